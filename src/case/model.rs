@@ -1,0 +1,208 @@
+//! A checked case, in SI units. Lists keep the order of the file.
+
+use super::{Expression, Source};
+use crate::geometry::{Shape, Vector};
+
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub title: String,
+    pub solver: SolverSettings,
+    pub domain: Domain,
+    pub end_time: f64,
+    pub fluids: Vec<Fluid>,
+    /// Present exactly when there are two fluids.
+    pub mixture: Option<Mixture>,
+    pub fills: Vec<Fill>,
+    pub solids: Vec<Solid>,
+    pub boundaries: Vec<Boundary>,
+    pub probes: Vec<Probe>,
+    pub output: OutputSettings,
+    /// What was passed over, such as a section that belongs to another method.
+    pub notices: Vec<String>,
+    pub source: Source,
+}
+
+#[derive(Debug, Clone)]
+pub struct SolverSettings {
+    pub method: Method,
+    pub spacing: f64,
+    pub precision: Precision,
+    pub turbulence: Turbulence,
+    pub reference_speed: Option<f64>,
+    pub sound_speed: Option<f64>,
+    /// Smoothing length over spacing.
+    pub smoothing: f64,
+    /// Acoustic step over h / (c + u).
+    pub courant: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    SphMixture,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SphMixture => "sph-mixture",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    F32,
+    F64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Turbulence {
+    None,
+    KEpsilon,
+}
+
+#[derive(Debug, Clone)]
+pub struct Domain {
+    pub dimensions: usize,
+    pub min: Vector,
+    pub max: Vector,
+    pub gravity: Vector,
+    pub periodic: [bool; 3],
+}
+
+#[derive(Debug, Clone)]
+pub struct Fluid {
+    pub name: String,
+    pub density: f64,
+    /// Dynamic, in Pa s.
+    pub viscosity: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Mixture {
+    /// Index into `Case::fluids`; the other fluid is the carrier.
+    pub dispersed: usize,
+    pub slip: Slip,
+    pub turbulent_diffusion: bool,
+    pub schmidt_number: f64,
+}
+
+#[derive(Debug, Clone)]
+pub enum Slip {
+    Constant(Vector),
+    Drag { diameter: f64 },
+}
+
+/// The z component is the constant zero in a 2D case.
+pub type VectorExpression = [Expression; 3];
+
+/// One volume fraction per fluid. Constants are known to lie in [0, 1] and sum to one; formulas
+/// must be checked where they are evaluated.
+pub type Fractions = Vec<Expression>;
+
+#[derive(Debug, Clone)]
+pub struct Fill {
+    pub shape: Shape,
+    pub fractions: Fractions,
+    pub velocity: VectorExpression,
+    /// Replaces the hydrostatic pressure.
+    pub pressure: Option<Expression>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Solid {
+    pub shape: Shape,
+    pub wall: Wall,
+}
+
+#[derive(Debug, Clone)]
+pub struct Wall {
+    pub slip: bool,
+    pub velocity: VectorExpression,
+    /// Equivalent sand roughness, in metres.
+    pub roughness: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Side {
+    pub axis: usize,
+    pub upper: bool,
+}
+
+/// Later entries paint over earlier ones on the same side.
+#[derive(Debug, Clone)]
+pub struct Boundary {
+    /// The user's name for it, or else its side, such as `x-`.
+    pub name: String,
+    pub side: Side,
+    pub shape: Shape,
+    pub condition: Condition,
+}
+
+#[derive(Debug, Clone)]
+pub enum Condition {
+    Wall(Wall),
+    Open { drive: Drive, inflow: Fractions },
+}
+
+#[derive(Debug, Clone)]
+pub enum Drive {
+    Velocity(VectorExpression),
+    /// Into the domain, in m²/s in 2D and m³/s in 3D.
+    Discharge(Expression),
+    Pressure {
+        value: Expression,
+        /// The value holds at the domain's highest point and grows downward with the weight of
+        /// the inflowing fluid.
+        hydrostatic: bool,
+    },
+}
+
+#[derive(Debug, Clone)]
+pub struct Probe {
+    pub name: String,
+    /// One point, or evenly spaced points along a line.
+    pub points: Vec<Vector>,
+    pub fields: Vec<ProbeField>,
+    pub every: f64,
+    pub sampling: Sampling,
+    /// When the time means begin.
+    pub mean_from: f64,
+    /// Only on a line, in a case with two fluids.
+    pub aeration: Option<Aeration>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ProbeField {
+    Pressure,
+    Velocity,
+    Fraction,
+    Turbulence,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sampling {
+    Kernel,
+    Nearest,
+}
+
+/// Asks for Y90, Cmean, Uw and V90 from the time means along a line.
+#[derive(Debug, Clone)]
+pub struct Aeration {
+    /// Water discharge per unit width for Uw; integrated from the profile if absent.
+    pub discharge: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct OutputSettings {
+    pub every: f64,
+    /// What the frames show.
+    pub picture: PictureField,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PictureField {
+    Fraction,
+    Speed,
+    Pressure,
+}

@@ -1,0 +1,5 @@
+//! The one time loop, for every method.
+
+mod solver;
+
+pub use solver::*;

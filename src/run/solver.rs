@@ -1,0 +1,63 @@
+//! What the time loop asks of a method.
+
+use crate::case::Sampling;
+use crate::error::Result;
+use crate::geometry::Vector;
+
+pub trait Solver {
+    /// Takes one step, which ends exactly on `limit` if it reaches it. After `Error::Diverged`
+    /// the solver can still give a snapshot, whose values need not be finite.
+    fn step(&mut self, limit: f64) -> Result<()>;
+
+    fn progress(&self) -> Progress;
+
+    fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
+
+    fn snapshot(&mut self) -> Result<Snapshot>;
+
+    /// Warnings raised since the last call, each given once.
+    fn take_warnings(&mut self) -> Vec<String>;
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Progress {
+    pub time: f64,
+    /// Pressure updates so far.
+    pub steps: u64,
+    /// Fluid particles or fluid cells now.
+    pub elements: usize,
+    /// Elements summed over all steps.
+    pub updates: u64,
+    pub max_speed: f64,
+}
+
+/// The flow at one point; all zero where there is no fluid.
+#[derive(Debug, Clone, Default)]
+pub struct Sample {
+    pub pressure: f64,
+    pub velocity: Vector,
+    /// One per fluid of the case.
+    pub fractions: Vec<f64>,
+    pub turbulent_energy: f64,
+    pub dissipation: f64,
+}
+
+/// The whole flow at one time, an entry per element.
+#[derive(Debug, Clone, Default)]
+pub struct Snapshot {
+    pub time: f64,
+    /// The nominal volume of every element (an area in 2D).
+    pub element_volume: f64,
+    pub positions: Vec<Vector>,
+    pub velocities: Vec<Vector>,
+    pub pressures: Vec<f64>,
+    /// One list per fluid of the case.
+    pub fractions: Vec<Vec<f64>>,
+    /// Further fields of the method, by their name in the output.
+    pub scalars: Vec<(&'static str, Vec<f64>)>,
+    /// Volume of each fluid that has entered through open boundaries so far.
+    pub inflow: Vec<f64>,
+    pub outflow: Vec<f64>,
+    /// Elements removed so far because they passed through a wall.
+    pub lost: u64,
+}
