@@ -1,0 +1,208 @@
+//! The layout of a picture: heading, flow, axes and colour bar.
+
+use std::path::Path;
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::colouring::{Colouring, EMPTY, SOLID};
+use super::scale::ticks;
+use super::view::View;
+use crate::case::Case;
+use crate::error::Result;
+use crate::geometry::Vector;
+use crate::output::AXIS_NAMES;
+use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font, save_png};
+use crate::output::table::number_text;
+use crate::run::Snapshot;
+
+// In pixels.
+const WIDTH: i32 = 1200;
+const MARGIN: i32 = 30;
+const LEFT_OF_FLOW: i32 = 90;
+const ABOVE_FLOW: i32 = 76;
+const BELOW_FLOW: i32 = 140;
+const BAR_SIZE: (i32, i32) = (560, 16);
+const TICK: i32 = 5;
+
+pub struct Page<'a> {
+    pub case: &'a Case,
+    pub view: View,
+    colouring: Colouring,
+    /// Whether each pixel of the view lies in a solid.
+    solid: Vec<bool>,
+    /// The top left and bottom right corners of the flow on the canvas.
+    pub frame: [(i32, i32); 2],
+}
+
+impl<'a> Page<'a> {
+    pub fn new(case: &'a Case) -> Self {
+        let view = View::new(&case.domain);
+        let [width, height] = view.size.map(|pixels| pixels as i32);
+        let left = LEFT_OF_FLOW.max((WIDTH - width) / 2);
+        Self {
+            case,
+            colouring: Colouring::new(case),
+            solid: view
+                .pixel_centres()
+                .map(|point| in_solid(case, &point))
+                .collect(),
+            frame: [(left, ABOVE_FLOW), (left + width, ABOVE_FLOW + height)],
+            view,
+        }
+    }
+
+    /// Draws the snapshot, and then whatever `annotate` adds.
+    pub fn save(
+        &mut self,
+        path: &Path,
+        snapshot: &Snapshot,
+        annotate: impl FnOnce(&Self, &Canvas) -> Drawn,
+    ) -> Result<()> {
+        let colours = self.colouring.paint(snapshot);
+        // Video encoders want an even height.
+        let height = ((self.frame[1].1 + BELOW_FLOW) as u32).next_multiple_of(2);
+        save_png(path, (WIDTH as u32, height), |canvas| {
+            self.draw_heading(canvas, snapshot.time)?;
+            self.draw_flow(canvas, &snapshot.positions, &colours)?;
+            self.draw_axes(canvas)?;
+            self.draw_colour_bar(canvas)?;
+            annotate(self, canvas)
+        })
+    }
+
+    /// Where a point appears on the canvas, whatever its depth.
+    pub fn locate(&self, point: &Vector) -> (i32, i32) {
+        let [across, down] = [0, 1].map(|side| self.offset(side, point[self.view.axes[side]]));
+        (self.frame[0].0 + across, self.frame[0].1 + down)
+    }
+
+    fn offset(&self, side: usize, coordinate: f64) -> i32 {
+        self.view.offset(side, coordinate).round() as i32
+    }
+
+    fn draw_heading(&self, canvas: &Canvas, time: f64) -> Drawn {
+        let rounded = |value: f64| number_text(format!("{value:.5e}").parse().unwrap_or(value));
+        let mut place = format!("t = {} s", rounded(time));
+        if self.case.domain.dimensions == 3 {
+            let axis = self.view.depth_axis;
+            place = format!(
+                "{} = {} m,  {place}",
+                AXIS_NAMES[axis],
+                rounded(self.view.corner[axis])
+            );
+        }
+        let place_width = canvas.estimate_text_size(&place, &font(22))?.0;
+        let room = ((WIDTH - 3 * MARGIN) as u32).saturating_sub(place_width);
+        let title = fit_text(canvas, &self.case.title, &font(26), room);
+        text(canvas, &title, 26, HPos::Left, (MARGIN, 26))?;
+        text(canvas, &place, 22, HPos::Right, (WIDTH - MARGIN, 26))
+    }
+
+    fn draw_flow(&self, canvas: &Canvas, positions: &[Vector], colours: &[RGBColor]) -> Drawn {
+        // A little over half the diagonal of a cell, so that uneven particles leave no holes.
+        let reach = 0.6 * (self.case.domain.dimensions as f64).sqrt() * self.case.solver.spacing;
+        let nearest = self.view.nearest(positions, reach);
+        let mut pixels = Vec::with_capacity(3 * nearest.len());
+        for (element, &solid) in nearest.into_iter().zip(&self.solid) {
+            let fluid = element.and_then(|index| colours.get(index as usize));
+            let RGBColor(red, green, blue) = if solid {
+                SOLID
+            } else {
+                *fluid.unwrap_or(&EMPTY)
+            };
+            pixels.extend([red, green, blue]);
+        }
+        let size = (self.view.size[0] as u32, self.view.size[1] as u32);
+        let image = BitMapElement::with_owned_buffer(self.frame[0], size, pixels)
+            .ok_or("the picture of the flow has the wrong size")?;
+        Ok(canvas.draw(&image)?)
+    }
+
+    fn draw_axes(&self, canvas: &Canvas) -> Drawn {
+        let [(left, top), (right, bottom)] = self.frame;
+        canvas.draw(&Rectangle::new([(left - 1, top - 1), (right, bottom)], INK))?;
+        let axis_ticks = |side: usize, least_gap: usize| {
+            let (axis, domain) = (self.view.axes[side], &self.case.domain);
+            ticks(
+                domain.min[axis],
+                domain.max[axis],
+                self.view.size[side] / least_gap,
+            )
+        };
+        for value in axis_ticks(0, 80) {
+            tick_below(canvas, value, (left + self.offset(0, value), bottom))?;
+        }
+        for value in axis_ticks(1, 45) {
+            let y = top + self.offset(1, value);
+            canvas.draw(&PathElement::new(
+                [(left - 1 - TICK, y), (left - 1, y)],
+                INK,
+            ))?;
+            text(
+                canvas,
+                &number_text(value),
+                16,
+                HPos::Right,
+                (left - 2 * TICK, y),
+            )?;
+        }
+        let [across, up] = self
+            .view
+            .axes
+            .map(|axis| format!("{} (m)", AXIS_NAMES[axis]));
+        text(
+            canvas,
+            &across,
+            18,
+            HPos::Center,
+            ((left + right) / 2, bottom + 40),
+        )?;
+        text(canvas, &up, 18, HPos::Right, (left - 2 * TICK, top - 20))
+    }
+
+    fn draw_colour_bar(&self, canvas: &Canvas) -> Drawn {
+        let (length, thickness) = BAR_SIZE;
+        let (left, top) = ((WIDTH - length) / 2, self.frame[1].1 + 66);
+        let bottom = top + thickness;
+        for step in 0..length {
+            let colour = self
+                .colouring
+                .colour(f64::from(step) / f64::from(length - 1));
+            canvas.draw(&PathElement::new(
+                [(left + step, top), (left + step, bottom)],
+                colour,
+            ))?;
+        }
+        canvas.draw(&Rectangle::new(
+            [(left - 1, top), (left + length, bottom)],
+            INK,
+        ))?;
+        let [low, high] = self.colouring.limits();
+        for value in ticks(low, high, 7) {
+            let step = ((value - low) / (high - low) * f64::from(length)).round() as i32;
+            tick_below(canvas, value, (left + step, bottom))?;
+        }
+        text(
+            canvas,
+            &self.colouring.label,
+            18,
+            HPos::Center,
+            (WIDTH / 2, bottom + 40),
+        )
+    }
+}
+
+pub fn in_solid(case: &Case, point: &Vector) -> bool {
+    case.solids.iter().any(|solid| solid.shape.contains(point))
+}
+
+fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> Drawn {
+    canvas.draw(&PathElement::new([(x, y), (x, y + TICK)], INK))?;
+    text(canvas, &number_text(value), 16, HPos::Center, (x, y + 17))
+}
+
+/// Draws a line of text, centred vertically on `at`.
+pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> Drawn {
+    Ok(canvas.draw_text(text, &font(size).pos(Pos::new(align, VPos::Center)), at)?)
+}

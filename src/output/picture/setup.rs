@@ -1,0 +1,133 @@
+//! The picture of a case before it runs, with its open boundaries and probes marked.
+
+use std::path::Path;
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::page::{Page, in_solid, text};
+use crate::case::{Boundary, Case, Condition, Drive};
+use crate::error::Result;
+use crate::geometry::Vector;
+use crate::output::canvas::{Canvas, Drawn, fit_text, font};
+use crate::run::Snapshot;
+
+const OPENING: RGBColor = RGBColor(0, 190, 110);
+const PROBE: RGBColor = RGBColor(240, 110, 0);
+const LABEL_SIZE: u32 = 15;
+
+pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
+    Page::new(case).save(path, snapshot, |page, canvas| {
+        // Labels come last, so that no mark covers one.
+        let mut labels = Vec::new();
+        for (index, boundary) in case.boundaries.iter().enumerate() {
+            let Condition::Open { drive, .. } = &boundary.condition else {
+                continue;
+            };
+            let marks = opening_marks(page, boundary, &case.boundaries[index + 1..]);
+            for &(x, y) in &marks {
+                canvas.draw(&Rectangle::new(
+                    [(x - 3, y - 3), (x + 3, y + 3)],
+                    OPENING.filled(),
+                ))?;
+            }
+            if let Some(&middle) = marks.get(marks.len() / 2) {
+                labels.push((
+                    format!("{} ({})", boundary.name, drive_name(drive)),
+                    middle,
+                    OPENING,
+                ));
+            }
+        }
+        for probe in &case.probes {
+            let marks: Vec<_> = probe
+                .points
+                .iter()
+                .map(|point| page.locate(point))
+                .collect();
+            let radius = if marks.len() == 1 { 5 } else { 2 };
+            for &mark in &marks {
+                canvas.draw(&Circle::new(mark, radius, PROBE.filled()))?;
+            }
+            if let Some(&(x, y)) = marks.last() {
+                labels.push((probe.name.clone(), (x, y - 18), PROBE));
+            }
+        }
+        labels
+            .iter()
+            .try_for_each(|(name, near, colour)| draw_label(page, canvas, name, *near, *colour))
+    })
+}
+
+fn drive_name(drive: &Drive) -> &'static str {
+    match drive {
+        Drive::Velocity(_) => "velocity",
+        Drive::Discharge(_) => "discharge",
+        Drive::Pressure { .. } => "pressure",
+    }
+}
+
+/// Pixels of the part of a side that `boundary` governs: a line, or a sparse grid where the side
+/// faces the viewer.
+fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i32, i32)> {
+    let (domain, view, side) = (&page.case.domain, &page.view, boundary.side);
+    let pixels_apart = if side.axis == view.depth_axis { 24 } else { 2 };
+    let mut counts = [if domain.dimensions == 3 { 64 } else { 1 }; 3];
+    for (axis, pixels) in view.axes.into_iter().zip(view.size) {
+        counts[axis] = pixels.div_ceil(pixels_apart);
+    }
+    counts[side.axis] = 1;
+    let point_on_side = |index: usize| {
+        let cell = [
+            index % counts[0],
+            index / counts[0] % counts[1],
+            index / (counts[0] * counts[1]),
+        ];
+        let share = Vector::from_fn(|axis, _| (cell[axis] as f64 + 0.5) / counts[axis] as f64);
+        let mut point = domain.min + (domain.max - domain.min).component_mul(&share);
+        point[side.axis] = if side.upper { domain.max } else { domain.min }[side.axis];
+        point
+    };
+    let is_open = |point: &Vector| {
+        let covers = |entry: &Boundary| entry.side == side && entry.shape.contains(point);
+        covers(boundary) && !later.iter().any(covers) && !in_solid(page.case, point)
+    };
+    let mut marks: Vec<_> = (0..counts.iter().product())
+        .map(point_on_side)
+        .filter(is_open)
+        .map(|point| page.locate(&point))
+        .collect();
+    marks.sort_unstable();
+    marks.dedup();
+    marks
+}
+
+/// A boxed name, moved as little as keeps it inside the picture of the flow.
+fn draw_label(
+    page: &Page,
+    canvas: &Canvas,
+    name: &str,
+    near: (i32, i32),
+    colour: RGBColor,
+) -> Drawn {
+    const INSET: i32 = 7;
+    let name = fit_text(canvas, name, &font(LABEL_SIZE), 300);
+    let half_width = canvas.estimate_text_size(&name, &font(LABEL_SIZE))?.0 as i32 / 2 + 4;
+    let half_height = 10;
+    let [(left, top), (right, bottom)] = page.frame;
+    let x = near
+        .0
+        .min(right - half_width - INSET)
+        .max(left + half_width + INSET);
+    let y = near
+        .1
+        .min(bottom - half_height - INSET)
+        .max(top + half_height + INSET);
+    let corners = [
+        (x - half_width, y - half_height),
+        (x + half_width, y + half_height),
+    ];
+    canvas.draw(&Rectangle::new(corners, WHITE.filled()))?;
+    canvas.draw(&Rectangle::new(corners, colour))?;
+    text(canvas, &name, LABEL_SIZE, HPos::Center, (x, y))
+}

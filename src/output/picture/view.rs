@@ -1,0 +1,161 @@
+//! Which plane of the domain a picture shows, and which point each pixel stands for.
+
+use crate::case::Domain;
+use crate::geometry::Vector;
+
+/// The domain is drawn as large as fits in this many pixels.
+const ROOM: [f64; 2] = [1080.0, 760.0];
+
+pub struct View {
+    /// The axes that run across and up the picture.
+    pub axes: [usize; 2],
+    /// The axis along the line of sight.
+    pub depth_axis: usize,
+    pub size: [usize; 2],
+    /// The picture's top left corner, in the plane shown.
+    pub corner: Vector,
+    /// Metres per pixel, rightward and downward, signed as the axes run.
+    pitch: [f64; 2],
+}
+
+impl View {
+    pub fn new(domain: &Domain) -> Self {
+        let extent = domain.max - domain.min;
+        let (axes, depth_axis) = choose_axes(domain);
+        let scale = (ROOM[0] / extent[axes[0]]).min(ROOM[1] / extent[axes[1]]);
+        let size = axes.map(|axis| ((extent[axis] * scale).round() as usize).max(1));
+        let mut pitch = [0, 1].map(|side| extent[axes[side]] / size[side] as f64);
+        let mut corner = domain.min;
+        corner[depth_axis] += extent[depth_axis] / 2.0;
+        let upside_down = domain.dimensions == 3 && domain.gravity[axes[1]] > 0.0;
+        if !upside_down {
+            corner[axes[1]] = domain.max[axes[1]];
+            pitch[1] = -pitch[1];
+        }
+        Self {
+            axes,
+            depth_axis,
+            size,
+            corner,
+            pitch,
+        }
+    }
+
+    /// Pixels rightward (side 0) or downward (side 1) from the corner to a coordinate.
+    pub fn offset(&self, side: usize, coordinate: f64) -> f64 {
+        (coordinate - self.corner[self.axes[side]]) / self.pitch[side]
+    }
+
+    /// The middle of each pixel, row by row from the top.
+    pub fn pixel_centres(&self) -> impl Iterator<Item = Vector> {
+        (0..self.size[0] * self.size[1]).map(|index| {
+            let mut point = self.corner;
+            for (side, pixel) in [index % self.size[0], index / self.size[0]]
+                .into_iter()
+                .enumerate()
+            {
+                point[self.axes[side]] += (pixel as f64 + 0.5) * self.pitch[side];
+            }
+            point
+        })
+    }
+
+    /// For each pixel, the index of the nearest position within `reach`.
+    pub fn nearest(&self, positions: &[Vector], reach: f64) -> Vec<Option<u32>> {
+        let [width, height] = self.size;
+        let mut nearest = vec![None; width * height];
+        let mut least_squared = vec![(reach * reach) as f32; width * height];
+        for (index, position) in positions.iter().enumerate() {
+            let depth = position[self.depth_axis] - self.corner[self.depth_axis];
+            if depth.abs() > reach || !position.iter().all(|value| value.is_finite()) {
+                continue;
+            }
+            let pixels_within_reach = |side: usize| {
+                let centre = self.offset(side, position[self.axes[side]]) - 0.5;
+                let pitch = self.pitch[side].abs();
+                // The casts saturate, which clips to the picture.
+                let first = (centre - reach / pitch).ceil() as usize;
+                let end = ((centre + reach / pitch + 1.0) as usize).min(self.size[side]);
+                (first..end).map(move |pixel| (pixel, ((pixel as f64 - centre) * pitch).powi(2)))
+            };
+            let columns = pixels_within_reach(0);
+            for (row, down_squared) in pixels_within_reach(1) {
+                for (column, across_squared) in columns.clone() {
+                    let pixel = row * width + column;
+                    let squared = (across_squared + down_squared + depth * depth) as f32;
+                    if squared < least_squared[pixel] {
+                        least_squared[pixel] = squared;
+                        nearest[pixel] = Some(index as u32);
+                    }
+                }
+            }
+        }
+        nearest
+    }
+}
+
+/// In 3D, looks along the thinnest horizontal axis, with gravity's axis upright.
+fn choose_axes(domain: &Domain) -> ([usize; 2], usize) {
+    if domain.dimensions == 2 {
+        return ([0, 1], 2);
+    }
+    let extent = domain.max - domain.min;
+    let vertical = (domain.gravity.amax() > 0.0).then(|| domain.gravity.iamax());
+    let depth_axis = [2, 1, 0]
+        .into_iter()
+        .filter(|&axis| Some(axis) != vertical)
+        .min_by(|&a, &b| extent[a].total_cmp(&extent[b]))
+        .unwrap_or(2);
+    let [first, second] = [[1, 2], [0, 2], [0, 1]][depth_axis];
+    if vertical == Some(first) {
+        ([second, first], depth_axis)
+    } else {
+        ([first, second], depth_axis)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn view(gravity: Vector) -> View {
+        View::new(&Domain {
+            dimensions: 3,
+            min: Vector::zeros(),
+            max: Vector::new(1.0, 4.0, 0.5),
+            gravity,
+            periodic: [false; 3],
+        })
+    }
+
+    #[test]
+    fn gravity_points_down_the_picture_at_true_aspect_ratio() {
+        for sign in [-1.0, 1.0] {
+            let view = view(Vector::z() * sign);
+            assert_eq!((view.axes, view.depth_axis), ([1, 2], 0));
+            assert_eq!(view.size[0], 8 * view.size[1]);
+            assert!(view.offset(1, 0.25 + 0.1 * sign) > view.offset(1, 0.25));
+        }
+        assert_eq!(view(-Vector::x()).axes, [1, 0]);
+    }
+
+    #[test]
+    fn each_pixel_takes_the_nearest_position_within_reach() {
+        let view = view(-Vector::z());
+        let positions = [
+            Vector::new(0.5, 0.03, 0.2),
+            Vector::new(0.55, 0.1, 0.25),
+            Vector::new(0.9, 2.0, 0.2),
+            Vector::new(0.5, 1e300, -1e300),
+            Vector::repeat(f64::NAN),
+        ];
+        for (centre, found) in view.pixel_centres().zip(view.nearest(&positions, 0.1)) {
+            let distance = |index: &u32| (positions[*index as usize] - centre).norm();
+            let within_reach = (0..3).filter(|index| distance(index) < 0.1);
+            assert_eq!(
+                found,
+                within_reach.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            );
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The files of one probe.
+
+use std::path::{Path, PathBuf};
+
+use super::aeration::{AerationFigures, Profile};
+use super::folder::{Folder, probe_suffix};
+use super::mean::{TimeMean, fraction};
+use super::table::{Row, Table};
+use crate::case::{Case, Probe, ProbeField};
+use crate::error::Result;
+use crate::run::Sample;
+
+pub struct ProbeFiles<'a> {
+    case: &'a Case,
+    pub probe: &'a Probe,
+    folder: PathBuf,
+    samples: Table,
+    mean: TimeMean,
+}
+
+impl<'a> ProbeFiles<'a> {
+    pub fn create(case: &'a Case, probe: &'a Probe, folder: &Folder) -> Result<Self> {
+        let folder = folder.probes()?;
+        Ok(Self {
+            case,
+            probe,
+            samples: Table::create(&file(&folder, probe, probe_suffix::SAMPLES))?,
+            mean: TimeMean::new(probe.mean_from, probe.points.len()),
+            folder,
+        })
+    }
+
+    /// Takes a sample for each of the probe's points.
+    pub fn write(&mut self, time: f64, samples: Vec<Sample>) -> Result<()> {
+        self.samples.append(self.rows(Some(time), &samples))?;
+        self.mean.add(time, samples);
+        Ok(())
+    }
+
+    /// Writes the time means so far, if there are any.
+    pub fn write_means(&self) -> Result<()> {
+        match self.mean.means() {
+            Some(means) => Table::replace(&self.file(probe_suffix::MEANS), self.rows(None, &means)),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes the aeration table and plot if the probe asks for them. Where the means give no
+    /// figures, `warn` is told why.
+    pub fn write_aeration(&self, warn: impl FnOnce(String)) -> Result<Option<AerationFigures>> {
+        let Some(aeration) = &self.probe.aeration else {
+            return Ok(None);
+        };
+        let name = &self.probe.name;
+        let figures = match self.mean.means() {
+            Some(means) => {
+                let profile = Profile::new(self.case, &self.probe.points, &means);
+                profile
+                    .plot(name)
+                    .save(&self.file(probe_suffix::AERATION_PLOT))?;
+                profile.figures(aeration.discharge)
+            }
+            None => Err("the run ended before its time means began; lower mean_from"),
+        };
+        let figures = figures
+            .map_err(|reason| warn(format!("probe {name} has no aeration figures: {reason}")))
+            .ok();
+        Table::replace(
+            &self.file(probe_suffix::AERATION),
+            [AerationFigures::row(figures)],
+        )?;
+        Ok(figures)
+    }
+
+    fn file(&self, suffix: &str) -> PathBuf {
+        file(&self.folder, self.probe, suffix)
+    }
+
+    fn rows(&self, time: Option<f64>, samples: &[Sample]) -> Vec<Row> {
+        let row = |(point, sample)| {
+            let mut row = Row::default();
+            if let Some(time) = time {
+                row.push("time", time);
+            }
+            row.push_vector("", point, self.case.domain.dimensions);
+            self.push_fields(&mut row, sample);
+            row
+        };
+        self.probe.points.iter().zip(samples).map(row).collect()
+    }
+
+    /// The order of the columns is fixed, whatever the order of `fields` in the case.
+    fn push_fields(&self, row: &mut Row, sample: &Sample) {
+        let wants = |field| self.probe.fields.contains(&field);
+        if wants(ProbeField::Pressure) {
+            row.push("pressure", sample.pressure);
+        }
+        if wants(ProbeField::Velocity) {
+            row.push_vector("velocity_", &sample.velocity, self.case.domain.dimensions);
+        }
+        if wants(ProbeField::Fraction) {
+            for (index, fluid) in self.case.fluids.iter().enumerate() {
+                row.push(format!("fraction_{}", fluid.name), fraction(sample, index));
+            }
+        }
+        if wants(ProbeField::Turbulence) {
+            row.push("turbulent_energy", sample.turbulent_energy);
+            row.push("dissipation", sample.dissipation);
+        }
+    }
+}
+
+fn file(folder: &Path, probe: &Probe, suffix: &str) -> PathBuf {
+    folder.join(format!("{}{suffix}", probe.name))
+}

@@ -1,0 +1,48 @@
+//! `summary.json`: how a run ended and what it cost.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::aeration::AerationFigures;
+use super::folder::{Folder, SUMMARY, replace_json};
+use crate::error::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Finished,
+    Diverged,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Summary {
+    pub format: u32,
+    pub version: &'static str,
+    pub title: String,
+    pub status: Status,
+    /// When, where and why the run diverged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    pub method: &'static str,
+    pub backend: String,
+    pub device: String,
+    pub ranks: usize,
+    pub threads: usize,
+    pub steps: u64,
+    pub time: f64,
+    pub elements: usize,
+    pub wall_seconds: f64,
+    pub updates_per_second: f64,
+    pub warnings: Vec<String>,
+    /// By probe name, for the probes whose profile gave figures.
+    pub aeration: BTreeMap<String, AerationFigures>,
+}
+
+impl Summary {
+    pub const FORMAT: u32 = 1;
+
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        replace_json(&folder.path().join(SUMMARY), self)
+    }
+}

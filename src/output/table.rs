@@ -1,0 +1,99 @@
+//! CSV files of numbers.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use super::AXIS_NAMES;
+use super::folder::replace;
+use crate::error::{Error, Result};
+use crate::geometry::Vector;
+
+/// Values under their column names; one that is not finite becomes an empty cell.
+#[derive(Debug, Default)]
+pub(super) struct Row(Vec<(String, f64)>);
+
+impl Row {
+    pub fn push(&mut self, column: impl Into<String>, value: f64) {
+        self.0.push((column.into(), value));
+    }
+
+    /// A column per axis, named `prefix` and the axis.
+    pub fn push_vector(&mut self, prefix: &str, vector: &Vector, dimensions: usize) {
+        for (axis, &value) in AXIS_NAMES.iter().zip(vector.iter()).take(dimensions) {
+            self.push(format!("{prefix}{axis}"), value);
+        }
+    }
+}
+
+/// A file that grows during the run. Its first row names the columns.
+pub(super) struct Table {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+    has_header: bool,
+}
+
+impl Table {
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::open(path).map_err(Error::file("write", path))
+    }
+
+    /// The rows are in the file when this returns.
+    pub fn append(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<()> {
+        self.write(rows).map_err(Error::file("write", &self.path))
+    }
+
+    /// Writes a whole table in place of any earlier one.
+    pub fn replace(path: &Path, rows: impl IntoIterator<Item = Row>) -> Result<()> {
+        replace(path, |unfinished| Self::open(unfinished)?.write(rows))
+    }
+
+    fn open(path: &Path) -> csv::Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            writer: csv::Writer::from_path(path)?,
+            has_header: false,
+        })
+    }
+
+    fn write(&mut self, rows: impl IntoIterator<Item = Row>) -> csv::Result<()> {
+        for Row(cells) in rows {
+            if !self.has_header {
+                self.writer
+                    .write_record(cells.iter().map(|(column, _)| column))?;
+                self.has_header = true;
+            }
+            self.writer
+                .write_record(cells.iter().map(|&(_, value)| number_text(value)))?;
+        }
+        Ok(self.writer.flush()?)
+    }
+}
+
+/// Rounds to 15 significant digits, which takes 3 × 0.1 back to 0.3.
+pub fn tidy(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
+}
+
+/// The shortest text of a tidied number; empty if it is not finite.
+pub(super) fn number_text(value: f64) -> String {
+    match tidy(value) {
+        0.0 => "0".to_owned(),
+        value if !value.is_finite() => String::new(),
+        value if (1e-4..1e9).contains(&value.abs()) => value.to_string(),
+        value => format!("{value:e}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_print_cleanly() {
+        let values = [3.0 * 0.1, -0.0, 12.0, 1.5e-20, f64::NAN, f64::INFINITY];
+        assert_eq!(
+            values.map(number_text),
+            ["0.3", "0", "12", "1.5e-20", "", ""]
+        );
+    }
+}

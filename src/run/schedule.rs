@@ -1,0 +1,104 @@
+//! The times at which a run stops to write something.
+
+use crate::output::tidy;
+
+/// Times closer than this, relative to their size, are one stop.
+const SAME_TIME: f64 = 1e-9;
+
+#[derive(Debug, PartialEq)]
+pub struct Stop {
+    pub time: f64,
+    /// For each interval, whether one of its times falls here.
+    pub due: Vec<bool>,
+}
+
+/// Zero, every multiple of each interval, and the end time, in order.
+pub struct Schedule {
+    intervals: Vec<f64>,
+    /// How many times of each interval have passed.
+    counts: Vec<u64>,
+    /// `None` once it has been reached.
+    end: Option<f64>,
+}
+
+impl Schedule {
+    pub fn new(intervals: Vec<f64>, end: f64) -> Self {
+        Self {
+            counts: vec![0; intervals.len()],
+            intervals,
+            end: Some(end),
+        }
+    }
+}
+
+impl Iterator for Schedule {
+    type Item = Stop;
+
+    fn next(&mut self) -> Option<Stop> {
+        let end = self.end?;
+        let multiple = |(interval, &count): (&f64, &u64)| tidy(interval * count as f64);
+        let times: Vec<f64> = self
+            .intervals
+            .iter()
+            .zip(&self.counts)
+            .map(multiple)
+            .collect();
+        let earliest = times.iter().copied().fold(end, f64::min);
+        let coincides = |time: f64| time <= earliest * (1.0 + SAME_TIME);
+        let Some(time) = times
+            .iter()
+            .copied()
+            .find(|&time| coincides(time) && !coincides(end))
+        else {
+            self.end = None;
+            return Some(Stop {
+                time: end,
+                due: vec![true; times.len()],
+            });
+        };
+        let due: Vec<bool> = times.into_iter().map(coincides).collect();
+        for (count, &due) in self.counts.iter_mut().zip(&due) {
+            *count += u64::from(due);
+        }
+        Some(Stop { time, due })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn times(intervals: &[f64], end: f64) -> Vec<f64> {
+        Schedule::new(intervals.to_vec(), end)
+            .map(|stop| stop.time)
+            .collect()
+    }
+
+    #[test]
+    fn stops_are_clean_multiples_and_the_end() {
+        assert_eq!(times(&[0.3, 0.1], 0.45), [0.0, 0.1, 0.2, 0.3, 0.4, 0.45]);
+        assert_eq!(times(&[5.0], 1.0), [0.0, 1.0]);
+        assert_eq!(times(&[0.001], 100.0)[99_999], 99.999);
+    }
+
+    #[test]
+    fn times_that_differ_by_rounding_are_one_stop() {
+        let stops: Vec<_> = Schedule::new(vec![1.0, 0.333_333_333_333], 2.0).collect();
+        assert_eq!(stops.len(), 7);
+        assert_eq!(stops[2].due, [false, true]);
+        assert_eq!(
+            stops[3],
+            Stop {
+                time: 1.0,
+                due: vec![true, true]
+            }
+        );
+        assert_eq!(stops[6].time, 2.0);
+    }
+
+    #[test]
+    fn a_longer_run_makes_the_same_stops() {
+        let (short, long) = (times(&[0.07, 0.02], 0.5), times(&[0.07, 0.02], 0.9));
+        assert_eq!(short, long[..short.len()]);
+    }
+}
