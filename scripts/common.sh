@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: stops at the first error and moves to the repository's root.
+
+set -euo pipefail
+CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.."
+
+# rustup's folder is not on PATH until the next login.
+PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin
+
+# shellcheck disable=SC2034 # Used by the scripts that source this one.
+{
+    nappe=${CARGO_TARGET_DIR:-target}/release/nappe
+    nvrtc_folder=$PWD/.tools/nvidia/cuda_nvrtc/lib
+    ptxas_folder=$PWD/.tools/nvidia/cuda_nvcc/bin
+}
+
+has() {
+    command -v "$1" >/dev/null
+}
+
+announce() {
+    printf '==> %s\n' "$*" >&2
+}
+
+fail() {
+    printf '%s\n' "$@" >&2
+    exit 1
+}
