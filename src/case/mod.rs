@@ -2,22 +2,36 @@
 
 mod diagnostic;
 mod expression;
+mod file;
 mod model;
+mod node;
+mod overrides;
+mod quantity;
+mod sections;
+mod source;
+#[cfg(test)]
+mod testing;
+mod units;
 
-pub use diagnostic::{InputError, Source};
+pub use diagnostic::InputError;
 pub use expression::Expression;
 pub use model::*;
+pub use source::Source;
 
 use std::path::Path;
 
 impl Case {
     /// Reads and checks a case file; `overrides` are the `key=value` texts of `--set`.
-    pub fn load(_path: &Path, _overrides: &[String]) -> Result<Self, InputError> {
-        unimplemented!()
+    pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        let decoded = file::read(path)?;
+        let mut case = Self::parse(&path.to_string_lossy(), &decoded.text, overrides)?;
+        case.notices.extend(decoded.notice);
+        Ok(case)
     }
 
     /// As `load`, for a case built into the program; `name` labels it in messages.
-    pub fn parse(_name: &str, _text: &str, _overrides: &[String]) -> Result<Self, InputError> {
-        unimplemented!()
+    pub fn parse(name: &str, text: &str, overrides: &[String]) -> Result<Self, InputError> {
+        let (source, tree) = Source::new(name, text, overrides)?;
+        sections::read_case(&tree.into(), source)
     }
 }

@@ -1,8 +1,14 @@
 //! Shapes and the space they describe.
 
+mod polygon;
 mod shape;
 
+pub use polygon::Polygon;
 pub use shape::Shape;
 
 /// A point or a direction; z is zero in a 2D case.
 pub type Vector = nalgebra::Vector3<f64>;
+
+/// How far outside a surface a point may lie and still be on it, relative to the size of the
+/// coordinates: enough to absorb the rounding of `min + i * spacing`.
+const SURFACE_TOLERANCE: f64 = 1e-12;

@@ -1,15 +1,104 @@
 //! The shapes that fills, solids and boundaries take.
 
-use super::Vector;
+use super::{Polygon, SURFACE_TOLERANCE, Vector};
+use crate::case::Expression;
 
 #[derive(Debug, Clone)]
 pub enum Shape {
     Everywhere,
+    Box {
+        min: Vector,
+        max: Vector,
+    },
+    Sphere {
+        centre: Vector,
+        radius: f64,
+    },
+    /// With flat ends; `from` and `to` differ.
+    Cylinder {
+        from: Vector,
+        to: Vector,
+        radius: f64,
+    },
+    Polygon(Polygon),
+    Where(Expression),
 }
 
 impl Shape {
-    /// Points on the surface of a box, sphere or cylinder count as inside.
-    pub fn contains(&self, _point: &Vector) -> bool {
-        true
+    /// Points on the surface of a box, sphere, cylinder or polygon count as inside.
+    pub fn contains(&self, point: &Vector) -> bool {
+        match self {
+            Self::Everywhere => true,
+            Self::Box { .. } => self.may_touch(point, point),
+            Self::Sphere { centre, radius } => {
+                let slack = SURFACE_TOLERANCE * (centre.amax() + radius);
+                (point - centre).norm() <= radius + slack
+            }
+            Self::Cylinder { from, to, radius } => {
+                let slack = SURFACE_TOLERANCE * (from.amax() + to.amax() + radius);
+                let length = (to - from).norm();
+                let axis = (to - from) / length;
+                let along = (point - from).dot(&axis);
+                (-slack..=length + slack).contains(&along)
+                    && (point - from - along * axis).norm() <= radius + slack
+            }
+            Self::Polygon(polygon) => polygon.contains(point),
+            Self::Where(condition) => condition.holds_at(point),
+        }
+    }
+
+    /// False only if the shape surely misses the box from `low` to `high`.
+    pub fn may_touch(&self, low: &Vector, high: &Vector) -> bool {
+        let overlaps = |min: Vector, max: Vector, margin: f64| {
+            let margin = margin + SURFACE_TOLERANCE * min.amax().max(max.amax());
+            (0..3).all(|axis| min[axis] - margin <= high[axis] && low[axis] <= max[axis] + margin)
+        };
+        match self {
+            Self::Everywhere | Self::Where(_) => true,
+            Self::Box { min, max } => overlaps(*min, *max, 0.0),
+            Self::Sphere { centre, radius } => overlaps(*centre, *centre, *radius),
+            Self::Cylinder { from, to, radius } => overlaps(from.inf(to), from.sup(to), *radius),
+            Self::Polygon(polygon) => polygon.may_touch(low, high),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(x: f64, y: f64) -> Vector {
+        Vector::new(x, y, 0.0)
+    }
+
+    #[test]
+    fn a_flat_box_holds_points_that_rounding_moved_off_it() {
+        let (min, max) = (at(0.3, 0.0), at(0.3, 1.0));
+        let gate = Shape::Box { min, max };
+        assert!(gate.contains(&at(0.1 + 0.2, 1.0)));
+        assert!(!gate.contains(&at(0.300001, 0.5)) && !gate.contains(&at(0.3, 1.1)));
+    }
+
+    #[test]
+    fn a_sphere_holds_its_surface() {
+        let (centre, radius) = (at(1.0, 1.0), 0.5);
+        let ball = Shape::Sphere { centre, radius };
+        assert!(ball.contains(&at(1.3, 1.4)) && !ball.contains(&at(1.4, 1.4)));
+        assert!(!ball.contains(&Vector::new(1.0, 1.0, 0.6)));
+    }
+
+    #[test]
+    fn a_cylinder_has_flat_ends() {
+        let (from, to, radius) = (at(0.0, 0.0), at(3.0, 4.0), 0.5);
+        let rod = Shape::Cylinder { from, to, radius };
+        assert!(rod.contains(&to) && rod.contains(&at(0.4, -0.3)) && rod.contains(&at(1.5, 2.2)));
+        assert!(!rod.contains(&at(3.03, 4.04)) && !rod.contains(&at(1.5, 3.0)));
+        assert!(!rod.may_touch(&at(4.0, 0.0), &at(5.0, 9.0)));
+    }
+
+    #[test]
+    fn shapes_can_be_shared_between_threads() {
+        fn shareable(_: impl Send + Sync) {}
+        shareable(Shape::Everywhere);
     }
 }

@@ -1,0 +1,133 @@
+//! Formulas of x, y, z and t.
+
+mod parser;
+mod tokens;
+
+use crate::geometry::Vector;
+
+const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
+
+#[derive(Debug, Clone)]
+pub struct Expression(Term);
+
+/// What is wrong with a formula, and what would work.
+#[derive(Debug)]
+pub(super) struct FormulaError {
+    pub problem: String,
+    pub help: String,
+}
+
+impl FormulaError {
+    fn new(problem: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            problem: problem.into(),
+            help: help.into(),
+        }
+    }
+}
+
+impl Expression {
+    pub fn constant(value: f64) -> Self {
+        Self(Term::Constant(value))
+    }
+
+    /// May be NaN or infinite, as for `sqrt(-1)`.
+    pub fn eval(&self, point: &Vector, time: f64) -> f64 {
+        self.0.eval(&[point.x, point.y, point.z, time])
+    }
+
+    pub fn holds_at(&self, point: &Vector) -> bool {
+        is_true(self.eval(point, 0.0))
+    }
+
+    pub fn depends_on_time(&self) -> bool {
+        self.0.uses("t")
+    }
+
+    /// The value, if it is the same everywhere and always.
+    pub fn as_constant(&self) -> Option<f64> {
+        self.0.as_constant()
+    }
+
+    /// `variables` are those of x, y, z and t that the formula may use.
+    pub(super) fn parse(text: &str, variables: &[&str]) -> Result<Self, FormulaError> {
+        parser::parse(text, variables).map(Self)
+    }
+
+    /// One minus this.
+    pub(super) fn complement(&self) -> Self {
+        Self(Term::unary(|value| 1.0 - value, self.0.clone()))
+    }
+}
+
+/// NaN is false, so that `where` leaves out the places at which its formula is undefined.
+fn is_true(value: f64) -> bool {
+    value.abs() > 0.0
+}
+
+type UnaryFunction = fn(f64) -> f64;
+type BinaryFunction = fn(f64, f64) -> f64;
+
+/// The constructors work out constant parts at once, so evaluation never repeats them.
+#[derive(Debug, Clone)]
+enum Term {
+    Constant(f64),
+    /// An index into `VARIABLES`.
+    Variable(usize),
+    Unary(UnaryFunction, Box<Term>),
+    Binary(BinaryFunction, Box<[Term; 2]>),
+    If(Box<[Term; 3]>),
+}
+
+impl Term {
+    fn unary(function: UnaryFunction, argument: Self) -> Self {
+        match argument.as_constant() {
+            Some(value) => Self::Constant(function(value)),
+            None => Self::Unary(function, Box::new(argument)),
+        }
+    }
+
+    fn binary(function: BinaryFunction, left: Self, right: Self) -> Self {
+        match (left.as_constant(), right.as_constant()) {
+            (Some(left), Some(right)) => Self::Constant(function(left, right)),
+            _ => Self::Binary(function, Box::new([left, right])),
+        }
+    }
+
+    fn choice([condition, then, otherwise]: [Self; 3]) -> Self {
+        match condition.as_constant().map(is_true) {
+            Some(true) => then,
+            Some(false) => otherwise,
+            None => Self::If(Box::new([condition, then, otherwise])),
+        }
+    }
+
+    fn as_constant(&self) -> Option<f64> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    fn eval(&self, values: &[f64; 4]) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Variable(index) => values[*index],
+            Self::Unary(function, argument) => function(argument.eval(values)),
+            Self::Binary(function, pair) => function(pair[0].eval(values), pair[1].eval(values)),
+            Self::If(parts) if is_true(parts[0].eval(values)) => parts[1].eval(values),
+            Self::If(parts) => parts[2].eval(values),
+        }
+    }
+
+    fn uses(&self, variable: &str) -> bool {
+        let any = |terms: &[Self]| terms.iter().any(|term| term.uses(variable));
+        match self {
+            Self::Constant(_) => false,
+            Self::Variable(index) => VARIABLES[*index] == variable,
+            Self::Unary(_, argument) => argument.uses(variable),
+            Self::Binary(_, pair) => any(&pair[..]),
+            Self::If(parts) => any(&parts[..]),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Reads a case file as text, in whichever encoding it was saved.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::diagnostic::{InputError, Result};
+
+const LARGEST_FILE_MIB: usize = 4;
+
+pub struct Decoded {
+    /// With `\n` for every line ending.
+    pub text: String,
+    pub notice: Option<String>,
+}
+
+pub fn read(path: &Path) -> Result<Decoded> {
+    let refuse = |problem: &str, help: &str| {
+        let message = format!("cannot read the case {}: {problem}", path.display());
+        InputError::new(message, help)
+    };
+    let name_a_case =
+        "give the path of a .toml case file; `nappe new` lists examples to start from";
+    if path.is_dir() {
+        return Err(refuse("it is a folder", name_a_case));
+    }
+    let limit = LARGEST_FILE_MIB << 20;
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| refuse(&cause.to_string(), name_a_case))?;
+    if bytes.len() > limit {
+        let problem = format!("it is larger than {LARGEST_FILE_MIB} MiB");
+        return Err(refuse(&problem, name_a_case));
+    }
+    decode(&bytes).ok_or_else(|| refuse("it is not text in UTF-8 or UTF-16", "save it as UTF-8"))
+}
+
+fn decode(bytes: &[u8]) -> Option<Decoded> {
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let text =
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])?;
+    let notice = "the case file is not UTF-8 and was read as Windows-1252; \
+                  save it as UTF-8 if any letter looks wrong";
+    (!text.contains('\0')).then(|| Decoded {
+        text: text.replace("\r\n", "\n").replace('\r', "\n"),
+        notice: (encoding == WINDOWS_1252).then(|| notice.into()),
+    })
+}
+
+/// A case starts with an ASCII character, which in UTF-16 has one zero byte.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [_, 0, ..] => UTF_16LE,
+        [0, _, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::Case;
+    use crate::case::testing::*;
+
+    fn load(bytes: &[u8]) -> Result<Case> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        Case::load(file.path(), &[])
+    }
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_case() {
+        let text = format!("title = 'Déversoir – 1'\n{TANK}");
+        let windows = text.replace('\n', "\r\n");
+        let marked = format!("\u{feff}{windows}");
+        let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        for (bytes, notices) in [
+            (marked.clone().into_bytes(), 0),
+            (text.replace('\n', "\r").into_bytes(), 0),
+            (wide(&marked, u16::to_le_bytes), 0),
+            (wide(&marked, u16::to_be_bytes), 0),
+            (wide(&windows, u16::to_le_bytes), 0),
+            (WINDOWS_1252.encode(&windows).0.into_owned(), 1),
+        ] {
+            let case = load(&bytes).unwrap();
+            assert_eq!(case.source.effective_text(), text);
+            assert_eq!(case.notices.len(), notices);
+        }
+    }
+
+    #[test]
+    fn what_is_not_a_case_file_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        for (result, problem) in [
+            (Case::load(folder.path(), &[]), "a folder"),
+            (Case::load(&folder.path().join("no.toml"), &[]), "no.toml"),
+            (load(b"\x89HDF\r\n\x1a\n\0\0"), "not text"),
+            (load(&vec![b'#'; 5 << 20]), "larger than 4 MiB"),
+        ] {
+            assert_mentions(&result.unwrap_err().to_string(), &[problem, "help:"]);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! `[domain]`.
+
+use super::shapes::read_corners;
+use crate::case::Domain;
+use crate::case::diagnostic::Result;
+use crate::case::node::Node;
+use crate::case::quantity::AXES;
+use crate::case::units::ACCELERATION;
+
+pub fn read(node: &Node) -> Result<Domain> {
+    let section = node.section(&["min", "max", "gravity", "periodic"])?;
+    let corner = section.require("min", "[0, 0]")?;
+    let forms = "[x, y] for a 2D case or [x, y, z] for a 3D one";
+    let dimensions = corner.list(forms)?.len();
+    if !(2..=3).contains(&dimensions) {
+        let problem = format!("must have 2 or 3 components, not {dimensions}");
+        return Err(corner.error(problem, format!("write it as {forms}")));
+    }
+    let (min, max) = read_corners(&section, dimensions, false)?;
+    let gravity = section.optional("gravity", |n| n.vector(dimensions, ACCELERATION))?;
+    let mut periodic = [false; 3];
+    let axes = section.optional("periodic", |n| n.list("[\"x\"]"))?;
+    for axis in axes.unwrap_or_default() {
+        if std::mem::replace(&mut periodic[axis.position_in(&AXES[..dimensions])?], true) {
+            return Err(axis.error("repeats an axis", "name each axis once"));
+        }
+    }
+    Ok(Domain {
+        dimensions,
+        min,
+        max,
+        gravity: gravity.unwrap_or_default(),
+        periodic,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+    use crate::geometry::Vector;
+
+    #[test]
+    fn three_components_make_a_3d_case() {
+        let settings = [IN_3D[0], "domain.periodic=['z']", "domain.max.0=50 cm"];
+        let domain = read("", &settings).unwrap().domain;
+        assert_eq!((domain.dimensions, domain.gravity), (3, Vector::zeros()));
+        assert_eq!(domain.max, Vector::new(0.5, 2.0, 3.0));
+        assert_eq!(domain.periodic, [false, false, true]);
+    }
+
+    #[test]
+    fn bad_domains_are_refused() {
+        for (line, text, message, help) in [
+            (6, "min = [0]", "2 or 3 components", "[x, y, z]"),
+            (7, "max = [1, 2, 3]", "2 components, not 3", "[x, y]"),
+            (7, "max = [1, 0]", "above `min` along y", "above 0"),
+            (8, "gravity = [0, '1 m/s']", "an acceleration", "m/s2"),
+            (8, "periodic = ['z']", "cannot be \"z\"", "x, y"),
+            (8, "periodic = ['x', 'x']", "repeats", "once"),
+            (8, "periodic = 'x'", "must be a list", "[\"x\"]"),
+        ] {
+            assert_line_refused(line, text, message, help);
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! `[fluids]`, `[mixture]` and `[[interface]]`, and the keys that say which fluid is where.
+
+use super::names::check_output_names;
+use crate::case::diagnostic::{Result, readable};
+use crate::case::node::{Node, Section};
+use crate::case::units::{DENSITY, LENGTH, NUMBER, SPEED, TENSION, VISCOSITY};
+use crate::case::{Expression, Fluid, Fractions, Mixture, Slip, Turbulence};
+
+pub const COMPOSITION_KEYS: [&str; 2] = ["fluid", "fractions"];
+
+const MIXTURE_KEYS: [&str; 5] = [
+    "dispersed",
+    "diameter",
+    "slip",
+    "turbulent_diffusion",
+    "schmidt_number",
+];
+const SUM_TOLERANCE: f64 = 1e-6;
+const NO_INTERFACES: &str = "is passed over: sph-mixture does not resolve interfaces";
+
+pub fn read(file: &Section, turbulence: Turbulence) -> Result<Vec<Fluid>> {
+    let example = "[fluids.water], with density and viscosity";
+    let table = file.require_table("fluids", example)?;
+    let members = table.members(example)?;
+    if members.is_empty() {
+        return Err(table.error("is empty", format!("add {example}")));
+    }
+    if let Some(third) = members.get(2) {
+        let problem = "is a third fluid, and sph-mixture takes at most two";
+        return Err(third.error(problem, "keep a carrier and one dispersed fluid"));
+    }
+    check_output_names(&members)?;
+    let read_fluid = |member: &Node| {
+        let section = member.section(&["density", "viscosity"])?;
+        let density = section.require("density", "1000")?.positive(DENSITY)?;
+        let node = section.require("viscosity", "1e-3")?;
+        let viscosity = node.non_negative(VISCOSITY)?;
+        if viscosity == 0.0 && turbulence == Turbulence::KEpsilon {
+            let problem = "must be above zero for the wall laws of k-epsilon";
+            return Err(node.error(problem, VISCOSITY.help()));
+        }
+        Ok(Fluid {
+            name: member.name().to_owned(),
+            density,
+            viscosity,
+        })
+    };
+    members.iter().map(read_fluid).collect()
+}
+
+pub fn read_mixture(
+    file: &Section,
+    fluids: &[Fluid],
+    dimensions: usize,
+) -> Result<Option<Mixture>> {
+    let section = file.optional("mixture", |node| node.section(&MIXTURE_KEYS))?;
+    let [_, second] = fluids else {
+        if let Some(section) = section {
+            let reason = "is passed over: the case has only one fluid";
+            section.node.notice(reason);
+        }
+        return Ok(None);
+    };
+    let example = format!("\"{}\"", second.name);
+    let Some(section) = section else {
+        let culprit = file.get("fluids").and_then(|n| n.peek(&second.name));
+        return Err(culprit.as_ref().unwrap_or(&file.node).error(
+            "is a second fluid, so the case needs [mixture]",
+            format!("add [mixture], with dispersed = {example} and diameter = \"1 mm\""),
+        ));
+    };
+    let dispersed = section.require("dispersed", &example)?;
+    let dispersed = dispersed.position_in(&names(fluids))?;
+    let help = "add diameter = \"1 mm\" for slip from drag, or a constant velocity as slip";
+    let node = section.exactly_one_of(&["diameter", "slip"], help)?;
+    let carrier = &fluids[1 - dispersed];
+    let slip = match node.name() {
+        "slip" => Slip::Constant(node.vector(dimensions, SPEED)?),
+        _ if carrier.viscosity == 0.0 => {
+            let help = format!("give {} a viscosity, or use a constant slip", carrier.name);
+            return Err(node.error("needs a viscous carrier to compute drag", help));
+        }
+        _ => Slip::Drag {
+            diameter: node.positive(LENGTH)?,
+        },
+    };
+    let turbulent_diffusion = section.optional("turbulent_diffusion", Node::flag)?;
+    let schmidt_number = section.optional("schmidt_number", |n| n.positive(NUMBER))?;
+    Ok(Some(Mixture {
+        dispersed,
+        slip,
+        turbulent_diffusion: turbulent_diffusion.unwrap_or(true),
+        schmidt_number: schmidt_number.unwrap_or(1.0),
+    }))
+}
+
+pub fn pass_over_interfaces(file: &Section, fluids: &[Fluid]) -> Result<()> {
+    for entry in file.entries("interface")? {
+        let section = entry.section(&["between", "tension", "contact_angle"])?;
+        let example = "[\"water\", \"air\"]";
+        let between = section.require("between", example)?;
+        let pair = between.list(example)?;
+        let indices = pair.iter().map(|name| name.position_in(&names(fluids)));
+        if !matches!(indices.collect::<Result<Vec<_>>>()?[..], [a, b] if a != b) {
+            let help = format!("write it as {example}");
+            return Err(between.error("must name two different fluids", help));
+        }
+        section.optional("tension", |n| n.non_negative(TENSION))?;
+        section.optional("contact_angle", read_contact_angle)?;
+        entry.notice(NO_INTERFACES);
+    }
+    Ok(())
+}
+
+pub fn pass_over_contact_angle(node: &Node) -> Result<()> {
+    read_contact_angle(node).map(|_| node.notice(NO_INTERFACES))
+}
+
+fn read_contact_angle(node: &Node) -> Result<f64> {
+    let degrees = node.value.as_str().and_then(|text| {
+        let mut units = ["degrees", "deg", "°"].iter();
+        let number = units.find_map(|unit| text.trim().strip_suffix(unit))?;
+        number.trim().parse().ok()
+    });
+    let degrees = degrees.map_or_else(|| node.quantity(NUMBER), Ok)?;
+    node.check_range(degrees, 0.0..=180.0)
+}
+
+/// The `fluid` or `fractions` of a fill or an open boundary.
+pub fn read_composition(entry: &Section, fluids: &[Fluid], dimensions: usize) -> Result<Fractions> {
+    let names = names(fluids);
+    let pure = |chosen: usize| {
+        let fraction = |index| Expression::constant(f64::from(index == chosen));
+        (0..names.len()).map(fraction).collect()
+    };
+    if names.len() == 1 && entry.at_most_one_of(&COMPOSITION_KEYS)?.is_none() {
+        return Ok(pure(0));
+    }
+    let help = format!(
+        "add fluid = \"{0}\", or fractions = {{ {0} = 0.7 }}",
+        names[0]
+    );
+    let node = entry.exactly_one_of(&COMPOSITION_KEYS, &help)?;
+    match node.name() {
+        "fluid" => Ok(pure(node.position_in(&names)?)),
+        _ => read_fractions(&node, &names, dimensions),
+    }
+}
+
+fn read_fractions(node: &Node, names: &[&str], dimensions: usize) -> Result<Fractions> {
+    let section = node.section(names)?;
+    let read_fraction = |node: &Node| {
+        let fraction = node.field(dimensions, NUMBER)?;
+        if let Some(value) = fraction.as_constant() {
+            node.check_range(value, 0.0..=1.0)?;
+        }
+        Ok(fraction)
+    };
+    let given = names.iter().map(|n| section.optional(n, read_fraction));
+    let fractions: Fractions = match &given.collect::<Result<Vec<_>>>()?[..] {
+        [Some(first), None] => vec![first.clone(), first.complement()],
+        [None, Some(second)] => vec![second.complement(), second.clone()],
+        all => all.iter().flatten().cloned().collect(),
+    };
+    let constants: Option<Vec<f64>> = fractions.iter().map(Expression::as_constant).collect();
+    let Some(constants) = constants else {
+        return Ok(fractions);
+    };
+    let sum = constants.iter().sum::<f64>().abs();
+    if (sum - 1.0).abs() > SUM_TOLERANCE {
+        return Err(node.error(
+            format!("must sum to 1, not {}", readable(sum)),
+            "correct them; with two fluids, give one and the other takes the rest",
+        ));
+    }
+    let normalised = |value| Expression::constant(value / sum);
+    Ok(constants.into_iter().map(normalised).collect())
+}
+
+fn names(fluids: &[Fluid]) -> Vec<&str> {
+    fluids.iter().map(|fluid| fluid.name.as_str()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::Slip;
+    use crate::case::testing::*;
+    use crate::geometry::Vector;
+
+    #[test]
+    fn two_fluids_keep_their_order_and_form_a_mixture() {
+        let case = tank(AIR);
+        assert_eq!(super::names(&case.fluids), ["water", "air"]);
+        let mixture = case.mixture.unwrap();
+        assert_eq!((mixture.dispersed, mixture.schmidt_number), (1, 1.0));
+        assert!(mixture.turbulent_diffusion && case.notices.is_empty());
+        assert!(matches!(mixture.slip, Slip::Drag { diameter: 0.001 }));
+    }
+
+    #[test]
+    fn bad_fluids_are_refused() {
+        assert_line_refused(12, "density = -1", "above zero, not -1", "kg/m3");
+        assert_line_refused(13, "viscosity = '1 cSt'", "dynamic viscosity", "Pa s");
+        assert_refused_with_air("[fluids.oil]", 0, "a third fluid", "carrier");
+        let inviscid = TANK.replace("1e-3", "0");
+        assert_refused(&(inviscid.clone() + AIR), ADDED + 5, "viscous", "slip");
+        let turbulent = inviscid.replace("[domain]", "turbulence = 'k-epsilon'\n[domain]");
+        assert_refused(&turbulent, 14, "wall laws", "Pa s");
+    }
+
+    #[test]
+    fn bad_mixtures_are_refused() {
+        let up_to = |part| AIR.split_once(part).unwrap().0;
+        assert_added_refused(up_to("[mix"), 0, "needs [mixture]", "dispersed = \"air\"");
+        assert_added_refused(up_to("diam"), 3, "`diameter` or `slip`", "1 mm");
+        assert_refused_with_air("slip = [0, 1]", 0, "with `diameter`", "only one");
+        assert_refused_with_air("turbulent_diffusion = 1", 0, "true or false", "true");
+    }
+
+    #[test]
+    fn what_the_method_does_not_use_is_checked_and_passed_over() {
+        let lone = tank("[mixture]\ndispersed = 'air'");
+        assert!(lone.mixture.is_none());
+        assert_mentions(&lone.notices[0], &["`mixture` is passed over"]);
+
+        let interface = "[[interface]]\nbetween = ['water', 'air']\n";
+        let solid = "[[solid]]\nwhere = 'y < 0.1'\ncontact_angle = '60 deg'";
+        let notices = tank(&format!("{AIR}{interface}tension = '72 mN/m'\n{solid}")).notices;
+        assert_mentions(&notices.join("\n"), &["interface.0", "0.contact_angle"]);
+        for (line, message, help) in [
+            ("tenson = 1", "unknown key", "`tension`?"),
+            ("tension = '1 Pa'", "a surface tension", "N/m"),
+            ("contact_angle = 200", "out of range", "0 to 180"),
+        ] {
+            assert_refused_with_air(&format!("{interface}{line}"), 2, message, help);
+        }
+    }
+
+    #[test]
+    fn an_omitted_fluid_takes_the_rest() {
+        for (line, expected) in [
+            ("fluid = 'air'", [0.0, 1.0]),
+            ("fractions = { air = 0.25, water = 0.75 }", [0.75, 0.25]),
+            ("fractions = { air = '25 %' }", [0.75, 0.25]),
+            ("fractions = { water = 'y/2' }", [0.125, 0.875]),
+        ] {
+            let case = tank(&format!("{AIR}[[fill]]\n{line}"));
+            let fractions = case.fills[1].fractions.iter();
+            let values = fractions.map(|f| f.eval(&Vector::new(0.0, 0.25, 0.0), 0.0));
+            assert_eq!(values.collect::<Vec<_>>(), expected);
+        }
+    }
+
+    #[test]
+    fn bad_compositions_are_refused() {
+        assert_refused_with_air("[[fill]]", 0, "`fluid` or `fractions`", "water = 0.7");
+        for (line, message, help) in [
+            ("fluid = 'watr'", "cannot be \"watr\"", "`water`?"),
+            ("fractions = { oil = 1 }", "unknown key", "water, air"),
+            ("fractions = { air = 1.5 }", "out of range", "0 to 1"),
+            ("fractions = {}", "sum to 1, not 0", "the rest"),
+            ("fractions = { air = 0.2, water = 0.7 }", "not 0.9", "rest"),
+        ] {
+            assert_refused_with_air(&format!("[[fill]]\n{line}"), 1, message, help);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Builds a checked case from the TOML tree, one section of the file at a time.
+
+mod boundaries;
+mod domain;
+mod fluids;
+mod names;
+mod output;
+mod probes;
+mod regions;
+mod shapes;
+mod solver;
+
+use std::cell::RefCell;
+
+use toml_edit::Value;
+
+use super::diagnostic::Result;
+use super::node::Node;
+use super::units::TIME;
+use super::{Case, Source};
+
+const FORMAT: i64 = 1;
+
+const KEYS: [&str; 13] = [
+    "format",
+    "title",
+    "solver",
+    "domain",
+    "time",
+    "fluids",
+    "mixture",
+    "interface",
+    "fill",
+    "solid",
+    "boundary",
+    "probes",
+    "output",
+];
+
+pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
+    let notices = RefCell::default();
+    let root = Node::root(tree, &source, &notices);
+    // First, because a later format explains keys that are unknown in this one.
+    check_format(&root)?;
+    let file = root.section(&KEYS)?;
+
+    let title = file.require("title", "\"Dam break\"")?.text()?.to_owned();
+    let domain = domain::read(&file.require_table("domain", "[domain], with min and max")?)?;
+    let solver = file.require_table("solver", "[solver], with method and spacing")?;
+    let solver = solver::read(&solver, &domain)?;
+    let time = file.require_table("time", "[time], with end")?;
+    let end_time = time.section(&["end"])?.require("end", "5")?;
+    let end_time = end_time.positive(TIME)?;
+
+    let fluids = fluids::read(&file, solver.turbulence)?;
+    let mixture = fluids::read_mixture(&file, &fluids, domain.dimensions)?;
+    fluids::pass_over_interfaces(&file, &fluids)?;
+
+    let fills = regions::read_fills(&file, &domain, &fluids)?;
+    let solids = regions::read_solids(&file, &domain)?;
+    let boundaries = boundaries::read(&file, &domain, &fluids)?;
+    if fills.is_empty() && !boundaries.iter().any(boundaries::can_bring_fluid) {
+        return Err(root.error(
+            "has no fluid in it: nothing is filled and nothing flows in",
+            format!(
+                "add a [[fill]] with fluid = \"{}\", or a [[boundary]] with an inflow",
+                fluids[0].name
+            ),
+        ));
+    }
+
+    let output = output::read(&file, end_time, &fluids)?;
+    let mut case = Case {
+        title,
+        solver,
+        domain,
+        end_time,
+        fluids,
+        mixture,
+        fills,
+        solids,
+        boundaries,
+        probes: Vec::new(),
+        output,
+        notices: Vec::new(),
+        source: source.clone(),
+    };
+    case.probes = probes::read(&file, &case)?;
+    case.notices = notices.take();
+    Ok(case)
+}
+
+fn check_format(root: &Node) -> Result<()> {
+    let help = format!("begin the file with the line format = {FORMAT}");
+    let Some(format) = root.peek("format") else {
+        return Err(root.error("needs `format`", help));
+    };
+    match format.value.as_integer() {
+        Some(FORMAT) => Ok(()),
+        Some(later) if later > FORMAT => Err(format.error(
+            format!("is {later}, which is newer than this version of nappe"),
+            format!("update nappe; this version reads format = {FORMAT}"),
+        )),
+        Some(other) => Err(format.error(format!("cannot be {other}"), help)),
+        None => Err(format.wrong_type("a whole number", help)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+
+    #[test]
+    fn the_format_comes_before_every_other_check() {
+        assert_refused("", 1, "needs `format`", "format = 1");
+        assert_refused("novel = 1\nformat = 2", 2, "newer", "update nappe");
+        assert_line_refused(1, "format = '1'", "a whole number", "format = 1");
+        assert_line_refused(1, "format = 0", "cannot be 0", "format = 1");
+    }
+
+    #[test]
+    fn unknown_keys_get_a_guess_and_the_valid_keys() {
+        let help = "did you mean `density`? The valid keys here are: density, viscosity";
+        let message = "unknown key `fluids.water.densty`";
+        assert_line_refused(12, "densty = 1", message, help);
+        assert_added_refused("[probe.a]", 0, "unknown key `probe`", "`probes`?");
+    }
+
+    #[test]
+    fn missing_and_misshapen_sections_are_named() {
+        let without = |part| TANK.replace(part, "");
+        assert_refused(&without("[time]\nend = 5"), 1, "needs `time`", "[time]");
+        assert_refused(&without("end = 5"), 9, "`time` needs `end`", "end = 5");
+        assert_line_refused(14, "[fill]", "must be a list", "[[fill]]");
+        assert_line_refused(9, "[[time]]", "must be a table", "single brackets");
+    }
+
+    #[test]
+    fn a_case_needs_a_fill_or_an_inflow() {
+        let empty = TANK.replace("[[fill]]\nfluid = \"water\"\n", "");
+        assert_refused(&empty, 1, "nothing is filled", "[[fill]]");
+        for (kind, value, flows_in) in [
+            ("discharge", "0.1", true),
+            ("discharge", "-0.1", false),
+            ("velocity", "[-1, 0]", true),
+            ("velocity", "[1, 0]", false),
+            ("velocity", "['sin(t)', 0]", true),
+            ("pressure", "100", true),
+            ("pressure", "0", false),
+        ] {
+            let side = format!("[[boundary]]\nside = 'x+'\ntype = '{kind}'\n{kind} = {value}");
+            assert_eq!(read(&side, &["fill=[]"]).is_ok(), flows_in, "{side}");
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! `[output]`.
+
+use crate::case::diagnostic::{Result, readable};
+use crate::case::node::{Node, Section};
+use crate::case::units::TIME;
+use crate::case::{Fluid, OutputSettings, PictureField};
+
+/// Each output writes files, so more than this is a slip of the unit.
+const MOST_OUTPUTS: f64 = 1e5;
+
+const PICTURES: [(&str, PictureField); 3] = [
+    ("fraction", PictureField::Fraction),
+    ("speed", PictureField::Speed),
+    ("pressure", PictureField::Pressure),
+];
+
+pub fn read(file: &Section, end_time: f64, fluids: &[Fluid]) -> Result<OutputSettings> {
+    let is_mixture = fluids.len() == 2;
+    let mut output = OutputSettings {
+        every: end_time / 10.0,
+        picture: if is_mixture {
+            PictureField::Fraction
+        } else {
+            PictureField::Speed
+        },
+    };
+    let Some(section) = file.optional("output", |n| n.section(&["every", "picture"]))? else {
+        return Ok(output);
+    };
+    if let Some(node) = section.get("every") {
+        output.every = read_interval(&node, end_time, MOST_OUTPUTS)?;
+    }
+    if let Some(node) = section.get("picture") {
+        output.picture = node.choice(&PICTURES)?;
+        if output.picture == PictureField::Fraction && !is_mixture {
+            let help = "use \"speed\" or \"pressure\"";
+            return Err(node.error("cannot show a fraction with only one fluid", help));
+        }
+    }
+    Ok(output)
+}
+
+/// An `every` that comes round at `most` so many times in the run.
+pub fn read_interval(node: &Node, end_time: f64, most: f64) -> Result<f64> {
+    let every = node.positive(TIME)?;
+    let count = (end_time / every).round();
+    if count > most {
+        return Err(node.error(
+            format!("would make {} outputs by time.end", readable(count)),
+            format!(
+                "the limit is {most}: give at least {} s",
+                readable(end_time / most)
+            ),
+        ));
+    }
+    Ok(every)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::PictureField;
+    use crate::case::testing::*;
+
+    #[test]
+    fn defaults_follow_the_end_time_and_the_fluids() {
+        let output = tank("").output;
+        assert_eq!((output.every, output.picture), (0.5, PictureField::Speed));
+        assert_eq!(tank(AIR).output.picture, PictureField::Fraction);
+    }
+
+    #[test]
+    fn bad_output_settings_are_refused() {
+        for (line, message, help) in [
+            ("every = 0", "above zero", "50 ms"),
+            ("every = '1 us'", "5000000 outputs", "at least 5e-5 s"),
+            ("picture = 'fraction'", "only one fluid", "speed"),
+        ] {
+            assert_added_refused(&format!("[output]\n{line}"), 1, message, help);
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! `[probes]`.
+
+use super::names::check_output_names;
+use super::output::read_interval;
+use super::shapes::read_segment;
+use crate::case::diagnostic::{Result, readable};
+use crate::case::node::{Node, Section};
+use crate::case::quantity::{AXES, vector_example};
+use crate::case::units::{DISCHARGE_PER_WIDTH, LENGTH, TIME};
+use crate::case::{Aeration, Case, Domain, Probe, ProbeField, Sampling, Turbulence};
+use crate::geometry::{Shape, Vector};
+
+const KEYS: [&str; 7] = [
+    "point",
+    "line",
+    "fields",
+    "every",
+    "sampling",
+    "mean_from",
+    "aeration",
+];
+const FIELDS: [(&str, ProbeField); 4] = [
+    ("pressure", ProbeField::Pressure),
+    ("velocity", ProbeField::Velocity),
+    ("fraction", ProbeField::Fraction),
+    ("turbulence", ProbeField::Turbulence),
+];
+const SAMPLINGS: [(&str, Sampling); 2] =
+    [("kernel", Sampling::Kernel), ("nearest", Sampling::Nearest)];
+const MOST_POINTS: i64 = 100_000;
+const MOST_SAMPLE_TIMES: f64 = 1e6;
+
+pub fn read(file: &Section, case: &Case) -> Result<Vec<Probe>> {
+    let members = file.optional("probes", |n| n.members("[probes.NAME], once per probe"))?;
+    let members = members.unwrap_or_default();
+    check_output_names(&members)?;
+    members.iter().map(|node| read_probe(node, case)).collect()
+}
+
+fn read_probe(node: &Node, case: &Case) -> Result<Probe> {
+    let section = node.section(&KEYS)?;
+    let points = read_points(&section, &case.domain)?;
+    let fields = section.optional("fields", |n| read_fields(n, case.solver.turbulence))?;
+    let mut fields = fields.unwrap_or_else(|| FIELDS[..3].iter().map(|field| field.1).collect());
+    let aeration = section.optional("aeration", |n| read_aeration(n, &points, case))?;
+    let aeration = aeration.flatten();
+    let mut default_sampling = Sampling::Kernel;
+    if aeration.is_some() {
+        // A kernel average would smear a sharp surface into air that is not there.
+        default_sampling = Sampling::Nearest;
+        for needed in [ProbeField::Velocity, ProbeField::Fraction] {
+            if !fields.contains(&needed) {
+                fields.push(needed);
+            }
+        }
+    }
+    let every = section.optional("every", |n| {
+        read_interval(n, case.end_time, MOST_SAMPLE_TIMES)
+    })?;
+    let sampling = section.optional("sampling", |n| n.choice(&SAMPLINGS))?;
+    let mean_from = section.optional("mean_from", |n| read_mean_from(n, case.end_time))?;
+    Ok(Probe {
+        name: node.name().to_owned(),
+        points,
+        fields,
+        every: every.unwrap_or(case.output.every),
+        sampling: sampling.unwrap_or(default_sampling),
+        mean_from: mean_from.unwrap_or(0.0),
+        aeration,
+    })
+}
+
+fn read_points(probe: &Section, domain: &Domain) -> Result<Vec<Vector>> {
+    let place = vector_example(domain.dimensions);
+    let help =
+        format!("add point = {place}, or line = {{ from = {place}, to = {place}, points = 20 }}");
+    let node = probe.exactly_one_of(&["point", "line"], &help)?;
+    if node.name() == "point" {
+        let point = node.vector(domain.dimensions, LENGTH)?;
+        return check_inside(&node, &point, domain).map(|()| vec![point]);
+    }
+    let line = node.section(&["from", "to", "points"])?;
+    let ends = read_segment(&line, domain.dimensions)?;
+    for (node, point) in &ends {
+        check_inside(node, point, domain)?;
+    }
+    let [from, to] = ends.map(|(_, point)| point);
+    let last = read_count(&line.require("points", "20")?)? - 1;
+    let inner = (0..last).map(|index| from + (to - from) * index as f64 / last as f64);
+    Ok(inner.chain([to]).collect())
+}
+
+fn read_count(node: &Node) -> Result<i64> {
+    let help = format!("give a whole number from 2 to {MOST_POINTS}");
+    match node.value.as_integer() {
+        Some(count @ 2..=MOST_POINTS) => Ok(count),
+        Some(count) => Err(node.error(format!("is out of range: {count}"), help)),
+        None => Err(node.wrong_type("a whole number", help)),
+    }
+}
+
+fn check_inside(node: &Node, point: &Vector, domain: &Domain) -> Result<()> {
+    let Domain { min, max, .. } = *domain;
+    if (Shape::Box { min, max }).contains(point) {
+        return Ok(());
+    }
+    let range = |axis: usize| {
+        let [low, high] = [min[axis], max[axis]].map(readable);
+        format!("{} from {low} to {high}", AXES[axis])
+    };
+    let ranges: Vec<_> = (0..domain.dimensions).map(range).collect();
+    let help = format!("keep it within {}", ranges.join(", "));
+    Err(node.error("lies outside the domain", help))
+}
+
+fn read_fields(node: &Node, turbulence: Turbulence) -> Result<Vec<ProbeField>> {
+    let example = "[\"pressure\", \"velocity\"]";
+    let mut fields = Vec::new();
+    for entry in node.list(example)? {
+        let field = entry.choice(&FIELDS)?;
+        if fields.contains(&field) {
+            return Err(entry.error("repeats a field", "name each field once"));
+        }
+        if field == ProbeField::Turbulence && turbulence == Turbulence::None {
+            let help = "remove it, or set turbulence = \"k-epsilon\" in [solver]";
+            return Err(entry.error("asks for turbulence, which is switched off", help));
+        }
+        fields.push(field);
+    }
+    if fields.is_empty() {
+        return Err(node.error("is empty", format!("name some fields, as in {example}")));
+    }
+    Ok(fields)
+}
+
+fn read_aeration(node: &Node, points: &[Vector], case: &Case) -> Result<Option<Aeration>> {
+    let discharge = match node.value.as_bool() {
+        Some(false) => return Ok(None),
+        Some(true) => None,
+        None if node.value.is_inline_table() => node
+            .section(&["discharge"])?
+            .optional("discharge", |n| n.positive(DISCHARGE_PER_WIDTH))?,
+        None => {
+            let help = "write aeration = true, or aeration = { discharge = 0.18 }";
+            return Err(node.wrong_type("true, false or a table", help));
+        }
+    };
+    if points.len() == 1 {
+        let help = "replace `point` with a `line` from the bed up through the flow";
+        return Err(node.error("needs a line probe", help));
+    }
+    if case.mixture.is_none() {
+        return Err(node.error("needs two fluids", "remove it, or add air to [fluids]"));
+    }
+    Ok(Some(Aeration { discharge }))
+}
+
+/// Not an error beyond the end, so that a run can be cut short with `--set time.end`.
+fn read_mean_from(node: &Node, end_time: f64) -> Result<f64> {
+    let start = node.non_negative(TIME)?;
+    if start > end_time {
+        node.notice("is later than time.end, so this probe gets no time means");
+    }
+    Ok(start)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::ProbeField::{Fraction, Pressure, Velocity};
+    use crate::case::Sampling;
+    use crate::case::testing::*;
+
+    const LINE: &str = "[probes.a]\nline = { from = [1, 0], to = [1, 2], points = 5 }\n";
+
+    #[test]
+    fn a_line_has_even_points_and_default_settings() {
+        let probe = &tank(LINE).probes[0];
+        let heights: Vec<_> = probe.points.iter().map(|point| point.y).collect();
+        assert_eq!(heights, [0.0, 0.5, 1.0, 1.5, 2.0]);
+        assert_eq!(probe.fields, [Pressure, Velocity, Fraction]);
+        assert_eq!((probe.every, probe.mean_from), (0.5, 0.0));
+        assert_eq!(probe.sampling, Sampling::Kernel);
+    }
+
+    #[test]
+    fn aeration_brings_its_fields_and_sampling() {
+        let keys = "fields = ['fraction']\naeration = { discharge = '0.18 m2/s' }";
+        let probe = &tank(&format!("{AIR}{LINE}{keys}")).probes[0];
+        assert_eq!(probe.fields, [Fraction, Velocity]);
+        assert_eq!(probe.sampling, Sampling::Nearest);
+        assert_eq!(probe.aeration.as_ref().unwrap().discharge, Some(0.18));
+    }
+
+    #[test]
+    fn means_that_start_after_the_end_get_a_notice() {
+        let notices = tank(&format!("{LINE}mean_from = 8")).notices;
+        assert_mentions(&notices[0], &["probes.a.mean_from", "no time means"]);
+    }
+
+    #[test]
+    fn bad_places_are_refused() {
+        assert_added_refused("[probes.a]", 0, "`point` or `line`", "point = [x, y]");
+        for (old, new, message, help) in [
+            ("[1, 2]", "[1, 3]", "line.to` lies outside", "y from 0 to 2"),
+            ("5", "1", "out of range", "from 2 to"),
+            ("5", "2.5", "a whole number", "from 2 to"),
+        ] {
+            assert_added_refused(&LINE.replace(old, new), 1, message, help);
+        }
+        let point = "[probes.a]\npoint = [0, 0]\naeration = true";
+        assert_refused_with_air(point, 2, "a line probe", "`line`");
+    }
+
+    #[test]
+    fn bad_settings_are_refused() {
+        for (line, message, help) in [
+            ("point = [0, 0]", "together with `line`", "only one"),
+            ("fields = []", "is empty", "pressure"),
+            ("fields = ['presure']", "cannot be", "`pressure`?"),
+            ("fields = ['velocity', 'velocity']", "repeats", "once"),
+            ("fields = ['turbulence']", "switched off", "k-epsilon"),
+            ("every = 1e-9", "5e9 outputs", "at least 5e-6 s"),
+            ("aeration = true", "two fluids", "add air"),
+            ("aeration = 0.18", "or a table", "discharge = 0.18"),
+        ] {
+            assert_added_refused(&format!("{LINE}{line}"), 2, message, help);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! `[[fill]]` and `[[solid]]`, and the wall keys that solids share with sides.
+
+use super::fluids::{pass_over_contact_angle, read_composition};
+use super::names::read_entry_name;
+use super::shapes::{self, SHAPE_KEYS, SHAPES, shaped_section};
+use crate::case::diagnostic::Result;
+use crate::case::node::{Node, Section};
+use crate::case::quantity::at_rest;
+use crate::case::units::{LENGTH, PRESSURE, SPEED};
+use crate::case::{Domain, Fill, Fluid, Solid, VectorExpression, Wall};
+use crate::geometry::Shape;
+
+pub const WALL_KEYS: &[&str] = &["velocity", "roughness", "contact_angle"];
+/// A wall without friction passes on neither its motion nor its roughness.
+pub const SLIP_KEYS: &[&str] = &["contact_angle"];
+
+pub fn read_fills(file: &Section, domain: &Domain, fluids: &[Fluid]) -> Result<Vec<Fill>> {
+    let dimensions = domain.dimensions;
+    let read_fill = |entry: &Node| {
+        let section = shaped_section(entry, &["fluid", "fractions", "velocity", "pressure"])?;
+        Ok(Fill {
+            shape: read_region(&section, domain)?,
+            fractions: read_composition(&section, fluids, dimensions)?,
+            velocity: read_velocity(&section, dimensions)?,
+            pressure: section.optional("pressure", |n| n.field(dimensions, PRESSURE))?,
+        })
+    };
+    file.entries("fill")?.iter().map(read_fill).collect()
+}
+
+pub fn read_solids(file: &Section, domain: &Domain) -> Result<Vec<Solid>> {
+    let common = ["name", "type"];
+    let mut names = Vec::new();
+    let mut solids = Vec::new();
+    for entry in file.entries("solid")? {
+        let section = shaped_section(&entry, &[&common, WALL_KEYS].concat())?;
+        read_entry_name(&section, &mut names)?;
+        let shape = read_region(&section, domain)?;
+        if matches!(shape, Shape::Everywhere) {
+            let help = format!("add one of: {}", SHAPES.join(", "));
+            return Err(entry.error("needs a shape", help));
+        }
+        let slip = section.optional("type", |n| n.choice(&[("wall", false), ("slip", true)]))?;
+        let slip = slip.unwrap_or(false);
+        if slip {
+            section.restrict_to(&[&common, SLIP_KEYS, &SHAPE_KEYS].concat(), "a slip solid")?;
+        }
+        let wall = read_wall(&section, slip, domain.dimensions)?;
+        solids.push(Solid { shape, wall });
+    }
+    Ok(solids)
+}
+
+pub fn read_wall(entry: &Section, slip: bool, dimensions: usize) -> Result<Wall> {
+    entry.optional("contact_angle", pass_over_contact_angle)?;
+    let roughness = entry.optional("roughness", |n| n.non_negative(LENGTH))?;
+    Ok(Wall {
+        slip,
+        velocity: read_velocity(entry, dimensions)?,
+        roughness: roughness.unwrap_or(0.0),
+    })
+}
+
+fn read_velocity(entry: &Section, dimensions: usize) -> Result<VectorExpression> {
+    let velocity = entry.optional("velocity", |n| n.vector_field(dimensions, SPEED))?;
+    Ok(velocity.unwrap_or_else(at_rest))
+}
+
+fn read_region(entry: &Section, domain: &Domain) -> Result<Shape> {
+    let shape = shapes::read(entry, domain.dimensions, false)?;
+    if !shape.may_touch(&domain.min, &domain.max) {
+        let remark = "lies wholly outside the domain; plain numbers are in metres";
+        entry.node.notice(remark);
+    }
+    Ok(shape)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+
+    const FLOOR: &str = "[[solid]]\nwhere = 'y < 0.1'\n";
+
+    #[test]
+    fn a_solid_is_a_still_smooth_wall_unless_told_otherwise() {
+        let belt = "velocity = ['sin(t)', 0]\nroughness = '2 mm'\n";
+        let case = tank(&format!("{FLOOR}{FLOOR}{belt}{FLOOR}type = 'slip'"));
+        let [plain, moving, slippery] = [0, 1, 2].map(|index| &case.solids[index].wall);
+        assert!(!plain.slip && plain.roughness == 0.0 && slippery.slip);
+        assert_eq!(plain.velocity[0].as_constant(), Some(0.0));
+        assert!(moving.velocity[0].depends_on_time() && moving.roughness == 0.002);
+    }
+
+    #[test]
+    fn bad_solids_are_refused() {
+        assert_added_refused("[[solid]]", 0, "needs a shape", "box, sphere");
+        for (lines, message, help) in [
+            ("type = 'pressure'", "cannot be", "wall, slip"),
+            ("roughness = -1", "zero or more", "10 mm"),
+            ("roughness = 1\ntype = 'slip'", "a slip solid", "remove it"),
+        ] {
+            assert_added_refused(&format!("{FLOOR}{lines}"), 2, message, help);
+        }
+    }
+
+    #[test]
+    fn a_region_outside_the_domain_gets_a_notice() {
+        let case = tank("[[fill]]\nsphere = { centre = [500, 500], radius = 100 }");
+        assert_mentions(&case.notices[0], &["`fill.1` lies wholly outside"]);
+    }
+}

@@ -1,0 +1,122 @@
+//! `[solver]`.
+
+use crate::case::diagnostic::{Result, readable};
+use crate::case::node::Node;
+use crate::case::quantity::AXES;
+use crate::case::units::{LENGTH, NUMBER, SPEED};
+use crate::case::{Domain, Method, Precision, SolverSettings, Turbulence};
+
+const KEYS: [&str; 8] = [
+    "method",
+    "spacing",
+    "precision",
+    "turbulence",
+    "reference_speed",
+    "sound_speed",
+    "smoothing",
+    "courant",
+];
+const UNAVAILABLE_METHODS: [&str; 3] = ["sph-immiscible", "lbm-colour", "lbm-phase-field"];
+const PRECISIONS: [(&str, Precision); 2] = [("f32", Precision::F32), ("f64", Precision::F64)];
+const TURBULENCE_MODELS: [(&str, Turbulence); 2] = [
+    ("none", Turbulence::None),
+    ("k-epsilon", Turbulence::KEpsilon),
+];
+
+/// The relative misfit allowed between a length and a whole number of spacings.
+const FIT_TOLERANCE: f64 = 1e-6;
+
+pub fn read(node: &Node, domain: &Domain) -> Result<SolverSettings> {
+    let section = node.section(&KEYS)?;
+    let precision = section.optional("precision", |n| n.choice(&PRECISIONS))?;
+    let turbulence = section.optional("turbulence", |n| n.choice(&TURBULENCE_MODELS))?;
+    let smoothing = section.optional("smoothing", |n| n.number_in(1.2..=3.0))?;
+    let courant = section.optional("courant", |n| n.check_range(n.positive(NUMBER)?, 0.0..=1.0))?;
+    Ok(SolverSettings {
+        method: read_method(&section.require("method", "\"sph-mixture\"")?)?,
+        spacing: read_spacing(&section.require("spacing", "\"10 mm\"")?, domain)?,
+        precision: precision.unwrap_or(Precision::F32),
+        turbulence: turbulence.unwrap_or(Turbulence::None),
+        reference_speed: section.optional("reference_speed", |n| n.positive(SPEED))?,
+        sound_speed: section.optional("sound_speed", |n| n.positive(SPEED))?,
+        smoothing: smoothing.unwrap_or(if domain.dimensions == 2 { 2.0 } else { 1.3 }),
+        courant: courant.unwrap_or(0.6),
+    })
+}
+
+fn read_method(node: &Node) -> Result<Method> {
+    let available = Method::SphMixture;
+    match node.value.as_str() {
+        Some(name) if UNAVAILABLE_METHODS.contains(&name) => Err(node.error(
+            format!("asks for {name}, which is not available in this version"),
+            format!("use method = \"{}\"", available.name()),
+        )),
+        _ => node.choice(&[(available.name(), available)]),
+    }
+}
+
+fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
+    let spacing = node.positive(LENGTH)?;
+    for (axis, name) in AXES[..domain.dimensions].iter().enumerate() {
+        let length = domain.max[axis] - domain.min[axis];
+        let count = length / spacing;
+        let extent = format!("{} m along {name}", readable(length));
+        if count < 1.0 - FIT_TOLERANCE {
+            return Err(node.error(
+                format!("is wider than the domain, which measures {extent}"),
+                "a plain number is in metres; for millimetres, write a text such as \"10 mm\"",
+            ));
+        }
+        if domain.periodic[axis] && (count - count.round()).abs() > FIT_TOLERANCE * count {
+            let [finer, coarser] = [count.ceil(), count.floor()].map(|n| readable(length / n));
+            return Err(node.error(
+                format!("must fit a whole number of times into the periodic {extent}"),
+                format!("the nearest spacings that fit are {finer} and {coarser}"),
+            ));
+        }
+    }
+    Ok(spacing)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::testing::{self, *};
+
+    #[test]
+    fn defaults_follow_the_dimension() {
+        let solver = tank("").solver;
+        assert_eq!((solver.smoothing, solver.courant), (2.0, 0.6));
+        assert_eq!(solver.precision, Precision::F32);
+        assert_eq!(solver.turbulence, Turbulence::None);
+        assert_eq!(testing::read("", &IN_3D).unwrap().solver.smoothing, 1.3);
+    }
+
+    #[test]
+    fn bad_settings_are_refused() {
+        for method in UNAVAILABLE_METHODS {
+            let message = format!("{method}, which is not available");
+            assert_line_refused(3, &format!("method = '{method}'"), &message, "sph-mixture");
+        }
+        assert_line_refused(4, "spacing = 10", "wider than the domain", "metres");
+        for (line, message, help) in [
+            ("precision = 64", "must be a text", "f32, f64"),
+            ("turbulence = 'k-eps'", "cannot be", "`k-epsilon`?"),
+            ("smoothing = 1", "out of range", "from 1.2 to 3"),
+            ("courant = 0", "above zero", "0.5"),
+            ("courant = 1.5", "out of range", "to 1"),
+            ("sound_speed = -1", "above zero", "m/s"),
+        ] {
+            assert_line_refused(4, &format!("spacing = 0.1\n{line}"), message, help);
+        }
+    }
+
+    #[test]
+    fn the_spacings_offered_for_a_periodic_axis_work() {
+        let periodic = TANK.replace("gravity = [0, -9.81]", "periodic = ['x']");
+        let help = "0.0294117647 and 0.0303030303";
+        assert_refused(&periodic.replace("0.1", "0.03"), 4, "1 m along x", help);
+        let settings = ["domain.periodic=['x']", "solver.spacing=0.0294117647"];
+        assert!(testing::read("", &settings).is_ok());
+    }
+}
