@@ -46,6 +46,14 @@ impl InputError {
         Self::render(report.with_source_code(NamedSource::new(origin, text.to_owned())))
     }
 
+    /// Adds a circumstance that may be the real cause.
+    pub(super) fn with_note(self, note: Option<&str>) -> Self {
+        match note {
+            Some(note) => Self(format!("{self}\n  note: {note}")),
+            None => self,
+        }
+    }
+
     fn render(report: Report) -> Self {
         let mut text = String::new();
         let drawn = GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor())

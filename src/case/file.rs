@@ -95,6 +95,13 @@ mod tests {
     }
 
     #[test]
+    fn an_error_mentions_a_guessed_encoding() {
+        // In Shift JIS, the second byte of this letter is a backslash.
+        let error = load(b"format = 1\ntitle = \"\x95\x5c\"").unwrap_err();
+        assert_mentions(&error.to_string(), &["not valid TOML", "save it as UTF-8"]);
+    }
+
+    #[test]
     fn what_is_not_a_case_file_is_refused() {
         let folder = tempfile::tempdir().unwrap();
         for (result, problem) in [

@@ -24,7 +24,8 @@ impl Case {
     /// Reads and checks a case file; `overrides` are the `key=value` texts of `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
         let decoded = file::read(path)?;
-        let mut case = Self::parse(&path.to_string_lossy(), &decoded.text, overrides)?;
+        let mut case = Self::parse(&path.to_string_lossy(), &decoded.text, overrides)
+            .map_err(|error| error.with_note(decoded.notice.as_deref()))?;
         case.notices.extend(decoded.notice);
         Ok(case)
     }

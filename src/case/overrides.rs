@@ -190,6 +190,14 @@ mod tests {
     }
 
     #[test]
+    fn a_new_table_stays_with_its_entry() {
+        let settings = ["fill.0.sphere.centre=[0, 0]", "fill.0.sphere.radius=1"];
+        let fills = read("[[fill]]", &settings).unwrap().fills;
+        let far = [1.0, 2.0, 0.0].into();
+        assert!(!fills[0].shape.contains(&far) && fills[1].shape.contains(&far));
+    }
+
+    #[test]
     fn a_bad_setting_is_blamed_on_the_command_line() {
         for (setting, message, help) in [
             ("solver.spacing", "a key and a value", "key=value"),
