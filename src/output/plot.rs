@@ -6,7 +6,7 @@ use std::path::Path;
 use plotters::prelude::*;
 
 use super::canvas::{Canvas, Drawn, INK, fit_text, font, save_png};
-use super::table::number_text;
+use super::table::{number_text, round_to_digits};
 use crate::error::Result;
 
 const SIZE: (u32, u32) = (900, 640);
@@ -79,7 +79,7 @@ impl Plot {
         let tick_text = |range: Range<f64>| {
             let negligible = 1e-9 * (range.end - range.start);
             move |&value: &f64| {
-                let rounded = format!("{value:.9e}").parse().unwrap_or(value);
+                let rounded = round_to_digits(value, 10);
                 number_text(if value.abs() < negligible {
                     0.0
                 } else {

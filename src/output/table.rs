@@ -71,7 +71,11 @@ impl Table {
 
 /// Rounds to 15 significant digits, which takes 3 × 0.1 back to 0.3.
 pub fn tidy(value: f64) -> f64 {
-    format!("{value:.14e}").parse().unwrap_or(value)
+    round_to_digits(value, 15)
+}
+
+pub(super) fn round_to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// The shortest text of a tidied number; empty if it is not finite.

@@ -7,7 +7,7 @@ use super::scale::round_limits;
 use crate::case::{Case, PictureField};
 use crate::run::Snapshot;
 
-pub const SOLID: RGBColor = RGBColor(158, 155, 148);
+pub const SOLID: RGBColor = RGBColor(166, 160, 149);
 pub const EMPTY: RGBColor = RGBColor(243, 238, 226);
 const NOT_FINITE: RGBColor = RGBColor(255, 0, 200);
 

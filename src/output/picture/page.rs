@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::Vector;
 use crate::output::AXIS_NAMES;
 use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font, save_png};
-use crate::output::table::number_text;
+use crate::output::table::{number_text, round_to_digits};
 use crate::run::Snapshot;
 
 // In pixels.
@@ -82,7 +82,7 @@ impl<'a> Page<'a> {
     }
 
     fn draw_heading(&self, canvas: &Canvas, time: f64) -> Drawn {
-        let rounded = |value: f64| number_text(format!("{value:.5e}").parse().unwrap_or(value));
+        let rounded = |value: f64| number_text(round_to_digits(value, 6));
         let mut place = format!("t = {} s", rounded(time));
         if self.case.domain.dimensions == 3 {
             let axis = self.view.depth_axis;
@@ -204,5 +204,7 @@ fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> Drawn {
 
 /// Draws a line of text, centred vertically on `at`.
 pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> Drawn {
+    // The library centres with room for descenders, which sets digits too high.
+    let at = (at.0, at.1 + size as i32 / 8);
     Ok(canvas.draw_text(text, &font(size).pos(Pos::new(align, VPos::Center)), at)?)
 }
