@@ -7,3 +7,6 @@ mod time_loop;
 
 pub use solver::*;
 pub use time_loop::{Options, run};
+
+#[cfg(test)]
+mod tests;
