@@ -70,6 +70,17 @@ pub struct Domain {
     pub periodic: [bool; 3],
 }
 
+impl Domain {
+    /// A point as messages show it.
+    pub fn describe(&self, point: &Vector) -> String {
+        let coordinates = point
+            .iter()
+            .take(self.dimensions)
+            .map(|x| format!("{x:.4}"));
+        format!("({}) m", coordinates.collect::<Vec<_>>().join(", "))
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Fluid {
     pub name: String,

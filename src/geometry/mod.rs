@@ -1,10 +1,14 @@
 //! Shapes and the space they describe.
 
+mod lattice;
 mod polygon;
 mod shape;
+mod sites;
 
+pub use lattice::{Cell, Lattice};
 pub use polygon::Polygon;
 pub use shape::Shape;
+pub use sites::{Site, Sites, WallOwner, face_at, sides_crossed};
 
 /// A point or a direction; z is zero in a 2D case.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -1,0 +1,144 @@
+// The CPU: a lane type is a SIMD vector of LANES values, and a launch is a range of items.
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+typedef real Real __attribute__((vector_size(LANES * sizeof(real))));
+typedef fixed Fixed __attribute__((vector_size(LANES * sizeof(real))));
+typedef signed_fixed Mask __attribute__((vector_size(LANES * sizeof(real))));
+
+// Compilers do not find these instructions in the portable loops below.
+#if defined(__AVX512F__) && LANES * REAL_BITS == 512
+#define X86_WIDTH(name) _mm512_##name
+#elif defined(__AVX__) && LANES * REAL_BITS == 256
+#define X86_WIDTH(name) _mm256_##name
+#endif
+#if defined(X86_WIDTH) && REAL_BITS == 32
+#define X86(name) X86_WIDTH(name##_ps)
+#elif defined(X86_WIDTH)
+#define X86(name) X86_WIDTH(name##_pd)
+#endif
+
+#if REAL_BITS == 32
+#define LIBM(name) __builtin_##name##f
+#else
+#define LIBM(name) __builtin_##name
+#endif
+
+namespace nappe {
+
+inline real sqrt(real x) { return LIBM(sqrt)(x); }
+inline real log(real x) { return LIBM(log)(x); }
+inline real pow(real x, real y) { return LIBM(pow)(x, y); }
+inline real min(real a, real b) { return a < b ? a : b; }
+inline real max(real a, real b) { return a > b ? a : b; }
+inline real select(bool mask, real a, real b) { return mask ? a : b; }
+inline real to_real(fixed x) { return real(signed_fixed(x)); }
+
+// Rounds to the nearest step; the bounds only keep a diverged value's conversion defined.
+inline fixed to_fixed(real x) {
+    const real bound = real(fixed(1) << (REAL_BITS - 2));
+    return fixed(signed_fixed(min(max(x + (x < 0 ? -0.5f : 0.5f), -bound), bound)));
+}
+
+template <class F> inline Real each_lane(F value) {
+    Real result{};
+    for (int lane = 0; lane < LANES; ++lane)
+        result[lane] = value(lane);
+    return result;
+}
+
+inline Real splat(real x) { return x - Real{}; }
+inline Real select(Mask mask, Real a, Real b) { return mask ? a : b; }
+
+#if defined(X86)
+inline Real sqrt(Real x) { return X86(sqrt)(x); }
+inline Real min(Real a, Real b) { return X86(min)(a, b); }
+inline Real max(Real a, Real b) { return X86(max)(a, b); }
+#else
+inline Real sqrt(Real x) {
+    return each_lane([&](int lane) { return sqrt(x[lane]); });
+}
+inline Real min(Real a, Real b) { return a < b ? a : b; }
+inline Real max(Real a, Real b) { return a > b ? a : b; }
+#endif
+
+inline Real min(Real a, real b) { return min(a, splat(b)); }
+inline Real max(Real a, real b) { return max(a, splat(b)); }
+
+inline Real log(Real x) {
+    return each_lane([&](int lane) { return log(x[lane]); });
+}
+inline Real pow(Real x, real y) {
+    return each_lane([&](int lane) { return pow(x[lane], y); });
+}
+
+inline Real to_real(Fixed x) { return __builtin_convertvector(Mask(x), Real); }
+
+inline Fixed to_fixed(Real x) {
+    const real bound = real(fixed(1) << (REAL_BITS - 2));
+    Real rounded = x + select(x < 0, splat(-0.5f), splat(0.5f));
+    return Fixed(__builtin_convertvector(min(max(rounded, -bound), bound), Mask));
+}
+
+// A bit for each lane in which a < b.
+inline unsigned lanes_below(Real a, real b) {
+#if defined(X86) && LANES * REAL_BITS == 512 && REAL_BITS == 32
+    return _mm512_cmp_ps_mask(a, splat(b), _CMP_LT_OQ);
+#elif defined(X86) && LANES * REAL_BITS == 512
+    return _mm512_cmp_pd_mask(a, splat(b), _CMP_LT_OQ);
+#elif defined(X86)
+    return X86(movemask)(Real(a < b));
+#else
+    unsigned bits = 0;
+    for (int lane = 0; lane < LANES; ++lane)
+        bits |= unsigned(a[lane] < b) << lane;
+    return bits;
+#endif
+}
+
+inline real lane_of(Real x, int lane) { return x[lane]; }
+
+template <class Lanes, class T> inline Lanes load_lanes(const T* from) {
+    Lanes x;
+    __builtin_memcpy(&x, from, sizeof x);
+    return x;
+}
+inline Real load(const real* from) { return load_lanes<Real>(from); }
+inline Fixed load(const fixed* from) { return load_lanes<Fixed>(from); }
+inline void store(real* to, Real x) { __builtin_memcpy(to, &x, sizeof x); }
+inline void store(fixed* to, Fixed x) { __builtin_memcpy(to, &x, sizeof x); }
+
+inline unsigned float_bits(float x) { return load_lanes<unsigned>(&x); }
+
+template <class T> inline T atomic_add(T* total, T x) {
+    return __atomic_fetch_add(total, x, __ATOMIC_RELAXED);
+}
+
+inline void atomic_max(unsigned* most, unsigned x) {
+    unsigned seen = __atomic_load_n(most, __ATOMIC_RELAXED);
+    while (x > seen &&
+           !__atomic_compare_exchange_n(most, &seen, x, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+}
+
+// Fractions decay towards zero for ever, and x86 is a hundred times slower on subnormal numbers.
+struct FlushSubnormals {
+#if defined(__SSE2__)
+    unsigned saved = _mm_getcsr();
+    FlushSubnormals() { _mm_setcsr(saved | 0x8040); }
+    ~FlushSubnormals() { _mm_setcsr(saved); }
+#endif
+};
+
+} // namespace nappe
+
+#define ENTRY(name, Arguments)                                                                     \
+    extern "C" __attribute__((flatten)) void name(const nappe::Arguments* shared, int first,       \
+                                                  int last) {                                      \
+        [[maybe_unused]] nappe::FlushSubnormals flush;                                             \
+        const nappe::Arguments arguments = *shared;                                                \
+        for (int item = first; item < last; ++item)                                                \
+            nappe::name(arguments, item);                                                          \
+    }

@@ -1,0 +1,49 @@
+// The GPU: a lane type is one value, and a launch is one thread for each item.
+
+typedef real Real;
+typedef fixed Fixed;
+typedef bool Mask;
+
+namespace nappe {
+
+inline real sqrt(real x) { return ::sqrt(x); }
+inline real log(real x) { return ::log(x); }
+inline real pow(real x, real y) { return ::pow(x, y); }
+inline real min(real a, real b) { return ::fmin(a, b); }
+inline real max(real a, real b) { return ::fmax(a, b); }
+inline real select(bool mask, real a, real b) { return mask ? a : b; }
+inline real to_real(fixed x) { return real(signed_fixed(x)); }
+inline fixed to_fixed(real x) { return fixed(signed_fixed(x + (x < 0 ? -0.5f : 0.5f))); }
+
+inline Real splat(real x) { return x; }
+inline unsigned lanes_below(Real a, real b) { return a < b; }
+inline real lane_of(Real x, int) { return x; }
+
+template <class T> inline T load(const T* from) { return *from; }
+template <class T> inline void store(T* to, T x) { *to = x; }
+
+inline unsigned float_bits(float x) { return __float_as_uint(x); }
+
+template <class T> inline T atomic_add(T* total, T x) { return atomicAdd(total, x); }
+
+inline void atomic_max(unsigned* most, unsigned x) {
+    // The value only grows, so a stale read costs an atomic and never loses a maximum.
+    if (x > *static_cast<volatile unsigned*>(most))
+        atomicMax(most, x);
+}
+
+} // namespace nappe
+
+// Without it, taking the arguments' address would copy them to every thread's local memory.
+#if __CUDA_ARCH__ >= 700
+#define IN_PLACE __grid_constant__
+#else
+#define IN_PLACE
+#endif
+
+#define ENTRY(name, Arguments)                                                                     \
+    extern "C" __global__ void name(const IN_PLACE nappe::Arguments arguments, int items) {        \
+        const int item = blockIdx.x * blockDim.x + threadIdx.x;                                    \
+        if (item < items)                                                                          \
+            nappe::name(arguments, item);                                                          \
+    }

@@ -1,0 +1,101 @@
+// Neighbour lists. CLUSTER consecutive particles lie close together and share one list, whose
+// entries are broadcast to the lanes; an entry out of a particle's reach adds exactly zero to it.
+
+struct Cluster {
+    Position lanes[CLUSTER / LANES];
+    int first, size;
+    // A bit for each member that starts a stretch: a cluster can span a gap or the end of a row.
+    unsigned starts = 1;
+
+    Cluster(const Sph& sph, int cluster)
+        : first(sph.first + cluster * CLUSTER),
+          size(lesser(CLUSTER, sph.count - cluster * CLUSTER)) {
+        for (int i = 0; i < CLUSTER / LANES; ++i)
+            lanes[i] = load(sph.now.position, first + i * LANES);
+        const Cells& cells = sph.grid.cells;
+        for (int i = 1; i < size; ++i) {
+            EACH_AXIS(axis) {
+                const fixed* x = sph.now.position[axis] + first + i;
+                const int gap =
+                    cell_along(cells, axis, coarse(x[0])) - cell_along(cells, axis, coarse(x[-1]));
+                starts |= unsigned(axis == 0 ? gap < 0 || gap > CLUSTER : gap != 0) << i;
+            }
+        }
+    }
+
+    unsigned members_within(const Grid& grid, const position& x, real reach) const {
+        unsigned members = 0;
+        for (int i = 0; i < CLUSTER / LANES; ++i) {
+            const Vec d = separation(grid, lanes[i], x);
+            members |= lanes_below(dot(d, d), reach * reach) << (i * LANES);
+        }
+        return members;
+    }
+};
+
+// Appends the members of a sorted set that are within reach of the cluster, and returns the new
+// length. That may pass the capacity, in which case the host makes room and builds again.
+template <class PositionOf>
+inline int append_within_reach(const Sph& sph, const Cluster& cluster, const int* cell_start,
+                               PositionOf position_of, int* list, int length) {
+    for (int begin = 0, end; begin < cluster.size; begin = end) {
+        Bounds bounds(at(sph.now.position, cluster.first + begin));
+        for (end = begin + 1; end < cluster.size && !(cluster.starts >> end & 1); ++end)
+            bounds.include(at(sph.now.position, cluster.first + end));
+        const unsigned earlier = (1u << begin) - 1, so_far = (1u << end) - 1;
+        for_each_candidate(sph.grid, cell_start, bounds, sph.step.reach, [&](int b) {
+            const unsigned near = cluster.members_within(sph.grid, position_of(b), sph.step.reach);
+            list[lesser(length, sph.lists.capacity - 1)] = b;
+            length += ((near & so_far) != 0) & ((near & earlier) == 0);
+        });
+    }
+    return length;
+}
+
+inline void build_lists(const Sph& sph, int item) {
+    const Cluster cluster(sph, item);
+    int* list = sph.lists.entries + (long long)item * sph.lists.capacity;
+    const auto particle = [&](int b) { return at(sph.now.position, b); };
+    ListEnds ends{};
+    if constexpr (OPEN)
+        ends.buffer = append_within_reach(sph, cluster, sph.open.cell_start, particle, list, 0);
+    ends.fluid =
+        append_within_reach(sph, cluster, sph.sort.cell_start, particle, list, ends.buffer);
+    const auto ghost = [&](int b) { return vector(sph.walls.ghosts[b].position); };
+    ends.wall = append_within_reach(sph, cluster, sph.walls.cell_start, ghost, list, ends.fluid);
+    atomic_max(&sph.report->longest_list, unsigned(ends.wall));
+    sph.lists.ends[item] = ends.wall < sph.lists.capacity ? ends : ListEnds{};
+}
+
+// The lanes from `a` on, and the list they share.
+struct Neighbourhood {
+    Position x;
+    const int* list;
+    ListEnds ends;
+
+    Neighbourhood(const Sph& sph, int a) : x(load(sph.now.position, a)) {
+        const int cluster = (a - sph.first) / CLUSTER;
+        list = sph.lists.entries + (long long)cluster * sph.lists.capacity;
+        ends = sph.lists.ends[cluster];
+    }
+};
+
+struct Pair : Link<Real> {
+    int index;
+    Particle<real> b;
+    bool in_buffer;
+};
+
+// Calls `visit(pair)` for every particle within the support, the particle itself included.
+template <class F>
+inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F visit) {
+    const auto pair = [&](int b, real weight, bool in_buffer) {
+        const Vec d = separation(sph.grid, around.x, at(sph.now.position, b));
+        return Pair{link(sph.kernel, d, weight), b, particle_at(sph, b), in_buffer};
+    };
+    if constexpr (OPEN)
+        for (int i = 0; i < around.ends.buffer; ++i)
+            visit(pair(around.list[i], sph.open.weights[around.list[i]], true));
+    for (int i = around.ends.buffer; i < around.ends.fluid; ++i)
+        visit(pair(around.list[i], 1, false));
+}

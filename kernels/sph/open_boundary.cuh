@@ -1,0 +1,149 @@
+// Open boundaries. Each face of the lattice on an open side has a column of fixed buffer particles
+// behind it, which carry the face's Riemann state (Fonty 2019, appendix B, linearised).
+//
+// One more buffer particle lies on the face itself. Its weight, the face's `credit`, stands for the
+// gap between the side and the fluid, in spacings; at one half the face releases a particle.
+
+struct Interior {
+    Particle<real> state{};
+    real k = 0, epsilon = 0;
+    real concentration = 0;
+};
+
+inline Interior interior_of(const Sph& sph, const position& x) {
+    Interior sum;
+    Particle<real>& mean = sum.state;
+    real volume = TINY, mass = TINY, softness = TINY;
+    for_each_particle_near(sph, x, [&](int index, const Link<real>& to) {
+        const Particle<real> b = particle_at(sph, index);
+        sum.concentration += to.w;
+        // A narrow weight keeps interfaces and boundary layers sharp. As in the Riemann solution,
+        // the heavy fluid sets the velocity and the light one the pressure.
+        const real w = square(square(to.w));
+        volume += w;
+        mass += w * b.rho;
+        softness += w / b.rho;
+        mean.v += (w * b.rho) * b.v;
+        mean.p += w / b.rho * hydrostatic_pressure(sph, b, -1.0_r * to.d);
+        mean.alpha += w * b.alpha;
+        if constexpr (TURBULENT) {
+            sum.k += w * sph.now.energy[index];
+            sum.epsilon += w * sph.now.dissipation[index];
+        }
+    });
+    mean = make_particle(sph, (1 / mass) * mean.v, mean.p / softness, mean.alpha / volume);
+    sum.k /= volume;
+    sum.epsilon /= volume;
+    return sum;
+}
+
+// The kernel's share in the buffers, without the particles on the faces.
+inline real buffer_share_at(const Sph& sph, const position& x) {
+    real share = 0;
+    const auto position_of = [&](int b) { return vector(sph.open.particles[b].position); };
+    for_each_near(sph, sph.open.cell_start, position_of, x, [&](int b, const Link<real>& to) {
+        share += sph.open.particles[b].on_face ? 0 : to.w;
+    });
+    return share;
+}
+
+// The buffers lag the fluid by an advection step. Returning only part of an outgoing wave keeps
+// that lag from feeding it.
+constexpr real REFLECTION = 0.5_r;
+
+inline void update_faces(const Sph& sph, int item) {
+    const Face& face = sph.open.faces[item];
+    const Imposed& imposed = sph.open.imposed[item];
+    FaceState& state = sph.open.states[item];
+    const position x = vector(face.position);
+    const vec normal = vector(face.normal);
+    const Interior interior = interior_of(sph, x);
+    const Particle<real>& inside = interior.state;
+    const bool wet = interior.concentration > 0.05_r;
+
+    // The outgoing invariant, u - p / (rho c), gives whichever of u and p is not imposed.
+    const real impedance = inside.rho * sph.sound_speed;
+    vec v = vector(imposed.velocity);
+    state.pressure = imposed.pressure;
+    if (face.imposes_pressure) {
+        const real u =
+            dot(inside.v, normal) + REFLECTION * (imposed.pressure - inside.p) / impedance;
+        v = u > 0 ? u * normal : inside.v + (u - dot(inside.v, normal)) * normal;
+    } else {
+        state.pressure = wet ? inside.p + REFLECTION * impedance * dot(v - inside.v, normal) : 0;
+    }
+    EACH_AXIS(i) state.velocity[i] = v[i];
+
+    const bool inflow = dot(v, normal) >= 0;
+    state.fraction = inflow || !wet ? imposed.fraction : inside.alpha;
+    state.energy = inflow || !wet ? sph.open.inflow_energy : interior.k;
+    state.dissipation = inflow || !wet ? sph.open.inflow_dissipation : interior.epsilon;
+
+    // A set inflow keeps its running credit, so that its volume is exact. Other faces take theirs
+    // from the gap they see, which holds the particles' concentration at one.
+    const bool metered = inflow && (FREE_SURFACE || !face.imposes_pressure);
+    if (!metered) {
+        const real filled =
+            interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
+        state.credit = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
+    }
+    // Beside a free surface, there is nothing outside a face that has no pressure or no fluid.
+    const bool supplied = face.imposes_pressure ? imposed.pressure > 0 : inflow;
+    const bool drawn = face.imposes_pressure ? imposed.pressure < 0 && !inflow : true;
+    state.present = !FREE_SURFACE || supplied || (wet && drawn);
+}
+
+inline void fill_buffers(const Sph& sph, int b) {
+    const BufferParticle& particle = sph.open.particles[b];
+    const FaceState& state = sph.open.states[particle.face];
+    const position x = vector(particle.position);
+    const vec depth = separation(sph.grid, vector(sph.open.faces[particle.face].position), x);
+    const Particle<real> face =
+        make_particle(sph, vector(state.velocity), state.pressure, state.fraction);
+
+    sph.open.weights[b] = !state.present ? 0 : particle.on_face ? state.credit : 1;
+    // The acoustic steps swap the two copies of these fields.
+    const auto fill = [&](const State& copy) {
+        set(copy.position, b, x);
+        set(copy.velocity, b, face.v);
+        copy.pressure[b] = hydrostatic_pressure(sph, face, depth);
+    };
+    fill(sph.now);
+    fill(sph.next);
+    if constexpr (MIXTURE)
+        sph.now.fraction[b] = state.fraction;
+    if constexpr (TURBULENT) {
+        sph.now.energy[b] = state.energy;
+        sph.now.dissipation[b] = state.dissipation;
+        sph.work.eddy_viscosity[b] = eddy_viscosity(state.energy, state.dissipation);
+    }
+}
+
+// Each face has its own slot behind the fluid, so new particles come in a fixed order.
+inline void release_particles(const Sph& sph, int item) {
+    const Face& face = sph.open.faces[item];
+    FaceState& state = sph.open.states[item];
+    const vec normal = vector(face.normal), v = vector(state.velocity);
+    if (state.present)
+        state.credit += dot(v, normal) * sph.step.duration / face.depth;
+    state.released = state.credit >= 0.5_r;
+    if (!state.released)
+        return;
+
+    const int a = sph.first + sph.count + item;
+    // A thousandth of a spacing keeps rounding from leaving the particle outside.
+    const vec offset = ((state.credit - 0.499_r) * face.depth) * normal;
+    const Particle<real> born =
+        make_particle(sph, v, state.pressure, sph.open.imposed[item].fraction);
+    state.credit -= 1;
+    set(sph.now.position, a, moved(sph.grid, vector(face.position), offset));
+    set(sph.now.velocity, a, v);
+    sph.now.pressure[a] = hydrostatic_pressure(sph, born, offset);
+    if constexpr (MIXTURE)
+        sph.now.fraction[a] = born.alpha;
+    if constexpr (TURBULENT) {
+        sph.now.energy[a] = sph.open.inflow_energy;
+        sph.now.dissipation[a] = sph.open.inflow_dissipation;
+    }
+    tally(sph.report->inflow, born.alpha);
+}

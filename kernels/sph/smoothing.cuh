@@ -1,0 +1,32 @@
+// The Wendland kernel (Fonty 2019, eq. 2.9 to 2.13), times a particle's volume.
+
+template <class T> struct Link {
+    VectorOf<T> d; // from the particle to its neighbour
+    T falloff;     // 1 - r / 2h, and zero beyond the support
+    T w;           // V W
+    T f;           // V |W'| / r, so that V grad W = f d
+};
+
+template <class T>
+inline Link<T> link(const Smoothing& kernel, const VectorOf<T>& d, real weight = 1) {
+    const T t = max(1 - norm(d) * kernel.inverse_support, 0.0_r);
+    const T cube = t * t * t;
+    return {d, t, (weight * kernel.value_scale) * (cube * t * (5 - 4 * t)),
+            (weight * kernel.gradient_scale) * cube};
+}
+
+// Calls `visit(index, link)` for each member of a sorted set within the support of one point.
+template <class PositionOf, class F>
+inline void for_each_near(const Sph& sph, const int* cell_start, PositionOf position_of,
+                          const position& x, F visit) {
+    for_each_candidate(sph.grid, cell_start, Bounds(x), sph.kernel.support, [&](int b) {
+        const vec d = separation(sph.grid, x, position_of(b));
+        if (dot(d, d) < square(sph.kernel.support))
+            visit(b, link(sph.kernel, d));
+    });
+}
+
+template <class F> inline void for_each_particle_near(const Sph& sph, const position& x, F visit) {
+    const auto position_of = [&](int b) { return at(sph.now.position, b); };
+    for_each_near(sph, sph.sort.cell_start, position_of, x, visit);
+}

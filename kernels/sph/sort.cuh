@@ -1,0 +1,71 @@
+// A counting sort of the particles into cells, which also drops those that have left.
+
+// Volumes are tallied as integers, whose sum does not depend on thread order.
+inline void tally(Array<unsigned long long, 2>& volumes, real alpha) {
+    const auto dispersed = (unsigned long long)(alpha * real(TALLY_UNIT));
+    atomic_add(&volumes[0], TALLY_UNIT - dispersed);
+    atomic_add(&volumes[1], dispersed);
+}
+
+inline int site_of(const Sph& sph, const position& x) {
+    const int site = cell_of(sph.grid.lattice, x);
+    return site < 0 ? SITE_SOLID : sph.grid.sites[site];
+}
+
+// A particle that shifting has nudged past an open side stays while it is flowing in.
+inline bool has_left(const Sph& sph, const position& x, const vec& v) {
+    const vec half_a_spacing_on = (sph.spacing / 2) * direction(v);
+    return site_of(sph, moved(sph.grid, x, half_a_spacing_on)) != SITE_FLUID;
+}
+
+// Beyond the fluid, the items are the open faces' slots for new particles.
+inline void count_cells(const Sph& sph, int item) {
+    const int a = sph.first + item;
+    int cell = -1;
+    if (item < sph.count || sph.open.states[item - sph.count].released) {
+        const position x = at(sph.now.position, a);
+        const int site = site_of(sph, x);
+        if (site == SITE_SOLID)
+            atomic_add(&sph.report->lost, 1u);
+        else if (site == SITE_OPEN && has_left(sph, x, at(sph.now.velocity, a)))
+            tally(sph.report->outflow, particle_at(sph, a).alpha);
+        else
+            cell = cell_of(sph.grid.cells, x);
+    }
+    sph.sort.cell[item] = cell;
+    if (cell >= 0)
+        sph.sort.arrival[item] = atomic_add(sph.sort.cell_start + cell, 1);
+}
+
+inline void list_cell_members(const Sph& sph, int item) {
+    const int cell = sph.sort.cell[item];
+    if (cell >= 0)
+        sph.sort.members[sph.sort.cell_start[cell] + sph.sort.arrival[item]] = item;
+    if (item == 0) {
+        const Cells& cells = sph.grid.cells;
+        const int end = sph.sort.cell_start[cells.count[0] * cells.count[1] * cells.count[2]];
+        sph.report->count = end - sph.first;
+    }
+}
+
+inline void move_to_cells(const Sph& sph, int item) {
+    const int cell = sph.sort.cell[item];
+    if (cell < 0)
+        return;
+    // The order of arrival depends on the threads; the old order does not.
+    const int first = sph.sort.cell_start[cell], last = sph.sort.cell_start[cell + 1];
+    int to = first;
+    for (int member = first; member < last; ++member)
+        to += sph.sort.members[member] < item;
+
+    const int from = sph.first + item;
+    set(sph.next.position, to, at(sph.now.position, from));
+    set(sph.next.velocity, to, at(sph.now.velocity, from));
+    sph.next.pressure[to] = sph.now.pressure[from];
+    if constexpr (MIXTURE)
+        sph.next.fraction[to] = sph.now.fraction[from];
+    if constexpr (TURBULENT) {
+        sph.next.energy[to] = sph.now.energy[from];
+        sph.next.dissipation[to] = sph.now.dissipation[from];
+    }
+}

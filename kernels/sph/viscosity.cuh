@@ -1,0 +1,37 @@
+// Viscous stress between particles (Morris's Laplacian; Fonty 2019, eq. 2.59) and at walls.
+
+// The rate at which the pair evens out a's velocity by molecular viscosity. The harmonic mean
+// carries the right stress across an interface.
+inline Real molecular_rate(const Sph& sph, const Particle<Real>& a, const Pair& pair) {
+    if constexpr (!MIXTURE)
+        return (2 * sph.fluids.viscosity[0] / sph.fluids.density[0]) * pair.f;
+    const Real mu_a = blend(sph.fluids.viscosity, a.alpha);
+    const real mu_b = blend(sph.fluids.viscosity, pair.b.alpha);
+    return (4 * mu_a / a.rho) * mu_b / (mu_a + mu_b + TINY) * pair.f;
+}
+
+struct WallShear {
+    Vec acceleration{};
+    Real rate{}, friction_velocity{};
+};
+
+// The stress follows from the particle's own distance and speed: a linear profile in laminar flow
+// (Fonty 2019, eq. 2.64), the wall law in turbulent flow.
+inline WallShear wall_shear(const Sph& sph, const Particle<Real>& a, const WallContact& wall) {
+    WallShear shear;
+    if (!wall.near)
+        return shear;
+    const Vec normal = direction(wall.grip), relative = a.v - wall.velocity;
+    const Vec along = relative - dot(relative, normal) * normal;
+    const Real y = wall_law_distance(sph, wall.distance), area = norm(wall.grip);
+    const Real nu = blend(sph.fluids.viscosity, a.alpha) / a.rho;
+    Real stress_per_speed = nu / y;
+    if constexpr (TURBULENT) {
+        const Real u = norm(along), friction = friction_velocity(u, y, nu, wall.roughness);
+        stress_per_speed = max(stress_per_speed, square(friction) / (u + TINY));
+        shear.friction_velocity = select(area > 0, friction, Real{});
+    }
+    shear.rate = 2 * area * stress_per_speed;
+    shear.acceleration = -shear.rate * along;
+    return shear;
+}

@@ -1,0 +1,235 @@
+//! The CPU back end: the system's C++ compiler makes a shared library, which rayon drives.
+
+use std::alloc::{self, Layout};
+use std::collections::HashMap;
+use std::ffi::{OsString, c_void};
+use std::path::Path;
+use std::process::Command;
+use std::ptr::{self, NonNull};
+use std::{env, fs};
+
+use libloading::Library;
+use rayon::prelude::*;
+
+use super::{Plain, Simd, cache};
+use crate::error::{Error, Result};
+
+/// No fast-math: sums keep their order, so that a run repeats bit for bit.
+pub const FLAGS: &[&str] = &[
+    "-std=c++17",
+    "-O3",
+    if cfg!(target_arch = "x86_64") {
+        "-march=native"
+    } else {
+        "-mcpu=native"
+    },
+    "-ffp-contract=fast",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-Wno-psabi",
+    "-fPIC",
+    "-shared",
+];
+
+/// `CXX` may hold a launcher or options beside the compiler, as in `ccache g++`.
+pub fn compiler() -> Command {
+    let named = env::var_os("CXX").filter(|name| !name.is_empty());
+    let name = named.unwrap_or_else(|| OsString::from("c++"));
+    let words: Vec<&str> = name
+        .to_str()
+        .unwrap_or_default()
+        .split_whitespace()
+        .collect();
+    match words.as_slice() {
+        [program, options @ ..] if !Path::new(&name).exists() => {
+            let mut command = Command::new(program);
+            command.args(options);
+            command
+        }
+        _ => Command::new(&name),
+    }
+}
+
+pub fn compiler_version() -> Result<String> {
+    let mut command = compiler();
+    let cause = match command.arg("--version").output() {
+        Ok(output) if output.status.success() => {
+            let text = String::from_utf8_lossy(&output.stdout);
+            return Ok(text.lines().next().unwrap_or_default().to_owned());
+        }
+        Ok(output) => output.status.to_string(),
+        Err(error) => error.to_string(),
+    };
+    Err(Error::Failed(format!(
+        "the CPU back end needs a C++ compiler, and `{}` does not run ({cause}); install one \
+         (Debian: apt install g++) or name it in CXX",
+        command.get_program().display()
+    )))
+}
+
+pub fn processor_name() -> String {
+    let mut system = sysinfo::System::new();
+    system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
+    let brand = system
+        .cpus()
+        .first()
+        .map(|cpu| cpu.brand().trim().to_owned());
+    brand
+        .filter(|brand| !brand.is_empty())
+        .unwrap_or_else(|| env::consts::ARCH.into())
+}
+
+/// Machines that share a home folder may share a brand name too, yet differ in instructions.
+fn instruction_sets() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let line = info
+        .lines()
+        .find(|line| line.starts_with("flags") || line.starts_with("Features"));
+    line.unwrap_or_default().to_owned()
+}
+
+#[derive(Clone)]
+pub struct Cpu {
+    pub(super) simd: Simd,
+}
+
+impl Cpu {
+    pub fn new(simd: Simd) -> Self {
+        Self { simd }
+    }
+
+    pub(super) fn load(&self, source: &str, kernels: &[&'static str]) -> Result<Module> {
+        let (version, flags) = (compiler_version()?, format!("{:?} {FLAGS:?}", compiler()));
+        cache::open_or_build(
+            &[
+                source,
+                &version,
+                &flags,
+                &processor_name(),
+                &instruction_sets(),
+            ],
+            "so",
+            |library| compile(source, library),
+            |library| Module::open(library, kernels),
+        )
+    }
+}
+
+fn compile(source: &str, library: &Path) -> Result<()> {
+    let file = library.with_extension("cpp");
+    fs::write(&file, source).map_err(Error::file("write", &file))?;
+    let output = compiler()
+        .args(FLAGS)
+        .arg(&file)
+        .arg("-o")
+        .arg(library)
+        .output();
+    let output = output.map_err(Error::file("compile", &file))?;
+    if output.status.success() {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "the C++ compiler failed on the kernels, which need GCC 10 or Clang 14, or later:\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    )))
+}
+
+type Entry = unsafe extern "C" fn(arguments: *const c_void, first: i32, last: i32);
+
+pub struct Module {
+    entries: HashMap<&'static str, Entry>,
+    /// Keeps the entries loaded.
+    _library: Library,
+}
+
+impl Module {
+    fn open(path: &Path, kernels: &[&'static str]) -> Result<Self> {
+        // SAFETY: the library is our own kernels, which run no code on loading.
+        let library = unsafe { Library::new(path) }.map_err(Error::file("load", path))?;
+        let mut entries = HashMap::new();
+        for &name in kernels {
+            // SAFETY: the `ENTRY` macro gives every kernel this signature.
+            let entry = unsafe { library.get::<Entry>(name) }.map_err(Error::file("use", path))?;
+            entries.insert(name, *entry);
+        }
+        Ok(Self {
+            entries,
+            _library: library,
+        })
+    }
+
+    pub fn launch<A: Plain>(&self, name: &str, items: usize, arguments: &A) -> Result<()> {
+        let entry = self.entries[name];
+        // Enough chunks to even out the threads, yet each worth waking a thread for.
+        let chunk = items.div_ceil(16 * rayon::current_num_threads()).max(16);
+        (0..items.div_ceil(chunk))
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|index| {
+                let (first, last) = (index * chunk, ((index + 1) * chunk).min(items));
+                // SAFETY: `Kernel<A>` ties the entry to `A`, and items write to disjoint places.
+                unsafe { entry(ptr::from_ref(arguments).cast(), first as i32, last as i32) }
+            });
+        Ok(())
+    }
+}
+
+pub struct Memory {
+    start: NonNull<u8>,
+    layout: Layout,
+}
+
+impl Memory {
+    pub fn zeroed(bytes: usize) -> Result<Self> {
+        let exhausted = || Error::Failed(format!("out of memory: cannot allocate {bytes} bytes"));
+        let layout =
+            Layout::from_size_align(bytes, Simd::Avx512.bytes()).map_err(|_| exhausted())?;
+        assert!(bytes > 0);
+        // SAFETY: the layout is not empty.
+        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(exhausted)?;
+        Ok(Self { start, layout })
+    }
+
+    pub fn address(&self) -> u64 {
+        self.start.as_ptr().expose_provenance() as u64
+    }
+
+    /// # Safety
+    /// The values must fit behind `offset`, a multiple of their size.
+    pub unsafe fn write<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
+        // SAFETY: the caller's promise; nothing else refers to this memory between launches.
+        unsafe {
+            self.start
+                .add(offset)
+                .cast::<T>()
+                .as_ptr()
+                .copy_from(values.as_ptr(), values.len())
+        };
+        Ok(())
+    }
+
+    /// # Safety
+    /// As for `write`.
+    pub unsafe fn read<T: Plain>(&self, offset: usize, values: &mut [T]) {
+        // SAFETY: the caller's promise; any bits make a valid `T`.
+        unsafe {
+            self.start
+                .add(offset)
+                .cast::<T>()
+                .as_ptr()
+                .copy_to(values.as_mut_ptr(), values.len())
+        };
+    }
+
+    pub fn clear(&mut self) {
+        // SAFETY: this is exactly the allocation.
+        unsafe { self.start.write_bytes(0, self.layout.size()) };
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        // SAFETY: it was allocated with this layout.
+        unsafe { alloc::dealloc(self.start.as_ptr(), self.layout) };
+    }
+}

@@ -1,0 +1,261 @@
+//! The CUDA back end: NVRTC makes PTX, and cudarc launches it on one stream.
+
+use std::collections::HashMap;
+use std::fs;
+use std::sync::Arc;
+
+use cudarc::driver::sys::CUresult;
+use cudarc::driver::{
+    self, CudaContext, CudaFunction, CudaSlice, CudaStream, DevicePtr, DeviceRepr, DriverError,
+    LaunchConfig, PushKernelArg,
+};
+use cudarc::nvrtc::{self, CompileError, CompileOptions, Ptx};
+
+use super::{Plain, cache};
+use crate::error::{Error, Result};
+
+const BLOCK: usize = 128;
+
+/// PTX for this architecture runs on all later ones, which an older NVRTC may not know.
+const NEWEST_TARGET: i32 = 90;
+
+fn failed(action: &str) -> impl FnOnce(DriverError) -> Error {
+    move |error| {
+        let advice = match error.0 {
+            CUresult::CUDA_ERROR_OUT_OF_MEMORY => "; the GPU is full, so use a larger spacing",
+            CUresult::CUDA_ERROR_UNSUPPORTED_PTX_VERSION => {
+                "; the driver is older than NVRTC, so update it or install the NVRTC of the CUDA \
+                 version that nvidia-smi shows"
+            }
+            _ => "",
+        };
+        Error::Failed(format!("CUDA cannot {action}: {:?}{advice}", error.0))
+    }
+}
+
+/// At least one. cudarc panics on a missing library, so every use of the driver begins here.
+pub fn gpu_count() -> Result<usize> {
+    // SAFETY: this only loads the driver's library.
+    if !unsafe { driver::sys::is_culib_present() } {
+        return Err(Error::Failed(
+            "no CUDA driver (libcuda.so) was found; install NVIDIA's driver to use a GPU".into(),
+        ));
+    }
+    match CudaContext::device_count() {
+        Ok(0) | Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => Err(Error::Failed(
+            "the CUDA driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES".into(),
+        )),
+        count => Ok(count.map_err(failed("start"))? as usize),
+    }
+}
+
+/// As `gpu_count`, for every use of NVRTC.
+pub fn nvrtc_version() -> Result<String> {
+    // SAFETY: this only loads NVRTC's library.
+    if !unsafe { nvrtc::sys::is_culib_present() } {
+        return Err(Error::Failed(
+            "NVRTC (libnvrtc.so) was not found; load a CUDA toolkit, or `pip install \
+             nvidia-cuda-nvrtc-cu12` and put its nvidia/cuda_nvrtc/lib on LD_LIBRARY_PATH"
+                .into(),
+        ));
+    }
+    let (mut major, mut minor) = (0, 0);
+    // SAFETY: the library is present, and both pointers are valid.
+    let status = unsafe { nvrtc::sys::nvrtcVersion(&mut major, &mut minor) };
+    status
+        .result()
+        .map_err(|error| Error::Failed(format!("NVRTC does not work: {error:?}")))?;
+    Ok(format!("{major}.{minor}"))
+}
+
+fn options(architecture: i32) -> Vec<String> {
+    let target = format!("--gpu-architecture=compute_{architecture}");
+    // Division and square roots in f32 stay within two units in the last place.
+    let fixed = [
+        "--std=c++17",
+        "--device-as-default-execution-space",
+        "--ftz=true",
+        "--prec-div=false",
+        "--prec-sqrt=false",
+    ];
+    fixed
+        .into_iter()
+        .map(String::from)
+        .chain([target])
+        .collect()
+}
+
+pub fn compile_ptx(source: &str, architecture: i32) -> Result<String> {
+    nvrtc_version()?;
+    let options = CompileOptions {
+        options: options(architecture),
+        ..Default::default()
+    };
+    match nvrtc::compile_ptx_with_opts(source, options) {
+        Ok(ptx) => Ok(ptx.to_src()),
+        Err(CompileError::CompileError { log, .. }) => Err(Error::Failed(format!(
+            "NVRTC failed on the kernels:\n{}",
+            log.to_string_lossy()
+        ))),
+        Err(error) => Err(Error::Failed(format!(
+            "NVRTC failed on the kernels: {error:?}"
+        ))),
+    }
+}
+
+#[derive(Clone)]
+pub struct Gpu {
+    stream: Arc<CudaStream>,
+    name: String,
+    architecture: i32,
+}
+
+impl Gpu {
+    /// Succeeds only if the GPU loads what NVRTC compiles.
+    pub fn open(ordinal: usize) -> Result<Self> {
+        gpu_count()?;
+        let context = CudaContext::new(ordinal).map_err(failed("open the GPU"))?;
+        // SAFETY: all work goes through one stream, which orders it without events.
+        unsafe { context.disable_event_tracking() };
+        let (major, minor) = context
+            .compute_capability()
+            .map_err(failed("query the GPU"))?;
+        let gpu = Self {
+            stream: context.default_stream(),
+            name: context.name().map_err(failed("query the GPU"))?,
+            architecture: 10 * major + minor,
+        };
+        gpu.load("extern \"C\" __global__ void nothing() {}", &["nothing"])?;
+        Ok(gpu)
+    }
+
+    pub fn description(&self) -> String {
+        format!("{}, sm_{}", self.name, self.architecture)
+    }
+
+    pub fn free_memory(&self) -> Result<u64> {
+        let (free, _) = self
+            .stream
+            .context()
+            .mem_get_info()
+            .map_err(failed("query the GPU"))?;
+        Ok(free as u64)
+    }
+
+    pub(super) fn load(&self, source: &str, kernels: &[&'static str]) -> Result<Module> {
+        let target = self.architecture.min(NEWEST_TARGET);
+        cache::open_or_build(
+            &[source, &nvrtc_version()?, &options(target).join(" ")],
+            "ptx",
+            |path| {
+                fs::write(path, compile_ptx(source, target)?).map_err(Error::file("write", path))
+            },
+            |path| {
+                let text = fs::read_to_string(path).map_err(Error::file("read", path))?;
+                // cudarc panics on a NUL, which a damaged file may hold.
+                let module = self
+                    .stream
+                    .context()
+                    .load_module(Ptx::from_src(text.replace('\0', "?")));
+                let module = module.map_err(failed("load the kernels"))?;
+                let mut functions = HashMap::new();
+                for &name in kernels {
+                    functions.insert(
+                        name,
+                        module
+                            .load_function(name)
+                            .map_err(failed("find a kernel"))?,
+                    );
+                }
+                Ok(Module {
+                    stream: self.stream.clone(),
+                    functions,
+                })
+            },
+        )
+    }
+
+    pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {
+        let slice = self
+            .stream
+            .alloc_zeros(bytes)
+            .map_err(failed("allocate memory"))?;
+        let address = slice.device_ptr(&self.stream).0;
+        Ok(Memory {
+            stream: self.stream.clone(),
+            slice,
+            address,
+        })
+    }
+}
+
+pub struct Module {
+    stream: Arc<CudaStream>,
+    functions: HashMap<&'static str, CudaFunction>,
+}
+
+#[repr(transparent)]
+struct ByValue<A>(A);
+
+// SAFETY: a `Plain` type has the layout of its C++ twin.
+unsafe impl<A: Plain> DeviceRepr for ByValue<A> {}
+
+impl Module {
+    pub fn launch<A: Plain>(&self, name: &str, items: usize, arguments: &A) -> Result<()> {
+        let shape = LaunchConfig {
+            grid_dim: (items.div_ceil(BLOCK) as u32, 1, 1),
+            block_dim: (BLOCK as u32, 1, 1),
+            shared_mem_bytes: 0,
+        };
+        let (arguments, items) = (ByValue(*arguments), items as i32);
+        let mut launch = self.stream.launch_builder(&self.functions[name]);
+        launch.arg(&arguments).arg(&items);
+        // SAFETY: `Kernel<A>` ties the function to these arguments.
+        unsafe { launch.launch(shape) }.map_err(failed("launch a kernel"))?;
+        Ok(())
+    }
+}
+
+pub struct Memory {
+    stream: Arc<CudaStream>,
+    slice: CudaSlice<u8>,
+    address: u64,
+}
+
+impl Memory {
+    pub fn address(&self) -> u64 {
+        self.address
+    }
+
+    /// # Safety
+    /// The values must fit behind `offset`.
+    pub unsafe fn write<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
+        let (to, stream) = (self.address + offset as u64, self.stream.cu_stream());
+        let context = self.stream.context();
+        context
+            .bind_to_thread()
+            // SAFETY: the caller's promise; the wait that follows keeps `values` alive long enough.
+            .and_then(|()| unsafe { driver::result::memcpy_htod_async(to, values, stream) })
+            .and_then(|()| self.stream.synchronize())
+            .map_err(failed("copy to the GPU"))
+    }
+
+    /// # Safety
+    /// As for `write`.
+    pub unsafe fn read<T: Plain>(&self, offset: usize, values: &mut [T]) -> Result<()> {
+        let (from, stream) = (self.address + offset as u64, self.stream.cu_stream());
+        let context = self.stream.context();
+        context
+            .bind_to_thread()
+            // SAFETY: the caller's promise; the wait that follows ends the copy before any use.
+            .and_then(|()| unsafe { driver::result::memcpy_dtoh_async(values, from, stream) })
+            .and_then(|()| self.stream.synchronize())
+            .map_err(failed("run the kernels or copy from the GPU"))
+    }
+
+    pub fn clear(&mut self) -> Result<()> {
+        self.stream
+            .memset_zeros(&mut self.slice)
+            .map_err(failed("clear memory"))
+    }
+}

@@ -1,0 +1,220 @@
+//! Runs kernels on the CPU or on a CUDA GPU. It knows no physics.
+//!
+//! Kernels get raw addresses, so memory safety rests on two rules that the compiler cannot check:
+//! a kernel stays within its buffers, and a [`Ptr`] is taken afresh for each launch. CI runs every
+//! kernel under a CUDA driver that checks both.
+#![allow(unsafe_code)]
+
+mod cache;
+mod cpu;
+mod cuda;
+mod layout;
+mod program;
+mod scan;
+mod simd;
+
+use std::marker::PhantomData;
+
+pub use cpu::{Cpu, compiler_version, processor_name};
+pub use cuda::{Gpu, gpu_count, nvrtc_version};
+pub(crate) use layout::kernel_struct;
+pub use layout::{Declarations, Plain, Ptr, Real};
+pub(crate) use program::kernel_files;
+pub use program::{Kernel, Program};
+pub use scan::{ScanKernels, Scanner};
+pub use simd::Simd;
+
+use crate::error::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Backend {
+    /// A GPU if one works, otherwise the CPU
+    Auto,
+    Cpu,
+    Cuda,
+}
+
+#[derive(Clone)]
+pub enum Device {
+    Cpu(Cpu),
+    Cuda(Gpu),
+}
+
+impl Device {
+    /// Also says why `Auto` passed the GPU over, if it did.
+    pub fn open(backend: Backend) -> Result<(Self, Option<String>)> {
+        let cpu = || Simd::from_environment().map(|simd| Self::Cpu(Cpu::new(simd)));
+        match backend {
+            Backend::Cpu => Ok((cpu()?, None)),
+            Backend::Cuda => Ok((Self::Cuda(Gpu::open(0)?), None)),
+            Backend::Auto => match Gpu::open(0) {
+                Ok(gpu) => Ok((Self::Cuda(gpu), None)),
+                Err(reason) => Ok((cpu()?, Some(reason.to_string()))),
+            },
+        }
+    }
+
+    pub fn backend_name(&self) -> &'static str {
+        match self {
+            Self::Cpu(_) => "cpu",
+            Self::Cuda(_) => "cuda",
+        }
+    }
+
+    pub fn description(&self) -> String {
+        match self {
+            Self::Cpu(cpu) => format!("{}, {}", processor_name(), cpu.simd.name()),
+            Self::Cuda(gpu) => gpu.description(),
+        }
+    }
+
+    /// How many values of `R` one item of a launch works on at once.
+    pub fn lanes<R: Real>(&self) -> usize {
+        match self {
+            Self::Cpu(cpu) => cpu.simd.bytes() / size_of::<R>(),
+            Self::Cuda(_) => 1,
+        }
+    }
+
+    pub fn free_memory(&self) -> Result<u64> {
+        match self {
+            Self::Cpu(_) => Ok(free_host_memory()),
+            Self::Cuda(gpu) => gpu.free_memory(),
+        }
+    }
+
+    /// Compiles a program, or takes it from the cache.
+    pub fn load<R: Real>(&self, program: &Program<R>) -> Result<Module> {
+        let lanes = self.lanes::<R>();
+        Ok(match self {
+            Self::Cpu(cpu) => Module::Cpu(cpu.load(&program.cpu_source(lanes), program.kernels())?),
+            Self::Cuda(gpu) => Module::Cuda(gpu.load(&program.cuda_source(), program.kernels())?),
+        })
+    }
+
+    pub fn zeroed<T: Plain>(&self, len: usize) -> Result<Buffer<T>> {
+        // Neither allocator takes an empty request.
+        let bytes = (len * size_of::<T>()).max(1);
+        let memory = match self {
+            Self::Cpu(_) => Memory::Cpu(cpu::Memory::zeroed(bytes)?),
+            Self::Cuda(gpu) => Memory::Cuda(gpu.zeroed(bytes)?),
+        };
+        Ok(Buffer {
+            memory,
+            len,
+            element: PhantomData,
+        })
+    }
+
+    pub fn upload<T: Plain>(&self, values: &[T]) -> Result<Buffer<T>> {
+        let mut buffer = self.zeroed(values.len())?;
+        buffer.write(0, values)?;
+        Ok(buffer)
+    }
+}
+
+/// What this process could still allocate, within its control group's limit if it has one.
+pub fn free_host_memory() -> u64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let limit = system
+        .cgroup_limits()
+        .map_or(u64::MAX, |limits| limits.total_memory);
+    system.available_memory().min(limit)
+}
+
+pub enum Module {
+    Cpu(cpu::Module),
+    Cuda(cuda::Module),
+}
+
+impl Module {
+    /// Calls the kernel once for each of `items`, in any order.
+    pub fn launch<A: Plain>(&self, kernel: Kernel<A>, items: usize, arguments: &A) -> Result<()> {
+        if items == 0 {
+            return Ok(());
+        }
+        #[cfg(test)]
+        usage::USAGE.with_borrow_mut(|usage| usage.kernels.insert(kernel.name));
+        match self {
+            Self::Cpu(module) => module.launch(kernel.name, items, arguments),
+            Self::Cuda(module) => module.launch(kernel.name, items, arguments),
+        }
+    }
+}
+
+enum Memory {
+    Cpu(cpu::Memory),
+    Cuda(cuda::Memory),
+}
+
+/// An array in the device's memory.
+pub struct Buffer<T> {
+    memory: Memory,
+    len: usize,
+    element: PhantomData<T>,
+}
+
+impl<T: Plain> Buffer<T> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn ptr(&self) -> Ptr<T> {
+        Ptr::new(match &self.memory {
+            Memory::Cpu(memory) => memory.address(),
+            Memory::Cuda(memory) => memory.address(),
+        })
+    }
+
+    pub fn write(&mut self, first: usize, values: &[T]) -> Result<()> {
+        assert!(first + values.len() <= self.len);
+        let offset = first * size_of::<T>();
+        match &mut self.memory {
+            _ if values.is_empty() => Ok(()),
+            // SAFETY: the assertion keeps the copy within the buffer.
+            Memory::Cpu(memory) => unsafe { memory.write(offset, values) },
+            // SAFETY: as above.
+            Memory::Cuda(memory) => unsafe { memory.write(offset, values) },
+        }
+    }
+
+    pub fn read(&self, first: usize, count: usize) -> Result<Vec<T>> {
+        assert!(first + count <= self.len);
+        #[cfg(test)]
+        usage::USAGE.with_borrow_mut(|usage| usage.bytes_read += count * size_of::<T>());
+        let mut values = vec![T::zeroed(); count];
+        let offset = first * size_of::<T>();
+        match &self.memory {
+            _ if count == 0 => {}
+            // SAFETY: the assertion keeps the copy within the buffer.
+            Memory::Cpu(memory) => unsafe { memory.read(offset, &mut values) },
+            // SAFETY: as above.
+            Memory::Cuda(memory) => unsafe { memory.read(offset, &mut values)? },
+        }
+        Ok(values)
+    }
+
+    pub fn clear(&mut self) -> Result<()> {
+        match &mut self.memory {
+            Memory::Cpu(memory) => memory.clear(),
+            Memory::Cuda(memory) => memory.clear()?,
+        }
+        Ok(())
+    }
+}
+
+/// What the calling thread has asked of its devices.
+#[cfg(test)]
+pub mod usage {
+    use std::cell::RefCell;
+    use std::collections::BTreeSet;
+
+    #[derive(Default)]
+    pub struct Usage {
+        pub kernels: BTreeSet<&'static str>,
+        pub bytes_read: usize,
+    }
+
+    thread_local!(pub static USAGE: RefCell<Usage> = RefCell::default());
+}

@@ -1,0 +1,224 @@
+//! What the SPH kernels are given. Vectors have three components in either dimension, and an array
+//! that a case does not need is empty.
+
+use crate::device::{Ptr, Real, kernel_struct};
+use crate::geometry::Vector;
+
+pub fn components<R: Real>(vector: &Vector) -> [R; 3] {
+    [vector.x, vector.y, vector.z].map(R::from_f64)
+}
+
+pub fn vector<R: Real>(components: [R; 3]) -> Vector {
+    components.map(Into::into).into()
+}
+
+/// One particle's volume in `Report`.
+pub const TALLY_UNIT: i32 = 1 << 30;
+
+kernel_struct! {
+    struct Sph<R> {
+        grid: Grid<R>,
+        kernel: Smoothing<R>,
+        fluids: Fluids<R>,
+        slip: SlipLaw<R>,
+        gravity: [R; 3],
+        spacing: R,
+        sound_speed: R,
+        step: Step<R>,
+        // The index of the first fluid particle, and their number.
+        first: i32,
+        count: i32,
+        now: State<R>,
+        next: State<R>,
+        work: Work<R>,
+        sort: Sort,
+        lists: Lists,
+        walls: Walls<R>,
+        open: Open<R>,
+        report: Ptr<Report>,
+    }
+
+    struct Cells {
+        count: [i32; 3],
+        /// Equal to `count` on a periodic axis.
+        per_period: [i32; 3],
+    }
+
+    struct Grid<R> {
+        metres_per_step: [R; 3],
+        steps_per_metre: [R; 3],
+        /// What particles are sorted into.
+        cells: Cells,
+        /// What `sites` describes.
+        lattice: Cells,
+        sites: Ptr<u8>,
+    }
+
+    struct Smoothing<R> {
+        support: R,
+        inverse_support: R,
+        value_scale: R,
+        gradient_scale: R,
+    }
+
+    /// The carrier, then the dispersed fluid.
+    struct Fluids<R> {
+        density: [R; 2],
+        viscosity: [R; 2],
+    }
+
+    struct SlipLaw<R> {
+        direction: [R; 3],
+        /// The slip itself if it is constant, otherwise the slip at a Reynolds number of one.
+        speed: R,
+        /// A lone bubble's Reynolds number under Stokes's drag.
+        stokes_reynolds: R,
+        inverse_schmidt: R,
+    }
+
+    struct Step<R> {
+        /// Of the advection step.
+        duration: R,
+        /// Of an acoustic step.
+        dt: R,
+        /// From the middle of the last acoustic step to the middle of this one.
+        kick: R,
+        /// The support, and as much as two particles can close in the advection step.
+        reach: R,
+    }
+
+    struct State<R> {
+        position: [Ptr<R::Fixed>; 3],
+        velocity: [Ptr<R>; 3],
+        pressure: Ptr<R>,
+        fraction: Ptr<R>,
+        energy: Ptr<R>,
+        dissipation: Ptr<R>,
+    }
+
+    /// Valid within one advection step.
+    struct Work<R> {
+        strain: [Ptr<R>; 6],
+        acceleration: [Ptr<R>; 3],
+        /// The concentration's gradient.
+        crowding: [Ptr<R>; 3],
+        concentration: Ptr<R>,
+        exposure: Ptr<R>,
+        slip: Ptr<R>,
+        fraction_rate: Ptr<R>,
+        eddy_viscosity: Ptr<R>,
+        energy_rate: Ptr<R>,
+        dissipation_rate: Ptr<R>,
+        /// The mixing length next to a wall, and zero elsewhere.
+        wall_length: Ptr<R>,
+    }
+
+    struct Sort {
+        cell_start: Ptr<i32>,
+        cell: Ptr<i32>,
+        arrival: Ptr<i32>,
+        members: Ptr<i32>,
+    }
+
+    /// A list holds buffer particles, then fluid particles, then wall ghosts.
+    struct ListEnds {
+        buffer: i32,
+        fluid: i32,
+        wall: i32,
+    }
+
+    struct Lists {
+        entries: Ptr<i32>,
+        ends: Ptr<ListEnds>,
+        capacity: i32,
+    }
+
+    struct WallGhost<R> {
+        position: [R::Fixed; 3],
+        /// The solid's share of its cell.
+        weight: R,
+        half_size: [R; 3],
+        /// One for no slip, zero for slip.
+        grip: R,
+        velocity: [R; 3],
+        roughness: R,
+    }
+
+    struct Walls<R> {
+        ghosts: Ptr<WallGhost<R>>,
+        cell_start: Ptr<i32>,
+    }
+
+    struct Face<R> {
+        position: [R::Fixed; 3],
+        /// Into the domain.
+        normal: [R; 3],
+        /// The cell's size along the normal.
+        depth: R,
+        imposes_pressure: i32,
+    }
+
+    struct Imposed<R> {
+        velocity: [R; 3],
+        pressure: R,
+        fraction: R,
+    }
+
+    struct FaceState<R> {
+        velocity: [R; 3],
+        pressure: R,
+        fraction: R,
+        energy: R,
+        dissipation: R,
+        credit: R,
+        present: i32,
+        released: i32,
+    }
+
+    struct BufferParticle<R> {
+        position: [R::Fixed; 3],
+        face: i32,
+        on_face: i32,
+    }
+
+    struct Open<R> {
+        faces: Ptr<Face<R>>,
+        imposed: Ptr<Imposed<R>>,
+        states: Ptr<FaceState<R>>,
+        particles: Ptr<BufferParticle<R>>,
+        weights: Ptr<R>,
+        cell_start: Ptr<i32>,
+        /// The kernel's share in a layer of particles through its centre.
+        layer_share: R,
+        inflow_energy: R,
+        inflow_dissipation: R,
+    }
+
+    /// All that a step brings back to the host.
+    struct Report {
+        inflow: [u64; 2],
+        outflow: [u64; 2],
+        count: i32,
+        lost: u32,
+        longest_list: u32,
+        // The bits of an f32 each.
+        max_speed: u32,
+        max_rate: u32,
+    }
+
+    struct Reading<R> {
+        velocity: [R; 3],
+        pressure: R,
+        fraction: R,
+        energy: R,
+        dissipation: R,
+        in_fluid: i32,
+    }
+
+    struct Probing<R> {
+        sph: Sph<R>,
+        points: Ptr<[R::Fixed; 3]>,
+        readings: Ptr<Reading<R>>,
+        nearest: i32,
+    }
+}

@@ -1,0 +1,91 @@
+//! The SPH program for one structure of case. Numbers are arguments, so they compile nothing anew.
+
+use super::arguments::{Probing, Sph, TALLY_UNIT};
+use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
+use crate::geometry::Site;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Structure {
+    pub dimensions: usize,
+    pub mixture: bool,
+    pub drag_slip: bool,
+    pub turbulent: bool,
+    /// Some of the domain starts empty.
+    pub free_surface: bool,
+    pub open: bool,
+}
+
+/// Particles that share a neighbour list.
+pub fn cluster_size(lanes: usize) -> usize {
+    lanes.max(8)
+}
+
+pub struct Kernels<R: Real> {
+    pub scan: ScanKernels,
+    pub count_cells: Kernel<Sph<R>>,
+    pub list_cell_members: Kernel<Sph<R>>,
+    pub move_to_cells: Kernel<Sph<R>>,
+    pub build_lists: Kernel<Sph<R>>,
+    pub survey: Kernel<Sph<R>>,
+    pub find_rates: Kernel<Sph<R>>,
+    pub advance_scalars: Kernel<Sph<R>>,
+    pub accelerate: Kernel<Sph<R>>,
+    pub compress: Kernel<Sph<R>>,
+    pub shift_particles: Kernel<Sph<R>>,
+    pub update_faces: Kernel<Sph<R>>,
+    pub fill_buffers: Kernel<Sph<R>>,
+    pub release_particles: Kernel<Sph<R>>,
+    pub read_probes: Kernel<Probing<R>>,
+}
+
+pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kernels<R>) {
+    let mut program = Program::new(structure.dimensions);
+    program.switch("MIXTURE", structure.mixture);
+    program.switch("DRAG_SLIP", structure.drag_slip);
+    program.switch("TURBULENT", structure.turbulent);
+    program.switch("FREE_SURFACE", structure.free_surface);
+    program.switch("OPEN", structure.open);
+    program.integer("CLUSTER", cluster_size(lanes) as i32);
+    program.integer("TALLY_UNIT", TALLY_UNIT);
+    program.integer("SITE_FLUID", Site::Fluid as i32);
+    program.integer("SITE_SOLID", Site::Solid as i32);
+    program.integer("SITE_OPEN", Site::Open as i32);
+    program.include(&kernel_files![
+        "sph/grid.cuh",
+        "sph/smoothing.cuh",
+        "sph/particle.cuh",
+        "sph/sort.cuh",
+        "sph/neighbours.cuh",
+        "sph/walls.cuh",
+        "sph/momentum.cuh",
+        "sph/volume.cuh",
+        "sph/strain.cuh",
+        "sph/dissipation.cuh",
+        "sph/turbulence.cuh",
+        "sph/viscosity.cuh",
+        "sph/slip.cuh",
+        "sph/exchange.cuh",
+        "sph/shifting.cuh",
+        "sph/advection.cuh",
+        "sph/open_boundary.cuh",
+        "sph/probe.cuh",
+    ]);
+    let kernels = Kernels {
+        scan: ScanKernels::add_to(&mut program),
+        count_cells: program.kernel("count_cells"),
+        list_cell_members: program.kernel("list_cell_members"),
+        move_to_cells: program.kernel("move_to_cells"),
+        build_lists: program.kernel("build_lists"),
+        survey: program.kernel("survey"),
+        find_rates: program.kernel("find_rates"),
+        advance_scalars: program.kernel("advance_scalars"),
+        accelerate: program.kernel("accelerate"),
+        compress: program.kernel("compress"),
+        shift_particles: program.kernel("shift_particles"),
+        update_faces: program.kernel("update_faces"),
+        fill_buffers: program.kernel("fill_buffers"),
+        release_particles: program.kernel("release_particles"),
+        read_probes: program.kernel("read_probes"),
+    };
+    (program, kernels)
+}

@@ -1,0 +1,259 @@
+//! A case turned into particles, on the host. `nappe check` needs no more than this.
+
+use super::fill::{self, Particle};
+use super::kernels::Structure;
+use super::model::{density, heaviest, per_fluid, smoothing_length};
+use super::open::Openings;
+use super::walls::{self, Ghost};
+use super::{hydrostatic, memory, speed};
+use crate::case::{Case, Condition, InputError, Slip, Turbulence};
+use crate::geometry::{Lattice, Sites, WallOwner};
+use crate::run::Snapshot;
+
+/// Keeps changes of volume near one per cent.
+const MACH: f64 = 0.1;
+
+pub struct Layout {
+    pub(super) structure: Structure,
+    pub(super) sites: Sites,
+    pub(super) particles: Vec<Particle>,
+    pub(super) ghosts: Vec<Ghost>,
+    pub(super) openings: Openings,
+    pub(super) reference_speed: f64,
+    pub(super) sound_speed: f64,
+}
+
+impl Layout {
+    pub fn new(case: &Case) -> Result<Self, InputError> {
+        let support = 2.0 * smoothing_length(case);
+        check_resolution(case, support)?;
+        memory::check_host(case)?;
+        let sites = Sites::new(
+            case,
+            Lattice::new(&case.domain, case.solver.spacing, support),
+        );
+        let particles = fill::particles(case, &sites)?;
+        let rooms = (0..sites.kinds.len())
+            .filter(|&cell| sites.room(cell).is_some())
+            .count();
+        let free_surface = particles.len() < rooms;
+        let openings = Openings::new(case, &sites, !free_surface);
+        let structure = Structure {
+            dimensions: case.domain.dimensions,
+            mixture: case.mixture.is_some(),
+            drag_slip: case
+                .mixture
+                .as_ref()
+                .is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
+            turbulent: case.solver.turbulence == Turbulence::KEpsilon,
+            free_surface,
+            open: !openings.faces.is_empty(),
+        };
+        let ghosts = walls::ghosts(case, &sites, support);
+        let mut layout = Self {
+            structure,
+            sites,
+            particles,
+            ghosts,
+            openings,
+            reference_speed: 0.0,
+            sound_speed: 0.0,
+        };
+        layout.check_entries(case)?;
+        hydrostatic::settle(case, &layout.sites, &mut layout.particles);
+        layout.match_boundary_pressure(case)?;
+        let solver = &case.solver;
+        layout.reference_speed = solver
+            .reference_speed
+            .unwrap_or_else(|| speed::estimate(case, &layout));
+        layout.sound_speed = solver.sound_speed.unwrap_or(layout.reference_speed / MACH);
+        Ok(layout)
+    }
+
+    /// Refuses what the lattice does not see at all, and formulas that fail at the start.
+    fn check_entries(&self, case: &Case) -> Result<(), InputError> {
+        for (entry, boundary) in case.boundaries.iter().enumerate() {
+            if matches!(boundary.condition, Condition::Open { .. }) && !self.openings.covers(entry)
+            {
+                return Err(case.source.error_at(
+                    &format!("boundary.{entry}"),
+                    format!("the boundary `{}` opens no part of its side", boundary.name),
+                    "its shape must meet the side over at least a spacing, where no solid and no \
+                     later boundary covers it",
+                ));
+            }
+        }
+        let supplied = |time| {
+            let values = self.openings.values(case, time).unwrap_or_default();
+            values
+                .iter()
+                .any(|values| values.pressure > 0.0 || values.velocity.norm() > 0.0)
+        };
+        if self.particles.is_empty() && !supplied(0.0) && !self.openings.is_unsteady(case) {
+            return Err(case.source.error_at(
+                "fill.0",
+                "nothing is filled, and no boundary brings fluid in",
+                "a [[fill]] must cover at least one cell of the domain that no solid covers",
+            ));
+        }
+        self.ghosts
+            .iter()
+            .try_for_each(|ghost| ghost.velocity(case, 0.0).map(drop))
+    }
+
+    /// A full domain starts at the pressure of its highest pressure boundary.
+    fn match_boundary_pressure(&mut self, case: &Case) -> Result<(), InputError> {
+        let values = self.openings.values(case, 0.0)?;
+        let gravity = hydrostatic::balanced_gravity(&case.domain);
+        let highest = (self.openings.faces.iter().zip(values))
+            .filter(|(face, _)| face.imposes_pressure(case) && !self.structure.free_surface)
+            .min_by(|(a, _), (b, _)| {
+                gravity
+                    .dot(&a.position)
+                    .total_cmp(&gravity.dot(&b.position))
+            });
+        let Some((face, values)) = highest else {
+            return Ok(());
+        };
+        let Some(inside) = self
+            .particles
+            .iter()
+            .find(|particle| particle.cell == face.cell)
+        else {
+            return Ok(());
+        };
+        let weight =
+            density(case, inside.fraction) * gravity.dot(&(inside.position - face.position));
+        let offset = if inside.pressure_is_given {
+            0.0
+        } else {
+            values.pressure + weight - inside.pressure
+        };
+        for particle in self
+            .particles
+            .iter_mut()
+            .filter(|particle| !particle.pressure_is_given)
+        {
+            particle.pressure += offset;
+        }
+        Ok(())
+    }
+
+    pub fn warnings(&self, case: &Case) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for entry in 0..case.solids.len() {
+            if !self
+                .ghosts
+                .iter()
+                .any(|ghost| ghost.owner == WallOwner::Solid(entry))
+            {
+                warnings.push(format!(
+                    "solid.{entry} has no effect: it is outside the domain, inside another solid \
+                     or thinner than a spacing"
+                ));
+            }
+        }
+        for entry in 0..case.fills.len() {
+            if !self
+                .particles
+                .iter()
+                .any(|p| fill::fill_at(case, &p.position) == Some(entry))
+            {
+                warnings.push(format!(
+                    "fill.{entry} makes no particles: it is outside the domain, covered, or \
+                     thinner than a spacing"
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// Derived numbers for a person to read, each with its label.
+    pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
+        let (speed, sound) = (self.reference_speed, self.sound_speed);
+        let extent = case.domain.max - case.domain.min;
+        let length = extent.rows(0, case.domain.dimensions).min();
+        let fluid = heaviest(case);
+        let reynolds = speed * length * fluid.density / fluid.viscosity;
+        let step = case.solver.courant * smoothing_length(case) / (sound + speed);
+        let source = if case.solver.reference_speed.is_some() {
+            "given"
+        } else {
+            "estimated"
+        };
+        let (particles, ghosts) = (self.particles.len(), self.ghosts.len());
+        vec![
+            ("particles", format!("{particles} fluid, {ghosts} wall")),
+            ("reference speed", format!("{speed:.3} m/s ({source})")),
+            (
+                "sound speed",
+                format!("{sound:.3} m/s (Mach {:.2})", speed / sound),
+            ),
+            (
+                "Reynolds number",
+                format!("{reynolds:.2e} ({}, over {length:.3} m)", fluid.name),
+            ),
+            (
+                "time step",
+                format!("{step:.2e} s, about {:.0} steps", case.end_time / step),
+            ),
+            (
+                "memory",
+                format!(
+                    "about {:.0} MB",
+                    (memory::estimate(case, self) / 1e6).ceil()
+                ),
+            ),
+        ]
+    }
+
+    pub fn snapshot(&self, case: &Case) -> Snapshot {
+        let each = |value: fn(&Particle) -> f64| self.particles.iter().map(value).collect();
+        Snapshot {
+            element_volume: self.sites.lattice.cell_volume(),
+            positions: self
+                .particles
+                .iter()
+                .map(|particle| particle.position)
+                .collect(),
+            velocities: self
+                .particles
+                .iter()
+                .map(|particle| particle.velocity)
+                .collect(),
+            pressures: each(|particle| particle.pressure),
+            fractions: per_fluid(case, [each(|p| 1.0 - p.fraction), each(|p| p.fraction)]),
+            ..Snapshot::default()
+        }
+    }
+}
+
+/// A particle must not meet a neighbour and its periodic image, nor span the whole domain.
+fn check_resolution(case: &Case, support: f64) -> Result<(), InputError> {
+    for (axis, name) in ["x", "y", "z"]
+        .into_iter()
+        .enumerate()
+        .take(case.domain.dimensions)
+    {
+        let length = case.domain.max[axis] - case.domain.min[axis];
+        let least = if case.domain.periodic[axis] {
+            2.0 * support
+        } else {
+            support
+        };
+        if length < least * (1.0 - 1e-9) {
+            let spacings = least / case.solver.spacing;
+            return Err(case.source.error_at(
+                "solver.spacing",
+                format!(
+                    "the domain is {length} m long in {name}, less than {spacings:.1} spacings"
+                ),
+                format!(
+                    "use a spacing of {:.3e} m or less, or a longer domain",
+                    length / spacings.ceil()
+                ),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! How much memory a case needs, checked before any of it is asked for.
+
+use super::fill::fill_at;
+use super::layout::Layout;
+use crate::case::{Case, InputError, Precision, Turbulence};
+use crate::device::{Device, free_host_memory};
+use crate::error::Result;
+use crate::geometry::Vector;
+
+/// Cells and particles are indexed by `i32`, with room to grow.
+const MOST_CELLS: f64 = 1e9;
+/// The sites, and the cell indices of the three sorted sets.
+const BYTES_PER_CELL: f64 = 8.0;
+/// The set-up, and later a snapshot for output.
+const HOST_BYTES_PER_PARTICLE: f64 = 150.0;
+
+fn device_bytes_per_particle(case: &Case) -> f64 {
+    let dimensions = case.domain.dimensions as f64;
+    let mixture = f64::from(case.mixture.is_some());
+    let turbulent = f64::from(case.solver.turbulence == Turbulence::KEpsilon);
+    let state = 2.0 * dimensions + 1.0 + mixture + 2.0 * turbulent;
+    let work = dimensions * (dimensions + 5.0) / 2.0 + 2.0 + 2.0 * mixture + 4.0 * turbulent;
+    let real = if case.solver.precision == Precision::F32 {
+        4.0
+    } else {
+        8.0
+    };
+    // A cluster that spans the end of a row lists about two boxes around four particles each.
+    let list = 2.0 * (4.0 * case.solver.smoothing + 2.5).powf(dimensions);
+    (2.0 * state + work) * real + 12.0 + list * 4.0 / 8.0
+}
+
+fn total_bytes(case: &Case, cells: f64, particles: f64) -> f64 {
+    cells * BYTES_PER_CELL + particles * (device_bytes_per_particle(case) + HOST_BYTES_PER_PARTICLE)
+}
+
+/// On the host and the device together.
+pub fn estimate(case: &Case, layout: &Layout) -> f64 {
+    total_bytes(
+        case,
+        layout.sites.kinds.len() as f64,
+        layout.particles.len() as f64,
+    )
+}
+
+/// The share of the domain that starts filled, from a low-discrepancy sample.
+fn filled_share(case: &Case) -> f64 {
+    const SAMPLES: u32 = 4096;
+    let strides = Vector::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
+    let filled = (0..SAMPLES).filter(|&sample| {
+        let share = (strides * f64::from(sample)).map(|x| (x + 0.5).fract());
+        let point = case.domain.min + share.component_mul(&(case.domain.max - case.domain.min));
+        fill_at(case, &point).is_some()
+            && !case.solids.iter().any(|solid| solid.shape.contains(&point))
+    });
+    filled.count() as f64 / f64::from(SAMPLES)
+}
+
+/// Works from the case alone, as even the lattice may not fit.
+pub fn check_host(case: &Case) -> std::result::Result<(), InputError> {
+    let (extent, share) = (case.domain.max - case.domain.min, filled_share(case));
+    let count = |spacing: f64, margin: f64| -> f64 {
+        (0..case.domain.dimensions)
+            .map(|axis| extent[axis] / spacing + margin)
+            .product()
+    };
+    let cells = |spacing| count(spacing, 4.0 * case.solver.smoothing);
+    let needs = |spacing| total_bytes(case, cells(spacing), share * count(spacing, 0.0));
+    let free = free_host_memory() as f64;
+    let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MOST_CELLS;
+    let spacing = case.solver.spacing;
+    if fits(spacing) {
+        return Ok(());
+    }
+    let problem = if needs(spacing) > free {
+        shortfall(
+            share * count(spacing, 0.0),
+            needs(spacing),
+            free,
+            "this machine",
+        )
+    } else {
+        format!(
+            "this spacing makes {:.1e} cells, and the limit is {MOST_CELLS:e}",
+            cells(spacing)
+        )
+    };
+    Err(too_fine(case, problem, fits))
+}
+
+pub fn check_device(case: &Case, layout: &Layout, device: &Device) -> Result<()> {
+    let Device::Cuda(_) = device else {
+        return Ok(());
+    };
+    let particles = layout.particles.len() as f64;
+    let bytes = estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE;
+    let free = device.free_memory()? as f64;
+    let dimensions = case.domain.dimensions as i32;
+    let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;
+    if fits(case.solver.spacing) {
+        return Ok(());
+    }
+    Err(too_fine(case, shortfall(particles, bytes, free, "the GPU"), fits).into())
+}
+
+fn shortfall(particles: f64, bytes: f64, free: f64, place: &str) -> String {
+    let size = |bytes: f64| match bytes / 1e9 {
+        gigabytes @ 0.1..1e6 => format!("{gigabytes:.1} GB"),
+        gigabytes => format!("{gigabytes:.1e} GB"),
+    };
+    format!(
+        "this spacing makes {particles:.1e} particles, which need {} of memory, and {place} has {} \
+         free",
+        size(bytes),
+        size(free)
+    )
+}
+
+fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
+    let round_spacings = (-12..6).flat_map(|exponent| {
+        ["1", "1.25", "1.6", "2", "2.5", "3.2", "4", "5", "6.4", "8"].map(|digits| {
+            format!("{digits}e{exponent}")
+                .parse()
+                .unwrap_or(f64::INFINITY)
+        })
+    });
+    let mut larger = round_spacings.filter(|&spacing| spacing > case.solver.spacing);
+    let help = match larger.find(|&spacing| fits(spacing)) {
+        Some(spacing) => format!("a spacing of {spacing} m or more would fit"),
+        None => "use a larger spacing or a smaller domain".into(),
+    };
+    case.source.error_at("solver.spacing", problem, help)
+}

@@ -1,0 +1,299 @@
+//! Open boundaries: their faces, the buffer particles behind them, and what the case imposes.
+
+use std::collections::HashMap;
+
+use super::arguments::{BufferParticle, Face, FaceState, Imposed, Open, components};
+use super::fill::Formulas;
+use super::frame::Frame;
+use super::hydrostatic::balanced_gravity;
+use super::model::density;
+use crate::case::{Case, Condition, Drive, Fractions, InputError};
+use crate::device::{Buffer, Device, Plain, Real};
+use crate::error::Result;
+use crate::geometry::{Site, Sites, Vector, face_at, sides_crossed};
+
+pub struct OpenFace {
+    pub position: Vector,
+    /// The cell of the lattice just inside it.
+    pub cell: usize,
+    pub entry: usize,
+    normal: Vector,
+    depth: f64,
+    area: f64,
+}
+
+impl OpenFace {
+    fn condition<'a>(&self, case: &'a Case) -> (&'a Drive, &'a Fractions) {
+        match &case.boundaries[self.entry].condition {
+            Condition::Open { drive, inflow } => (drive, inflow),
+            Condition::Wall(_) => unreachable!("a wall makes its cells solid, so it has no faces"),
+        }
+    }
+
+    pub fn imposes_pressure(&self, case: &Case) -> bool {
+        matches!(self.condition(case).0, Drive::Pressure { .. })
+    }
+}
+
+pub struct Values {
+    pub velocity: Vector,
+    pub pressure: f64,
+    /// Of the dispersed fluid, in what flows in.
+    pub fraction: f64,
+}
+
+struct Member {
+    position: Vector,
+    face: usize,
+    on_face: bool,
+}
+
+#[derive(Default)]
+pub struct Openings {
+    pub faces: Vec<OpenFace>,
+    buffers: Vec<Member>,
+    /// Of each entry of the case's boundaries.
+    areas: Vec<f64>,
+    /// The domain is full and no pressure boundary can relieve it.
+    sealed: bool,
+}
+
+impl Openings {
+    pub fn new(case: &Case, sites: &Sites, full: bool) -> Self {
+        let lattice = &sites.lattice;
+        let mut open = Self {
+            areas: vec![0.0; case.boundaries.len()],
+            ..Self::default()
+        };
+        let mut known = HashMap::new();
+        for index in (0..lattice.len()).filter(|&index| sites.kinds[index] == Site::Open) {
+            let outside = lattice.cell(index);
+            let Some(side) = sides_crossed(lattice, outside).next() else {
+                continue;
+            };
+            let (position, Some(entry)) = face_at(case, lattice, outside, side) else {
+                continue;
+            };
+            let Some(cell) = lattice.index(lattice.clamped(outside)) else {
+                continue;
+            };
+            let face = *known
+                .entry((cell, side.axis, side.upper))
+                .or_insert_with(|| {
+                    let depth = lattice.cell_size[side.axis];
+                    let normal = Vector::ith(side.axis, if side.upper { -1.0 } else { 1.0 });
+                    let area = lattice.cell_volume() / depth;
+                    open.areas[entry] += area;
+                    open.buffers.push(Member {
+                        position,
+                        face: open.faces.len(),
+                        on_face: true,
+                    });
+                    open.faces.push(OpenFace {
+                        position,
+                        cell,
+                        entry,
+                        normal,
+                        depth,
+                        area,
+                    });
+                    open.faces.len() - 1
+                });
+            open.buffers.push(Member {
+                position: lattice.centre(outside),
+                face,
+                on_face: false,
+            });
+        }
+        open.sealed = full && !open.faces.iter().any(|face| face.imposes_pressure(case));
+        open
+    }
+
+    pub fn covers(&self, entry: usize) -> bool {
+        self.areas[entry] > 0.0
+    }
+
+    pub fn is_unsteady(&self, case: &Case) -> bool {
+        self.faces.iter().any(|face| {
+            let (drive, inflow) = face.condition(case);
+            let formulas = match drive {
+                Drive::Velocity(velocity) => velocity.as_slice(),
+                Drive::Discharge(value) | Drive::Pressure { value, .. } => {
+                    std::slice::from_ref(value)
+                }
+            };
+            formulas
+                .iter()
+                .chain(inflow)
+                .any(|formula| formula.depends_on_time())
+        })
+    }
+
+    /// One for each face.
+    pub fn values(&self, case: &Case, time: f64) -> std::result::Result<Vec<Values>, InputError> {
+        let gravity = balanced_gravity(&case.domain);
+        let (low, high) = (case.domain.min, case.domain.max);
+        let top = gravity
+            .component_mul(&low)
+            .inf(&gravity.component_mul(&high))
+            .sum();
+        let of_face = |face: &OpenFace| {
+            let (entry, point) = (face.entry, face.position);
+            let formulas = Formulas {
+                case,
+                table: "boundary",
+                entry,
+                point,
+                time,
+            };
+            let (drive, inflow) = face.condition(case);
+            let fraction = formulas.fraction(inflow)?;
+            let mut values = Values {
+                velocity: Vector::zeros(),
+                pressure: 0.0,
+                fraction,
+            };
+            match drive {
+                Drive::Velocity(velocity) => values.velocity = formulas.velocity(velocity)?,
+                Drive::Discharge(discharge) => {
+                    let speed = formulas.number("discharge", discharge)? / self.areas[entry];
+                    values.velocity = speed * face.normal;
+                }
+                Drive::Pressure { value, hydrostatic } => {
+                    let weight = density(case, fraction) * (gravity.dot(&point) - top);
+                    values.pressure =
+                        formulas.number("pressure", value)? + f64::from(*hydrostatic) * weight;
+                }
+            }
+            Ok(values)
+        };
+        let values = self
+            .faces
+            .iter()
+            .map(of_face)
+            .collect::<std::result::Result<Vec<_>, _>>()?;
+        self.check_balance(case, &values, time)?;
+        Ok(values)
+    }
+
+    fn check_balance(
+        &self,
+        case: &Case,
+        values: &[Values],
+        time: f64,
+    ) -> std::result::Result<(), InputError> {
+        let (mut inflow, mut outflow) = (0.0, 0.0);
+        for (face, values) in self.faces.iter().zip(values) {
+            let flow = face.area * values.velocity.dot(&face.normal);
+            inflow += flow.max(0.0);
+            outflow += (-flow).max(0.0);
+        }
+        if !self.sealed || (inflow - outflow).abs() <= 0.01 * (inflow + outflow) {
+            return Ok(());
+        }
+        let unit = if case.domain.dimensions == 2 {
+            "m²/s"
+        } else {
+            "m³/s"
+        };
+        Err(case.source.error_at(
+            &format!("boundary.{}", self.faces[0].entry),
+            format!(
+                "the domain is full, yet at t = {time:.4} s its boundaries bring in {inflow:.4e} \
+                 {unit} and take out {outflow:.4e} {unit}"
+            ),
+            "make the two equal, or give one boundary `type = \"pressure\"`",
+        ))
+    }
+}
+
+pub struct DeviceOpenings<R: Real> {
+    openings: Openings,
+    unsteady: bool,
+    pub fastest_imposed: f64,
+    faces: Buffer<Face<R>>,
+    imposed: Buffer<Imposed<R>>,
+    states: Buffer<FaceState<R>>,
+    particles: Buffer<BufferParticle<R>>,
+    weights: Buffer<R>,
+    cell_start: Buffer<i32>,
+}
+
+impl<R: Real> DeviceOpenings<R> {
+    pub fn new(
+        case: &Case,
+        frame: &Frame,
+        mut openings: Openings,
+        device: &Device,
+    ) -> Result<Self> {
+        let cell_start = frame.sort::<R, _>(&mut openings.buffers, |member| member.position);
+        let face = |face: &OpenFace| Face {
+            position: frame.encode::<R>(&face.position),
+            normal: components(&face.normal),
+            depth: R::from_f64(face.depth),
+            imposes_pressure: face.imposes_pressure(case).into(),
+        };
+        let particle = |member: Member| BufferParticle {
+            position: frame.encode::<R>(&member.position),
+            face: member.face as i32,
+            on_face: member.on_face.into(),
+        };
+        let particles: Vec<_> = std::mem::take(&mut openings.buffers)
+            .into_iter()
+            .map(particle)
+            .collect();
+        let mut open = Self {
+            unsteady: true,
+            fastest_imposed: 0.0,
+            faces: device.upload(&openings.faces.iter().map(face).collect::<Vec<_>>())?,
+            imposed: device.zeroed(openings.faces.len())?,
+            states: device.zeroed(openings.faces.len())?,
+            particles: device.upload(&particles)?,
+            weights: device.zeroed(particles.len())?,
+            cell_start: device.upload(&cell_start)?,
+            openings,
+        };
+        open.update(case, 0.0)?;
+        open.unsteady = open.openings.is_unsteady(case);
+        Ok(open)
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.faces.len()
+    }
+
+    pub fn buffer_count(&self) -> usize {
+        self.particles.len()
+    }
+
+    pub fn update(&mut self, case: &Case, time: f64) -> Result<()> {
+        if !self.unsteady {
+            return Ok(());
+        }
+        let values = self.openings.values(case, time)?;
+        self.fastest_imposed = values
+            .iter()
+            .map(|values| values.velocity.norm())
+            .fold(0.0, f64::max);
+        let record = |values: &Values| Imposed {
+            velocity: components(&values.velocity),
+            pressure: R::from_f64(values.pressure),
+            fraction: R::from_f64(values.fraction),
+        };
+        self.imposed
+            .write(0, &values.iter().map(record).collect::<Vec<_>>())
+    }
+
+    /// Its constants are left for the caller to set.
+    pub fn view(&self) -> Open<R> {
+        Open {
+            faces: self.faces.ptr(),
+            imposed: self.imposed.ptr(),
+            states: self.states.ptr(),
+            particles: self.particles.ptr(),
+            weights: self.weights.ptr(),
+            cell_start: self.cell_start.ptr(),
+            ..Open::zeroed()
+        }
+    }
+}
