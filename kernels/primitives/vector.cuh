@@ -44,7 +44,7 @@ template <class T> inline T norm(const VectorOf<T>& a) { return sqrt(dot(a, a));
 
 // Zero for a zero vector.
 template <class T> inline VectorOf<T> direction(const VectorOf<T>& a) {
-    return (1 / (norm(a) + TINY)) * a;
+    return (1 / sqrt(dot(a, a) + TINY)) * a;
 }
 
 inline Vec select(Mask mask, const Vec& a, const Vec& b) {

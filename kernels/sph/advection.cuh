@@ -7,13 +7,16 @@ inline void survey(const Sph& sph, int item) {
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
 
-    StrainFit strain;
+    GradientFit gradient;
     Concentration concentration;
+    AddedMass added_mass;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        strain.add(a, pair);
-        concentration.add(pair);
+        gradient.add(a, pair);
+        concentration.add(sph, pair);
+        added_mass.add(pair);
     });
-    strain.save(sph, first);
+    gradient.save(sph, first);
+    added_mass.save(sph, first, a);
     concentration.save(sph, first, wall_contact(sph, around));
 
     if constexpr (MIXTURE)
@@ -28,7 +31,7 @@ inline void find_rates(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
-    const Symmetric<Real> strain = load_strain(sph, first);
+    const Gradient<Real> gradient = load_gradients(sph, first);
     const Real nu_t = TURBULENT ? load(sph.work.eddy_viscosity + first) : Real{};
 
     Vec acceleration{};
@@ -37,15 +40,15 @@ inline void find_rates(const Sph& sph, int item) {
     TurbulenceTransport turbulence(sph, first);
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, pair);
-        Real rate = molecular, eddy_rate{};
+        Real rate = molecular + riemann_rate(sph, a, gradient, pair), eddy_rate{};
         if constexpr (TURBULENT) {
             eddy_rate = (nu_t + sph.work.eddy_viscosity[pair.index]) * pair.f;
-            const Real turbulent = inertia_weight(a, pair.b) * eddy_rate;
+            const Real turbulent = density_weight(a, pair.b) * eddy_rate;
             turbulence.add(sph, pair, molecular, turbulent);
             rate += turbulent;
         }
         viscous_rate += rate;
-        acceleration += rate * (pair.b.v - a.v) + riemann_dissipation(sph, a, strain, pair);
+        acceleration += rate * (pair.b.v - a.v) ;
         if constexpr (MIXTURE)
             exchange.add(sph, pair, eddy_rate);
         if constexpr (FREE_SURFACE)
@@ -58,7 +61,7 @@ inline void find_rates(const Sph& sph, int item) {
     if constexpr (MIXTURE)
         exchange.save(sph, first, a.alpha);
     if constexpr (TURBULENT)
-        turbulence.save(sph, first, a.alpha, strain_magnitude(strain), wall,
+        turbulence.save(sph, first, a.alpha, gradient.strain_rate(), wall,
                         shear.friction_velocity);
     if constexpr (FREE_SURFACE)
         store(sph.work.exposure + first, exposure);

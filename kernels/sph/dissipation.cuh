@@ -1,22 +1,21 @@
-// The Riemann flux's dissipation of velocity. It acts on the jump that is left between two
-// particles once each has extrapolated its velocity to their midpoint, so it damps noise at the
-// scale of the particles and leaves a linear flow alone.
+// The Riemann flux's dissipation of velocity, limited as in a MUSCL scheme: it acts on the share of
+// two particles' velocity difference that their gradients do not explain. So it damps noise at the
+// scale of the particles, leaves a parabolic flow alone, and makes no new extremes.
 
-// The signal speed over the sound speed; the full Riemann solution has 1.
-constexpr real SIGNAL_SPEED = 0.05_r;
+// Where it acts in full, its viscosity is this times c h / 2.
+constexpr real NOISE_DAMPING = 0.015_r;
 
-inline real noise_damping_rate(const Sph& sph) {
-    return SIGNAL_SPEED * sph.sound_speed * 2 * sph.kernel.inverse_support;
-}
-
-inline Vec riemann_dissipation(const Sph& sph, const Particle<Real>& a,
-                               const Symmetric<Real>& strain, const Pair& pair) {
+// The rate at which the pair evens out a's velocity.
+inline Real riemann_rate(const Sph& sph, const Particle<Real>& a, const Gradient<Real>& gradient,
+                         const Pair& pair) {
     if (pair.in_buffer)
-        return {};
-    Real jump = dot(pair.b.v - a.v, pair.d);
-    EACH_AXIS(i) for (int j = 0; j <= i; ++j) {
-        const Real sum = strain(i, j) + sph.work.strain[strain.index(i, j)][pair.index];
-        jump -= (i == j ? sum / 2 : sum) * (pair.d[i] * pair.d[j]);
-    }
-    return (noise_damping_rate(sph) * pair.f * inertia_weight(a, pair.b) * jump) * pair.d;
+        return Real{};
+    const Gradient<real> other = gradient_at(sph, pair.index);
+    const Vec difference = pair.b.v - a.v;
+    const Vec twice_explained =
+        make_vector([&](int i) { return dot(gradient.rows[i] + other.rows[i], pair.d); });
+    const Real explained =
+        dot(twice_explained, difference) / (2 * dot(difference, difference) + TINY);
+    const real strength = NOISE_DAMPING * sph.sound_speed * sph.kernel.support / 2;
+    return strength * pair.f * density_weight(a, pair.b) * clamp(1 - explained, 0, 1);
 }

@@ -1,36 +1,45 @@
 // The acoustic step's first half: pressure and gravity accelerate the particles, which then move.
 
-// The pressure difference to b beyond the hydrostatic one, over the pair's density. Dividing by the
-// pair's density, not the particle's, keeps the water's gradient from hurling the air beside it.
-inline Real pressure_excess(const Particle<Real>& a, const Pair& pair, const Vec& gravity) {
-    return (pair.b.p - a.p) * inverse_mean_density(a, pair.b) - dot(gravity, pair.d);
-}
-
-inline Vec gravity_lanes(const Sph& sph, Real share = splat(1)) {
-    return share * vector(sph.gravity);
+// Pressure differences alone would let a void open under pressure, and feed on it. So a positive
+// pressure also pushes towards any gap, as in the momentum-conserving form. The heavy fluid's
+// density and the cap keep a high background pressure from stirring the air or limiting the step.
+inline Real gap_closing(const Sph& sph, const Particle<Real>& a) {
+    const real heaviest = max(sph.fluids.density[0], sph.fluids.density[1]);
+    return clamp(a.p * (1 / heaviest), 0, 0.05_r * square(sph.sound_speed));
 }
 
 inline void accelerate(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
-    const Real exposure = FREE_SURFACE ? load(sph.work.exposure + first) : Real{};
+    const Inertia inertia(sph, first);
+    const vec gravity = vector(sph.gravity);
 
-    // Gravity goes through the same sum as pressure, so the two cancel at rest however the
-    // particles lie, and a wall, where they cancel along the normal, adds nothing.
-    const Vec gravity = FREE_SURFACE ? gravity_lanes(sph, 1 - exposure) : gravity_lanes(sph);
-    Vec force{}, support_gradient{};
+    // Gravity goes through the same sum as pressure, so at rest they cancel however particles lie.
+    Vec force{}, support_gradient{}, supported_gravity{};
+    Real total_excess{}, total_weight{};
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        force -= (pair.f * pressure_excess(a, pair, gravity)) * pair.d;
+        const Real excess = pair.f * inertia.pressure_excess(sph, a, pair);
+        force -= excess * pair.d;
+        total_excess += excess;
+        total_weight += pair.f;
         support_gradient += pair.f * pair.d;
+        supported_gravity += (pair.f * dot(gravity, pair.d)) * pair.d;
     });
 
+    // A wall pushes back with the mean excess of the fluid around the particle.
     const WallContact wall = wall_contact(sph, around);
+    const Vec wall_lever = (1 / total_weight) * wall.gradient;
+    force -= total_excess * wall_lever;
+
+    Real towards_gaps = gap_closing(sph, a);
     if constexpr (FREE_SURFACE) {
         // Empty space is a neighbour with no pressure and no density.
-        const Vec surface = (2 * a.p / a.rho) * (support_gradient + wall.gradient);
-        force += exposure * (vector(sph.gravity) - wall.gravity - surface);
+        const Real exposure = load(sph.work.exposure + first);
+        towards_gaps += exposure * (a.p / inertia.own - towards_gaps);
+        force += exposure * (gravity - supported_gravity - wall.gravity);
     }
+    force -= (2 * towards_gaps) * (support_gradient + wall.gradient);
 
     const Vec acceleration = wall.inverse_gamma() * force + load(sph.work.acceleration, first);
     Vec v = a.v + sph.step.kick * acceleration;
@@ -41,6 +50,8 @@ inline void accelerate(const Sph& sph, int item) {
         move += rebuff;
         v -= min(dot(v, normal), 0.0_r) * normal;
     }
+    store(sph.work.wall_approach + first, dot(v, wall_lever));
+    store(sph.work.inverse_gamma + first, wall.inverse_gamma());
     store(sph.next.velocity, first, v);
     store(sph.next.position, first, moved(sph.grid, around.x, move));
 }

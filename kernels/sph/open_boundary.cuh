@@ -66,8 +66,10 @@ inline void update_faces(const Sph& sph, int item) {
     vec v = vector(imposed.velocity);
     state.pressure = imposed.pressure;
     if (face.imposes_pressure) {
-        const real u =
-            dot(inside.v, normal) + REFLECTION * (imposed.pressure - inside.p) / impedance;
+        // Fluid drawn from rest pays for its speed; else any draught could blow through for free.
+        if (face.still_outside)
+            state.pressure -= inside.rho * square(max(dot(inside.v, normal), 0)) / 2;
+        const real u = dot(inside.v, normal) + REFLECTION * (state.pressure - inside.p) / impedance;
         v = u > 0 ? u * normal : inside.v + (u - dot(inside.v, normal)) * normal;
     } else {
         state.pressure = wet ? inside.p + REFLECTION * impedance * dot(v - inside.v, normal) : 0;
@@ -110,8 +112,10 @@ inline void fill_buffers(const Sph& sph, int b) {
     };
     fill(sph.now);
     fill(sph.next);
-    if constexpr (MIXTURE)
+    if constexpr (MIXTURE) {
         sph.now.fraction[b] = state.fraction;
+        sph.work.inertia[b] = face.rho;
+    }
     if constexpr (TURBULENT) {
         sph.now.energy[b] = state.energy;
         sph.now.dissipation[b] = state.dissipation;

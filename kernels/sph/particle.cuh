@@ -30,14 +30,10 @@ inline Particle<real> particle_at(const Sph& sph, int b) {
                          MIXTURE ? sph.now.fraction[b] : 0);
 }
 
-inline Real inverse_mean_density(const Particle<Real>& a, const Particle<real>& b) {
-    return MIXTURE ? 1 / (0.5_r * a.rho + 0.5_r * b.rho) : 1 / a.rho;
-}
-
 // How much b's motion counts for a: 1 in one fluid, 2 for water beside air, 0 for air beside water.
 // These are the weights of the acoustic Riemann solution (Rezavand, Zhang and Hu 2020).
-inline Real inertia_weight(const Particle<Real>& a, const Particle<real>& b) {
-    return MIXTURE ? b.rho * inverse_mean_density(a, b) : splat(1);
+inline Real density_weight(const Particle<Real>& a, const Particle<real>& b) {
+    return MIXTURE ? 2 * b.rho / (a.rho + b.rho) : splat(1);
 }
 
 // The pressure that b implies at `offset` from itself, were it at rest.

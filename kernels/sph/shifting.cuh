@@ -2,21 +2,37 @@
 // keeps them evenly spread. A shifted particle takes its phase volumes along.
 
 // The concentration diffuses at SHIFT_DIFFUSIVITY * c * h.
-constexpr real SHIFT_DIFFUSIVITY = 0.1_r;
+constexpr real SHIFT_DIFFUSIVITY = 0.08_r;
+// The kernel is too smooth to see two particles draw close, so those within a spacing also repel.
+constexpr real REPULSION = 0.5_r;
+
+inline Vec overlap(const Sph& sph, const Vec& d) {
+    return max(1 - dot(d, d) * (1 / square(sph.spacing)), 0.0_r) * d;
+}
 
 struct Concentration {
     Real value{};
-    Vec gradient{};
+    Vec gradient{}, overlaps{};
 
-    void add(const Pair& pair) {
+    void add(const Sph& sph, const Pair& pair) {
+        if (!pair.in_buffer)
+            overlaps += overlap(sph, pair.d);
         value += pair.w;
         gradient += pair.f * pair.d;
     }
 
     void save(const Sph& sph, int first, const WallContact& wall) const {
+        const real h = sph.kernel.support / 2;
+        const Vec slope = gradient + wall.gradient;
+        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away);
+        const Vec velocity =
+            (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (h * slope + (REPULSION / h) * repulsion);
+        store(sph.work.transport, first, velocity);
+        // Shear bunches particles, which the pressure takes for compression. Unless it is told when
+        // shifting undoes that, the fluid swells.
+        store(sph.work.unbunching + first, -2 * dot(velocity, slope));
         if constexpr (FREE_SURFACE)
             store(sph.work.concentration + first, value + wall.share);
-        store(sph.work.crowding, first, gradient + wall.gradient);
     }
 };
 
@@ -28,19 +44,18 @@ inline Real surface_exposure(const Sph& sph, const Pair& pair) {
     return min(10 * min(pair.falloff, sparseness), 1.0_r);
 }
 
+// At a free surface the gradient points at the empty space, which is not to be filled.
+inline Real shifted_share(const Sph& sph, int first) {
+    return FREE_SURFACE ? 1 - load(sph.work.exposure + first) : splat(1);
+}
+
 // Ends an advection step.
 inline void shift_particles(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
-    const real h = sph.kernel.support / 2;
 
-    // Explicit diffusion through this kernel is stable up to 0.75 h^2 a step.
-    const real spread = min(SHIFT_DIFFUSIVITY * sph.sound_speed * sph.step.duration, h / 2) * h;
-    Vec shift = -spread * load(sph.work.crowding, first);
-    // At a free surface the gradient points at the empty space, which is not to be filled.
-    if constexpr (FREE_SURFACE)
-        shift = (1 - load(sph.work.exposure + first)) * shift;
+    Vec shift = (sph.step.duration * shifted_share(sph, first)) * load(sph.work.transport, first);
     const WallContact wall = wall_contact(sph, around);
     if (wall.near)
         shift += wall_rebuff(sph, wall, shift);

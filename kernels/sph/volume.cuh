@@ -2,23 +2,27 @@
 
 // The share of the Riemann solution's volume diffusion that is kept. It matches delta = 0.125 of
 // delta-SPH, and Fonty's (2019, eq. 3.26) has the same form.
-constexpr real VOLUME_DIFFUSION = 0.25_r;
+constexpr real VOLUME_DIFFUSION = 0.35_r;
 
 inline void compress(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
-    const Vec gravity = gravity_lanes(sph);
+    const Inertia inertia(sph, first);
+    const Real approach = load(sph.work.wall_approach + first);
 
+    // The walls' part is the adjoint of their push in `accelerate`, so sound gains no energy there.
     Real divergence{}, excess{};
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        divergence += pair.f * inertia_weight(a, pair.b) * dot(pair.b.v - a.v, pair.d);
-        excess += pair.f * pressure_excess(a, pair, gravity);
+        const Real parting =
+            dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
+        divergence += pair.f * inertia.weight(sph, pair) * parting;
+        excess += pair.f * inertia.pressure_excess(sph, a, pair);
     });
-    const WallContact wall = wall_contact(sph, around);
-    divergence = wall.inverse_gamma() * (divergence - dot(a.v, wall.gradient));
+    divergence += shifted_share(sph, first) * load(sph.work.unbunching + first);
+    divergence *= load(sph.work.inverse_gamma + first);
 
     const real c = sph.sound_speed, h = sph.kernel.support / 2;
-    const Real rate = a.rho * c * (VOLUME_DIFFUSION * h * excess - c * divergence);
+    const Real rate = inertia.own * c * (VOLUME_DIFFUSION * h * excess - c * divergence);
     store(sph.next.pressure + first, a.p + sph.step.dt * rate);
 }

@@ -98,12 +98,18 @@ kernel_struct! {
 
     /// Valid within one advection step.
     struct Work<R> {
-        strain: [Ptr<R>; 6],
+        velocity_gradient: [[Ptr<R>; 3]; 3],
+ 
         acceleration: [Ptr<R>; 3],
-        /// The concentration's gradient.
-        crowding: [Ptr<R>; 3],
+        transport: [Ptr<R>; 3],
+/// The rate at which the transport velocity lowers the concentration.
+unbunching: Ptr<R>,
+        /// What `accelerate` tells `compress` of the walls.
+        wall_approach: Ptr<R>,
+        inverse_gamma: Ptr<R>,
         concentration: Ptr<R>,
         exposure: Ptr<R>,
+        inertia: Ptr<R>,
         slip: Ptr<R>,
         fraction_rate: Ptr<R>,
         eddy_viscosity: Ptr<R>,
@@ -156,6 +162,8 @@ kernel_struct! {
         /// The cell's size along the normal.
         depth: R,
         imposes_pressure: i32,
+/// The pressure is that of fluid at rest outside.
+still_outside: i32,
     }
 
     struct Imposed<R> {

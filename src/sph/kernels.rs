@@ -57,6 +57,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/sort.cuh",
         "sph/neighbours.cuh",
         "sph/walls.cuh",
+        "sph/shifting.cuh", "sph/inertia.cuh",
         "sph/momentum.cuh",
         "sph/volume.cuh",
         "sph/strain.cuh",
@@ -65,7 +66,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/viscosity.cuh",
         "sph/slip.cuh",
         "sph/exchange.cuh",
-        "sph/shifting.cuh",
+        
         "sph/advection.cuh",
         "sph/open_boundary.cuh",
         "sph/probe.cuh",

@@ -232,6 +232,7 @@ impl<R: Real> DeviceOpenings<R> {
             normal: components(&face.normal),
             depth: R::from_f64(face.depth),
             imposes_pressure: face.imposes_pressure(case).into(),
+still_outside: matches!(face.condition(case).0, Drive::Pressure { hydrostatic: true, .. }).into(),
         };
         let particle = |member: Member| BufferParticle {
             position: frame.encode::<R>(&member.position),

@@ -76,11 +76,12 @@ pub struct Storage<R: Real> {
     pub now: Fields<R>,
     /// Where a kernel writes what its neighbours still read from `now`.
     pub next: Fields<R>,
-    strain: [Buffer<R>; 6],
+    velocity_gradient: [[Buffer<R>; 3]; 3], 
     acceleration: [Buffer<R>; 3],
-    crowding: [Buffer<R>; 3],
+    transport: [Buffer<R>; 3], unbunching: Buffer<R>,
+    walls: [Buffer<R>; 2],
     surface: [Buffer<R>; 2],
-    exchange: [Buffer<R>; 2],
+    mixture: [Buffer<R>; 3],
     turbulence: [Buffer<R>; 4],
     sorting: [Buffer<i32>; 3],
     list_ends: Buffer<ListEnds>,
@@ -98,17 +99,19 @@ impl<R: Real> Storage<R> {
         // Whole clusters, as the last lanes are loaded and stored whether they are in use or not.
         let len = slots.max(1).next_multiple_of(cluster);
         let dimensions = structure.dimensions;
-        let all_if = |used: bool| if used { usize::MAX } else { 0 };
+        let row = |axis| arrays(device, len, if axis < dimensions { dimensions } else { 0 });
+ let all_if = |used: bool| if used { usize::MAX } else { 0 };
         Ok(Self {
             structure,
             cluster,
             now: Fields::new(device, structure, len)?,
             next: Fields::new(device, structure, len)?,
-            strain: arrays(device, len, dimensions * (dimensions + 1) / 2)?,
+            velocity_gradient: [row(0)?, row(1)?, row(2)?], 
             acceleration: arrays(device, len, dimensions)?,
-            crowding: arrays(device, len, dimensions)?,
+            transport: arrays(device, len, dimensions)?, unbunching: device.zeroed(len)?,
+            walls: arrays(device, len, 2)?,
             surface: arrays(device, len, all_if(structure.free_surface))?,
-            exchange: arrays(device, len, all_if(structure.mixture))?,
+            mixture: arrays(device, len, all_if(structure.mixture))?,
             turbulence: arrays(device, len, all_if(structure.turbulent))?,
             sorting: arrays(device, len, 3)?,
             list_ends: device.zeroed(len / cluster)?,
@@ -154,17 +157,21 @@ impl<R: Real> Storage<R> {
     }
 
     pub fn work(&self) -> Work<R> {
+        let [wall_approach, inverse_gamma] = self.walls.each_ref().map(Buffer::ptr);
         let [concentration, exposure] = self.surface.each_ref().map(Buffer::ptr);
-        let [slip, fraction_rate] = self.exchange.each_ref().map(Buffer::ptr);
+        let [inertia, slip, fraction_rate] = self.mixture.each_ref().map(Buffer::ptr);
         let [eddy_viscosity, energy_rate, dissipation_rate, wall_length] =
             self.turbulence.each_ref().map(Buffer::ptr);
         Work {
-            strain: self.strain.each_ref().map(Buffer::ptr),
+            velocity_gradient: self.velocity_gradient.each_ref().map(|row| row.each_ref().map(Buffer::ptr)), 
             acceleration: self.acceleration.each_ref().map(Buffer::ptr),
-            crowding: self.crowding.each_ref().map(Buffer::ptr),
+            transport: self.transport.each_ref().map(Buffer::ptr), unbunching: self.unbunching.ptr(),
+            wall_approach,
+            inverse_gamma,
             concentration,
             exposure,
-            slip,
+ inertia,
+ slip,
             fraction_rate,
             eddy_viscosity,
             energy_rate,
