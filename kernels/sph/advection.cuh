@@ -12,7 +12,7 @@ inline void survey(const Sph& sph, int item) {
     AddedMass added_mass;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         gradient.add(a, pair);
-        concentration.add(sph, pair);
+        concentration.add(pair);
         added_mass.add(pair);
     });
     gradient.save(sph, first);
@@ -36,7 +36,8 @@ inline void find_rates(const Sph& sph, int item) {
 
     Vec acceleration{};
     Real viscous_rate{}, exposure{};
-    PhaseExchange exchange(sph, first);
+    Transport transport;
+ PhaseExchange exchange(sph, first);
     TurbulenceTransport turbulence(sph, first);
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, pair);
@@ -48,6 +49,7 @@ inline void find_rates(const Sph& sph, int item) {
             rate += turbulent;
         }
         viscous_rate += rate;
+ transport.add(sph, pair);
         acceleration += rate * (pair.b.v - a.v) ;
         if constexpr (MIXTURE)
             exchange.add(sph, pair, eddy_rate);
@@ -58,6 +60,7 @@ inline void find_rates(const Sph& sph, int item) {
     const WallContact wall = wall_contact(sph, around);
     const WallShear shear = wall_shear(sph, a, wall);
     store(sph.work.acceleration, first, acceleration + shear.acceleration);
+ transport.save(sph, first, wall, exposure);
     if constexpr (MIXTURE)
         exchange.save(sph, first, a.alpha);
     if constexpr (TURBULENT)

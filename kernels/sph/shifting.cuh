@@ -12,42 +12,46 @@ inline Vec overlap(const Sph& sph, const Vec& d) {
 
 struct Concentration {
     Real value{};
-    Vec gradient{}, overlaps{};
+    Vec slope{};
+
+    void add(const Pair& pair) {
+        value += pair.w;
+        slope += pair.f * pair.d;
+    }
+
+    // The slope waits in the transport velocity's place for the second pass.
+    void save(const Sph& sph, int first, const WallContact& wall) const {
+        store(sph.work.transport, first, slope + wall.gradient);
+        if constexpr (FREE_SURFACE) {
+store(sph.work.concentration + first, value + wall.share);
+store(sph.work.surface + first, surface_measure(sph, value + wall.share, slope + wall.gradient));
+}
+    }
+};
+
+struct Transport {
+    Vec overlaps{};
 
     void add(const Sph& sph, const Pair& pair) {
         if (!pair.in_buffer)
             overlaps += overlap(sph, pair.d);
-        value += pair.w;
-        gradient += pair.f * pair.d;
     }
 
-    void save(const Sph& sph, int first, const WallContact& wall) const {
+    void save(const Sph& sph, int first, const WallContact& wall, Real exposure) const {
         const real h = sph.kernel.support / 2;
-        const Vec slope = gradient + wall.gradient;
+        const Vec slope = load(sph.work.transport, first);
         const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away);
-        const Vec velocity =
-            (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (h * slope + (REPULSION / h) * repulsion);
+        // At a free surface the slope falls towards the empty space, which is not to be filled.
+        const Vec velocity = (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - exposure) * (h * slope + (REPULSION / h) * repulsion);
         store(sph.work.transport, first, velocity);
         // Shear bunches particles, which the pressure takes for compression. Unless it is told when
         // shifting undoes that, the fluid swells.
-        store(sph.work.unbunching + first, -2 * dot(velocity, slope));
-        if constexpr (FREE_SURFACE)
-            store(sph.work.concentration + first, value + wall.share);
+        Real expansion = -2 * (1 - exposure) * dot(velocity, slope);
+if constexpr (FREE_SURFACE)
+expansion += unseen_expansion(sph, load(sph.work.concentration + first), exposure);
+store(sph.work.expansion + first, expansion);
     }
 };
-
-// One where the support holds a particle of the free surface, falling to zero below.
-inline Real surface_exposure(const Sph& sph, const Pair& pair) {
-    if (pair.in_buffer)
-        return Real{};
-    const real sparseness = 0.92_r - sph.work.concentration[pair.index];
-    return min(10 * min(pair.falloff, sparseness), 1.0_r);
-}
-
-// At a free surface the gradient points at the empty space, which is not to be filled.
-inline Real shifted_share(const Sph& sph, int first) {
-    return FREE_SURFACE ? 1 - load(sph.work.exposure + first) : splat(1);
-}
 
 // Ends an advection step.
 inline void shift_particles(const Sph& sph, int item) {
@@ -55,7 +59,7 @@ inline void shift_particles(const Sph& sph, int item) {
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
 
-    Vec shift = (sph.step.duration * shifted_share(sph, first)) * load(sph.work.transport, first);
+    Vec shift = sph.step.duration * load(sph.work.transport, first);
     const WallContact wall = wall_contact(sph, around);
     if (wall.near)
         shift += wall_rebuff(sph, wall, shift);

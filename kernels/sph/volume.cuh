@@ -12,17 +12,21 @@ inline void compress(const Sph& sph, int item) {
     const Real approach = load(sph.work.wall_approach + first);
 
     // The walls' part is the adjoint of their push in `accelerate`, so sound gains no energy there.
-    Real divergence{}, excess{};
+    Real divergence{}, excess{}, fluid_share{};
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real parting =
             dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
         divergence += pair.f * inertia.weight(sph, pair) * parting;
-        excess += pair.f * inertia.pressure_excess(sph, a, pair);
+        fluid_share += pair.w;
+excess += pair.f * inertia.pressure_excess(sph, a, pair);
     });
-    divergence += shifted_share(sph, first) * load(sph.work.unbunching + first);
+    divergence += load(sph.work.expansion + first);
     divergence *= load(sph.work.inverse_gamma + first);
 
     const real c = sph.sound_speed, h = sph.kernel.support / 2;
     const Real rate = inertia.own * c * (VOLUME_DIFFUSION * h * excess - c * divergence);
-    store(sph.next.pressure + first, a.p + sph.step.dt * rate);
+    Real p = a.p + sph.step.dt * rate;
+    if constexpr (FREE_SURFACE)
+        p = vented(sph, p, fluid_share);
+    store(sph.next.pressure + first, p);
 }

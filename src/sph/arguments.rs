@@ -102,13 +102,14 @@ kernel_struct! {
  
         acceleration: [Ptr<R>; 3],
         transport: [Ptr<R>; 3],
-/// The rate at which the transport velocity lowers the concentration.
-unbunching: Ptr<R>,
+/// The rate of expansion that the velocities do not show.
+expansion: Ptr<R>,
         /// What `accelerate` tells `compress` of the walls.
         wall_approach: Ptr<R>,
         inverse_gamma: Ptr<R>,
         concentration: Ptr<R>,
-        exposure: Ptr<R>,
+        surface: Ptr<R>,
+exposure: Ptr<R>,
         inertia: Ptr<R>,
         slip: Ptr<R>,
         fraction_rate: Ptr<R>,

@@ -57,7 +57,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/sort.cuh",
         "sph/neighbours.cuh",
         "sph/walls.cuh",
-        "sph/shifting.cuh", "sph/inertia.cuh",
+        "sph/free_surface.cuh", "sph/shifting.cuh", "sph/inertia.cuh",
         "sph/momentum.cuh",
         "sph/volume.cuh",
         "sph/strain.cuh",

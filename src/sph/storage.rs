@@ -78,9 +78,9 @@ pub struct Storage<R: Real> {
     pub next: Fields<R>,
     velocity_gradient: [[Buffer<R>; 3]; 3], 
     acceleration: [Buffer<R>; 3],
-    transport: [Buffer<R>; 3], unbunching: Buffer<R>,
+    transport: [Buffer<R>; 3], expansion: Buffer<R>,
     walls: [Buffer<R>; 2],
-    surface: [Buffer<R>; 2],
+    surface: [Buffer<R>; 3],
     mixture: [Buffer<R>; 3],
     turbulence: [Buffer<R>; 4],
     sorting: [Buffer<i32>; 3],
@@ -108,7 +108,7 @@ impl<R: Real> Storage<R> {
             next: Fields::new(device, structure, len)?,
             velocity_gradient: [row(0)?, row(1)?, row(2)?], 
             acceleration: arrays(device, len, dimensions)?,
-            transport: arrays(device, len, dimensions)?, unbunching: device.zeroed(len)?,
+            transport: arrays(device, len, dimensions)?, expansion: device.zeroed(len)?,
             walls: arrays(device, len, 2)?,
             surface: arrays(device, len, all_if(structure.free_surface))?,
             mixture: arrays(device, len, all_if(structure.mixture))?,
@@ -158,18 +158,17 @@ impl<R: Real> Storage<R> {
 
     pub fn work(&self) -> Work<R> {
         let [wall_approach, inverse_gamma] = self.walls.each_ref().map(Buffer::ptr);
-        let [concentration, exposure] = self.surface.each_ref().map(Buffer::ptr);
+        let [concentration, surface, exposure] = self.surface.each_ref().map(Buffer::ptr);
         let [inertia, slip, fraction_rate] = self.mixture.each_ref().map(Buffer::ptr);
         let [eddy_viscosity, energy_rate, dissipation_rate, wall_length] =
             self.turbulence.each_ref().map(Buffer::ptr);
         Work {
             velocity_gradient: self.velocity_gradient.each_ref().map(|row| row.each_ref().map(Buffer::ptr)), 
             acceleration: self.acceleration.each_ref().map(Buffer::ptr),
-            transport: self.transport.each_ref().map(Buffer::ptr), unbunching: self.unbunching.ptr(),
+            transport: self.transport.each_ref().map(Buffer::ptr), expansion: self.expansion.ptr(),
             wall_approach,
             inverse_gamma,
-            concentration,
-            exposure,
+            concentration, surface, exposure,
  inertia,
  slip,
             fraction_rate,
