@@ -4,9 +4,11 @@ mod case;
 mod cli;
 mod device;
 mod error;
+mod examples;
 mod geometry;
 mod output;
 mod run;
 mod sph;
+mod validate;
 
 pub use cli::main;

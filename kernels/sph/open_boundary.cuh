@@ -2,7 +2,7 @@
 // behind it, which carry the face's Riemann state (Fonty 2019, appendix B, linearised).
 //
 // One more buffer particle lies on the face itself. Its weight, the face's `credit`, stands for the
-// gap between the side and the fluid, in spacings; at one half the face releases a particle.
+// gap between the side and the fluid, in spacings; from one half on, the face releases a particle.
 
 struct Interior {
     Particle<real> state{};
@@ -130,7 +130,7 @@ inline void release_particles(const Sph& sph, int item) {
     const vec normal = vector(face.normal), v = vector(state.velocity);
     if (state.present)
         state.credit += dot(v, normal) * sph.step.duration / face.depth;
-    state.released = state.credit >= 0.5_r;
+    state.released = state.credit >= face.threshold;
     if (!state.released)
         return;
 

@@ -4,6 +4,7 @@ mod check;
 mod devices;
 mod new;
 mod run;
+mod validate;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -40,6 +41,8 @@ enum Command {
     New(new::Arguments),
     /// List the processors, GPUs and compilers found
     Devices,
+/// Run the validation cases and compare them with their references
+Validate(validate::Arguments),
 }
 
 pub fn main() -> ExitCode {
@@ -48,6 +51,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Devices => devices::execute(),
+Command::Validate(arguments) => validate::execute(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -4,13 +4,10 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use include_dir::{Dir, include_dir};
-
 use super::say;
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
-
-static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
+use crate::examples::examples;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,16 +16,6 @@ pub struct Arguments {
     /// The file to write [default: the example's name and .toml]
     #[arg(long, value_name = "FILE", requires = "name")]
     out: Option<PathBuf>,
-}
-
-fn examples() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let named = |file: &'static include_dir::File| {
-        Some((
-            file.path().to_str()?.strip_suffix(".toml")?,
-            file.contents_utf8()?,
-        ))
-    };
-    EXAMPLES.files().filter_map(named)
 }
 
 pub fn execute(arguments: &Arguments) -> Result<()> {

@@ -41,12 +41,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
             &case,
             solver.as_mut(),
             folder,
-            run::Options {
-                backend: device.backend_name().into(),
-                device: device.description(),
-                threads: rayon::current_num_threads(),
-                ..Default::default()
-            },
+            run::Options::on(&device)
         )
     })?;
     say!(

@@ -232,7 +232,7 @@ fn replace_text(path: &Path, text: &str) -> Result<()> {
     replace(path, |unfinished| fs::write(unfinished, text))
 }
 
-pub(super) fn replace_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
+pub fn replace_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
     let text = serde_json::to_string_pretty(value).map_err(Error::file("write", path))?;
     replace_text(path, &(text + "\n"))
 }

@@ -14,7 +14,7 @@ mod totals;
 
 pub use aeration::AerationFigures;
 pub use fields::Fields;
-pub use folder::Folder;
+pub use folder::{Folder, replace_json};
 pub use picture::{Frames, draw_setup};
 pub use plot::{Plot, Series, Style};
 pub use probe::ProbeFiles;

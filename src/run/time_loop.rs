@@ -7,6 +7,7 @@ use super::console::Console;
 use super::schedule::Schedule;
 use super::{Snapshot, Solver};
 use crate::case::Case;
+use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::output::{AerationFigures, Fields, Folder, Frames, ProbeFiles, Status, Summary, Totals};
 
@@ -20,6 +21,17 @@ pub struct Options<'a> {
     pub quiet: bool,
     /// Sees the snapshot of every output time.
     pub watch: Option<&'a mut dyn FnMut(&Snapshot)>,
+}
+
+impl Options<'_> {
+    pub fn on(device: &Device) -> Self {
+        Self {
+            backend: device.backend_name().into(),
+            device: device.description(),
+            threads: rayon::current_num_threads(),
+            ..Self::default()
+        }
+    }
 }
 
 /// Runs the case to its end time. A run that diverges leaves readable output and its summary in

@@ -162,7 +162,9 @@ exposure: Ptr<R>,
         normal: [R; 3],
         /// The cell's size along the normal.
         depth: R,
-        imposes_pressure: i32,
+        /// The credit at which a set inflow releases a particle.
+threshold: R,
+imposes_pressure: i32,
 /// The pressure is that of fluid at rest outside.
 still_outside: i32,
     }

@@ -30,6 +30,15 @@ impl OpenFace {
         }
     }
 
+    /// Spreads the faces' releases over the passage of one spacing, so that a uniform inflow
+    /// arrives steadily and not a whole layer at a time.
+    fn stagger(&self, case: &Case) -> f64 {
+        // Irrational strides spread any run of faces evenly.
+        let strides = Vector::new(0.618_033_988_7, 0.381_966_011_3, 0.754_877_666_2);
+        let cells = (self.position - case.domain.min) / case.solver.spacing;
+        if self.imposes_pressure(case) { 0.0 } else { cells.dot(&strides).fract() }
+    }
+
     pub fn imposes_pressure(&self, case: &Case) -> bool {
         matches!(self.condition(case).0, Drive::Pressure { .. })
     }
@@ -231,7 +240,8 @@ impl<R: Real> DeviceOpenings<R> {
             position: frame.encode::<R>(&face.position),
             normal: components(&face.normal),
             depth: R::from_f64(face.depth),
-            imposes_pressure: face.imposes_pressure(case).into(),
+            threshold: R::from_f64(0.5 + face.stagger(case)),
+imposes_pressure: face.imposes_pressure(case).into(),
 still_outside: matches!(face.condition(case).0, Drive::Pressure { hydrostatic: true, .. }).into(),
         };
         let particle = |member: Member| BufferParticle {

@@ -101,7 +101,8 @@ impl<'a> Page<'a> {
 
     fn draw_flow(&self, canvas: &Canvas, positions: &[Vector], colours: &[RGBColor]) -> Drawn {
         // A little over half the diagonal of a cell, so that uneven particles leave no holes.
-        let reach = 0.6 * (self.case.domain.dimensions as f64).sqrt() * self.case.solver.spacing;
+        // Disordered particles leave gaps up to about this far from any of them.
+        let reach = 1.25 * self.case.solver.spacing;
         let nearest = self.view.nearest(positions, reach);
         let mut pixels = Vec::with_capacity(3 * nearest.len());
         for (element, &solid) in nearest.into_iter().zip(&self.solid) {

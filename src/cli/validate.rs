@@ -1,0 +1,55 @@
+//! `nappe validate`
+
+use std::path::PathBuf;
+
+use super::{MachineArguments, say};
+use crate::error::{Error, Result};
+use crate::output::{Folder, replace_json};
+use crate::validate::{self, Outcome, Report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The cases to run [default: all]
+    names: Vec<String>,
+    /// Run coarser or shorter versions, which take minutes in all
+    #[arg(long)]
+    quick: bool,
+    /// The folder for the results, the plots and validation.json
+    #[arg(long, value_name = "DIR", default_value = "out/validation")]
+    out: PathBuf,
+    /// Replace results that the folder already holds
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    machine: MachineArguments,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<()> {
+    let Arguments { names, quick, out, overwrite, machine } = arguments;
+    let suite = validate::select(names)?;
+    for entry in &suite {
+        Folder::check(&out.join(entry.name), *overwrite)?;
+    }
+    let report = machine.with_threads(|| {
+        let device = machine.open_device()?;
+        let mut report = Report::new(&device, *quick);
+        say!(stdout, "{}", Outcome::HEADING);
+        for entry in &suite {
+            let folder = Folder::create(&out.join(entry.name), *overwrite)?;
+            let outcome = entry.run(&device, folder, *quick);
+            say!(stdout, "{outcome}");
+            report.cases.push(outcome);
+            replace_json(&out.join("validation.json"), &report)?;
+        }
+        Ok(report)
+    })?;
+
+    let failed = report.cases.iter().filter(|case| !case.passed).map(|case| case.name);
+    let failed: Vec<_> = failed.collect();
+    say!(stdout, "{} passed, {} failed", suite.len() - failed.len(), failed.len());
+    say!(stdout, "The plots and validation.json are in {}", out.display());
+    if failed.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Failed(format!("validation failed: {}", failed.join(", "))))
+}

@@ -1,0 +1,31 @@
+//! A column of liquid against the side x = 0 that collapses along x.
+
+use super::{Findings, Record, interpolate, largest, mean};
+use crate::output::Style;
+use crate::run::Snapshot;
+
+pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
+    let case = &record.case;
+    let front = |flow: &Snapshot| largest(flow.positions.iter().map(|p| p.x)) + case.solver.spacing / 2.0;
+    let width = front(&record.snapshots[0]);
+    let rate = (2.0 * record.gravity() / width).sqrt();
+    let track: Vec<_> = record.snapshots.iter().map(|flow| (flow.time * rate, front(flow) / width)).collect();
+
+    let mut findings = Findings::new(record, "t sqrt(2g / a)", "front position / a");
+    let leads = || measured.iter().map(|&(time, place)| interpolate(&track, time) / place - 1.0);
+    findings.add("greatest_lead", largest(leads()));
+    findings.add("least_lead", -largest(leads().map(|lead| -lead)));
+
+    let energy = |flow: &Snapshot| {
+        let particles = flow.velocities.iter().zip(&flow.positions);
+        mean(particles.map(|(v, x)| v.norm_squared() / 2.0 - case.domain.gravity.dot(x)))
+    };
+    let energies: Vec<_> = record.snapshots.iter().map(energy).collect();
+    findings.add("energy_gain", largest(energies[1..].iter().map(|later| later / energies[0] - 1.0)));
+
+    findings.draw("Nappe", Style::Line, track);
+    if !measured.is_empty() {
+        findings.draw("measured", Style::Dots, measured.iter().copied());
+    }
+    findings
+}
