@@ -37,7 +37,7 @@ inline void find_rates(const Sph& sph, int item) {
     Vec acceleration{};
     Real viscous_rate{}, exposure{};
     Transport transport;
- PhaseExchange exchange(sph, first);
+    PhaseExchange exchange(sph, first);
     TurbulenceTransport turbulence(sph, first);
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, pair);
@@ -49,8 +49,8 @@ inline void find_rates(const Sph& sph, int item) {
             rate += turbulent;
         }
         viscous_rate += rate;
- transport.add(sph, pair);
-        acceleration += rate * (pair.b.v - a.v) ;
+        transport.add(sph, pair);
+        acceleration += rate * (pair.b.v - a.v);
         if constexpr (MIXTURE)
             exchange.add(sph, pair, eddy_rate);
         if constexpr (FREE_SURFACE)
@@ -60,12 +60,11 @@ inline void find_rates(const Sph& sph, int item) {
     const WallContact wall = wall_contact(sph, around);
     const WallShear shear = wall_shear(sph, a, wall);
     store(sph.work.acceleration, first, acceleration + shear.acceleration);
- transport.save(sph, first, wall, exposure);
+    transport.save(sph, first, a, wall, exposure);
     if constexpr (MIXTURE)
         exchange.save(sph, first, a.alpha);
     if constexpr (TURBULENT)
-        turbulence.save(sph, first, a.alpha, gradient.strain_rate(), wall,
-                        shear.friction_velocity);
+        turbulence.save(sph, first, a.alpha, gradient.strain_rate(), wall, shear.friction_velocity);
     if constexpr (FREE_SURFACE)
         store(sph.work.exposure + first, exposure);
 

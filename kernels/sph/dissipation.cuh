@@ -16,6 +16,6 @@ inline Real riemann_rate(const Sph& sph, const Particle<Real>& a, const Gradient
         make_vector([&](int i) { return dot(gradient.rows[i] + other.rows[i], pair.d); });
     const Real explained =
         dot(twice_explained, difference) / (2 * dot(difference, difference) + TINY);
-    const real strength = NOISE_DAMPING * sph.sound_speed * sph.kernel.support / 2;
+    const real strength = NOISE_DAMPING * sph.sound_speed * smoothing_length(sph);
     return strength * pair.f * density_weight(a, pair.b) * clamp(1 - explained, 0, 1);
 }

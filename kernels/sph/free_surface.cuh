@@ -2,7 +2,7 @@
 
 // Positive for a particle of the surface: its support is lopsided, or mostly empty.
 inline Real surface_measure(const Sph& sph, Real concentration, const Vec& slope) {
-    return max(norm(slope) * (sph.kernel.support / 2) - 0.3_r, 0.75_r - concentration);
+    return max(norm(slope) * smoothing_length(sph) - 0.3_r, 0.75_r - concentration);
 }
 
 // One where the support holds a particle of the surface, falling to zero below.
@@ -12,21 +12,21 @@ inline Real surface_exposure(const Sph& sph, const Pair& pair) {
     return min(10 * min(pair.falloff, sph.work.surface[pair.index]), 1.0_r);
 }
 
-constexpr real HEAL = 0.05;
-constexpr real BAND = 0.01;
 // Splashes close over small gaps that the pressure never learns of, and nothing else holds a body
-// with a free surface to its volume. This rate of expansion makes the pressure close them. Errors
-// within the fluid's own compressibility are left, as acting on those would feed sound.
-inline Real unseen_expansion(const Sph& sph, Real concentration, Real exposure) {
-    const Real error = 1 - concentration;
-    const real rate = HEAL * sph.sound_speed * 2 * sph.kernel.inverse_support;
-    return rate * (1 - exposure) * (error - clamp(error, -BAND, BAND));
+// with a free surface to its volume. This rate of expansion makes the pressure close them. It
+// leaves alone what the pressure accounts for, or it would feed sound, and one per cent besides.
+inline Real unseen_expansion(const Sph& sph, const Particle<Real>& a, Real concentration,
+                             Real exposure) {
+
+    const Real error = 1 + a.p / (heaviest_density(sph) * square(sph.sound_speed)) - concentration;
+    const real rate = 0.05_r * sph.sound_speed / smoothing_length(sph);
+    return rate * (1 - exposure) * (error - clamp(error, -0.01_r, 0.01_r));
 }
 
 // Drops and films, with fluid in under half their support, bear no tension and soon lose what
 // pressure a collision has left in them. Else they would stick to ceilings.
 inline Real vented(const Sph& sph, Real p, Real fluid_share) {
     const Real sparseness = max(0.5_r - fluid_share, 0.0_r);
-    const real crossings = sph.step.dt * sph.sound_speed * 2 * sph.kernel.inverse_support;
+    const real crossings = sph.step.dt * sph.sound_speed / smoothing_length(sph);
     return select(p > 0, p / (1 + 2 * crossings * sparseness), p * max(1 - 10 * sparseness, 0.0_r));
 }

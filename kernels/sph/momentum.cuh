@@ -4,8 +4,8 @@
 // pressure also pushes towards any gap, as in the momentum-conserving form. The heavy fluid's
 // density and the cap keep a high background pressure from stirring the air or limiting the step.
 inline Real gap_closing(const Sph& sph, const Particle<Real>& a) {
-    const real heaviest = max(sph.fluids.density[0], sph.fluids.density[1]);
-    return clamp(a.p * (1 / heaviest), 0, 0.05_r * square(sph.sound_speed));
+
+    return clamp(a.p * (1 / heaviest_density(sph)), 0, 0.05_r * square(sph.sound_speed));
 }
 
 inline void accelerate(const Sph& sph, int item) {
@@ -18,11 +18,13 @@ inline void accelerate(const Sph& sph, int item) {
     // Gravity goes through the same sum as pressure, so at rest they cancel however particles lie.
     Vec force{}, support_gradient{}, supported_gravity{};
     Real total_excess{}, total_weight{};
+    AwayFromBuffers interior;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real excess = pair.f * inertia.pressure_excess(sph, a, pair);
         force -= excess * pair.d;
         total_excess += excess;
         total_weight += pair.f;
+        interior.add(pair);
         support_gradient += pair.f * pair.d;
         supported_gravity += (pair.f * dot(gravity, pair.d)) * pair.d;
     });
@@ -32,7 +34,7 @@ inline void accelerate(const Sph& sph, int item) {
     const Vec wall_lever = (1 / total_weight) * wall.gradient;
     force -= total_excess * wall_lever;
 
-    Real towards_gaps = gap_closing(sph, a);
+    Real towards_gaps = interior.value() * gap_closing(sph, a);
     if constexpr (FREE_SURFACE) {
         // Empty space is a neighbour with no pressure and no density.
         const Real exposure = load(sph.work.exposure + first);

@@ -86,6 +86,19 @@ struct Pair : Link<Real> {
     bool in_buffer;
 };
 
+// Particles come and go at an open side, so unevenness there says nothing about the fluid. This is
+// one beyond the buffers' reach, and zero within it.
+struct AwayFromBuffers {
+    Real buffer_share{};
+
+    void add(const Pair& pair) {
+        if (pair.in_buffer)
+            buffer_share += absolute(pair.w);
+    }
+
+    Real value() const { return max(1 - 100 * buffer_share, 0.0_r); }
+};
+
 // Calls `visit(pair)` for every particle within the support, the particle itself included.
 template <class F>
 inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F visit) {

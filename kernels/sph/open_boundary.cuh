@@ -2,29 +2,34 @@
 // behind it, which carry the face's Riemann state (Fonty 2019, appendix B, linearised).
 //
 // One more buffer particle lies on the face itself. Its weight, the face's `credit`, stands for the
-// gap between the side and the fluid, in spacings; from one half on, the face releases a particle.
+// gap between the side and the fluid, in spacings; at one half the face releases a particle.
 
 struct Interior {
     Particle<real> state{};
     real k = 0, epsilon = 0;
     real concentration = 0;
+    // Over the whole kernel, which mirrors the buffers.
+    real wide_pressure = 0;
 };
 
 inline Interior interior_of(const Sph& sph, const position& x) {
     Interior sum;
     Particle<real>& mean = sum.state;
-    real volume = TINY, mass = TINY, softness = TINY;
+    real volume = TINY, mass = TINY, softness = TINY, wide_softness = TINY;
     for_each_particle_near(sph, x, [&](int index, const Link<real>& to) {
         const Particle<real> b = particle_at(sph, index);
         sum.concentration += to.w;
         // A narrow weight keeps interfaces and boundary layers sharp. As in the Riemann solution,
         // the heavy fluid sets the velocity and the light one the pressure.
-        const real w = square(square(to.w));
+        const real w = square(square(square(8 * to.w)));
         volume += w;
         mass += w * b.rho;
         softness += w / b.rho;
         mean.v += (w * b.rho) * b.v;
-        mean.p += w / b.rho * hydrostatic_pressure(sph, b, -1.0_r * to.d);
+        const real p = hydrostatic_pressure(sph, b, -1.0_r * to.d);
+        mean.p += w / b.rho * p;
+        wide_softness += to.w / b.rho;
+        sum.wide_pressure += to.w / b.rho * p;
         mean.alpha += w * b.alpha;
         if constexpr (TURBULENT) {
             sum.k += w * sph.now.energy[index];
@@ -32,6 +37,7 @@ inline Interior interior_of(const Sph& sph, const position& x) {
         }
     });
     mean = make_particle(sph, (1 / mass) * mean.v, mean.p / softness, mean.alpha / volume);
+    sum.wide_pressure /= wide_softness;
     sum.k /= volume;
     sum.epsilon /= volume;
     return sum;
@@ -50,6 +56,8 @@ inline real buffer_share_at(const Sph& sph, const position& x) {
 // The buffers lag the fluid by an advection step. Returning only part of an outgoing wave keeps
 // that lag from feeding it.
 constexpr real REFLECTION = 0.5_r;
+// How much of a slow correction is made in one step, so that it takes no part in sound.
+constexpr real SLOW_GAIN = 0.02_r;
 
 inline void update_faces(const Sph& sph, int item) {
     const Face& face = sph.open.faces[item];
@@ -70,6 +78,10 @@ inline void update_faces(const Sph& sph, int item) {
         if (face.still_outside)
             state.pressure -= inside.rho * square(max(dot(inside.v, normal), 0)) / 2;
         const real u = dot(inside.v, normal) + REFLECTION * (state.pressure - inside.p) / impedance;
+        // Uniform buffers would hold their pressure behind the face, not on it.
+        const real lag = imposed.pressure - interior.wide_pressure - state.mirror;
+        state.mirror = wet && !face.still_outside ? state.mirror + SLOW_GAIN * lag : 0;
+        state.pressure += state.mirror;
         v = u > 0 ? u * normal : inside.v + (u - dot(inside.v, normal)) * normal;
     } else {
         state.pressure = wet ? inside.p + REFLECTION * impedance * dot(v - inside.v, normal) : 0;
@@ -81,13 +93,14 @@ inline void update_faces(const Sph& sph, int item) {
     state.energy = inflow || !wet ? sph.open.inflow_energy : interior.k;
     state.dissipation = inflow || !wet ? sph.open.inflow_dissipation : interior.epsilon;
 
-    // A set inflow keeps its running credit, so that its volume is exact. Other faces take theirs
-    // from the gap they see, which holds the particles' concentration at one.
+    // A set inflow keeps its running credit, so that its volume is exact. Other faces follow the
+    // gap they see, which holds the concentration at one: slowly on inflow, to keep rows regular.
     const bool metered = inflow && (FREE_SURFACE || !face.imposes_pressure);
     if (!metered) {
         const real filled =
             interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
-        state.credit = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
+        const real gap = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
+        state.credit += (inflow ? SLOW_GAIN : 1) * (gap - state.credit);
     }
     // Beside a free surface, there is nothing outside a face that has no pressure or no fluid.
     const bool supplied = face.imposes_pressure ? imposed.pressure > 0 : inflow;
@@ -130,7 +143,7 @@ inline void release_particles(const Sph& sph, int item) {
     const vec normal = vector(face.normal), v = vector(state.velocity);
     if (state.present)
         state.credit += dot(v, normal) * sph.step.duration / face.depth;
-    state.released = state.credit >= face.threshold;
+    state.released = state.credit >= 0.5_r;
     if (!state.released)
         return;
 
@@ -138,7 +151,7 @@ inline void release_particles(const Sph& sph, int item) {
     // A thousandth of a spacing keeps rounding from leaving the particle outside.
     const vec offset = ((state.credit - 0.499_r) * face.depth) * normal;
     const Particle<real> born =
-        make_particle(sph, v, state.pressure, sph.open.imposed[item].fraction);
+        make_particle(sph, v, state.pressure - state.mirror, sph.open.imposed[item].fraction);
     state.credit -= 1;
     set(sph.now.position, a, moved(sph.grid, vector(face.position), offset));
     set(sph.now.velocity, a, v);

@@ -9,6 +9,10 @@ template <class T> inline T blend(const Array<real, 2>& property, T alpha) {
     return property[0] + alpha * (property[1] - property[0]);
 }
 
+inline real heaviest_density(const Sph& sph) {
+    return max(sph.fluids.density[0], sph.fluids.density[1]);
+}
+
 // Pressure and velocity in lanes (T = Real) or of one neighbour (T = real).
 template <class T> struct Particle {
     VectorOf<T> v;

@@ -23,33 +23,38 @@ struct Concentration {
     void save(const Sph& sph, int first, const WallContact& wall) const {
         store(sph.work.transport, first, slope + wall.gradient);
         if constexpr (FREE_SURFACE) {
-store(sph.work.concentration + first, value + wall.share);
-store(sph.work.surface + first, surface_measure(sph, value + wall.share, slope + wall.gradient));
-}
+            store(sph.work.concentration + first, value + wall.share);
+            store(sph.work.surface + first,
+                  surface_measure(sph, value + wall.share, slope + wall.gradient));
+        }
     }
 };
 
 struct Transport {
     Vec overlaps{};
+    AwayFromBuffers interior;
 
     void add(const Sph& sph, const Pair& pair) {
         if (!pair.in_buffer)
             overlaps += overlap(sph, pair.d);
+        interior.add(pair);
     }
 
-    void save(const Sph& sph, int first, const WallContact& wall, Real exposure) const {
-        const real h = sph.kernel.support / 2;
+    void save(const Sph& sph, int first, const Particle<Real>& a, const WallContact& wall,
+              Real exposure) const {
+        const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.transport, first);
         const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away);
         // At a free surface the slope falls towards the empty space, which is not to be filled.
-        const Vec velocity = (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - exposure) * (h * slope + (REPULSION / h) * repulsion);
+        const Vec velocity = (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - exposure) *
+                             (h * slope + (REPULSION / h) * repulsion);
         store(sph.work.transport, first, velocity);
         // Shear bunches particles, which the pressure takes for compression. Unless it is told when
         // shifting undoes that, the fluid swells.
-        Real expansion = -2 * (1 - exposure) * dot(velocity, slope);
-if constexpr (FREE_SURFACE)
-expansion += unseen_expansion(sph, load(sph.work.concentration + first), exposure);
-store(sph.work.expansion + first, expansion);
+        Real expansion = -2 * (1 - exposure) * interior.value() * dot(velocity, slope);
+        if constexpr (FREE_SURFACE)
+            expansion += unseen_expansion(sph, a, load(sph.work.concentration + first), exposure);
+        store(sph.work.expansion + first, expansion);
     }
 };
 

@@ -1,5 +1,7 @@
 // The Wendland kernel (Fonty 2019, eq. 2.9 to 2.13), times a particle's volume.
 
+inline real smoothing_length(const Sph& sph) { return sph.kernel.support / 2; }
+
 template <class T> struct Link {
     VectorOf<T> d; // from the particle to its neighbour
     T falloff;     // 1 - r / 2h, and zero beyond the support

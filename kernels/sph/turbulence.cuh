@@ -20,10 +20,10 @@ inline Real friction_velocity(Real u, Real y, Real nu, Real roughness) {
     for (int iteration = 0; iteration < 3; ++iteration) {
         const Real y0 = 0.1186_r * nu / (friction + TINY) + 0.03065_r * roughness;
         // The law holds only above the roughness, where the logarithm exceeds one.
-        friction = KAPPA * u / max(log(y / y0), 1.0_r);
+        friction = KAPPA * u / max(log(y / (y0 + TINY)), 1.0_r);
     }
     const real sublayer_edge = 11.06_r;
-    const Mask viscous = max(y, roughness) * laminar < sublayer_edge * nu;
+    const Mask viscous = max(y, roughness) * laminar <= sublayer_edge * nu;
     return select(viscous, laminar, max(friction, laminar));
 }
 

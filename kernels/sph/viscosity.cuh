@@ -15,8 +15,9 @@ struct WallShear {
     Real rate{}, friction_velocity{};
 };
 
-// The stress follows from the particle's own distance and speed: a linear profile in laminar flow
-// (Fonty 2019, eq. 2.64), the wall law in turbulent flow.
+// The stress follows from the particle's own distance and speed: a linear profile within the
+// viscous sublayer (Fonty 2019, eq. 2.64), the wall law beyond it. That holds without a turbulence
+// model too, or a boundary layer thinner than a spacing would leave the wall all but frictionless.
 inline WallShear wall_shear(const Sph& sph, const Particle<Real>& a, const WallContact& wall) {
     WallShear shear;
     if (!wall.near)
@@ -25,13 +26,9 @@ inline WallShear wall_shear(const Sph& sph, const Particle<Real>& a, const WallC
     const Vec along = relative - dot(relative, normal) * normal;
     const Real y = wall_law_distance(sph, wall.distance), area = norm(wall.grip);
     const Real nu = blend(sph.fluids.viscosity, a.alpha) / a.rho;
-    Real stress_per_speed = nu / y;
-    if constexpr (TURBULENT) {
-        const Real u = norm(along), friction = friction_velocity(u, y, nu, wall.roughness);
-        stress_per_speed = max(stress_per_speed, square(friction) / (u + TINY));
-        shear.friction_velocity = select(area > 0, friction, Real{});
-    }
-    shear.rate = 2 * area * stress_per_speed;
+    const Real u = norm(along), friction = friction_velocity(u, y, nu, wall.roughness);
+    shear.friction_velocity = select(area > 0, friction, Real{});
+    shear.rate = 2 * area * max(nu / y, square(friction) / (u + TINY));
     shear.acceleration = -shear.rate * along;
     return shear;
 }

@@ -1,6 +1,6 @@
 // The acoustic step's second half: the total volume of each particle, carried as its pressure.
 
-// The share of the Riemann solution's volume diffusion that is kept. It matches delta = 0.125 of
+// The share of the Riemann solution's volume diffusion that is kept. It matches delta = 0.175 of
 // delta-SPH, and Fonty's (2019, eq. 3.26) has the same form.
 constexpr real VOLUME_DIFFUSION = 0.35_r;
 
@@ -18,13 +18,15 @@ inline void compress(const Sph& sph, int item) {
             dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
         divergence += pair.f * inertia.weight(sph, pair) * parting;
         fluid_share += pair.w;
-excess += pair.f * inertia.pressure_excess(sph, a, pair);
+        excess += pair.f * inertia.pressure_excess(sph, a, pair);
     });
     divergence += load(sph.work.expansion + first);
     divergence *= load(sph.work.inverse_gamma + first);
 
-    const real c = sph.sound_speed, h = sph.kernel.support / 2;
-    const Real rate = inertia.own * c * (VOLUME_DIFFUSION * h * excess - c * divergence);
+    const real c = sph.sound_speed, h = smoothing_length(sph);
+    // Beyond a Courant number of 0.6, the diffusion would overshoot in a lone drop.
+    const real length = VOLUME_DIFFUSION * h * min(0.6_r * h / (c * sph.step.dt), 1);
+    const Real rate = inertia.own * c * (length * excess - c * divergence);
     Real p = a.p + sph.step.dt * rate;
     if constexpr (FREE_SURFACE)
         p = vented(sph, p, fluid_share);

@@ -41,8 +41,8 @@ enum Command {
     New(new::Arguments),
     /// List the processors, GPUs and compilers found
     Devices,
-/// Run the validation cases and compare them with their references
-Validate(validate::Arguments),
+    /// Run the validation cases and compare them with their references
+    Validate(validate::Arguments),
 }
 
 pub fn main() -> ExitCode {
@@ -51,7 +51,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Devices => devices::execute(),
-Command::Validate(arguments) => validate::execute(&arguments),
+        Command::Validate(arguments) => validate::execute(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

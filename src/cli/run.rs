@@ -37,12 +37,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         let mut solver = sph::start(&case, layout, &device)?;
         // Only now, so that a run that cannot start removes no earlier result.
         let folder = Folder::create(&out, arguments.overwrite)?;
-        run::run(
-            &case,
-            solver.as_mut(),
-            folder,
-            run::Options::on(&device)
-        )
+        run::run(&case, solver.as_mut(), folder, run::Options::on(&device))
     })?;
     say!(
         stdout,

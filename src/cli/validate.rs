@@ -25,7 +25,13 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
-    let Arguments { names, quick, out, overwrite, machine } = arguments;
+    let Arguments {
+        names,
+        quick,
+        out,
+        overwrite,
+        machine,
+    } = arguments;
     let suite = validate::select(names)?;
     for entry in &suite {
         Folder::check(&out.join(entry.name), *overwrite)?;
@@ -44,12 +50,28 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         Ok(report)
     })?;
 
-    let failed = report.cases.iter().filter(|case| !case.passed).map(|case| case.name);
+    let failed = report
+        .cases
+        .iter()
+        .filter(|case| !case.passed)
+        .map(|case| case.name);
     let failed: Vec<_> = failed.collect();
-    say!(stdout, "{} passed, {} failed", suite.len() - failed.len(), failed.len());
-    say!(stdout, "The plots and validation.json are in {}", out.display());
+    say!(
+        stdout,
+        "{} passed, {} failed",
+        suite.len() - failed.len(),
+        failed.len()
+    );
+    say!(
+        stdout,
+        "The plots and validation.json are in {}",
+        out.display()
+    );
     if failed.is_empty() {
         return Ok(());
     }
-    Err(Error::Failed(format!("validation failed: {}", failed.join(", "))))
+    Err(Error::Failed(format!(
+        "validation failed: {}",
+        failed.join(", ")
+    )))
 }

@@ -99,7 +99,7 @@ kernel_struct! {
     /// Valid within one advection step.
     struct Work<R> {
         velocity_gradient: [[Ptr<R>; 3]; 3],
- 
+
         acceleration: [Ptr<R>; 3],
         transport: [Ptr<R>; 3],
 /// The rate of expansion that the velocities do not show.
@@ -162,8 +162,7 @@ exposure: Ptr<R>,
         normal: [R; 3],
         /// The cell's size along the normal.
         depth: R,
-        /// The credit at which a set inflow releases a particle.
-threshold: R,
+
 imposes_pressure: i32,
 /// The pressure is that of fluid at rest outside.
 still_outside: i32,
@@ -181,7 +180,9 @@ still_outside: i32,
         fraction: R,
         energy: R,
         dissipation: R,
-        credit: R,
+        /// What the buffers add to an imposed pressure to continue its gradient.
+mirror: R,
+credit: R,
         present: i32,
         released: i32,
     }

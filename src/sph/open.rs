@@ -30,13 +30,17 @@ impl OpenFace {
         }
     }
 
-    /// Spreads the faces' releases over the passage of one spacing, so that a uniform inflow
-    /// arrives steadily and not a whole layer at a time.
+    /// The credit it starts with. This spreads the faces' releases over the passage of one spacing,
+    /// so that a uniform inflow arrives steadily and not a whole layer at a time.
     fn stagger(&self, case: &Case) -> f64 {
         // Irrational strides spread any run of faces evenly.
         let strides = Vector::new(0.618_033_988_7, 0.381_966_011_3, 0.754_877_666_2);
         let cells = (self.position - case.domain.min) / case.solver.spacing;
-        if self.imposes_pressure(case) { 0.0 } else { cells.dot(&strides).fract() }
+        if self.imposes_pressure(case) {
+            0.0
+        } else {
+            cells.dot(&strides).fract() - 0.5
+        }
     }
 
     pub fn imposes_pressure(&self, case: &Case) -> bool {
@@ -240,9 +244,20 @@ impl<R: Real> DeviceOpenings<R> {
             position: frame.encode::<R>(&face.position),
             normal: components(&face.normal),
             depth: R::from_f64(face.depth),
-            threshold: R::from_f64(0.5 + face.stagger(case)),
-imposes_pressure: face.imposes_pressure(case).into(),
-still_outside: matches!(face.condition(case).0, Drive::Pressure { hydrostatic: true, .. }).into(),
+
+            imposes_pressure: face.imposes_pressure(case).into(),
+            still_outside: matches!(
+                face.condition(case).0,
+                Drive::Pressure {
+                    hydrostatic: true,
+                    ..
+                }
+            )
+            .into(),
+        };
+        let state = |face: &OpenFace| FaceState {
+            credit: R::from_f64(face.stagger(case)),
+            ..FaceState::zeroed()
         };
         let particle = |member: Member| BufferParticle {
             position: frame.encode::<R>(&member.position),
@@ -258,7 +273,7 @@ still_outside: matches!(face.condition(case).0, Drive::Pressure { hydrostatic: t
             fastest_imposed: 0.0,
             faces: device.upload(&openings.faces.iter().map(face).collect::<Vec<_>>())?,
             imposed: device.zeroed(openings.faces.len())?,
-            states: device.zeroed(openings.faces.len())?,
+            states: device.upload(&openings.faces.iter().map(state).collect::<Vec<_>>())?,
             particles: device.upload(&particles)?,
             weights: device.zeroed(particles.len())?,
             cell_start: device.upload(&cell_start)?,

@@ -12,7 +12,8 @@ use crate::run::{Progress, Sample, Snapshot, Solver};
 
 /// How far a particle may travel in an advection step, in smoothing lengths.
 const TRAVEL: f64 = 0.3;
-const MOST_ACOUSTIC_STEPS: f64 = 10.0;
+/// How far sound may travel in one. Beyond this, shifting would overshoot.
+const SOUND_TRAVEL: f64 = 6.0;
 /// The step times the fastest rate of exchange. Up to one, fractions stay within their bounds.
 const RELAXATION: f64 = 0.7;
 const MACH_WARNING: f64 = 0.3;
@@ -188,9 +189,8 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         let acoustic = self.case.solver.courant * h / (sound + speed);
         // The flow may gather speed within the step.
         let speed_bound = 1.2 * speed + 0.01 * sound;
-        let steps = (TRAVEL * h / (speed_bound * acoustic))
-            .floor()
-            .clamp(1.0, MOST_ACOUSTIC_STEPS);
+        let longest = h * (TRAVEL / speed_bound).min(SOUND_TRAVEL / sound);
+        let steps = (longest / acoustic + 1e-6).floor().max(1.0);
         let rate = self.find_slow_terms(2.0 * (h + speed_bound * steps * acoustic))?;
         if rate.is_nan() || RELAXATION / rate < STALLED * acoustic {
             let cause = "viscosity has brought the time step to a standstill. The likely cause is \

@@ -86,6 +86,12 @@ pub fn estimate(case: &Case, layout: &Layout) -> f64 {
     let laminar = drive * depth * depth * heavy.density / (2.0 * heavy.viscosity);
     speed = speed.max(laminar.min(25.0 * (drive * depth).sqrt()));
 
+    // Viscous flow through open ends loses pressure, which compresses the fluid as a speed would.
+    if layout.structure.open {
+        let drop = 8.0 * heavy.viscosity * speed * extent.max() / (gap * gap);
+        speed = speed.max((2.0 * drop / heavy.density).sqrt());
+    }
+
     // Any sound speed holds fluid that nothing moves.
     if speed > 0.0 { speed } else { 1.0 }
 }

@@ -76,9 +76,10 @@ pub struct Storage<R: Real> {
     pub now: Fields<R>,
     /// Where a kernel writes what its neighbours still read from `now`.
     pub next: Fields<R>,
-    velocity_gradient: [[Buffer<R>; 3]; 3], 
+    velocity_gradient: [[Buffer<R>; 3]; 3],
     acceleration: [Buffer<R>; 3],
-    transport: [Buffer<R>; 3], expansion: Buffer<R>,
+    transport: [Buffer<R>; 3],
+    expansion: Buffer<R>,
     walls: [Buffer<R>; 2],
     surface: [Buffer<R>; 3],
     mixture: [Buffer<R>; 3],
@@ -100,15 +101,16 @@ impl<R: Real> Storage<R> {
         let len = slots.max(1).next_multiple_of(cluster);
         let dimensions = structure.dimensions;
         let row = |axis| arrays(device, len, if axis < dimensions { dimensions } else { 0 });
- let all_if = |used: bool| if used { usize::MAX } else { 0 };
+        let all_if = |used: bool| if used { usize::MAX } else { 0 };
         Ok(Self {
             structure,
             cluster,
             now: Fields::new(device, structure, len)?,
             next: Fields::new(device, structure, len)?,
-            velocity_gradient: [row(0)?, row(1)?, row(2)?], 
+            velocity_gradient: [row(0)?, row(1)?, row(2)?],
             acceleration: arrays(device, len, dimensions)?,
-            transport: arrays(device, len, dimensions)?, expansion: device.zeroed(len)?,
+            transport: arrays(device, len, dimensions)?,
+            expansion: device.zeroed(len)?,
             walls: arrays(device, len, 2)?,
             surface: arrays(device, len, all_if(structure.free_surface))?,
             mixture: arrays(device, len, all_if(structure.mixture))?,
@@ -163,14 +165,20 @@ impl<R: Real> Storage<R> {
         let [eddy_viscosity, energy_rate, dissipation_rate, wall_length] =
             self.turbulence.each_ref().map(Buffer::ptr);
         Work {
-            velocity_gradient: self.velocity_gradient.each_ref().map(|row| row.each_ref().map(Buffer::ptr)), 
+            velocity_gradient: self
+                .velocity_gradient
+                .each_ref()
+                .map(|row| row.each_ref().map(Buffer::ptr)),
             acceleration: self.acceleration.each_ref().map(Buffer::ptr),
-            transport: self.transport.each_ref().map(Buffer::ptr), expansion: self.expansion.ptr(),
+            transport: self.transport.each_ref().map(Buffer::ptr),
+            expansion: self.expansion.ptr(),
             wall_approach,
             inverse_gamma,
-            concentration, surface, exposure,
- inertia,
- slip,
+            concentration,
+            surface,
+            exposure,
+            inertia,
+            slip,
             fraction_rate,
             eddy_viscosity,
             energy_rate,

@@ -46,6 +46,8 @@ struct Check {
     max: Option<f64>,
     /// What the source paper reports.
     source: Option<String>,
+    /// Why the tolerance is known to be missed. The check fails all the same.
+    known_gap: Option<String>,
     /// The tolerance is for the full resolution, so a quick run leaves the check out.
     #[serde(default, skip_serializing)]
     full_only: bool,
@@ -65,34 +67,67 @@ impl Entry {
         let plan: Plan = toml::from_str(text("validation.toml").unwrap_or_default())
             .map_err(|error| broken(error.to_string()))?;
         let case_text = match &plan.example {
-            Some(wanted) => examples().find(|(name, _)| name == wanted).map(|(_, text)| text),
+            Some(wanted) => examples()
+                .find(|(name, _)| name == wanted)
+                .map(|(_, text)| text),
             None => text("case.toml"),
         };
-        Ok(Self { name, case_text: case_text.ok_or_else(|| broken("it has no case".into()))?, plan })
+        Ok(Self {
+            name,
+            case_text: case_text.ok_or_else(|| broken("it has no case".into()))?,
+            plan,
+        })
     }
 
     fn case(&self, quick: bool) -> Result<Case> {
         let quick = if quick { &self.plan.quick[..] } else { &[] };
-        Ok(Case::parse(self.name, self.case_text, &[&self.plan.set, quick].concat())?)
+        Ok(Case::parse(
+            self.name,
+            self.case_text,
+            &[&self.plan.set, quick].concat(),
+        )?)
     }
 
     /// A run that fails is an outcome too, so that it does not stop the suite.
     pub fn run(&self, device: &Device, folder: Folder, quick: bool) -> Outcome {
-        let checks = self.plan.check.iter().filter(|check| !(quick && check.full_only));
-        Outcome::new(self.name, &self.plan.reference, checks, self.measure(device, folder, quick))
+        let checks = self
+            .plan
+            .check
+            .iter()
+            .filter(|check| !(quick && check.full_only));
+        Outcome::new(
+            self.name,
+            &self.plan.reference,
+            checks,
+            self.measure(device, folder, quick),
+        )
     }
 
-    fn measure(&self, device: &Device, folder: Folder, quick: bool) -> Result<BTreeMap<String, f64>> {
+    fn measure(
+        &self,
+        device: &Device,
+        folder: Folder,
+        quick: bool,
+    ) -> Result<BTreeMap<String, f64>> {
         let case = self.case(quick)?;
         let mut solver = sph::start(&case, sph::Layout::new(&case)?, device)?;
-        let plot = folder.path().join("comparison.png");
+        let path = folder.path().to_owned();
         let mut snapshots = Vec::new();
         let mut keep = |snapshot: &Snapshot| snapshots.push(snapshot.clone());
-        let options = Options { quiet: true, watch: Some(&mut keep), ..Options::on(device) };
+        let options = Options {
+            quiet: true,
+            watch: Some(&mut keep),
+            ..Options::on(device)
+        };
         let summary = run::run(&case, solver.as_mut(), folder, options)?;
         drop(solver);
-        let findings = self.plan.study.analyse(&Record { case, snapshots, summary });
-        findings.plot.save(&plot)?;
+        let findings = self.plan.study.analyse(&Record {
+            case,
+            snapshots,
+            summary,
+            folder: &path,
+        });
+        findings.plot.save(&path.join("comparison.png"))?;
         Ok(findings.measures)
     }
 }

@@ -66,11 +66,21 @@ impl Outcome {
         let judge = |check: &Check| {
             let value = measures.get(&check.measure).copied().unwrap_or(f64::NAN);
             let allowed = check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX);
-            Verdict { check: check.clone(), value, passed: allowed.contains(&value) }
+            Verdict {
+                check: check.clone(),
+                value,
+                passed: allowed.contains(&value),
+            }
         };
         let checks: Vec<_> = checks.map(judge).collect();
         let passed = error.is_none() && checks.iter().all(|verdict| verdict.passed);
-        Self { name, passed, reference: reference.into(), error, checks }
+        Self {
+            name,
+            passed,
+            reference: reference.into(),
+            error,
+            checks,
+        }
     }
 }
 
@@ -80,7 +90,12 @@ impl fmt::Display for Outcome {
         if let Some(error) = &self.error {
             return write!(out, "\n  FAILED: {error}");
         }
-        for Verdict { check, value, passed } in &self.checks {
+        for Verdict {
+            check,
+            value,
+            passed,
+        } in &self.checks
+        {
             let tolerance = match (check.min, check.max) {
                 (Some(min), Some(max)) => format!("{min} to {max}"),
                 (Some(min), None) => format!(">= {min}"),
@@ -88,7 +103,11 @@ impl fmt::Display for Outcome {
                 (None, None) => "none".into(),
             };
             let small = *value != 0.0 && value.abs() < 1e-3;
-            let value = if small { format!("{value:.1e}") } else { format!("{value:.4}") };
+            let value = if small {
+                format!("{value:.1e}")
+            } else {
+                format!("{value:.4}")
+            };
             let result = match (passed, check.min.or(check.max)) {
                 (false, _) => "FAILED",
                 (true, Some(_)) => "ok",
@@ -97,6 +116,9 @@ impl fmt::Display for Outcome {
             let (measure, source) = (&check.measure, check.source.as_deref().unwrap_or_default());
             let line = format!("  {measure:26} {value:>9}  {tolerance:15} {result:7} {source}");
             write!(out, "\n{}", line.trim_end())?;
+            if let Some(gap) = check.known_gap.as_ref().filter(|_| !passed) {
+                write!(out, "\n    known gap: {gap}")?;
+            }
         }
         Ok(())
     }
@@ -116,7 +138,12 @@ mod tests {
     fn only_a_number_within_the_tolerance_passes() {
         let with = |name: &str, value| judge(Ok([(name.into(), value)].into()));
         assert!(with("error", 2.0).passed);
-        for missed in [with("error", 2.01), with("error", -1.01), with("error", f64::NAN), with("other", 0.0)] {
+        for missed in [
+            with("error", 2.01),
+            with("error", -1.01),
+            with("error", f64::NAN),
+            with("other", 0.0),
+        ] {
             assert!(!missed.passed);
             assert!(missed.to_string().contains("FAILED"));
         }

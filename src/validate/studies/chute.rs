@@ -15,7 +15,10 @@ pub fn analyse(record: &Record, discharge: f64) -> Findings {
     let mut air = Vec::new();
     for probe in &record.case.probes {
         let (name, figures) = (&probe.name, record.summary.aeration.get(&probe.name));
-        air.push((probe.points[0].x, figures.map_or(f64::NAN, |figures| figures.c_mean)));
+        air.push((
+            probe.points[0].x,
+            figures.map_or(f64::NAN, |figures| figures.c_mean),
+        ));
         let Some(figures) = figures else { continue };
         findings.add(&format!("{name}_c_mean"), figures.c_mean);
         findings.add(&format!("{name}_y90_over_dc"), figures.y90 / critical_depth);
@@ -23,15 +26,26 @@ pub fn analyse(record: &Record, discharge: f64) -> Findings {
         findings.add(&format!("{name}_v90_over_vc"), figures.v90 / critical_speed);
     }
     // Over the last four profiles; further up, the water is still clear.
-    let losses = air.windows(2).rev().take(3).map(|pair| pair[0].1 - pair[1].1);
+    let losses = air
+        .windows(2)
+        .rev()
+        .take(3)
+        .map(|pair| pair[0].1 - pair[1].1);
     findings.add("least_air_gain_per_step", -largest(losses));
     findings.draw("Nappe", Style::Dots, air);
 
     let recent = |total: fn(&Snapshot) -> f64| {
-        let history: Vec<_> = record.snapshots.iter().map(|flow| (flow.time, total(flow))).collect();
+        let history: Vec<_> = record
+            .snapshots
+            .iter()
+            .map(|flow| (flow.time, total(flow)))
+            .collect();
         total(record.last()) - interpolate(&history, record.last().time - BALANCE_WINDOW)
     };
-    let (inflow, outflow) = (recent(|flow| flow.inflow[0]), recent(|flow| flow.outflow[0]));
+    let (inflow, outflow) = (
+        recent(|flow| flow.inflow[0]),
+        recent(|flow| flow.outflow[0]),
+    );
     findings.add("inflow_error", inflow / (discharge * BALANCE_WINDOW) - 1.0);
     findings.add("outflow_over_inflow_error", outflow / inflow - 1.0);
     findings

@@ -6,14 +6,24 @@ use crate::run::Snapshot;
 
 pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
     let case = &record.case;
-    let front = |flow: &Snapshot| largest(flow.positions.iter().map(|p| p.x)) + case.solver.spacing / 2.0;
-    let width = front(&record.snapshots[0]);
+    let front = |flow: &Snapshot| largest(flow.positions.iter().map(|p| p.x));
+    let width = front(&record.snapshots[0]) + case.solver.spacing / 2.0;
     let rate = (2.0 * record.gravity() / width).sqrt();
-    let track: Vec<_> = record.snapshots.iter().map(|flow| (flow.time * rate, front(flow) / width)).collect();
+    let track: Vec<_> = record
+        .snapshots
+        .iter()
+        .map(|flow| (flow.time * rate, front(flow) / width))
+        .collect();
 
     let mut findings = Findings::new(record, "t sqrt(2g / a)", "front position / a");
-    let leads = || measured.iter().map(|&(time, place)| interpolate(&track, time) / place - 1.0);
+    let leads = || {
+        measured
+            .iter()
+            .map(|&(time, place)| interpolate(&track, time) / place - 1.0)
+    };
     findings.add("greatest_lead", largest(leads()));
+    findings.add("mean_lead", mean(leads()));
+    findings.add("greatest_later_lead", largest(leads().skip(2)));
     findings.add("least_lead", -largest(leads().map(|lead| -lead)));
 
     let energy = |flow: &Snapshot| {
@@ -21,7 +31,10 @@ pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
         mean(particles.map(|(v, x)| v.norm_squared() / 2.0 - case.domain.gravity.dot(x)))
     };
     let energies: Vec<_> = record.snapshots.iter().map(energy).collect();
-    findings.add("energy_gain", largest(energies[1..].iter().map(|later| later / energies[0] - 1.0)));
+    findings.add(
+        "energy_gain",
+        largest(energies[1..].iter().map(|later| later / energies[0] - 1.0)),
+    );
 
     findings.draw("Nappe", Style::Line, track);
     if !measured.is_empty() {

@@ -7,6 +7,7 @@ mod separation;
 mod still_tank;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::Deserialize;
 
@@ -19,13 +20,22 @@ use crate::run::Snapshot;
 pub enum Study {
     StillTank,
     /// `slip` is the exact relative speed in the initial mixture.
-    Separation { slip: f64 },
+    Separation {
+        slip: f64,
+    },
     /// The exact x-velocity is the polynomial in y with these coefficients, lowest power first.
-    LaminarChannel { profile: Vec<f64>, pressure_gradient: Option<f64> },
+    LaminarChannel {
+        profile: Vec<f64>,
+        pressure_gradient: Option<f64>,
+    },
     TurbulentChannel,
     /// Measured pairs of t sqrt(2g / a) and front position / a, for a column of width a.
-    DamBreak { fronts: Vec<(f64, f64)> },
-    Chute { discharge: f64 },
+    DamBreak {
+        fronts: Vec<(f64, f64)>,
+    },
+    Chute {
+        discharge: f64,
+    },
 }
 
 impl Study {
@@ -33,9 +43,10 @@ impl Study {
         let mut findings = match self {
             Self::StillTank => still_tank::analyse(record),
             Self::Separation { slip } => separation::analyse(record, *slip),
-            Self::LaminarChannel { profile, pressure_gradient } => {
-                channel::laminar(record, profile, *pressure_gradient)
-            }
+            Self::LaminarChannel {
+                profile,
+                pressure_gradient,
+            } => channel::laminar(record, profile, *pressure_gradient),
             Self::TurbulentChannel => channel::turbulent(record),
             Self::DamBreak { fronts } => dam_break::analyse(record, fronts),
             Self::Chute { discharge } => chute::analyse(record, *discharge),
@@ -46,14 +57,23 @@ impl Study {
 }
 
 /// A finished run. Its first fluid is the liquid.
-pub struct Record {
+pub struct Record<'a> {
     pub case: Case,
     /// At least the start and the end.
     pub snapshots: Vec<Snapshot>,
     pub summary: Summary,
+    pub folder: &'a Path,
 }
 
-impl Record {
+impl Record<'_> {
+    /// The rows of a probe's file, by column; none if it cannot be read.
+    fn probe(&self, name: &str) -> Vec<BTreeMap<String, f64>> {
+        let reader = csv::Reader::from_path(self.folder.join(format!("probes/{name}.csv")));
+        reader
+            .and_then(|reader| reader.into_deserialize().collect())
+            .unwrap_or_default()
+    }
+
     fn last(&self) -> &Snapshot {
         &self.snapshots[self.snapshots.len() - 1]
     }
@@ -69,8 +89,14 @@ impl Record {
 
     /// Particles that were removed from a wall, and those seen inside a solid.
     fn through_walls(&self) -> f64 {
-        let in_solid = |point: &&_| self.case.solids.iter().any(|solid| solid.shape.contains(point));
-        self.last().lost as f64 + self.worst(|flow| flow.positions.iter().filter(in_solid).count() as f64)
+        let in_solid = |point: &&_| {
+            self.case
+                .solids
+                .iter()
+                .any(|solid| solid.shape.contains(point))
+        };
+        self.last().lost as f64
+            + self.worst(|flow| flow.positions.iter().filter(in_solid).count() as f64)
     }
 }
 
@@ -82,8 +108,16 @@ pub struct Findings {
 impl Findings {
     fn new(record: &Record, x_label: &str, y_label: &str) -> Self {
         let (x_label, y_label) = (x_label.into(), y_label.into());
-        let plot = Plot { title: record.case.title.clone(), x_label, y_label, series: Vec::new() };
-        Self { measures: BTreeMap::new(), plot }
+        let plot = Plot {
+            title: record.case.title.clone(),
+            x_label,
+            y_label,
+            series: Vec::new(),
+        };
+        Self {
+            measures: BTreeMap::new(),
+            plot,
+        }
     }
 
     fn add(&mut self, measure: &str, value: f64) {
@@ -92,7 +126,11 @@ impl Findings {
 
     fn draw(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) {
         let points = points.into_iter().collect();
-        self.plot.series.push(Series { label: label.into(), points, style });
+        self.plot.series.push(Series {
+            label: label.into(),
+            points,
+            style,
+        });
     }
 }
 
@@ -103,21 +141,26 @@ fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
     sum / count
 }
 
 /// Of the least-squares line.
 fn slope(points: &[(f64, f64)]) -> f64 {
     let centre = mean(points.iter().map(|point| point.0));
-    mean(points.iter().map(|(x, y)| (x - centre) * y)) / mean(points.iter().map(|(x, _)| (x - centre).powi(2)))
+    mean(points.iter().map(|(x, y)| (x - centre) * y))
+        / mean(points.iter().map(|(x, _)| (x - centre).powi(2)))
 }
 
 /// Linear interpolation where `points` first pass `x`; NaN if they never do.
 fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     let mut segments = points.iter().zip(points.iter().skip(1));
     let segment = segments.find(|(a, b)| a.0 != b.0 && (a.0 - x) * (b.0 - x) <= 0.0);
-    segment.map_or(f64::NAN, |(a, b)| a.1 + (b.1 - a.1) * (x - a.0) / (b.0 - a.0))
+    segment.map_or(f64::NAN, |(a, b)| {
+        a.1 + (b.1 - a.1) * (x - a.0) / (b.0 - a.0)
+    })
 }
 
 fn volume(flow: &Snapshot, fluid: usize) -> f64 {

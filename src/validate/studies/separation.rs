@@ -11,23 +11,44 @@ pub fn analyse(record: &Record, slip: f64) -> Findings {
     let meeting = height / slip;
     let mut findings = Findings::new(record, "time (s)", "height of the front (m)");
 
-    let fronts = [("lower", alpha / 2.0, 0.0, (1.0 - alpha) * slip), ("upper", (1.0 + alpha) / 2.0, height, -alpha * slip)];
+    let fronts = [
+        ("lower", alpha / 2.0, 0.0, (1.0 - alpha) * slip),
+        ("upper", (1.0 + alpha) / 2.0, height, -alpha * slip),
+    ];
     for (name, level, origin, speed) in fronts {
         // The fronts take a moment to form, and feel each other before they meet.
         let travelling = |flow: &&Snapshot| (0.15..0.85).contains(&(flow.time / meeting));
         let place = |flow: &Snapshot| (flow.time, interpolate(&profile(record, flow), level));
-        let track: Vec<_> = record.snapshots.iter().filter(travelling).map(place).collect();
-        findings.add(&format!("{name}_front_speed_error"), slope(&track) / speed - 1.0);
+        let track: Vec<_> = record
+            .snapshots
+            .iter()
+            .filter(travelling)
+            .map(place)
+            .collect();
+        findings.add(
+            &format!("{name}_front_speed_error"),
+            slope(&track) / speed - 1.0,
+        );
         findings.draw(&format!("{name} front"), Style::Dots, track);
-        findings.draw("exact", Style::Line, [(0.0, origin), (meeting, origin + speed * meeting)]);
+        findings.draw(
+            "exact",
+            Style::Line,
+            [(0.0, origin), (meeting, origin + speed * meeting)],
+        );
     }
 
-    let extreme = |sign: f64| sign * record.worst(|flow| largest(flow.fractions[1].iter().map(|a| sign * a)));
+    let extreme =
+        |sign: f64| sign * record.worst(|flow| largest(flow.fractions[1].iter().map(|a| sign * a)));
     findings.add("least_fraction", extreme(-1.0));
     findings.add("greatest_fraction", extreme(1.0));
-    let drift = |flow: &Snapshot| largest([0, 1].map(|fluid| (volume(flow, fluid) / volume(start, fluid) - 1.0).abs()));
+    let drift = |flow: &Snapshot| {
+        largest([0, 1].map(|fluid| (volume(flow, fluid) / volume(start, fluid) - 1.0).abs()))
+    };
     findings.add("volume_drift", record.worst(drift));
-    findings.add("final_pressure_error", still_tank::pressure_error(record, record.last()));
+    findings.add(
+        "final_pressure_error",
+        still_tank::pressure_error(record, record.last()),
+    );
     findings
 }
 
@@ -38,5 +59,12 @@ fn profile(record: &Record, flow: &Snapshot) -> Vec<(f64, f64)> {
     particles.sort_by(|a, b| a.1.total_cmp(&b.1));
     let across = (record.case.domain.max.x / record.case.solver.spacing).round() as usize;
     let layers = particles.chunks(across);
-    layers.map(|layer| (mean(layer.iter().map(|p| p.0)), mean(layer.iter().map(|p| p.1)))).collect()
+    layers
+        .map(|layer| {
+            (
+                mean(layer.iter().map(|p| p.0)),
+                mean(layer.iter().map(|p| p.1)),
+            )
+        })
+        .collect()
 }
