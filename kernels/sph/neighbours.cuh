@@ -1,8 +1,14 @@
 // Neighbour lists. CLUSTER consecutive particles lie close together and share one list, whose
 // entries are broadcast to the lanes; an entry out of a particle's reach adds exactly zero to it.
 
+struct Candidate {
+    position x;
+    vec v;
+};
+
 struct Cluster {
-    Position lanes[CLUSTER / LANES];
+    Position x[CLUSTER / LANES];
+    Vec v[CLUSTER / LANES];
     int first, size;
     // A bit for each member that starts a stretch: a cluster can span a gap or the end of a row.
     unsigned starts = 1;
@@ -10,24 +16,29 @@ struct Cluster {
     Cluster(const Sph& sph, int cluster)
         : first(sph.first + cluster * CLUSTER),
           size(lesser(CLUSTER, sph.count - cluster * CLUSTER)) {
-        for (int i = 0; i < CLUSTER / LANES; ++i)
-            lanes[i] = load(sph.now.position, first + i * LANES);
+        for (int i = 0; i < CLUSTER / LANES; ++i) {
+            x[i] = load(sph.now.position, first + i * LANES);
+            v[i] = load(sph.now.velocity, first + i * LANES);
+        }
         const Cells& cells = sph.grid.cells;
         for (int i = 1; i < size; ++i) {
             EACH_AXIS(axis) {
-                const fixed* x = sph.now.position[axis] + first + i;
-                const int gap =
-                    cell_along(cells, axis, coarse(x[0])) - cell_along(cells, axis, coarse(x[-1]));
+                const fixed* along = sph.now.position[axis] + first + i;
+                const int gap = cell_along(cells, axis, coarse(along[0])) -
+                                cell_along(cells, axis, coarse(along[-1]));
                 starts |= unsigned(axis == 0 ? gap < 0 || gap > CLUSTER : gap != 0) << i;
             }
         }
     }
 
-    unsigned members_within(const Grid& grid, const position& x, real reach) const {
+    // A bit for each member that b is within reach of, or will be as they move now.
+    unsigned members_meeting(const Sph& sph, const Candidate& b) const {
         unsigned members = 0;
         for (int i = 0; i < CLUSTER / LANES; ++i) {
-            const Vec d = separation(grid, lanes[i], x);
-            members |= lanes_below(dot(d, d), reach * reach) << (i * LANES);
+            const Vec d = separation(sph.grid, x[i], b.x);
+            const Real closing = min(dot(b.v - v[i], d), 0.0_r);
+            const Real least_squared = dot(d, d) + 2 * sph.step.duration * closing;
+            members |= lanes_below(least_squared, square(sph.step.reach)) << (i * LANES);
         }
         return members;
     }
@@ -35,16 +46,16 @@ struct Cluster {
 
 // Appends the members of a sorted set that are within reach of the cluster, and returns the new
 // length. That may pass the capacity, in which case the host makes room and builds again.
-template <class PositionOf>
+template <class CandidateAt>
 inline int append_within_reach(const Sph& sph, const Cluster& cluster, const int* cell_start,
-                               PositionOf position_of, int* list, int length) {
+                               CandidateAt candidate_at, int* list, int length) {
     for (int begin = 0, end; begin < cluster.size; begin = end) {
         Bounds bounds(at(sph.now.position, cluster.first + begin));
         for (end = begin + 1; end < cluster.size && !(cluster.starts >> end & 1); ++end)
             bounds.include(at(sph.now.position, cluster.first + end));
         const unsigned earlier = (1u << begin) - 1, so_far = (1u << end) - 1;
-        for_each_candidate(sph.grid, cell_start, bounds, sph.step.reach, [&](int b) {
-            const unsigned near = cluster.members_within(sph.grid, position_of(b), sph.step.reach);
+        for_each_candidate(sph.grid, cell_start, bounds, sph.step.search, [&](int b) {
+            const unsigned near = cluster.members_meeting(sph, candidate_at(b));
             list[lesser(length, sph.lists.capacity - 1)] = b;
             length += ((near & so_far) != 0) & ((near & earlier) == 0);
         });
@@ -55,13 +66,16 @@ inline int append_within_reach(const Sph& sph, const Cluster& cluster, const int
 inline void build_lists(const Sph& sph, int item) {
     const Cluster cluster(sph, item);
     int* list = sph.lists.entries + (long long)item * sph.lists.capacity;
-    const auto particle = [&](int b) { return at(sph.now.position, b); };
+    const auto buffer = [&](int b) { return Candidate{at(sph.now.position, b), {}}; };
+    const auto particle = [&](int b) {
+        return Candidate{at(sph.now.position, b), at(sph.now.velocity, b)};
+    };
+    const auto ghost = [&](int b) { return Candidate{vector(sph.walls.ghosts[b].position), {}}; };
     ListEnds ends{};
     if constexpr (OPEN)
-        ends.buffer = append_within_reach(sph, cluster, sph.open.cell_start, particle, list, 0);
+        ends.buffer = append_within_reach(sph, cluster, sph.open.cell_start, buffer, list, 0);
     ends.fluid =
         append_within_reach(sph, cluster, sph.sort.cell_start, particle, list, ends.buffer);
-    const auto ghost = [&](int b) { return vector(sph.walls.ghosts[b].position); };
     ends.wall = append_within_reach(sph, cluster, sph.walls.cell_start, ghost, list, ends.fluid);
     atomic_max(&sph.report->longest_list, unsigned(ends.wall));
     sph.lists.ends[item] = ends.wall < sph.lists.capacity ? ends : ListEnds{};

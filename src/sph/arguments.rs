@@ -83,8 +83,10 @@ kernel_struct! {
         dt: R,
         /// From the middle of the last acoustic step to the middle of this one.
         kick: R,
-        /// The support, and as much as two particles can close in the advection step.
-        reach: R,
+        /// The support, and a margin for changes of velocity within the advection step.
+reach: R,
+/// The reach, and as much as two particles can close in the advection step.
+search: R,
     }
 
     struct State<R> {

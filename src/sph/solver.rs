@@ -11,9 +11,12 @@ use crate::geometry::Vector;
 use crate::run::{Progress, Sample, Snapshot, Solver};
 
 /// How far a particle may travel in an advection step, in smoothing lengths.
-const TRAVEL: f64 = 0.3;
+const TRAVEL: f64 = 0.35;
 /// How far sound may travel in one. Beyond this, shifting would overshoot.
 const SOUND_TRAVEL: f64 = 6.0;
+/// How much two particles' relative speed may change in one, over the sound speed. A pair that
+/// outruns its list is missed only at the rim of the kernel, where it has next to no weight.
+const SPEED_CHANGE: f64 = 0.02;
 /// The step times the fastest rate of exchange. Up to one, fractions stay within their bounds.
 const RELAXATION: f64 = 0.7;
 const MACH_WARNING: f64 = 0.3;
@@ -73,10 +76,13 @@ impl<'a, R: Real> SphSolver<'a, R> {
         )
     }
 
-    /// Builds lists that hold for `reach`, and returns the fastest rate of exchange.
-    fn find_slow_terms(&mut self, reach: f64) -> Result<f64> {
+    /// Builds lists that hold for `duration`, and returns the fastest rate of exchange.
+    fn find_slow_terms(&mut self, duration: f64, speed: f64) -> Result<f64> {
+        let reach = 2.0 * smoothing_length(self.case) + SPEED_CHANGE * self.sound_speed * duration;
         let particles = &mut self.particles;
+        particles.step.duration = R::from_f64(duration);
         particles.step.reach = R::from_f64(reach);
+        particles.step.search = R::from_f64(reach + 2.0 * speed * duration);
         loop {
             particles.build_lists()?;
             particles.sweep(particles.kernels.survey)?;
@@ -187,11 +193,10 @@ impl<R: Real> Solver for SphSolver<'_, R> {
             .max(self.particles.open.fastest_imposed);
         self.check_speed(speed)?;
         let acoustic = self.case.solver.courant * h / (sound + speed);
-        // The flow may gather speed within the step.
-        let speed_bound = 1.2 * speed + 0.01 * sound;
-        let longest = h * (TRAVEL / speed_bound).min(SOUND_TRAVEL / sound);
+
+        let longest = h * (TRAVEL / speed).min(SOUND_TRAVEL / sound);
         let steps = (longest / acoustic + 1e-6).floor().max(1.0);
-        let rate = self.find_slow_terms(2.0 * (h + speed_bound * steps * acoustic))?;
+        let rate = self.find_slow_terms(steps * acoustic, speed)?;
         if rate.is_nan() || RELAXATION / rate < STALLED * acoustic {
             let cause = "viscosity has brought the time step to a standstill. The likely cause is \
                          a viscosity in the wrong unit, or turbulence growing without bound";
