@@ -39,7 +39,7 @@ inline real to_real(fixed x) { return real(signed_fixed(x)); }
 // Rounds to the nearest step; the bounds only keep a diverged value's conversion defined.
 inline fixed to_fixed(real x) {
     const real bound = real(fixed(1) << (REAL_BITS - 2));
-    return fixed(signed_fixed(min(max(x + (x < 0 ? -0.5f : 0.5f), -bound), bound)));
+    return fixed(signed_fixed(min(max(x + real(x < 0 ? -0.5f : 0.5f), -bound), bound)));
 }
 
 template <class F> inline Real each_lane(F value) {

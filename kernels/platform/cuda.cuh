@@ -13,7 +13,7 @@ inline real min(real a, real b) { return ::fmin(a, b); }
 inline real max(real a, real b) { return ::fmax(a, b); }
 inline real select(bool mask, real a, real b) { return mask ? a : b; }
 inline real to_real(fixed x) { return real(signed_fixed(x)); }
-inline fixed to_fixed(real x) { return fixed(signed_fixed(x + (x < 0 ? -0.5f : 0.5f))); }
+inline fixed to_fixed(real x) { return fixed(signed_fixed(x + real(x < 0 ? -0.5f : 0.5f))); }
 
 inline Real splat(real x) { return x; }
 inline unsigned lanes_below(Real a, real b) { return a < b; }

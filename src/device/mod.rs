@@ -12,6 +12,8 @@ mod layout;
 mod program;
 mod scan;
 mod simd;
+#[cfg(test)]
+pub mod testing;
 
 use std::marker::PhantomData;
 
@@ -135,7 +137,7 @@ impl Module {
             return Ok(());
         }
         #[cfg(test)]
-        usage::USAGE.with_borrow_mut(|usage| usage.kernels.insert(kernel.name));
+        testing::USAGE.with_borrow_mut(|usage| usage.kernels.insert(kernel.name));
         match self {
             Self::Cpu(module) => module.launch(kernel.name, items, arguments),
             Self::Cuda(module) => module.launch(kernel.name, items, arguments),
@@ -182,7 +184,7 @@ impl<T: Plain> Buffer<T> {
     pub fn read(&self, first: usize, count: usize) -> Result<Vec<T>> {
         assert!(first + count <= self.len);
         #[cfg(test)]
-        usage::USAGE.with_borrow_mut(|usage| usage.bytes_read += count * size_of::<T>());
+        testing::USAGE.with_borrow_mut(|usage| usage.bytes_read += count * size_of::<T>());
         let mut values = vec![T::zeroed(); count];
         let offset = first * size_of::<T>();
         match &self.memory {
@@ -202,19 +204,4 @@ impl<T: Plain> Buffer<T> {
         }
         Ok(())
     }
-}
-
-/// What the calling thread has asked of its devices.
-#[cfg(test)]
-pub mod usage {
-    use std::cell::RefCell;
-    use std::collections::BTreeSet;
-
-    #[derive(Default)]
-    pub struct Usage {
-        pub kernels: BTreeSet<&'static str>,
-        pub bytes_read: usize,
-    }
-
-    thread_local!(pub static USAGE: RefCell<Usage> = RefCell::default());
 }

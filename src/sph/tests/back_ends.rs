@@ -1,0 +1,245 @@
+//! One source, the same flow: on every vector width, thread count and back end.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use super::*;
+use crate::case::Sampling;
+use crate::device::testing::{USAGE, compile_ptx, compiler, gpu_or_skip, nvrtc_or_skip, skip};
+use crate::device::{Program, Real};
+use crate::geometry::Vector;
+use crate::run::Sample;
+use crate::sph::kernels::{Structure, program};
+
+/// Every model, with particles entering and leaving within a few steps.
+const CHANNEL: &str = r#"format = 1
+solver = { method = "sph-mixture", spacing = 0.05, turbulence = "k-epsilon" }
+domain = { min = [0, 0], max = [1, 0.7], gravity = [0, -9.81] }
+time = { end = 0.06 }
+fluids.water = { density = 1000, viscosity = 1e-3 }
+fluids.air = { density = 1.23, viscosity = 1.9e-5 }
+mixture = { dispersed = "air", diameter = 1e-3 }
+fill = [
+    { fluid = "air", velocity = [1.1, 0] },
+    { fractions = { air = "0.2 * y" }, where = "y < 0.4", velocity = [1.1, 0] },
+]
+solid = [{ sphere = { centre = [0.52, -0.05], radius = 0.13 }, roughness = 1e-3 }]
+boundary = [
+    { side = "x-", type = "velocity", velocity = ["1.1 + t", 0], fractions = { air = "y > 0.4" } },
+    { side = "x+", type = "pressure", pressure = "max(0, 9810 * (0.4 - y))", fluid = "air" },
+    { side = "y+", type = "pressure", pressure = 0, fluid = "air" },
+]
+"#;
+
+/// One fluid with a free surface, periodic sides and a moving floor.
+const SLAB: &str = r#"format = 1
+solver = { method = "sph-mixture", spacing = 0.05 }
+domain = { min = [0, 0, 0], max = [0.5, 0.3, 0.4], gravity = [0, 0, -9.81], periodic = ["y"] }
+time = { end = 0.04 }
+fluids.water = { density = 1000, viscosity = 1 }
+fill = [{ box = { min = [0, 0, 0], max = [0.3, 0.3, 0.25] }, velocity = [0, "0.9 + x", 0] }]
+boundary = [{ side = "z-", type = "wall", velocity = [0, 0.5, 0] }]
+"#;
+
+fn outcome(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {
+    let mut solver = solver(case, device);
+    let flow = advance(solver.as_mut(), case.end_time);
+    let points = [0.13, 0.31].map(|share| share * case.domain.max);
+    let samples =
+        [Sampling::Kernel, Sampling::Nearest].map(|how| solver.sample(&points, how).unwrap());
+    (flow, samples.concat())
+}
+
+/// The tolerance is on speeds near 1 m/s and pressures near 10 kPa.
+fn assert_agree(case: &Case, one: &Device, other: &Device, tolerance: f64) {
+    let ((a, a_samples), (b, b_samples)) = (outcome(case, one), outcome(case, other));
+    assert_eq!(a.positions.len(), b.positions.len());
+    for (i, position) in a.positions.iter().enumerate() {
+        // Rounding may put a particle in another cell, and so elsewhere in the order.
+        let distance = |j: &usize| (b.positions[*j] - position).norm();
+        let j = (0..b.positions.len())
+            .min_by(|j, k| distance(j).total_cmp(&distance(k)))
+            .unwrap();
+        assert_near(distance(&j), 0.0, tolerance * case.end_time);
+        assert_near((a.velocities[i] - b.velocities[j]).norm(), 0.0, tolerance);
+        assert_near(a.pressures[i], b.pressures[j], 1e4 * tolerance);
+        assert_near(a.fractions[0][i], b.fractions[0][j], tolerance);
+        for ((_, a), (_, b)) in a.scalars.iter().zip(&b.scalars) {
+            assert_near(a[i] / b[j], 1.0, 100.0 * tolerance);
+        }
+    }
+    for (a, b) in a_samples.iter().zip(&b_samples) {
+        assert!(a.fractions[0] > 0.5);
+        assert_near((a.velocity - b.velocity).norm(), 0.0, tolerance);
+        assert_near(a.pressure, b.pressure, 1e4 * tolerance);
+    }
+    if !case.boundaries.iter().any(|boundary| boundary.name == "x+") {
+        return;
+    }
+    for (a, b) in [(&a.inflow, &b.inflow), (&a.outflow, &b.outflow)] {
+        assert!(a[0] > 0.01, "water passes the open sides");
+        assert_near(a[0], b[0], tolerance.max(1e-9));
+    }
+}
+
+fn assert_agrees_with_cpu(device: &Device) {
+    for text in [CHANNEL, SLAB] {
+        assert_agree(&parse(text, &[]), &cpu(), device, 5e-4);
+        assert_agree(
+            &parse(text, &["solver.precision=f64"]),
+            &cpu(),
+            device,
+            1e-10,
+        );
+    }
+}
+
+#[test]
+fn every_vector_width_gives_the_same_flow() {
+    for simd in Simd::ALL.into_iter().filter(|&simd| simd != Simd::widest()) {
+        assert_agrees_with_cpu(&Device::Cpu(Cpu::new(simd)));
+    }
+}
+
+#[test]
+fn the_thread_count_changes_no_bit() {
+    let case = example("stepped-spillway", &["solver.spacing=0.05", "time.end=1"]);
+    let with = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| format!("{:?}", outcome(&case, &cpu())))
+    };
+    let alone = with(1);
+    assert!(alone == with(2) && alone == with(5));
+}
+
+#[test]
+fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    USAGE.take();
+    outcome(&parse(CHANNEL, &[]), &gpu);
+    let launched = USAGE.take().kernels;
+    let (program, _) = program::<f32>(structures().next().unwrap(), 1);
+    assert_eq!(launched, program.kernels().iter().copied().collect());
+    assert_agrees_with_cpu(&gpu);
+}
+
+#[test]
+fn cuda_copies_under_a_kilobyte_to_the_host_in_a_step() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    let case = parse(CHANNEL, &[]);
+    let mut solver = solver(&case, &gpu);
+    for _ in 0..3 {
+        USAGE.take();
+        solver.step(1.0).unwrap();
+        assert!((1..1000).contains(&USAGE.take().bytes_read));
+    }
+}
+
+/// Each switch both ways in each dimension.
+fn structures() -> impl Iterator<Item = Structure> {
+    [(2, true), (3, false), (3, true), (2, false)]
+        .into_iter()
+        .map(|(dimensions, on)| Structure {
+            dimensions,
+            mixture: on,
+            drag_slip: on,
+            turbulent: on,
+            free_surface: on == (dimensions == 3),
+            open: on,
+        })
+}
+
+fn assert_accepts(command: &mut Command, input: &str) {
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        scope.spawn(move || stdin.write_all(input.as_bytes()));
+        child.wait_with_output().unwrap()
+    });
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
+#[test]
+fn kernels_compile_without_warnings_for_every_instruction_set() {
+    fn check<R: Real>(structure: Structure, simd: Simd, target: &str) {
+        let lanes = simd.bytes() / size_of::<R>();
+        let (program, _): (Program<R>, _) = program(structure, lanes);
+        let flags = [
+            "-std=c++17",
+            "-Wall",
+            "-Wextra",
+            "-Wdouble-promotion",
+            "-Werror",
+            "-fsyntax-only",
+        ];
+        let mut command = compiler();
+        command
+            .args(flags)
+            .args(cfg!(target_arch = "x86_64").then_some(target))
+            .args(["-xc++", "-"]);
+        assert_accepts(&mut command, &program.cpu_source(lanes));
+    }
+    let targets = ["-march=x86-64-v4", "-march=x86-64-v3", "-march=x86-64"];
+    for (structure, (simd, target)) in structures().zip(Simd::ALL.into_iter().zip(targets).cycle())
+    {
+        check::<f32>(structure, simd, target);
+        check::<f64>(structure, simd, target);
+    }
+}
+
+#[test]
+fn cuda_kernels_assemble_for_three_architectures() {
+    if !nvrtc_or_skip() {
+        return;
+    }
+    if Command::new("ptxas").arg("--version").output().is_err() {
+        return skip("ptxas is not on PATH");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("kernels.ptx");
+    for (index, structure) in structures().enumerate() {
+        let source = match index {
+            0..3 => program::<f32>(structure, 1).0.cuda_source(),
+            _ => program::<f64>(structure, 1).0.cuda_source(),
+        };
+        std::fs::write(&file, compile_ptx(&source, 70).unwrap()).unwrap();
+        for architecture in ["sm_70", "sm_80", "sm_90"] {
+            let mut ptxas = Command::new("ptxas");
+            ptxas.args(["-Werror", "-arch", architecture]).arg(&file);
+            assert_accepts(ptxas.arg("-o").arg(file.with_extension("cubin")), "");
+        }
+    }
+}
+
+#[test]
+fn a_case_far_from_the_origin_flows_as_it_does_near_it() {
+    let near = parse(TANK, &["fill.0.box.max=[0.5, 1]"]);
+    let far = parse(
+        TANK,
+        &[
+            "domain = { min = [500000, 2000], max = [500001, 2002], gravity = [0, -9.81] }",
+            "fill.0.box = { min = [500000, 2000], max = [500000.5, 2001] }",
+        ],
+    );
+    let [near, far] = [&near, &far].map(|case| {
+        let flow = advance(solver(case, &cpu()).as_mut(), 0.2);
+        flow.positions
+            .iter()
+            .map(|x| x - case.domain.min)
+            .sum::<Vector>()
+            / flow.positions.len() as f64
+    });
+    assert!(near.x > 0.27, "the column has begun to fall");
+    assert_near((near - far).norm(), 0.0, 1e-6);
+}

@@ -1,0 +1,66 @@
+mod back_ends;
+mod physics;
+mod set_up;
+
+use super::{Layout, start};
+use crate::case::Case;
+use crate::device::{Cpu, Device, Simd};
+use crate::examples::examples;
+use crate::run::{Snapshot, Solver};
+
+/// A metre of water in 2D, under a metre of empty space.
+const TANK: &str = r#"format = 1
+solver = { method = "sph-mixture", spacing = 0.05 }
+domain = { min = [0, 0], max = [1, 2], gravity = [0, -9.81] }
+time = { end = 1 }
+fluids.water = { density = 1000, viscosity = 1e-3 }
+[[fill]]
+fluid = "water"
+box = { min = [0, 0], max = [1, 1] }
+"#;
+
+/// Settings that add air to `TANK` as 1 mm bubbles.
+const AIR: [&str; 2] = [
+    "fluids.air = { density = 1.23, viscosity = 1.9e-5 }",
+    "mixture = { dispersed = 'air', diameter = 1e-3 }",
+];
+
+fn parse(text: &str, settings: &[&str]) -> Case {
+    let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
+    Case::parse("case.toml", text, &settings).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn example(name: &str, settings: &[&str]) -> Case {
+    parse(
+        examples().find(|example| example.0 == name).unwrap().1,
+        settings,
+    )
+}
+
+fn cpu() -> Device {
+    Device::Cpu(Cpu::new(Simd::widest()))
+}
+
+fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
+    let layout = Layout::new(case).unwrap_or_else(|error| panic!("{error}"));
+    start(case, layout, device).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn advance(solver: &mut dyn Solver, time: f64) -> Snapshot {
+    while solver.progress().time < time {
+        solver.step(time).unwrap_or_else(|error| panic!("{error}"));
+    }
+    solver.snapshot().unwrap()
+}
+
+fn volume(flow: &Snapshot, fluid: usize) -> f64 {
+    flow.element_volume * flow.fractions[fluid].iter().sum::<f64>()
+}
+
+#[track_caller]
+fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
+}
