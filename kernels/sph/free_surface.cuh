@@ -1,8 +1,14 @@
 // Finding the free surface, and keeping the volume beneath it.
 
+// A neighbour's part in how well the fluid surrounds a particle, which sums to one under full
+// support. Unlike the concentration, it does not take a tight clump of spray for a body of fluid.
+inline Real surrounding(const Pair& pair) {
+    return pair.f * dot(pair.d, pair.d) * (1.0_r / DIMENSIONS);
+}
+
 // Positive for a particle of the surface: its support is lopsided, or mostly empty.
-inline Real surface_measure(const Sph& sph, Real concentration, const Vec& slope) {
-    return max(norm(slope) * smoothing_length(sph) - 0.3_r, 0.75_r - concentration);
+inline Real surface_measure(const Sph& sph, Real surrounded, const Vec& slope) {
+    return max(norm(slope) * smoothing_length(sph) - 0.3_r, 0.7_r - surrounded);
 }
 
 // One where the support holds a particle of the surface, falling to zero below.
@@ -23,10 +29,10 @@ inline Real unseen_expansion(const Sph& sph, const Particle<Real>& a, Real conce
     return rate * (1 - exposure) * (error - clamp(error, -0.01_r, 0.01_r));
 }
 
-// Drops and films, with fluid in under half their support, bear no tension and soon lose what
+// Drops and films, less surrounded than a flat surface is, bear no tension and soon lose what
 // pressure a collision has left in them. Else they would stick to ceilings.
-inline Real vented(const Sph& sph, Real p, Real fluid_share) {
-    const Real sparseness = max(0.5_r - fluid_share, 0.0_r);
+inline Real vented(const Sph& sph, Real p, Real surrounded) {
+    const Real sparseness = max(0.45_r - surrounded, 0.0_r);
     const real crossings = sph.step.dt * sph.sound_speed / smoothing_length(sph);
     return select(p > 0, p / (1 + 2 * crossings * sparseness), p * max(1 - 10 * sparseness, 0.0_r));
 }

@@ -11,11 +11,12 @@ inline Vec overlap(const Sph& sph, const Vec& d) {
 }
 
 struct Concentration {
-    Real value{};
+    Real value{}, surrounded{};
     Vec slope{};
 
     void add(const Pair& pair) {
         value += pair.w;
+        surrounded += surrounding(pair);
         slope += pair.f * pair.d;
     }
 
@@ -25,7 +26,7 @@ struct Concentration {
         if constexpr (FREE_SURFACE) {
             store(sph.work.concentration + first, value + wall.share);
             store(sph.work.surface + first,
-                  surface_measure(sph, value + wall.share, slope + wall.gradient));
+                  surface_measure(sph, surrounded + wall.share, slope + wall.gradient));
         }
     }
 };

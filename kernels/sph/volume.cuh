@@ -12,12 +12,12 @@ inline void compress(const Sph& sph, int item) {
     const Real approach = load(sph.work.wall_approach + first);
 
     // The walls' part is the adjoint of their push in `accelerate`, so sound gains no energy there.
-    Real divergence{}, excess{}, fluid_share{};
+    Real divergence{}, excess{}, surrounded{};
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real parting =
             dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
         divergence += pair.f * inertia.weight(sph, pair) * parting;
-        fluid_share += pair.w;
+        surrounded += surrounding(pair);
         excess += pair.f * inertia.pressure_excess(sph, a, pair);
     });
     divergence += load(sph.work.expansion + first);
@@ -29,6 +29,6 @@ inline void compress(const Sph& sph, int item) {
     const Real rate = inertia.own * c * (length * excess - c * divergence);
     Real p = a.p + sph.step.dt * rate;
     if constexpr (FREE_SURFACE)
-        p = vented(sph, p, fluid_share);
+        p = vented(sph, p, surrounded);
     store(sph.next.pressure + first, p);
 }
