@@ -7,6 +7,7 @@ mod error;
 mod examples;
 mod geometry;
 mod output;
+mod parallel;
 mod run;
 mod sph;
 mod validate;

@@ -21,7 +21,7 @@ fn free_memory(device: &Device) -> Result<String> {
 }
 
 pub fn execute() -> Result<()> {
-    let (cpu, _) = Device::open(Backend::Cpu)?;
+    let (cpu, _) = Device::open(Backend::Cpu, 0)?;
     let threads = rayon::current_num_threads();
     line(
         "CPU",
@@ -36,6 +36,6 @@ pub fn execute() -> Result<()> {
         Err(error) => line("GPU", Err(error)),
     }
     line("NVRTC", device::nvrtc_version());
-    line("MPI", Ok("not in this build; a run is one process".into()));
+    line("MPI", Ok(crate::parallel::description()));
     Ok(())
 }

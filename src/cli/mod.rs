@@ -11,9 +11,10 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::case::Case;
+use crate::case::{Case, InputError};
 use crate::device::{Backend, Device};
 use crate::error::{Error, Result};
+use crate::parallel::{self, Comm};
 
 /// Prints a line, or nothing if the reader has gone: `println!` would panic then.
 macro_rules! say {
@@ -46,23 +47,22 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Run(arguments) => run::execute(&arguments),
+    let command = Cli::parse().command;
+    let work = |comm: Comm| match command {
+        Command::Run(arguments) => run::execute(&arguments, comm),
+        _ if comm.size() > 1 => {
+            let message = "only `nappe run` works on several ranks";
+            Err(InputError::new(message, "start this command without mpirun or srun").into())
+        }
         Command::Check(arguments) => check::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Devices => devices::execute(),
         Command::Validate(arguments) => validate::execute(&arguments),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            match &error {
-                Error::Input(report) => say!(stderr, "{report}"),
-                other => say!(stderr, "error: {other}"),
-            }
-            ExitCode::from(error.exit_status())
-        }
-    }
+    ExitCode::from(parallel::on_all_ranks(work, |error| match error {
+        Error::Input(report) => say!(stderr, "{report}"),
+        other => say!(stderr, "error: {other}"),
+    }))
 }
 
 #[derive(Args)]
@@ -103,26 +103,34 @@ struct MachineArguments {
 
 impl MachineArguments {
     /// Runs `work` on one of the threads, which spares each launch a hand-over to the pool.
-    fn with_threads<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
-        let pool = builder.stack_size(8 << 20).build();
+    fn with_threads<T: Send>(
+        &self,
+        comm: Comm,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        let threads = self.threads.map_or(comm.cores(), usize::from);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(8 << 20)
+            .build();
         pool.map_err(|error| Error::Failed(format!("cannot start threads: {error}")))?
             .install(work)
     }
 
-    fn open_device(&self) -> Result<Device> {
-        let (device, passed_over) = Device::open(self.backend)?;
+    fn open_device(&self, comm: Comm) -> Result<Device> {
+        let (device, passed_over) = Device::open(self.backend, comm.place_on_node())?;
         let threads = match device {
             Device::Cpu(_) => format!(", threads: {}", rayon::current_num_threads()),
             Device::Cuda(_) => String::new(),
         };
-        say!(
-            stderr,
-            "back end: {} ({}{threads})",
-            device.backend_name(),
-            device.description()
-        );
-        if let Some(reason) = passed_over {
+        let (name, description) = (device.backend_name(), device.description());
+        let rank = if comm.size() > 1 {
+            format!("rank {}: ", comm.rank())
+        } else {
+            String::new()
+        };
+        say!(stderr, "{rank}back end: {name} ({description}{threads})");
+        if let Some(reason) = passed_over.filter(|_| comm.is_root()) {
             say!(stderr, "no GPU was taken: {reason}");
         }
         Ok(device)

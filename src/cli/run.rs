@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{CaseArguments, MachineArguments, say};
 use crate::error::Result;
 use crate::output::Folder;
+use crate::parallel::Comm;
 use crate::{run, sph};
 
 #[derive(clap::Args)]
@@ -21,16 +22,16 @@ pub struct Arguments {
     machine: MachineArguments,
 }
 
-pub fn execute(arguments: &Arguments) -> Result<()> {
+pub fn execute(arguments: &Arguments, comm: Comm) -> Result<()> {
     let case = arguments.case.load()?;
     let out = arguments
         .out
         .clone()
         .unwrap_or_else(|| arguments.case.default_output(""));
     Folder::check(&out, arguments.overwrite)?;
-    let summary = arguments.machine.with_threads(|| {
+    let summary = arguments.machine.with_threads(comm, || {
         let layout = sph::Layout::new(&case)?;
-        let device = arguments.machine.open_device()?;
+        let device = arguments.machine.open_device(comm)?;
         for (label, figure) in layout.figures(&case) {
             say!(stderr, "{label}: {figure}");
         }

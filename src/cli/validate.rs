@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{MachineArguments, say};
 use crate::error::{Error, Result};
 use crate::output::{Folder, replace_json};
+use crate::parallel::Comm;
 use crate::validate::{self, Outcome, Report};
 
 #[derive(clap::Args)]
@@ -36,8 +37,8 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     for entry in &suite {
         Folder::check(&out.join(entry.name), *overwrite)?;
     }
-    let report = machine.with_threads(|| {
-        let device = machine.open_device()?;
+    let report = machine.with_threads(Comm::alone(), || {
+        let device = machine.open_device(Comm::alone())?;
         let mut report = Report::new(&device, *quick);
         say!(stdout, "{}", Outcome::HEADING);
         for entry in &suite {

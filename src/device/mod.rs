@@ -43,13 +43,15 @@ pub enum Device {
 }
 
 impl Device {
-    /// Also says why `Auto` passed the GPU over, if it did.
-    pub fn open(backend: Backend) -> Result<(Self, Option<String>)> {
+    /// Ranks take the GPUs that their node shows them in turn, by their `place` on it. Also says why
+    /// `Auto` passed the GPU over, if it did.
+    pub fn open(backend: Backend, place: usize) -> Result<(Self, Option<String>)> {
         let cpu = || Simd::from_environment().map(|simd| Self::Cpu(Cpu::new(simd)));
+        let gpu = || Gpu::open(place % gpu_count()?);
         match backend {
             Backend::Cpu => Ok((cpu()?, None)),
-            Backend::Cuda => Ok((Self::Cuda(Gpu::open(0)?), None)),
-            Backend::Auto => match Gpu::open(0) {
+            Backend::Cuda => Ok((Self::Cuda(gpu()?), None)),
+            Backend::Auto => match gpu() {
                 Ok(gpu) => Ok((Self::Cuda(gpu), None)),
                 Err(reason) => Ok((cpu()?, Some(reason.to_string()))),
             },

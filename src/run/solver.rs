@@ -1,9 +1,13 @@
 //! What the time loop asks of a method.
 
+use std::collections::BTreeMap;
+
 use crate::case::Sampling;
 use crate::error::Result;
 use crate::geometry::Vector;
 
+/// Every rank makes the same calls in the same order, and gets the same answers but for its own
+/// elements in `snapshot` and `save`.
 pub trait Solver {
     /// Takes one step, which ends exactly on `limit` if it reaches it. After `Error::Diverged`
     /// the solver can still give a snapshot, whose values need not be finite.
@@ -14,6 +18,9 @@ pub trait Solver {
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
 
     fn snapshot(&mut self) -> Result<Snapshot>;
+
+    /// All that is needed to go on bit for bit.
+    fn save(&mut self) -> Result<SavedState>;
 
     /// Warnings raised since the last call, each given once.
     fn take_warnings(&mut self) -> Vec<String>;
@@ -42,7 +49,7 @@ pub struct Sample {
     pub dissipation: f64,
 }
 
-/// The whole flow at one time, an entry per element.
+/// The flow at one time: an entry for each of this rank's elements, and the tallies of all ranks.
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {
     pub time: f64,
@@ -60,4 +67,21 @@ pub struct Snapshot {
     pub outflow: Vec<f64>,
     /// Elements removed so far because they passed through a wall.
     pub lost: u64,
+}
+
+/// A method's part of a checkpoint.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct SavedState {
+    /// The same on every rank.
+    pub numbers: BTreeMap<String, Vec<f64>>,
+    /// A value for each of this rank's elements. On the rank count that saved them, a rank gets its
+    /// own elements back in their order; on another, it gets an even share.
+    pub columns: BTreeMap<String, Column>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Column {
+    F32(Vec<f32>),
+    F64(Vec<f64>),
+    U64(Vec<u64>),
 }

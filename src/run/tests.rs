@@ -107,6 +107,10 @@ impl Sheet {
 }
 
 impl Solver for Sheet {
+    fn save(&mut self) -> Result<SavedState> {
+        Ok(SavedState::default())
+    }
+
     fn step(&mut self, limit: f64) -> Result<()> {
         assert!(limit - self.progress.time > 1e-6, "a sliver of a step");
         if self.progress.time >= self.diverges_at {

@@ -253,6 +253,10 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         })
     }
 
+    fn save(&mut self) -> Result<crate::run::SavedState> {
+        Ok(Default::default())
+    }
+
     fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.warnings)
     }
