@@ -1,14 +1,16 @@
-//! Compiled kernels on disk, named by a hash of everything that went into them.
+//! Compiled kernels on disk, named by hashes of everything that went into them.
 
+use std::cmp::Reverse;
+use std::env;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use crate::error::{Error, Result};
 
-fn folder() -> Option<PathBuf> {
+pub fn cache_folder() -> Option<PathBuf> {
     let variable = |name| {
         env::var_os(name)
             .filter(|value| !value.is_empty())
@@ -20,39 +22,111 @@ fn folder() -> Option<PathBuf> {
     std::path::absolute(folder).ok()
 }
 
-/// Opens the cached file for `ingredients`, building it first if it is missing or does not open.
-///
-/// A file is built under a private name and renamed into place, so concurrent processes see it
-/// whole or not at all. Without a writable cache it is built for this run alone.
-pub fn open_or_build<T>(
-    ingredients: &[&str],
-    extension: &str,
-    build: impl FnOnce(&Path) -> Result<()>,
-    open: impl Fn(&Path) -> Result<T>,
-) -> Result<T> {
-    let name = format!("{:x}.{extension}", Sha256::digest(ingredients.join("\0")));
-    let folder = folder();
-    if let Some(Ok(opened)) = folder.as_ref().map(|folder| open(&folder.join(&name))) {
-        return Ok(opened);
+fn hash(text: &str) -> String {
+    format!("{:x}", Sha256::digest(text))
+}
+
+/// The builds of one source for one kind of machine: a folder with a file for each compiler.
+pub struct Builds {
+    folder: Option<PathBuf>,
+    extension: &'static str,
+}
+
+impl Builds {
+    /// `ingredients` must hold all that decides whether a build can run here.
+    pub fn of(ingredients: &[&str], extension: &'static str) -> Self {
+        Self {
+            folder: cache_folder().map(|cache| cache.join(hash(&ingredients.join("\0")))),
+            extension,
+        }
     }
 
-    let in_cache = folder.as_ref().and_then(|folder| {
-        fs::create_dir_all(folder)
-            .and_then(|()| TempDir::new_in(folder))
-            .ok()
-    });
-    let workshop = match in_cache {
-        Some(workshop) => workshop,
-        None => TempDir::new().map_err(Error::file("compile kernels in", &env::temp_dir()))?,
-    };
-    let built = workshop.path().join(&name);
-    build(&built)?;
-    let opened = open(&built)?;
-    if let Some(folder) = folder {
-        // A failure here only costs the next run a compilation.
-        let _ = fs::File::open(&built)
-            .and_then(|file| file.sync_all())
-            .and_then(|()| fs::rename(&built, folder.join(&name)));
+    /// Opens what `compiler` built, building it first if it is missing or does not open.
+    ///
+    /// A file is built under a private name and renamed into place, so concurrent processes see it
+    /// whole or not at all. Without a writable cache it is built for this run alone.
+    pub fn open_or_build<T>(
+        &self,
+        compiler: &str,
+        build: impl FnOnce(&Path) -> Result<()>,
+        open: impl Fn(&Path) -> Result<T>,
+    ) -> Result<T> {
+        let name = self.file_name(compiler);
+        let cached = || open(&self.folder.as_ref()?.join(&name)).ok();
+        if let Some(opened) = cached() {
+            return Ok(opened);
+        }
+        let _turn = self.wait_for_turn();
+        if let Some(opened) = cached() {
+            return Ok(opened);
+        }
+
+        let workshop = match self.folder.as_ref().map(TempDir::new_in) {
+            Some(Ok(workshop)) => workshop,
+            _ => TempDir::new().map_err(Error::file("compile kernels in", &env::temp_dir()))?,
+        };
+        let built = workshop.path().join(&name);
+        build(&built)?;
+        let opened = open(&built)?;
+        if let Some(folder) = &self.folder {
+            // A failure here only costs the next run a compilation.
+            let _ = File::open(&built)
+                .and_then(|file| file.sync_all())
+                .and_then(|()| fs::rename(&built, folder.join(&name)));
+        }
+        Ok(opened)
     }
-    Ok(opened)
+
+    /// For a machine without a compiler: the newest build that opens, or else why the newest does
+    /// not. `None` if there is no build.
+    pub fn open_any<T>(&self, open: impl Fn(&Path) -> Result<T>) -> Option<Result<T>> {
+        let mut files: Vec<PathBuf> = fs::read_dir(self.folder.as_ref()?)
+            .ok()?
+            .filter_map(|entry| Some(entry.ok()?.path()))
+            .filter(|path| path.extension().is_some_and(|end| end == self.extension))
+            .collect();
+        files.sort_by_cached_key(|path| Reverse(path.metadata().and_then(|m| m.modified()).ok()));
+        let mut attempts = files.iter().map(|path| open(path));
+        let newest = attempts.next()?;
+        Some(newest.or_else(|error| attempts.find_map(Result::ok).ok_or(error)))
+    }
+
+    /// Fails unless what `compiler` built is there for later runs.
+    pub fn check_kept(&self, compiler: &str) -> Result<()> {
+        match &self.folder {
+            Some(folder) if folder.join(self.file_name(compiler)).is_file() => Ok(()),
+            _ => Err(Error::Failed(format!(
+                "cannot write to {}; name a writable folder in NAPPE_CACHE",
+                description()
+            ))),
+        }
+    }
+
+    fn file_name(&self, compiler: &str) -> String {
+        format!("{}.{}", hash(compiler), self.extension)
+    }
+
+    /// Lets one rank compile for all. On a file system without locks, each compiles for itself.
+    fn wait_for_turn(&self) -> Option<File> {
+        let folder = self.folder.as_ref()?;
+        fs::create_dir_all(folder).ok()?;
+        let lock = File::create(folder.join("lock")).ok()?;
+        lock.lock().ok()?;
+        Some(lock)
+    }
+}
+
+fn description() -> String {
+    match cache_folder() {
+        Some(folder) => format!("the kernel cache {}", folder.display()),
+        None => "the kernel cache".into(),
+    }
+}
+
+/// Adds to the report of a missing compiler that the cache cannot stand in for it.
+pub fn not_cached(no_compiler: &Error, machine: &str, remedy: &str) -> Error {
+    Error::Failed(format!(
+        "{no_compiler}. Nor does {} hold these kernels for {machine}; {remedy}",
+        description()
+    ))
 }

@@ -11,7 +11,8 @@ use std::{env, fs};
 use libloading::Library;
 use rayon::prelude::*;
 
-use super::{Plain, Simd, cache};
+use super::cache::{Builds, not_cached};
+use super::{Plain, Simd};
 use crate::error::{Error, Result};
 
 /// No fast-math: sums keep their order, so that a run repeats bit for bit.
@@ -85,7 +86,17 @@ fn instruction_sets() -> String {
     let line = info
         .lines()
         .find(|line| line.starts_with("flags") || line.starts_with("Features"));
-    line.unwrap_or_default().to_owned()
+    line.map_or_else(processor_name, str::to_owned)
+}
+
+fn builds(source: &str) -> Builds {
+    Builds::of(&[source, &FLAGS.join(" "), &instruction_sets()], "so")
+}
+
+/// What may change a build without changing where it runs: the processor's model only tunes it.
+fn compiler_identity() -> Result<String> {
+    let (version, model) = (compiler_version()?, processor_name());
+    Ok(format!("{version} {:?} {model}", compiler()))
 }
 
 #[derive(Clone)]
@@ -99,19 +110,24 @@ impl Cpu {
     }
 
     pub(super) fn load(&self, source: &str, kernels: &[&'static str]) -> Result<Module> {
-        let (version, flags) = (compiler_version()?, format!("{:?} {FLAGS:?}", compiler()));
-        cache::open_or_build(
-            &[
-                source,
-                &version,
-                &flags,
-                &processor_name(),
-                &instruction_sets(),
-            ],
-            "so",
-            |library| compile(source, library),
-            |library| Module::open(library, kernels),
-        )
+        let open = |library: &Path| Module::open(library, kernels);
+        let builds = builds(source);
+        match compiler_identity() {
+            Ok(compiler) => {
+                builds.open_or_build(&compiler, |library| compile(source, library), open)
+            }
+            Err(missing) => builds.open_any(open).unwrap_or_else(|| {
+                let machine = format!("the instruction set of this {}", processor_name());
+                let remedy = "run `nappe compile CASE` on a machine with the same processor";
+                Err(not_cached(&missing, &machine, remedy))
+            }),
+        }
+    }
+
+    pub(super) fn fill_cache(&self, source: &str, kernels: &[&'static str]) -> Result<()> {
+        let compiler = compiler_identity()?;
+        self.load(source, kernels)?;
+        builds(source).check_kept(&compiler)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::path::Path;
 use std::sync::Arc;
 
 use cudarc::driver::sys::CUresult;
@@ -11,13 +12,18 @@ use cudarc::driver::{
 };
 use cudarc::nvrtc::{self, CompileError, CompileOptions, Ptx};
 
-use super::{Plain, cache};
+use super::Plain;
+use super::cache::{Builds, not_cached};
 use crate::error::{Error, Result};
 
 const BLOCK: usize = 128;
 
 /// PTX for this architecture runs on all later ones, which an older NVRTC may not know.
 const NEWEST_TARGET: i32 = 90;
+pub const OLDEST_TARGET: i32 = 50;
+
+/// Loaded on opening a GPU, to learn early whether the driver takes our PTX.
+const PROBE: &str = "extern \"C\" __global__ void nothing() {}";
 
 fn failed(action: &str) -> impl FnOnce(DriverError) -> Error {
     move |error| {
@@ -103,6 +109,40 @@ pub fn compile_ptx(source: &str, architecture: i32) -> Result<String> {
     }
 }
 
+fn builds(source: &str, target: i32) -> Builds {
+    Builds::of(&[source, &options(target).join(" ")], "ptx")
+}
+
+fn write_ptx(ptx: &str, path: &Path) -> Result<()> {
+    fs::write(path, ptx).map_err(Error::file("write", path))
+}
+
+fn read_ptx(path: &Path) -> Result<String> {
+    let text = fs::read_to_string(path).map_err(Error::file("read", path))?;
+    // cudarc panics on a NUL, which a damaged file may hold.
+    Ok(text.replace('\0', "?"))
+}
+
+/// Needs NVRTC but no GPU.
+pub(super) fn fill_cache(source: &str, architecture: i32) -> Result<()> {
+    let (nvrtc, target) = (nvrtc_version()?, architecture.min(NEWEST_TARGET));
+    for source in [PROBE, source] {
+        let builds = builds(source, target);
+        // With no driver to try a cached file on, only a fresh compilation shows it to be whole.
+        let ptx = compile_ptx(source, target)?;
+        builds.open_or_build(
+            &nvrtc,
+            |path| write_ptx(&ptx, path),
+            |path| match read_ptx(path)? == ptx {
+                true => Ok(()),
+                false => Err(Error::file("use", path)("it is damaged")),
+            },
+        )?;
+        builds.check_kept(&nvrtc)?;
+    }
+    Ok(())
+}
+
 #[derive(Clone)]
 pub struct Gpu {
     stream: Arc<CudaStream>,
@@ -111,7 +151,7 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Succeeds only if the GPU loads what NVRTC compiles.
+    /// Succeeds only if the GPU loads what NVRTC compiles, or compiled earlier.
     pub fn open(ordinal: usize) -> Result<Self> {
         gpu_count()?;
         let context = CudaContext::new(ordinal).map_err(failed("open the GPU"))?;
@@ -125,7 +165,7 @@ impl Gpu {
             name: context.name().map_err(failed("query the GPU"))?,
             architecture: 10 * major + minor,
         };
-        gpu.load("extern \"C\" __global__ void nothing() {}", &["nothing"])?;
+        gpu.load(PROBE, &["nothing"])?;
         Ok(gpu)
     }
 
@@ -144,35 +184,36 @@ impl Gpu {
 
     pub(super) fn load(&self, source: &str, kernels: &[&'static str]) -> Result<Module> {
         let target = self.architecture.min(NEWEST_TARGET);
-        cache::open_or_build(
-            &[source, &nvrtc_version()?, &options(target).join(" ")],
-            "ptx",
-            |path| {
-                fs::write(path, compile_ptx(source, target)?).map_err(Error::file("write", path))
-            },
-            |path| {
-                let text = fs::read_to_string(path).map_err(Error::file("read", path))?;
-                // cudarc panics on a NUL, which a damaged file may hold.
-                let module = self
-                    .stream
-                    .context()
-                    .load_module(Ptx::from_src(text.replace('\0', "?")));
-                let module = module.map_err(failed("load the kernels"))?;
-                let mut functions = HashMap::new();
-                for &name in kernels {
-                    functions.insert(
-                        name,
-                        module
-                            .load_function(name)
-                            .map_err(failed("find a kernel"))?,
+        let open = |path: &Path| self.open_module(path, kernels);
+        let build = |path: &Path| write_ptx(&compile_ptx(source, target)?, path);
+        match nvrtc_version() {
+            Ok(nvrtc) => builds(source, target).open_or_build(&nvrtc, build, open),
+            Err(missing) => (OLDEST_TARGET..=target)
+                .rev()
+                .filter_map(|older| builds(source, older).open_any(open))
+                .reduce(Result::or)
+                .unwrap_or_else(|| {
+                    let remedy = format!(
+                        "run `nappe compile CASE --gpu-architecture {target}` where there is NVRTC"
                     );
-                }
-                Ok(Module {
-                    stream: self.stream.clone(),
-                    functions,
-                })
-            },
-        )
+                    Err(not_cached(&missing, &self.description(), &remedy))
+                }),
+        }
+    }
+
+    fn open_module(&self, path: &Path, kernels: &[&'static str]) -> Result<Module> {
+        let ptx = Ptx::from_src(read_ptx(path)?);
+        let module = self.stream.context().load_module(ptx);
+        let module = module.map_err(failed("load the kernels"))?;
+        let mut functions = HashMap::new();
+        for &name in kernels {
+            let function = module.load_function(name);
+            functions.insert(name, function.map_err(failed("find a kernel"))?);
+        }
+        Ok(Module {
+            stream: self.stream.clone(),
+            functions,
+        })
     }
 
     pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {

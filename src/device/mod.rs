@@ -12,19 +12,22 @@ mod layout;
 mod program;
 mod scan;
 mod simd;
+mod target;
 #[cfg(test)]
 pub mod testing;
 
 use std::marker::PhantomData;
 
+pub use cache::cache_folder;
 pub use cpu::{Cpu, compiler_version, processor_name};
-pub use cuda::{Gpu, gpu_count, nvrtc_version};
+pub use cuda::{Gpu, OLDEST_TARGET, gpu_count, nvrtc_version};
 pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
 pub(crate) use program::kernel_files;
 pub use program::{Kernel, Program};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
+pub use target::Target;
 
 use crate::error::Result;
 
