@@ -9,6 +9,7 @@ mod geometry;
 mod output;
 mod parallel;
 mod run;
+mod slurm;
 mod sph;
 mod validate;
 

@@ -1,9 +1,11 @@
 //! The command line.
 
 mod check;
+mod compile;
 mod devices;
 mod new;
 mod run;
+mod submit;
 mod validate;
 
 use std::path::{Path, PathBuf};
@@ -38,6 +40,10 @@ enum Command {
     Run(run::Arguments),
     /// Check a case, print its derived numbers and draw its set-up
     Check(check::Arguments),
+    /// Run a case as a SLURM job that requeues itself until the run finishes
+    Submit(submit::Arguments),
+    /// Compile a case's kernels beforehand, for nodes without a compiler
+    Compile(compile::Arguments),
     /// Write out a built-in example, or list them
     New(new::Arguments),
     /// List the processors, GPUs and compilers found
@@ -55,6 +61,8 @@ pub fn main() -> ExitCode {
             Err(InputError::new(message, "start this command without mpirun or srun").into())
         }
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Submit(arguments) => submit::execute(&arguments),
+        Command::Compile(arguments) => compile::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Devices => devices::execute(),
         Command::Validate(arguments) => validate::execute(&arguments),

@@ -1,0 +1,110 @@
+//! `nappe submit`
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::{CaseArguments, say};
+use crate::case::InputError;
+use crate::error::{Error, Result};
+use crate::output::Folder;
+use crate::slurm::{self, Job, Resources, Template, absolute_text};
+use crate::sph;
+
+const SCRIPT: &str = "nappe-job.sbatch";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    #[command(flatten)]
+    resources: Resources,
+    /// The output folder, which also takes the script and the log [default: as for `run`]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Continue the run that the output folder holds
+    #[arg(long)]
+    resume: bool,
+    /// Start from the fields of the run in this folder
+    #[arg(long, value_name = "DIR")]
+    start_from: Option<PathBuf>,
+    /// The site's frame for the job script [default: NAPPE_SLURM_TEMPLATE, or a built-in one]
+    #[arg(long, value_name = "FILE")]
+    template: Option<PathBuf>,
+    /// Print the job script, and neither write nor submit anything
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<()> {
+    let resources = &arguments.resources;
+    resources.check()?;
+    let site_template = env::var_os("NAPPE_SLURM_TEMPLATE").filter(|name| !name.is_empty());
+    let template = arguments
+        .template
+        .clone()
+        .or(site_template.map(PathBuf::from));
+    let template = Template::load(template.as_deref())?;
+    let default = || arguments.case.default_output("");
+    let out = absolute_text(&arguments.out.clone().unwrap_or_else(default))?;
+    check_folder(out.as_ref(), arguments.resume)?;
+    let start_from = arguments
+        .start_from
+        .as_deref()
+        .map(source_run)
+        .transpose()?;
+
+    let case = arguments.case.load()?;
+    for warning in sph::Layout::new(&case)?.warnings(&case) {
+        say!(stderr, "warning: {warning}");
+    }
+
+    let program = env::current_exe().map_err(Error::file("find", "nappe".as_ref()))?;
+    let job = Job {
+        name: &arguments
+            .case
+            .case
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy(),
+        resources,
+        program: &absolute_text(&program)?,
+        out: &out,
+        start_from: start_from.as_deref(),
+        case_text: case.source.effective_text(),
+    };
+    let script = job.script(&template)?;
+    if arguments.dry_run {
+        say!(stdout, "{}", script.trim_end());
+        return Ok(());
+    }
+
+    let file = Path::new(&out).join(SCRIPT);
+    fs::create_dir_all(&out).map_err(Error::file("create", out.as_ref()))?;
+    fs::write(&file, script).map_err(Error::file("write", &file))?;
+    let id = slurm::submit(&file)?;
+    say!(stdout, "Submitted job {id}");
+    say!(
+        stderr,
+        "Its script, its log slurm-{id}.log and its results go to {out}"
+    );
+    Ok(())
+}
+
+/// The job always resumes, so it would take any result there for its own.
+fn check_folder(out: &Path, resume: bool) -> Result<()> {
+    Folder::check(out, true)?;
+    if resume || Folder::check(out, false).is_ok() {
+        return Ok(());
+    }
+    let message = format!("{} already holds a result", out.display());
+    let help = "continue it with --resume, or choose another folder with --out";
+    Err(InputError::new(message, help).into())
+}
+
+fn source_run(folder: &Path) -> Result<String> {
+    if folder.is_dir() {
+        return absolute_text(folder);
+    }
+    let message = format!("--start-from {} is not a folder", folder.display());
+    Err(InputError::new(message, "name the output folder of an earlier run").into())
+}
