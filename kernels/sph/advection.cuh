@@ -29,8 +29,10 @@ inline void survey(const Sph& sph, int item) {
 // Also reports the fastest rate of relaxation, which limits the step.
 inline void find_rates(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
-    const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
+    if (!around.is_due(sph))
+        return;
+    const Particle<Real> a = load_particles(sph, first);
     const Gradient<Real> gradient = load_gradients(sph, first);
     const Real nu_t = TURBULENT ? load(sph.work.eddy_viscosity + first) : Real{};
 

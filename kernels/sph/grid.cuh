@@ -22,7 +22,7 @@ inline VectorOf<P> moved(const Grid& grid, const VectorOf<P>& from, const Vector
 inline long long coarse(fixed x) { return (long long)(x >> (REAL_BITS - 32)); }
 
 inline int cell_along(const Cells& cells, int axis, long long x) {
-    return int(x * cells.per_period[axis] >> 32);
+    return int(x * cells.per_period[axis] >> 32) - cells.first[axis];
 }
 
 // Cells are numbered along x first; -1 outside them all.
@@ -30,7 +30,7 @@ inline int cell_of(const Cells& cells, const position& x) {
     int cell = 0;
     for (int axis = DIMENSIONS - 1; axis >= 0; --axis) {
         const int along = cell_along(cells, axis, coarse(x[axis]));
-        if (along >= cells.count[axis])
+        if (along < 0 || along >= cells.count[axis])
             return -1;
         cell = cell * cells.count[axis] + along;
     }
@@ -60,7 +60,8 @@ inline void for_each_candidate(const Grid& grid, const int* cell_start, const Bo
         const real steps = reach * grid.steps_per_metre[i] / real(fixed(1) << (REAL_BITS - 32));
         low[i] = cell_along(cells, i, bounds.low[i] - (long long)steps - 1);
         high[i] = cell_along(cells, i, bounds.high[i] + (long long)steps + 1);
-        const bool periodic = cells.count[i] == cells.per_period[i];
+        // Only a rank whose cells span a whole period has to wrap around it.
+const bool periodic = cells.count[i] == cells.per_period[i];
         if (!periodic || high[i] - low[i] >= cells.count[i]) {
             low[i] = periodic ? 0 : greater(low[i], 0);
             high[i] = periodic ? cells.count[i] - 1 : lesser(high[i], cells.count[i] - 1);

@@ -10,8 +10,10 @@ inline Real gap_closing(const Sph& sph, const Particle<Real>& a) {
 
 inline void accelerate(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
-    const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
+    if (!around.is_due(sph))
+        return;
+    const Particle<Real> a = load_particles(sph, first);
     const Inertia inertia(sph, first);
     const vec gravity = vector(sph.gravity);
 

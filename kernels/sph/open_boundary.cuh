@@ -116,7 +116,7 @@ inline void fill_buffers(const Sph& sph, int b) {
     const Particle<real> face =
         make_particle(sph, vector(state.velocity), state.pressure, state.fraction);
 
-    sph.open.weights[b] = !state.present ? 0 : particle.on_face ? state.credit : 1;
+    sph.open.weights[b] = state.present * (particle.on_face ? state.credit : 1);
     // The acoustic steps swap the two copies of these fields.
     const auto fill = [&](const State& copy) {
         set(copy.position, b, x);
@@ -141,10 +141,10 @@ inline void release_particles(const Sph& sph, int item) {
     const Face& face = sph.open.faces[item];
     FaceState& state = sph.open.states[item];
     const vec normal = vector(face.normal), v = vector(state.velocity);
-    if (state.present)
+    if (state.present > 0)
         state.credit += dot(v, normal) * sph.step.duration / face.depth;
     state.released = state.credit >= 0.5_r;
-    if (!state.released)
+    if (state.released == 0)
         return;
 
     const int a = sph.first + sph.count + item;

@@ -1,7 +1,8 @@
 // What a particle is. Every particle has the same nominal volume, of which `alpha` is the dispersed
 // fluid's share. Its pressure stands for its compression: ln(V0 / V) = p / (rho c^2).
 
-// The arrays begin with the buffers of the open boundaries; the fluid follows from `sph.first`.
+// The arrays begin with the buffers of the open boundaries; this rank's fluid follows from
+// `sph.first`, and then the halo: copies of other ranks' particles nearby.
 inline int first_lane(const Sph& sph, int item) { return sph.first + item * LANES; }
 inline int lanes_in_use(const Sph& sph, int item) { return sph.count - item * LANES; }
 

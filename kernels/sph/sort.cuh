@@ -18,33 +18,44 @@ inline bool has_left(const Sph& sph, const position& x, const vec& v) {
     return site_of(sph, moved(sph.grid, x, half_a_spacing_on)) != SITE_FLUID;
 }
 
-// Beyond the fluid, the items are the open faces' slots for new particles.
-inline void count_cells(const Sph& sph, int item) {
+inline void enrol(const Sort& sort, int item, int cell) {
+    sort.cell[item] = cell;
+    if (cell >= 0)
+        sort.place[item] = atomic_add(sort.cell_start + cell, 1);
+}
+
+// After a step. Beyond the fluid, the items are the open faces' slots for new particles.
+inline void count_survivors(const Sph& sph, int item) {
     const int a = sph.first + item;
     int cell = -1;
-    if (item < sph.count || sph.open.states[item - sph.count].released) {
+    if (item < sph.count || sph.open.states[item - sph.count].released > 0) {
         const position x = at(sph.now.position, a);
         const int site = site_of(sph, x);
-        if (site == SITE_SOLID)
-            atomic_add(&sph.report->lost, 1u);
-        else if (site == SITE_OPEN && has_left(sph, x, at(sph.now.velocity, a)))
+        if (site == SITE_OPEN && has_left(sph, x, at(sph.now.velocity, a))) {
             tally(sph.report->outflow, particle_at(sph, a).alpha);
-        else
-            cell = cell_of(sph.grid.cells, x);
+        } else {
+            cell = site == SITE_SOLID ? -1 : cell_of(sph.grid.cells, x);
+            if (cell < 0)
+                atomic_add(&sph.report->lost, 1u);
+        }
     }
-    sph.sort.cell[item] = cell;
-    if (cell >= 0)
-        sph.sort.arrival[item] = atomic_add(sph.sort.cell_start + cell, 1);
+    enrol(sph.sort, item, cell);
+}
+
+// Keeps only the particles in `sort.kept`.
+inline void count_residents(const Sph& sph, int item) {
+    const position x = at(sph.now.position, sph.sort.first + item);
+    enrol(sph.sort, item, cell_of(sph.sort.kept, x) < 0 ? -1 : cell_of(sph.grid.cells, x));
 }
 
 inline void list_cell_members(const Sph& sph, int item) {
     const int cell = sph.sort.cell[item];
     if (cell >= 0)
-        sph.sort.members[sph.sort.cell_start[cell] + sph.sort.arrival[item]] = item;
+        sph.sort.members[sph.sort.cell_start[cell] + sph.sort.place[item]] = item;
     if (item == 0) {
         const Cells& cells = sph.grid.cells;
         const int end = sph.sort.cell_start[cells.count[0] * cells.count[1] * cells.count[2]];
-        sph.report->count = end - sph.first;
+        sph.report->count = end - sph.sort.first;
     }
 }
 
@@ -58,7 +69,8 @@ inline void move_to_cells(const Sph& sph, int item) {
     for (int member = first; member < last; ++member)
         to += sph.sort.members[member] < item;
 
-    const int from = sph.first + item;
+    sph.sort.place[item] = to;
+    const int from = sph.sort.first + item;
     set(sph.next.position, to, at(sph.now.position, from));
     set(sph.next.velocity, to, at(sph.now.velocity, from));
     sph.next.pressure[to] = sph.now.pressure[from];

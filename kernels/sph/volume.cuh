@@ -6,8 +6,10 @@ constexpr real VOLUME_DIFFUSION = 0.35_r;
 
 inline void compress(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
-    const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
+    if (!around.is_due(sph))
+        return;
+    const Particle<Real> a = load_particles(sph, first);
     const Inertia inertia(sph, first);
     const Real approach = load(sph.work.wall_approach + first);
 

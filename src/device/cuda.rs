@@ -216,7 +216,21 @@ impl Gpu {
         })
     }
 
-    pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {
+    pub(super) fn synchronize(&self) -> Result<()> {
+self.stream.synchronize().map_err(failed("run the kernels"))
+}
+
+pub(super) fn pinned<T: Plain>(&self, len: usize) -> Result<Pinned<T>> {
+let (context, bytes) = (self.stream.context().clone(), (len * size_of::<T>()).max(1));
+// SAFETY: the memory is zeroed before anything reads it.
+let start = context.bind_to_thread().and_then(|()| unsafe { driver::result::malloc_host(bytes, 0) });
+let start = start.map_err(failed("pin host memory"))?;
+// SAFETY: this is exactly the allocation.
+unsafe { start.write_bytes(0, bytes) };
+Ok(Pinned { start: start.cast(), len, _context: context })
+}
+
+pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {
         let slice = self
             .stream
             .alloc_zeros(bytes)
@@ -298,5 +312,27 @@ impl Memory {
         self.stream
             .memset_zeros(&mut self.slice)
             .map_err(failed("clear memory"))
+    }
+}
+
+/// Host memory that the GPU copies to and from at full speed. cudarc's own is write-combined, which
+/// MPI would read very slowly.
+pub struct Pinned<T> {
+    start: *mut T,
+    len: usize,
+    _context: Arc<CudaContext>,
+}
+
+impl<T> Pinned<T> {
+    pub fn values(&mut self) -> &mut [T] {
+        // SAFETY: it is ours, page-aligned and initialised, and every copy is waited for.
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
+    }
+}
+
+impl<T> Drop for Pinned<T> {
+    fn drop(&mut self) {
+        // SAFETY: it came from `malloc_host`, and its context is still alive.
+        let _ = unsafe { driver::result::free_host(self.start.cast()) };
     }
 }

@@ -9,6 +9,7 @@ mod cache;
 mod cpu;
 mod cuda;
 mod layout;
+mod mailbox;
 mod program;
 mod scan;
 mod simd;
@@ -25,6 +26,7 @@ pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
 pub(crate) use program::kernel_files;
 pub use program::{Kernel, Program};
+pub use mailbox::Mailbox;
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
 pub use target::Target;
@@ -187,19 +189,26 @@ impl<T: Plain> Buffer<T> {
     }
 
     pub fn read(&self, first: usize, count: usize) -> Result<Vec<T>> {
-        assert!(first + count <= self.len);
-        #[cfg(test)]
-        testing::USAGE.with_borrow_mut(|usage| usage.bytes_read += count * size_of::<T>());
         let mut values = vec![T::zeroed(); count];
-        let offset = first * size_of::<T>();
-        match &self.memory {
-            _ if count == 0 => {}
-            // SAFETY: the assertion keeps the copy within the buffer.
-            Memory::Cpu(memory) => unsafe { memory.read(offset, &mut values) },
-            // SAFETY: as above.
-            Memory::Cuda(memory) => unsafe { memory.read(offset, &mut values)? },
+        if count > 0 {
+            self.read_into(first, &mut values)?;
         }
         Ok(values)
+    }
+
+    /// Also waits for all earlier kernels.
+    fn read_into(&self, first: usize, values: &mut [T]) -> Result<()> {
+        assert!(first + values.len() <= self.len);
+        #[cfg(test)]
+        testing::USAGE.with_borrow_mut(|usage| usage.bytes_read += size_of_val(values));
+        let offset = first * size_of::<T>();
+        match &self.memory {
+            // SAFETY: the assertion keeps the copy within the buffer.
+            Memory::Cpu(memory) => unsafe { memory.read(offset, values) },
+            // SAFETY: as above.
+            Memory::Cuda(memory) => unsafe { memory.read(offset, values)? },
+        }
+        Ok(())
     }
 
     pub fn clear(&mut self) -> Result<()> {

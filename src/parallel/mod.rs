@@ -2,10 +2,14 @@
 #![allow(unsafe_code)]
 
 mod comm;
+mod courier;
+mod partition;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub use comm::Comm;
+pub use courier::{Cargo, Courier, CourierKernels, Entries, Selection};
+pub use partition::{Cell, CellGrid, Partition, Region};
 
 use crate::case::InputError;
 use crate::error::{Error, Result};

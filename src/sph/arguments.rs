@@ -28,7 +28,10 @@ kernel_struct! {
         // The index of the first fluid particle, and their number.
         first: i32,
         count: i32,
-        now: State<R>,
+halo_count: i32,
+cell_start: Ptr<i32>,
+halo_cell_start: Ptr<i32>,
+now: State<R>,
         next: State<R>,
         work: Work<R>,
         sort: Sort,
@@ -38,16 +41,17 @@ kernel_struct! {
         report: Ptr<Report>,
     }
 
-    struct Cells {
-        count: [i32; 3],
-        /// Equal to `count` on a periodic axis.
-        per_period: [i32; 3],
+    /// A box within the cells that span the periods.
+struct Cells {
+first: [i32; 3],
+count: [i32; 3],
+per_period: [i32; 3],
     }
 
     struct Grid<R> {
         metres_per_step: [R; 3],
         steps_per_metre: [R; 3],
-        /// What particles are sorted into.
+        /// What this rank's particles and their halo are sorted into.
         cells: Cells,
         /// What `sites` describes.
         lattice: Cells,
@@ -87,6 +91,8 @@ kernel_struct! {
 reach: R,
 /// The reach, and as much as two particles can close in the advection step.
 search: R,
+/// Whether this launch is for the clusters that need the halo, or for the others.
+at_border: i32,
     }
 
     struct State<R> {
@@ -124,14 +130,18 @@ exposure: Ptr<R>,
 
     struct Sort {
         cell_start: Ptr<i32>,
-        cell: Ptr<i32>,
-        arrival: Ptr<i32>,
-        members: Ptr<i32>,
+cell: Ptr<i32>,
+/// The order of arrival in the cell, and in the end the new index.
+place: Ptr<i32>,
+members: Ptr<i32>,
+first: i32,
+kept: Cells,
     }
 
-    /// A list holds buffer particles, then fluid particles, then wall ghosts.
+    /// A list holds buffer particles, then this rank's fluid and the halo's, then wall ghosts.
     struct ListEnds {
         buffer: i32,
+own: i32,
         fluid: i32,
         wall: i32,
     }
@@ -176,7 +186,8 @@ still_outside: i32,
         fraction: R,
     }
 
-    struct FaceState<R> {
+    /// All numbers, so that it can travel between ranks as words.
+struct FaceState<R> {
         velocity: [R; 3],
         pressure: R,
         fraction: R,
@@ -185,8 +196,8 @@ still_outside: i32,
         /// What the buffers add to an imposed pressure to continue its gradient.
 mirror: R,
 credit: R,
-        present: i32,
-        released: i32,
+        present: R,
+released: R,
     }
 
     struct BufferParticle<R> {
@@ -208,7 +219,17 @@ credit: R,
         inflow_dissipation: R,
     }
 
-    /// All that a step brings back to the host.
+    /// A particle on the host.
+struct Record<R> {
+position: [R::Fixed; 3],
+velocity: [R; 3],
+pressure: R,
+fraction: R,
+energy: R,
+dissipation: R,
+}
+
+/// All that a step brings back to the host.
     struct Report {
         inflow: [u64; 2],
         outflow: [u64; 2],

@@ -1,19 +1,19 @@
 //! The particles that a case starts with.
 
-use rayon::prelude::*;
-
 use crate::case::{Case, Expression, Fractions, InputError, VectorExpression};
 use crate::geometry::{Sites, Vector};
 
+#[derive(Clone)]
 pub struct Particle {
-    /// Its cell of the lattice.
-    pub cell: usize,
     pub position: Vector,
     pub velocity: Vector,
     /// Of the dispersed fluid.
     pub fraction: f64,
     pub pressure: f64,
-    pub pressure_is_given: bool,
+    /// The body of fluid whose weight sets the pressure, unless that is given.
+    pub body: Option<usize>,
+    /// k and epsilon, unless they are the ambient ones.
+    pub turbulence: Option<[f64; 2]>,
 }
 
 /// Evaluates the formulas of one entry of the case, such as `fill.2`, and blames it for bad values.
@@ -77,35 +77,19 @@ pub fn fill_at(case: &Case, point: &Vector) -> Option<usize> {
         .rposition(|fill| fill.shape.contains(point))
 }
 
-/// One particle in each filled cell, in the order of the cells.
-pub fn particles(case: &Case, sites: &Sites) -> Result<Vec<Particle>, InputError> {
-    let particle = |cell: usize, position: Vector, entry: usize| {
-        let fill = &case.fills[entry];
-        let formulas = Formulas {
-            case,
-            table: "fill",
-            entry,
-            point: position,
-            time: 0.0,
-        };
-        let pressure = fill
-            .pressure
-            .as_ref()
-            .map(|formula| formulas.number("pressure", formula));
-        Ok(Particle {
-            cell,
-            position,
-            velocity: formulas.velocity(&fill.velocity)?,
-            fraction: formulas.fraction(&fill.fractions)?,
-            pressure: pressure.transpose()?.unwrap_or(0.0),
-            pressure_is_given: fill.pressure.is_some(),
-        })
-    };
-    (0..sites.kinds.len())
-        .into_par_iter()
-        .filter_map(|cell| {
-            let position = sites.room(cell)?;
-            Some(particle(cell, position, fill_at(case, &position)?))
-        })
-        .collect()
+/// The particle that the case's fills put in a cell, if any.
+pub fn particle_in(case: &Case, sites: &Sites, cell: usize) -> Result<Option<Particle>, InputError> {
+    let Some(position) = sites.room(cell) else { return Ok(None) };
+    let Some(entry) = fill_at(case, &position) else { return Ok(None) };
+    let fill = &case.fills[entry];
+    let formulas = Formulas { case, table: "fill", entry, point: position, time: 0.0 };
+    let pressure = fill.pressure.as_ref().map(|formula| formulas.number("pressure", formula));
+    Ok(Some(Particle {
+        position,
+        velocity: formulas.velocity(&fill.velocity)?,
+        fraction: formulas.fraction(&fill.fractions)?,
+        pressure: pressure.transpose()?.unwrap_or(0.0),
+        body: fill.pressure.is_none().then_some(0),
+        turbulence: None,
+    }))
 }

@@ -3,62 +3,53 @@
 use super::arguments::{Cells, Grid, components};
 use crate::device::{Ptr, Real};
 use crate::geometry::{Lattice, Vector};
+use crate::parallel::{Cell, CellGrid, Region};
 
-#[derive(Clone)]
 pub struct Frame {
-    dimensions: usize,
-    origin: Vector,
-    period: Vector,
-    cells: Cells,
+    pub origin: Vector,
+    pub period: Vector,
+    /// What particles are sorted into, over the whole domain.
+    pub cells: CellGrid,
+    cells_per_period: Cell,
     lattice: Cells,
 }
 
 impl Frame {
-    pub fn new(lattice: &Lattice) -> Self {
-        let unit = Cells {
-            count: [1; 3],
-            per_period: [1; 3],
-        };
+    /// `halo` is in metres.
+    pub fn new(lattice: &Lattice, halo: f64) -> Self {
         let mut frame = Self {
-            dimensions: lattice.dimensions,
             origin: lattice.origin(),
             period: Vector::repeat(1.0),
-            cells: unit,
-            lattice: unit,
+            cells: CellGrid { count: [1; 3], periodic: lattice.periodic, halo: [0; 3] },
+            cells_per_period: [1; 3],
+            lattice: Cells { first: [0; 3], count: [1; 3], per_period: [1; 3] },
         };
         // Cells one spacing long and a few wide make a run of sorted particles a compact cluster.
         let row_width = if lattice.dimensions == 2 { 3 } else { 2 };
         for axis in lattice.axes() {
             let span = lattice.span(axis);
-            let rows = if axis == 0 {
-                span
-            } else {
-                (span + row_width - 1) / row_width
-            };
+            let rows = if axis == 0 { span } else { (span + row_width - 1) / row_width };
             let lengths = if lattice.periodic[axis] { 1 } else { 2 };
-            frame.period[axis] = f64::from(lengths * span) * lattice.cell_size[axis];
-            for (cells, count) in [(&mut frame.cells, rows), (&mut frame.lattice, span)] {
-                cells.count[axis] = count;
-                cells.per_period[axis] = lengths * count;
-            }
+            let length = f64::from(span) * lattice.cell_size[axis];
+            frame.period[axis] = f64::from(lengths) * length;
+            (frame.cells.count[axis], frame.cells_per_period[axis]) = (rows, lengths * rows);
+            (frame.lattice.count[axis], frame.lattice.per_period[axis]) = (span, lengths * span);
+            frame.cells.halo[axis] = (halo * f64::from(rows) / length).ceil() as i32;
         }
         frame
     }
 
-    pub fn cell_count(&self) -> usize {
-        self.cells
-            .count
-            .iter()
-            .map(|&count| count as usize)
-            .product()
+    pub fn cells_of(&self, region: &Region) -> Cells {
+        let count = [0, 1, 2].map(|axis| region.along(axis).len() as i32);
+        Cells { first: region.low, count, per_period: self.cells_per_period }
     }
 
-    pub fn grid<R: Real>(&self, sites: Ptr<u8>) -> Grid<R> {
+    pub fn grid<R: Real>(&self, window: &Region, sites: Ptr<u8>) -> Grid<R> {
         let step = self.period / steps::<R>();
         Grid {
             metres_per_step: components(&step),
             steps_per_metre: components(&step.map(f64::recip)),
-            cells: self.cells,
+            cells: self.cells_of(window),
             lattice: self.lattice,
             sites,
         }
@@ -69,29 +60,40 @@ impl Frame {
         std::array::from_fn(|axis| R::fixed((share[axis] * steps::<R>()).round() as i128 as u64))
     }
 
-    pub fn decode<R: Real>(&self, axis: usize, coordinate: R::Fixed) -> f64 {
-        self.origin[axis] + coordinate.into() as f64 / steps::<R>() * self.period[axis]
+    pub fn decode<R: Real>(&self, position: [R::Fixed; 3]) -> Vector {
+        let share = Vector::from(position.map(|along| along.into() as f64 / steps::<R>()));
+        self.origin + share.component_mul(&self.period)
     }
 
-    /// Orders fixed members by cell, and returns the index at which each cell starts.
-    pub fn sort<R: Real, T>(&self, members: &mut [T], place: impl Fn(&T) -> Vector) -> Vec<i32> {
-        let cell_of = |member: &T| {
-            let position = self.encode::<R>(&place(member));
-            (0..self.dimensions).rev().fold(0, |cell, axis| {
-                let coarse = position[axis].into() >> (R::BITS - 32);
-                let along = (coarse * self.cells.per_period[axis] as u64) >> 32;
-                cell * self.cells.count[axis] as usize + along as usize
-            })
-        };
-        members.sort_by_cached_key(cell_of);
-        let mut starts = vec![0; self.cell_count() + 1];
-        for member in &*members {
-            starts[cell_of(member) + 1] += 1;
+    pub fn cell<R: Real>(&self, position: [R::Fixed; 3]) -> Cell {
+        std::array::from_fn(|axis| {
+            let coarse = position[axis].into() >> (R::BITS - 32);
+            ((coarse * self.cells_per_period[axis] as u64) >> 32) as i32
+        })
+    }
+
+    pub fn cell_at<R: Real>(&self, point: &Vector) -> Cell {
+        self.cell::<R>(self.encode::<R>(point))
+    }
+
+    /// The members within `window` in the order of its cells, and the index at which each starts.
+    pub fn sort<R: Real, T>(
+        &self,
+        window: &Region,
+        members: impl Iterator<Item = T>,
+        place: impl Fn(&T) -> Vector,
+    ) -> (Vec<T>, Vec<i32>) {
+        let cell = |member: &T| self.cell_at::<R>(&place(member));
+        let mut members: Vec<T> = members.filter(|member| window.contains(cell(member))).collect();
+        members.sort_by_cached_key(|member| window.index(cell(member)));
+        let mut starts = vec![0; window.len() + 1];
+        for member in &members {
+            starts[window.index(cell(member)) + 1] += 1;
         }
         for cell in 1..starts.len() {
             starts[cell] += starts[cell - 1];
         }
-        starts
+        (members, starts)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::arguments::{Probing, Sph, TALLY_UNIT};
 use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
 use crate::geometry::Site;
+use crate::parallel::CourierKernels;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Structure {
@@ -22,7 +23,9 @@ pub fn cluster_size(lanes: usize) -> usize {
 
 pub struct Kernels<R: Real> {
     pub scan: ScanKernels,
-    pub count_cells: Kernel<Sph<R>>,
+    pub courier: CourierKernels<R>,
+pub count_survivors: Kernel<Sph<R>>,
+pub count_residents: Kernel<Sph<R>>,
     pub list_cell_members: Kernel<Sph<R>>,
     pub move_to_cells: Kernel<Sph<R>>,
     pub build_lists: Kernel<Sph<R>>,
@@ -74,7 +77,9 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     ]);
     let kernels = Kernels {
         scan: ScanKernels::add_to(&mut program),
-        count_cells: program.kernel("count_cells"),
+        courier: CourierKernels::add_to(&mut program),
+count_survivors: program.kernel("count_survivors"),
+count_residents: program.kernel("count_residents"),
         list_cell_members: program.kernel("list_cell_members"),
         move_to_cells: program.kernel("move_to_cells"),
         build_lists: program.kernel("build_lists"),

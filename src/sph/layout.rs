@@ -1,77 +1,93 @@
-//! A case turned into particles, on the host. `nappe check` needs no more than this.
+//! A case turned into geometry and particles, on the host. `nappe check` needs no more than this.
+
+use rayon::prelude::*;
 
 use super::fill::{self, Particle};
+use super::frame::Frame;
 use super::kernels::Structure;
-use super::model::{density, heaviest, per_fluid, smoothing_length};
+use super::model::{heaviest, per_fluid, smoothing_length};
 use super::open::Openings;
+use super::seeding::{self, Census, Share};
+use super::solver::HALO;
 use super::walls::{self, Ghost};
-use super::{hydrostatic, memory, speed};
+use super::{memory, speed};
 use crate::case::{Case, Condition, InputError, Slip, Turbulence};
+use crate::error::Result;
 use crate::geometry::{Lattice, Sites, WallOwner};
-use crate::run::Snapshot;
+use crate::parallel::Comm;
+use crate::run::{Snapshot, Solver};
 
 /// Keeps changes of volume near one per cent.
 const MACH: f64 = 0.1;
 
+/// Every rank has all of the geometry, and a share of the particles.
 pub struct Layout {
     pub(super) structure: Structure,
     pub(super) sites: Sites,
-    pub(super) particles: Vec<Particle>,
+    pub(super) frame: Frame,
     pub(super) ghosts: Vec<Ghost>,
     pub(super) openings: Openings,
+    pub(super) particles: Vec<Particle>,
+    pub(super) census: Census,
     pub(super) reference_speed: f64,
     pub(super) sound_speed: f64,
+    solid_count: usize,
 }
 
 impl Layout {
-    pub fn new(case: &Case) -> Result<Self, InputError> {
+    pub fn new(case: &Case, comm: Comm) -> Result<Self> {
+        memory::check_host(case, Some(comm))?;
+        Self::build(case, Share::Of(comm), None)
+    }
+
+    /// Starts from the flow that `donor` has reached, in place of the case's fills.
+    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+        memory::check_host(case, Some(comm))?;
+        Self::build(case, Share::Of(comm), Some(donor))
+    }
+
+    /// Checks a case that will run elsewhere, or from a checkpoint; it keeps no particles.
+    pub fn outline(case: &Case) -> Result<Self> {
+        memory::check_host(case, None)?;
+        Self::build(case, Share::None, None)
+    }
+
+    fn build(case: &Case, share: Share, donor: Option<&mut dyn Solver>) -> Result<Self> {
         let support = 2.0 * smoothing_length(case);
         check_resolution(case, support)?;
-        memory::check_host(case)?;
-        let sites = Sites::new(
-            case,
-            Lattice::new(&case.domain, case.solver.spacing, support),
-        );
-        let particles = fill::particles(case, &sites)?;
-        let rooms = (0..sites.kinds.len())
-            .filter(|&cell| sites.room(cell).is_some())
-            .count();
-        let free_surface = particles.len() < rooms;
+        let sites = Sites::new(case, Lattice::new(&case.domain, case.solver.spacing, support));
+        let is_empty = |cell| sites.room(cell).is_some_and(|point| fill::fill_at(case, &point).is_none());
+        let free_surface = (0..sites.kinds.len()).into_par_iter().any(is_empty);
         let openings = Openings::new(case, &sites, !free_surface);
-        let structure = Structure {
-            dimensions: case.domain.dimensions,
-            mixture: case.mixture.is_some(),
-            drag_slip: case
-                .mixture
-                .as_ref()
-                .is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
-            turbulent: case.solver.turbulence == Turbulence::KEpsilon,
-            free_surface,
-            open: !openings.faces.is_empty(),
-        };
-        let ghosts = walls::ghosts(case, &sites, support);
+        let (particles, census, seen) = seeding::seed(case, &sites, &openings, free_surface, share, donor)?;
         let mut layout = Self {
-            structure,
+            structure: Structure {
+                dimensions: case.domain.dimensions,
+                mixture: case.mixture.is_some(),
+                drag_slip: case.mixture.as_ref().is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
+                turbulent: case.solver.turbulence == Turbulence::KEpsilon,
+                free_surface,
+                open: !openings.faces.is_empty(),
+            },
+            frame: Frame::new(&sites.lattice, HALO * smoothing_length(case)),
+            ghosts: walls::ghosts(case, &sites, support),
             sites,
-            particles,
-            ghosts,
             openings,
+            particles,
+            census,
             reference_speed: 0.0,
             sound_speed: 0.0,
+            solid_count: case.solids.len(),
         };
         layout.check_entries(case)?;
-        hydrostatic::settle(case, &layout.sites, &mut layout.particles);
-        layout.match_boundary_pressure(case)?;
         let solver = &case.solver;
-        layout.reference_speed = solver
-            .reference_speed
-            .unwrap_or_else(|| speed::estimate(case, &layout));
+        layout.reference_speed = solver.reference_speed.unwrap_or_else(|| speed::estimate(case, &layout, seen));
         layout.sound_speed = solver.sound_speed.unwrap_or(layout.reference_speed / MACH);
         Ok(layout)
     }
 
     /// Refuses what the lattice does not see at all, and formulas that fail at the start.
-    fn check_entries(&self, case: &Case) -> Result<(), InputError> {
+    fn check_entries(&self, case: &Case) -> std::result::Result<(), InputError> {
         for (entry, boundary) in case.boundaries.iter().enumerate() {
             if matches!(boundary.condition, Condition::Open { .. }) && !self.openings.covers(entry)
             {
@@ -89,7 +105,7 @@ impl Layout {
                 .iter()
                 .any(|values| values.pressure > 0.0 || values.velocity.norm() > 0.0)
         };
-        if self.particles.is_empty() && !supplied(0.0) && !self.openings.is_unsteady(case) {
+        if self.census.count == 0 && !supplied(0.0) && !self.openings.is_unsteady(case) {
             return Err(case.source.error_at(
                 "fill.0",
                 "nothing is filled, and no boundary brings fluid in",
@@ -101,47 +117,9 @@ impl Layout {
             .try_for_each(|ghost| ghost.velocity(case, 0.0).map(drop))
     }
 
-    /// A full domain starts at the pressure of its highest pressure boundary.
-    fn match_boundary_pressure(&mut self, case: &Case) -> Result<(), InputError> {
-        let values = self.openings.values(case, 0.0)?;
-        let gravity = hydrostatic::balanced_gravity(&case.domain);
-        let highest = (self.openings.faces.iter().zip(values))
-            .filter(|(face, _)| face.imposes_pressure(case) && !self.structure.free_surface)
-            .min_by(|(a, _), (b, _)| {
-                gravity
-                    .dot(&a.position)
-                    .total_cmp(&gravity.dot(&b.position))
-            });
-        let Some((face, values)) = highest else {
-            return Ok(());
-        };
-        let Some(inside) = self
-            .particles
-            .iter()
-            .find(|particle| particle.cell == face.cell)
-        else {
-            return Ok(());
-        };
-        let weight =
-            density(case, inside.fraction) * gravity.dot(&(inside.position - face.position));
-        let offset = if inside.pressure_is_given {
-            0.0
-        } else {
-            values.pressure + weight - inside.pressure
-        };
-        for particle in self
-            .particles
-            .iter_mut()
-            .filter(|particle| !particle.pressure_is_given)
-        {
-            particle.pressure += offset;
-        }
-        Ok(())
-    }
-
-    pub fn warnings(&self, case: &Case) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        for entry in 0..case.solids.len() {
+        for entry in 0..self.solid_count {
             if !self
                 .ghosts
                 .iter()
@@ -153,12 +131,8 @@ impl Layout {
                 ));
             }
         }
-        for entry in 0..case.fills.len() {
-            if !self
-                .particles
-                .iter()
-                .any(|p| fill::fill_at(case, &p.position) == Some(entry))
-            {
+        for (entry, used) in self.census.fills_used.iter().enumerate() {
+if !used {
                 warnings.push(format!(
                     "fill.{entry} makes no particles: it is outside the domain, covered, or \
                      thinner than a spacing"
@@ -181,7 +155,7 @@ impl Layout {
         } else {
             "estimated"
         };
-        let (particles, ghosts) = (self.particles.len(), self.ghosts.len());
+        let (particles, ghosts) = (self.census.count, self.ghosts.len());
         vec![
             ("particles", format!("{particles} fluid, {ghosts} wall")),
             ("reference speed", format!("{speed:.3} m/s ({source})")),
@@ -229,7 +203,7 @@ impl Layout {
 }
 
 /// A particle must not meet a neighbour and its periodic image, nor span the whole domain.
-fn check_resolution(case: &Case, support: f64) -> Result<(), InputError> {
+fn check_resolution(case: &Case, support: f64) -> std::result::Result<(), InputError> {
     for (axis, name) in ["x", "y", "z"]
         .into_iter()
         .enumerate()

@@ -6,6 +6,7 @@ use crate::case::{Case, InputError, Precision, Turbulence};
 use crate::device::{Device, free_host_memory};
 use crate::error::Result;
 use crate::geometry::Vector;
+use crate::parallel::Comm;
 
 /// Cells and particles are indexed by `i32`, with room to grow.
 const MOST_CELLS: f64 = 1e9;
@@ -39,7 +40,7 @@ pub fn estimate(case: &Case, layout: &Layout) -> f64 {
     total_bytes(
         case,
         layout.sites.kinds.len() as f64,
-        layout.particles.len() as f64,
+        layout.census.count as f64,
     )
 }
 
@@ -56,8 +57,9 @@ fn filled_share(case: &Case) -> f64 {
     filled.count() as f64 / f64::from(SAMPLES)
 }
 
-/// Works from the case alone, as even the lattice may not fit.
-pub fn check_host(case: &Case) -> std::result::Result<(), InputError> {
+/// Works from the case alone, as even the lattice may not fit. Without `ranks` that will hold the
+/// particles, only the lattice has to.
+pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), InputError> {
     let (extent, share) = (case.domain.max - case.domain.min, filled_share(case));
     let count = |spacing: f64, margin: f64| -> f64 {
         (0..case.domain.dimensions)
@@ -65,7 +67,9 @@ pub fn check_host(case: &Case) -> std::result::Result<(), InputError> {
             .product()
     };
     let cells = |spacing| count(spacing, 4.0 * case.solver.smoothing);
-    let needs = |spacing| total_bytes(case, cells(spacing), share * count(spacing, 0.0));
+    let on_node = ranks.map_or(1.0, |comm| comm.ranks_on_node() as f64);
+let held = ranks.map_or(0.0, |comm| on_node / comm.size() as f64);
+let needs = |spacing| total_bytes(case, on_node * cells(spacing), held * share * count(spacing, 0.0));
     let free = free_host_memory() as f64;
     let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MOST_CELLS;
     let spacing = case.solver.spacing;
@@ -88,12 +92,12 @@ pub fn check_host(case: &Case) -> std::result::Result<(), InputError> {
     Err(too_fine(case, problem, fits))
 }
 
-pub fn check_device(case: &Case, layout: &Layout, device: &Device) -> Result<()> {
+pub fn check_device(case: &Case, layout: &Layout, device: &Device, comm: Comm) -> Result<()> {
     let Device::Cuda(_) = device else {
         return Ok(());
     };
-    let particles = layout.particles.len() as f64;
-    let bytes = estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE;
+    let particles = layout.census.count as f64;
+let bytes = (estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
     let free = device.free_memory()? as f64;
     let dimensions = case.domain.dimensions as i32;
     let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;

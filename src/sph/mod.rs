@@ -1,8 +1,11 @@
 //! The `sph-mixture` method: the host's side of `kernels/sph`.
 
 mod arguments;
+mod engine;
+mod faces;
 mod fill;
 mod frame;
+mod halo;
 mod hydrostatic;
 mod kernels;
 mod layout;
@@ -11,25 +14,46 @@ mod model;
 mod open;
 mod particles;
 mod readout;
+mod saved;
+mod seeding;
 mod solver;
 mod speed;
+mod step;
 mod storage;
+mod territory;
 #[cfg(test)]
 mod tests;
 mod walls;
 
+use engine::Engine;
 pub use layout::Layout;
+use solver::SphSolver;
 
 use crate::case::{Case, Precision};
 use crate::device::{Device, Real, Target};
 use crate::error::Result;
-use crate::run::Solver;
+use crate::parallel::Comm;
+use crate::run::{SavedState, Solver};
 
-pub fn start<'a>(case: &'a Case, layout: Layout, device: &Device) -> Result<Box<dyn Solver + 'a>> {
-    memory::check_device(case, &layout, device)?;
+pub fn start<'a>(case: &'a Case, mut layout: Layout, device: &Device, comm: Comm) -> Result<Box<dyn Solver + 'a>> {
+    memory::check_device(case, &layout, device, comm)?;
+    let particles = std::mem::take(&mut layout.particles);
     Ok(match case.solver.precision {
-        Precision::F32 => Box::new(solver::SphSolver::<f32>::new(case, layout, device)?),
-        Precision::F64 => Box::new(solver::SphSolver::<f64>::new(case, layout, device)?),
+        Precision::F32 => Box::new(SphSolver::<f32>::start(Engine::new(case, layout, device, comm)?, particles)?),
+        Precision::F64 => Box::new(SphSolver::<f64>::start(Engine::new(case, layout, device, comm)?, particles)?),
+    })
+}
+
+pub fn resume<'a>(case: &'a Case, device: &Device, comm: Comm, state: SavedState) -> Result<Box<dyn Solver + 'a>> {
+    fn with<'a, R: Real>(case: &'a Case, device: &Device, comm: Comm, state: SavedState) -> Result<SphSolver<'a, R>> {
+        let mut layout = Layout::outline(case)?;
+        memory::check_device(case, &layout, device, comm)?;
+        let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
+        SphSolver::new(Engine::new(case, layout, device, comm)?, books, partition, parked)
+    }
+    Ok(match case.solver.precision {
+        Precision::F32 => Box::new(with::<f32>(case, device, comm, state)?),
+        Precision::F64 => Box::new(with::<f64>(case, device, comm, state)?),
     })
 }
 

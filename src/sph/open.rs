@@ -2,14 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::arguments::{BufferParticle, Face, FaceState, Imposed, Open, components};
 use super::fill::Formulas;
-use super::frame::Frame;
 use super::hydrostatic::balanced_gravity;
 use super::model::density;
 use crate::case::{Case, Condition, Drive, Fractions, InputError};
-use crate::device::{Buffer, Device, Plain, Real};
-use crate::error::Result;
 use crate::geometry::{Site, Sites, Vector, face_at, sides_crossed};
 
 pub struct OpenFace {
@@ -17,8 +13,8 @@ pub struct OpenFace {
     /// The cell of the lattice just inside it.
     pub cell: usize,
     pub entry: usize,
-    normal: Vector,
-    depth: f64,
+    pub normal: Vector,
+    pub depth: f64,
     area: f64,
 }
 
@@ -32,7 +28,7 @@ impl OpenFace {
 
     /// The credit it starts with. This spreads the faces' releases over the passage of one spacing,
     /// so that a uniform inflow arrives steadily and not a whole layer at a time.
-    fn stagger(&self, case: &Case) -> f64 {
+    pub fn stagger(&self, case: &Case) -> f64 {
         // Irrational strides spread any run of faces evenly.
         let strides = Vector::new(0.618_033_988_7, 0.381_966_011_3, 0.754_877_666_2);
         let cells = (self.position - case.domain.min) / case.solver.spacing;
@@ -41,6 +37,10 @@ impl OpenFace {
         } else {
             cells.dot(&strides).fract() - 0.5
         }
+    }
+
+    pub fn is_still_outside(&self, case: &Case) -> bool {
+        matches!(self.condition(case).0, Drive::Pressure { hydrostatic: true, .. })
     }
 
     pub fn imposes_pressure(&self, case: &Case) -> bool {
@@ -55,16 +55,17 @@ pub struct Values {
     pub fraction: f64,
 }
 
-struct Member {
-    position: Vector,
-    face: usize,
-    on_face: bool,
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub position: Vector,
+    pub face: usize,
+    pub on_face: bool,
 }
 
 #[derive(Default)]
 pub struct Openings {
     pub faces: Vec<OpenFace>,
-    buffers: Vec<Member>,
+    pub buffers: Vec<Member>,
     /// Of each entry of the case's boundaries.
     areas: Vec<f64>,
     /// The domain is full and no pressure boundary can relieve it.
@@ -143,7 +144,7 @@ impl Openings {
     }
 
     /// One for each face.
-    pub fn values(&self, case: &Case, time: f64) -> std::result::Result<Vec<Values>, InputError> {
+    pub fn values(&self, case: &Case, time: f64) -> Result<Vec<Values>, InputError> {
         let gravity = balanced_gravity(&case.domain);
         let (low, high) = (case.domain.min, case.domain.max);
         let top = gravity
@@ -184,7 +185,7 @@ impl Openings {
             .faces
             .iter()
             .map(of_face)
-            .collect::<std::result::Result<Vec<_>, _>>()?;
+            .collect::<Result<Vec<_>, _>>()?;
         self.check_balance(case, &values, time)?;
         Ok(values)
     }
@@ -194,7 +195,7 @@ impl Openings {
         case: &Case,
         values: &[Values],
         time: f64,
-    ) -> std::result::Result<(), InputError> {
+    ) -> Result<(), InputError> {
         let (mut inflow, mut outflow) = (0.0, 0.0);
         for (face, values) in self.faces.iter().zip(values) {
             let flow = face.area * values.velocity.dot(&face.normal);
@@ -217,109 +218,5 @@ impl Openings {
             ),
             "make the two equal, or give one boundary `type = \"pressure\"`",
         ))
-    }
-}
-
-pub struct DeviceOpenings<R: Real> {
-    openings: Openings,
-    unsteady: bool,
-    pub fastest_imposed: f64,
-    faces: Buffer<Face<R>>,
-    imposed: Buffer<Imposed<R>>,
-    states: Buffer<FaceState<R>>,
-    particles: Buffer<BufferParticle<R>>,
-    weights: Buffer<R>,
-    cell_start: Buffer<i32>,
-}
-
-impl<R: Real> DeviceOpenings<R> {
-    pub fn new(
-        case: &Case,
-        frame: &Frame,
-        mut openings: Openings,
-        device: &Device,
-    ) -> Result<Self> {
-        let cell_start = frame.sort::<R, _>(&mut openings.buffers, |member| member.position);
-        let face = |face: &OpenFace| Face {
-            position: frame.encode::<R>(&face.position),
-            normal: components(&face.normal),
-            depth: R::from_f64(face.depth),
-
-            imposes_pressure: face.imposes_pressure(case).into(),
-            still_outside: matches!(
-                face.condition(case).0,
-                Drive::Pressure {
-                    hydrostatic: true,
-                    ..
-                }
-            )
-            .into(),
-        };
-        let state = |face: &OpenFace| FaceState {
-            credit: R::from_f64(face.stagger(case)),
-            ..FaceState::zeroed()
-        };
-        let particle = |member: Member| BufferParticle {
-            position: frame.encode::<R>(&member.position),
-            face: member.face as i32,
-            on_face: member.on_face.into(),
-        };
-        let particles: Vec<_> = std::mem::take(&mut openings.buffers)
-            .into_iter()
-            .map(particle)
-            .collect();
-        let mut open = Self {
-            unsteady: true,
-            fastest_imposed: 0.0,
-            faces: device.upload(&openings.faces.iter().map(face).collect::<Vec<_>>())?,
-            imposed: device.zeroed(openings.faces.len())?,
-            states: device.upload(&openings.faces.iter().map(state).collect::<Vec<_>>())?,
-            particles: device.upload(&particles)?,
-            weights: device.zeroed(particles.len())?,
-            cell_start: device.upload(&cell_start)?,
-            openings,
-        };
-        open.update(case, 0.0)?;
-        open.unsteady = open.openings.is_unsteady(case);
-        Ok(open)
-    }
-
-    pub fn face_count(&self) -> usize {
-        self.faces.len()
-    }
-
-    pub fn buffer_count(&self) -> usize {
-        self.particles.len()
-    }
-
-    pub fn update(&mut self, case: &Case, time: f64) -> Result<()> {
-        if !self.unsteady {
-            return Ok(());
-        }
-        let values = self.openings.values(case, time)?;
-        self.fastest_imposed = values
-            .iter()
-            .map(|values| values.velocity.norm())
-            .fold(0.0, f64::max);
-        let record = |values: &Values| Imposed {
-            velocity: components(&values.velocity),
-            pressure: R::from_f64(values.pressure),
-            fraction: R::from_f64(values.fraction),
-        };
-        self.imposed
-            .write(0, &values.iter().map(record).collect::<Vec<_>>())
-    }
-
-    /// Its constants are left for the caller to set.
-    pub fn view(&self) -> Open<R> {
-        Open {
-            faces: self.faces.ptr(),
-            imposed: self.imposed.ptr(),
-            states: self.states.ptr(),
-            particles: self.particles.ptr(),
-            weights: self.weights.ptr(),
-            cell_start: self.cell_start.ptr(),
-            ..Open::zeroed()
-        }
     }
 }

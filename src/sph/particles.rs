@@ -1,167 +1,157 @@
-//! The particles on a device, and the launching of kernels on them.
+//! One rank's particles on its device, and the launching of kernels on them.
 
-use super::arguments::{Open, Report, Sph, Step, components};
-use super::fill::Particle;
-use super::frame::Frame;
-use super::kernels::{self, Kernels, Structure, cluster_size};
-use super::layout::Layout;
-use super::model;
-use super::open::DeviceOpenings;
+use std::rc::Rc;
+
+use super::arguments::{Record, Report, Sph, Step};
+use super::engine::Engine;
+use super::faces::{Faces, Memory};
+use super::halo::Halo;
+use super::kernels::cluster_size;
 use super::storage::Storage;
+use super::territory::Territory;
 use super::walls::DeviceWalls;
-use crate::case::Case;
-use crate::device::{Buffer, Device, Kernel, Module, Plain, Real, Scanner};
+use crate::device::{Buffer, Kernel, Plain, Real, Scanner};
 use crate::error::Result;
+use crate::parallel::Partition;
 
-pub struct Particles<R: Real> {
-    pub device: Device,
-    pub module: Module,
-    pub kernels: Kernels<R>,
-    pub structure: Structure,
-    pub frame: Frame,
+/// A rank's particles on the host, with all ranks' faces.
+pub struct Parked<R: Real> {
+    pub records: Vec<Record<R>>,
+    pub faces: Vec<Memory>,
+}
+
+pub struct Particles<'a, R: Real> {
+    pub engine: Rc<Engine<'a, R>>,
+    pub territory: Territory,
     /// The index of the first fluid particle, a whole number of clusters behind the buffers.
     pub first: usize,
     pub count: usize,
     pub step: Step<R>,
     pub storage: Storage<R>,
     pub walls: DeviceWalls<R>,
-    pub open: DeviceOpenings<R>,
-    /// Its addresses are null; `view` adds them.
-    constants: Sph<R>,
-    sites: Buffer<u8>,
-    cell_start: Buffer<i32>,
+    pub faces: Faces<R>,
+    pub halo: Halo<R>,
+    pub cell_start: Buffer<i32>,
     scanner: Scanner,
     report: Buffer<Report>,
 }
 
-impl<R: Real> Particles<R> {
-    pub fn new(case: &Case, layout: Layout, device: &Device) -> Result<Self> {
-        let lanes = device.lanes::<R>();
-        let (program, kernels) = kernels::program(layout.structure, lanes);
-        let frame = Frame::new(&layout.sites.lattice);
-        let constants = constants(case, &layout);
-        let open = DeviceOpenings::new(case, &frame, layout.openings, device)?;
-        let first = open.buffer_count().next_multiple_of(cluster_size(lanes));
-        let slots = first + layout.particles.len() + open.face_count();
-        let sites: Vec<u8> = layout.sites.kinds.iter().map(|&site| site as u8).collect();
+impl<'a, R: Real> Particles<'a, R> {
+    /// The particles must lie in this rank's region. Those of one cell keep their order.
+    pub fn new(engine: Rc<Engine<'a, R>>, partition: &Partition, parked: Parked<R>) -> Result<Self> {
+        let Engine { case, layout, device, .. } = &*engine;
+        let territory = Territory::new(&layout.frame.cells, partition, engine.comm.rank());
+        let faces = Faces::new(case, layout, &territory, &parked.faces, device)?;
+        let (cluster, cells) = (cluster_size(device.lanes::<R>()), territory.window.len() + 1);
+        let (first, count) = (faces.buffer_count().next_multiple_of(cluster), parked.records.len());
+        let mut storage = Storage::new(device, layout.structure, cluster, first + count)?;
+        storage.now.write(first, &parked.records)?;
+        drop(parked);
         let mut particles = Self {
-            device: device.clone(),
-            module: device.load(&program)?,
-            structure: layout.structure,
             first,
-            count: layout.particles.len(),
+            count,
             step: Step::zeroed(),
-            storage: Storage::new(device, layout.structure, cluster_size(lanes), slots)?,
-            walls: DeviceWalls::new(case, &frame, layout.ghosts, device)?,
-            open,
-            constants,
-            sites: device.upload(&sites)?,
-            cell_start: device.zeroed(frame.cell_count() + 1)?,
-            scanner: Scanner::new(device, kernels.scan, frame.cell_count() + 1)?,
+            storage,
+            walls: DeviceWalls::new(case, layout, &territory.window, device)?,
+            faces,
+            halo: Halo::new(&engine, &territory)?,
+            cell_start: device.zeroed(cells)?,
+            scanner: Scanner::new(device, engine.kernels.scan, cells)?,
             report: device.zeroed(1)?,
-            kernels,
-            frame,
+            territory,
+            engine: engine.clone(),
         };
-        particles.upload(&layout.particles)?;
-        particles.sort()?;
-        particles.storage.take_next();
+        particles.sort_residents()?;
+        particles.fetch_halo()?;
         Ok(particles)
     }
 
-    fn upload(&mut self, particles: &[Particle]) -> Result<()> {
-        let (first, now) = (self.first, &mut self.storage.now);
-        let write = |field: &mut Buffer<R>, value: &dyn Fn(&Particle) -> f64| {
-            field.write(
-                first,
-                &particles
-                    .iter()
-                    .map(|p| R::from_f64(value(p)))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        for axis in 0..self.structure.dimensions {
-            let encoded = particles
-                .iter()
-                .map(|p| self.frame.encode::<R>(&p.position)[axis]);
-            now.position[axis].write(first, &encoded.collect::<Vec<_>>())?;
-            write(&mut now.velocity[axis], &|particle| particle.velocity[axis])?;
-        }
-        write(&mut now.pressure, &|particle| particle.pressure)?;
-        if self.structure.mixture {
-            write(&mut now.fraction, &|particle| particle.fraction)?;
-        }
-        if self.structure.turbulent {
-            write(&mut now.energy, &|_| {
-                self.constants.open.inflow_energy.into()
-            })?;
-            write(&mut now.dissipation, &|_| {
-                self.constants.open.inflow_dissipation.into()
-            })?;
-        }
-        Ok(())
+    pub fn records(&self) -> Result<Vec<Record<R>>> {
+        self.storage.now.read(self.first, self.count)
+    }
+
+    pub fn park(&self) -> Result<Parked<R>> {
+        let faces = self.faces.memories(&self.engine.layout, self.engine.comm)?;
+        Ok(Parked { records: self.records()?, faces })
     }
 
     pub fn view(&self) -> Sph<R> {
-        let Open {
-            layer_share,
-            inflow_energy,
-            inflow_dissipation,
-            ..
-        } = self.constants.open;
+        let (frame, constants) = (&self.engine.layout.frame, self.engine.constants);
         Sph {
-            grid: self.frame.grid(self.sites.ptr()),
+            grid: frame.grid(&self.territory.window, self.engine.sites.ptr()),
             step: self.step,
             first: self.first as i32,
             count: self.count as i32,
+            halo_count: self.halo.count() as i32,
+            cell_start: self.cell_start.ptr(),
+            halo_cell_start: self.halo.cell_start.ptr(),
             now: self.storage.now.view(),
             next: self.storage.next.view(),
             work: self.storage.work(),
-            sort: self.storage.sort(&self.cell_start),
+            sort: self.storage.sort(&self.cell_start, self.first, frame.cells_of(&self.territory.region)),
             lists: self.storage.lists(),
             walls: self.walls.view(),
-            open: Open {
-                layer_share,
-                inflow_energy,
-                inflow_dissipation,
-                ..self.open.view()
-            },
+            open: self.faces.view(constants.open),
             report: self.report.ptr(),
-            ..self.constants
+            ..constants
         }
     }
 
     pub fn launch(&self, kernel: Kernel<Sph<R>>, items: usize) -> Result<()> {
-        self.module.launch(kernel, items, &self.view())
+        self.engine.module.launch(kernel, items, &self.view())
     }
 
-    /// On all fluid particles, in lanes.
+    /// The items of a launch on all fluid particles, in lanes.
+    pub fn lane_groups(&self) -> usize {
+        self.count.div_ceil(self.engine.device.lanes::<R>())
+    }
+
     pub fn sweep(&self, kernel: Kernel<Sph<R>>) -> Result<()> {
-        self.launch(kernel, self.count.div_ceil(self.device.lanes::<R>()))
+        self.launch(kernel, self.lane_groups())
     }
 
-    pub fn build_lists(&self) -> Result<()> {
-        let clusters = self.count.div_ceil(cluster_size(self.device.lanes::<R>()));
-        self.launch(self.kernels.build_lists, clusters)
+    pub fn clusters(&self) -> usize {
+        self.count.div_ceil(cluster_size(self.engine.device.lanes::<R>()))
     }
 
-    /// Leaves room for each open face to release a particle.
-    pub fn reserve(&mut self) -> Result<()> {
-        self.storage.reserve(
-            &self.device,
-            self.first + self.count + self.open.face_count(),
-        )
+    /// Makes room behind the last cluster for this many more particles, and returns where.
+    pub fn reserve(&mut self, more: usize) -> Result<usize> {
+        let end = self.first + self.count.next_multiple_of(cluster_size(self.engine.device.lanes::<R>()));
+        self.storage.reserve(&self.engine.device, end + more)?;
+        Ok(end)
     }
 
-    /// Sorts the fluid, with what the faces have released, from `now` into `next`.
-    pub fn sort(&mut self) -> Result<Report> {
-        let items = self.count + self.open.face_count();
+    /// Sorts `items` particles from `view.now` into `view.next`. The cell index must be clear.
+    pub fn sort(&self, count: Kernel<Sph<R>>, items: usize, view: &Sph<R>, cell_start: &Buffer<i32>) -> Result<()> {
+        let Engine { module, kernels, .. } = &*self.engine;
+        module.launch(count, items, view)?;
+        self.scanner.scan(module, cell_start, view.sort.first as usize)?;
+        module.launch(kernels.list_cell_members, items, view)?;
+        module.launch(kernels.move_to_cells, items, view)
+    }
+
+    fn sort_fluid(&mut self, count: Kernel<Sph<R>>, items: usize) -> Result<Report> {
         self.cell_start.clear()?;
-        self.launch(self.kernels.count_cells, items)?;
-        self.scanner
-            .scan(&self.module, &self.cell_start, self.first)?;
-        self.launch(self.kernels.list_cell_members, items)?;
-        self.launch(self.kernels.move_to_cells, items)?;
-        self.take_report()
+        self.sort(count, items, &self.view(), &self.cell_start)?;
+        // A sort of nothing reports nothing, and a stale count may be there.
+        self.take_report().map(|report| if items > 0 { report } else { Report::zeroed() })
+    }
+
+    /// Sorts the fluid, with what the faces have released, into `next` for `accept` to take.
+    pub fn sort_survivors(&mut self) -> Result<Report> {
+        self.sort_fluid(self.engine.kernels.count_survivors, self.count + self.faces.own_count())
+    }
+
+    pub fn accept(&mut self, sorted: &Report) {
+        self.storage.take_next();
+        self.count = sorted.count as usize;
+    }
+
+    /// Drops the particles that are in another rank's region.
+    pub fn sort_residents(&mut self) -> Result<()> {
+        let report = self.sort_fluid(self.engine.kernels.count_residents, self.count)?;
+        self.accept(&report);
+        Ok(())
     }
 
     /// What the kernels have reported since the last call.
@@ -169,25 +159,5 @@ impl<R: Real> Particles<R> {
         let report = self.report.read(0, 1)?[0];
         self.report.clear()?;
         Ok(report)
-    }
-}
-
-fn constants<R: Real>(case: &Case, layout: &Layout) -> Sph<R> {
-    let (kernel, layer_share) = model::smoothing(case, &layout.sites.lattice);
-    let (energy, dissipation) = model::ambient_turbulence(case, layout.reference_speed);
-    Sph {
-        kernel,
-        fluids: model::fluids(case),
-        slip: model::slip_law(case),
-        gravity: components(&case.domain.gravity),
-        spacing: R::from_f64(case.solver.spacing),
-        sound_speed: R::from_f64(layout.sound_speed),
-        open: Open {
-            layer_share,
-            inflow_energy: R::from_f64(energy),
-            inflow_dissipation: R::from_f64(dissipation),
-            ..Open::zeroed()
-        },
-        ..Sph::zeroed()
     }
 }

@@ -1,90 +1,64 @@
 //! Brings the flow back to the host, for probes and for output.
 
-use super::arguments::{Probing, Reading, vector};
+use super::arguments::{Probing, Reading, Record, vector};
+use super::engine::Engine;
 use super::model::per_fluid;
 use super::particles::Particles;
-use crate::case::{Case, Sampling};
-use crate::device::{Buffer, Real};
+use crate::case::Sampling;
+use crate::device::Real;
 use crate::error::Result;
 use crate::geometry::Vector;
 use crate::run::{Sample, Snapshot};
 
-impl<R: Real> Particles<R> {
-    pub fn sample(
-        &self,
-        case: &Case,
-        points: &[Vector],
-        sampling: Sampling,
-    ) -> Result<Vec<Sample>> {
-        let encoded: Vec<_> = points
-            .iter()
-            .map(|point| self.frame.encode::<R>(point))
-            .collect();
-        let (encoded, readings) = (
-            self.device.upload(&encoded)?,
-            self.device.zeroed(points.len())?,
-        );
+impl<R: Real> Particles<'_, R> {
+    /// Each point is read by the rank that owns it, and all ranks get all readings.
+    pub fn sample(&self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {
+        let Engine { case, layout, comm, device, module, kernels, .. } = &*self.engine;
+        let encoded = points.iter().map(|point| layout.frame.encode::<R>(point)).enumerate();
+        let is_own = |(_, position): &(usize, _)| self.territory.region.contains(layout.frame.cell::<R>(*position));
+        let (own, encoded): (Vec<usize>, Vec<_>) = encoded.filter(is_own).unzip();
+        let (encoded, readings) = (device.upload(&encoded)?, device.zeroed(own.len())?);
         let probing = Probing {
             sph: self.view(),
             points: encoded.ptr(),
             readings: readings.ptr(),
             nearest: (sampling == Sampling::Nearest).into(),
         };
-        self.module
-            .launch(self.kernels.read_probes, points.len(), &probing)?;
-        let sample = |reading: Reading<R>| {
-            let dispersed: f64 = reading.fraction.into();
-            Sample {
-                pressure: reading.pressure.into(),
-                velocity: vector(reading.velocity),
-                fractions: per_fluid(case, [f64::from(reading.in_fluid) - dispersed, dispersed]),
-                turbulent_energy: reading.energy.into(),
-                dissipation: reading.dissipation.into(),
-            }
+        module.launch(kernels.read_probes, own.len(), &probing)?;
+
+        let mut rows = vec![[0.0; 8]; points.len()];
+        for (&point, reading) in own.iter().zip(readings.read(0, own.len())?) {
+            let Reading { velocity: [u, v, w], pressure, fraction, energy, dissipation, in_fluid } = reading;
+            let in_fluid = R::from_f64(in_fluid.into());
+            rows[point] = [u, v, w, pressure, in_fluid, fraction, energy, dissipation].map(Into::into);
+        }
+        comm.sum(rows.as_flattened_mut());
+        let sample = |[u, v, w, pressure, in_fluid, dispersed, turbulent_energy, dissipation]: [f64; 8]| Sample {
+            pressure,
+            velocity: Vector::new(u, v, w),
+            fractions: per_fluid(case, [in_fluid - dispersed, dispersed]),
+            turbulent_energy,
+            dissipation,
         };
-        Ok(readings
-            .read(0, points.len())?
-            .into_iter()
-            .map(sample)
-            .collect())
+        Ok(rows.into_iter().map(sample).collect())
     }
 
-    /// The particles alone: the caller adds the time and the tallies.
-    pub fn snapshot(&self, case: &Case) -> Result<Snapshot> {
-        let now = &self.storage.now;
-        let read = |field: &Buffer<R>| -> Result<Vec<f64>> {
-            Ok(field
-                .read(self.first, self.count)?
-                .into_iter()
-                .map(Into::into)
-                .collect())
-        };
-        let mut positions = vec![Vector::zeros(); self.count];
-        let mut velocities = positions.clone();
-        for axis in 0..self.structure.dimensions {
-            let coordinates = now.position[axis].read(self.first, self.count)?;
-            for (position, coordinate) in positions.iter_mut().zip(coordinates) {
-                position[axis] = self.frame.decode::<R>(axis, coordinate);
-            }
-            for (velocity, component) in velocities.iter_mut().zip(read(&now.velocity[axis])?) {
-                velocity[axis] = component;
-            }
-        }
-        let dispersed = if self.structure.mixture {
-            read(&now.fraction)?
-        } else {
-            vec![0.0; self.count]
-        };
+    /// This rank's particles alone: the caller adds the time and the tallies.
+    pub fn snapshot(&self) -> Result<Snapshot> {
+        let (Engine { case, layout, .. }, records) = (&*self.engine, self.records()?);
+        let each = |value: fn(&Record<R>) -> R| -> Vec<f64> { records.iter().map(|record| value(record).into()).collect() };
+        let dispersed = each(|record| record.fraction);
         let carrier = dispersed.iter().map(|fraction| 1.0 - fraction).collect();
         let mut scalars = Vec::new();
-        if self.structure.turbulent {
-            scalars.push(("turbulent_energy", read(&now.energy)?));
-            scalars.push(("dissipation", read(&now.dissipation)?));
+        if layout.structure.turbulent {
+            scalars.push(("turbulent_energy", each(|record| record.energy)));
+            scalars.push(("dissipation", each(|record| record.dissipation)));
         }
         Ok(Snapshot {
-            positions,
-            velocities,
-            pressures: read(&now.pressure)?,
+            element_volume: layout.sites.lattice.cell_volume(),
+            positions: records.iter().map(|record| layout.frame.decode::<R>(record.position)).collect(),
+            velocities: records.iter().map(|record| vector(record.velocity)).collect(),
+            pressures: each(|record| record.pressure),
             fractions: per_fluid(case, [carrier, dispersed]),
             scalars,
             ..Snapshot::default()

@@ -1,14 +1,19 @@
-//! The SPH step: one advection step, made of several acoustic steps (Zhang, Rezavand and Hu 2020).
+//! The choice of each step, the books that are kept over all ranks, and their balance.
 
-use super::arguments::{Report, TALLY_UNIT};
-use super::layout::Layout;
+use std::rc::Rc;
+
+use super::arguments::{Record, Report, TALLY_UNIT, components};
+use super::engine::Engine;
+use super::fill::Particle;
 use super::model::{per_fluid, smoothing_length};
-use super::particles::Particles;
-use crate::case::{Case, Sampling};
-use crate::device::{Device, Real};
+use super::particles::{Parked, Particles};
+use super::saved::{self, Books};
+use crate::case::Sampling;
+use crate::device::Real;
 use crate::error::{Error, Result};
 use crate::geometry::Vector;
-use crate::run::{Progress, Sample, Snapshot, Solver};
+use crate::parallel::Partition;
+use crate::run::{Progress, Sample, SavedState, Snapshot, Solver};
 
 /// How far a particle may travel in an advection step, in smoothing lengths.
 const TRAVEL: f64 = 0.35;
@@ -17,131 +22,82 @@ const SOUND_TRAVEL: f64 = 6.0;
 /// How much two particles' relative speed may change in one, over the sound speed. A pair that
 /// outruns its list is missed only at the rim of the kernel, where it has next to no weight.
 const SPEED_CHANGE: f64 = 0.02;
+/// How far away a neighbour can be when the lists are built, in smoothing lengths.
+pub const HALO: f64 = 2.0 + SPEED_CHANGE * SOUND_TRAVEL + 2.0 * TRAVEL;
 /// The step times the fastest rate of exchange. Up to one, fractions stay within their bounds.
 const RELAXATION: f64 = 0.7;
 const MACH_WARNING: f64 = 0.3;
 /// A step this far below the acoustic one would never reach the end.
 const STALLED: f64 = 1e-5;
+/// How far the fullest rank may rise above what the last balancing left it, against the mean.
+const LOAD_SLACK: f64 = 0.04;
 
 pub struct SphSolver<'a, R: Real> {
-    case: &'a Case,
-    pub(super) particles: Particles<R>,
-    sound_speed: f64,
-    particle_volume: f64,
-    progress: Progress,
-    last_dt: f64,
-    /// Volumes of the carrier and the dispersed fluid.
-    inflow: [f64; 2],
-    outflow: [f64; 2],
-    lost: u64,
+    engine: Rc<Engine<'a, R>>,
+    particles: Particles<'a, R>,
+    partition: Partition,
+    books: Books,
     warned_of_speed: bool,
     warnings: Vec<String>,
 }
 
 impl<'a, R: Real> SphSolver<'a, R> {
-    pub fn new(case: &'a Case, layout: Layout, device: &Device) -> Result<Self> {
-        let speeds = layout
-            .particles
-            .iter()
-            .map(|particle| particle.velocity.norm());
-        let progress = Progress {
-            elements: layout.particles.len(),
-            max_speed: speeds.fold(0.0, f64::max),
-            ..Progress::default()
+    pub fn start(engine: Engine<'a, R>, particles: Vec<Particle>) -> Result<Self> {
+        let Engine { case, layout, constants, .. } = &engine;
+        let ambient = [constants.open.inflow_energy, constants.open.inflow_dissipation];
+        let fastest = particles.iter().map(|particle| particle.velocity.norm()).fold(0.0, f64::max);
+        let record = |particle: Particle| {
+            let [energy, dissipation] = particle.turbulence.map_or(ambient, |given| given.map(R::from_f64));
+            Record {
+                position: layout.frame.encode::<R>(&particle.position),
+                velocity: components(&particle.velocity),
+                pressure: R::from_f64(particle.pressure),
+                fraction: R::from_f64(particle.fraction),
+                energy,
+                dissipation,
+            }
         };
+        let mut records: Vec<_> = particles.into_iter().map(record).collect();
+        records.shrink_to_fit();
+        let faces = layout.openings.faces.iter().map(|face| [face.stagger(case), 0.0]).collect();
+        let mut books = Books::default();
+        books.progress.max_speed = engine.comm.all_gather(fastest).into_iter().fold(0.0, f64::max);
+        Self::new(engine, books, None, Parked { records, faces })
+    }
+
+    /// Without a partition, the particles may lie anywhere.
+    pub fn new(engine: Engine<'a, R>, mut books: Books, partition: Option<Partition>, mut parked: Parked<R>) -> Result<Self> {
+        let partition = partition.unwrap_or_else(|| balance(&engine, &mut parked, &mut books));
+        let engine = Rc::new(engine);
         Ok(Self {
-            case,
-            sound_speed: layout.sound_speed,
-            particle_volume: layout.sites.lattice.cell_volume(),
-            progress,
-            last_dt: 0.0,
-            inflow: [0.0; 2],
-            outflow: [0.0; 2],
-            lost: 0,
+            particles: Particles::new(engine.clone(), &partition, parked)?,
             warned_of_speed: false,
-            warnings: layout.warnings(case),
-            particles: Particles::new(case, layout, device)?,
+            warnings: if books.progress.steps == 0 { engine.layout.warnings() } else { Vec::new() },
+            engine,
+            partition,
+            books,
         })
     }
 
-    fn refresh_boundaries(&mut self) -> Result<()> {
-        let (particles, time) = (&mut self.particles, self.progress.time);
-        particles.reserve()?;
-        particles.walls.update(self.case, &particles.frame, time)?;
-        particles.open.update(self.case, time)?;
-        particles.launch(particles.kernels.update_faces, particles.open.face_count())?;
-        particles.launch(
-            particles.kernels.fill_buffers,
-            particles.open.buffer_count(),
-        )
-    }
-
-    /// Builds lists that hold for `duration`, and returns the fastest rate of exchange.
-    fn find_slow_terms(&mut self, duration: f64, speed: f64) -> Result<f64> {
-        let reach = 2.0 * smoothing_length(self.case) + SPEED_CHANGE * self.sound_speed * duration;
-        let particles = &mut self.particles;
-        particles.step.duration = R::from_f64(duration);
-        particles.step.reach = R::from_f64(reach);
-        particles.step.search = R::from_f64(reach + 2.0 * speed * duration);
-        loop {
-            particles.build_lists()?;
-            particles.sweep(particles.kernels.survey)?;
-            particles.sweep(particles.kernels.find_rates)?;
-            let report = particles.take_report()?;
-            if !particles
-                .storage
-                .lengthen_lists(&particles.device, report.longest_list as usize)?
-            {
-                return Ok(f32::from_bits(report.max_rate).into());
-            }
-        }
-    }
-
-    fn advance(&mut self, duration: f64, acoustic_steps: u64) -> Result<Report> {
-        let particles = &mut self.particles;
-        let dt = duration / acoustic_steps as f64;
-        particles.step.duration = R::from_f64(duration);
-        particles.step.dt = R::from_f64(dt);
-        if particles.structure.mixture || particles.structure.turbulent {
-            particles.sweep(particles.kernels.advance_scalars)?;
-        }
-        for _ in 0..acoustic_steps {
-            particles.step.kick = R::from_f64((self.last_dt + dt) / 2.0);
-            self.last_dt = dt;
-            particles.sweep(particles.kernels.accelerate)?;
-            particles.storage.take_next_motion();
-            particles.sweep(particles.kernels.compress)?;
-            particles.storage.take_next_pressure();
-        }
-        particles.sweep(particles.kernels.shift_particles)?;
-        particles.launch(
-            particles.kernels.release_particles,
-            particles.open.face_count(),
-        )?;
-        particles.sort()
-    }
-
-    fn accept(&mut self, report: &Report) {
-        self.particles.storage.take_next();
-        self.particles.count = report.count as usize;
-        self.progress.elements = self.particles.count;
-        let volume = |tally: u64| tally as f64 / f64::from(TALLY_UNIT) * self.particle_volume;
+    /// Takes in all ranks' reports of a step.
+    fn keep_books(&mut self, reports: &[Report]) {
+        let (books, cell) = (&mut self.books, self.engine.layout.sites.lattice.cell_volume());
+        let total = |value: &dyn Fn(&Report) -> u64| reports.iter().map(value).sum::<u64>();
         for phase in 0..2 {
-            self.inflow[phase] += volume(report.inflow[phase]);
-            self.outflow[phase] += volume(report.outflow[phase]);
+            books.inflow[phase] += total(&|report| report.inflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
+            books.outflow[phase] += total(&|report| report.outflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
         }
+        books.progress.elements = total(&|report| report.count as u64) as usize;
 
-        let Progress {
-            time, max_speed, ..
-        } = self.progress;
-        if report.lost > 0 && self.lost == 0 {
+        let (Progress { time, max_speed, .. }, lost) = (books.progress, total(&|report| report.lost.into()));
+        if lost > 0 && books.lost == 0 {
             self.warnings.push(format!(
                 "at t = {time:.4} s a particle entered a wall and was removed (totals.csv counts \
                  them); a higher solver.reference_speed softens impacts less"
             ));
         }
-        self.lost += u64::from(report.lost);
-        if max_speed > MACH_WARNING * self.sound_speed && !self.warned_of_speed {
+        books.lost += lost;
+        if max_speed > MACH_WARNING * self.engine.layout.sound_speed && !self.warned_of_speed {
             self.warned_of_speed = true;
             self.warnings.push(format!(
                 "at t = {time:.4} s the flow reached {max_speed:.3} m/s, over {MACH_WARNING} of the \
@@ -151,26 +107,45 @@ impl<'a, R: Real> SphSolver<'a, R> {
         }
     }
 
+    /// Gives every particle to the rank that owns its cell, with new regions if the load calls for it.
+    fn share_out(&mut self, reports: &[Report]) -> Result<()> {
+        let excess = load_excess(reports.iter().map(|report| report.count as u64));
+        let books = &mut self.books;
+        books.progress.load_excess = books.progress.load_excess.max(excess);
+        // Coarse cells may allow no even split now, yet allow one later.
+        books.unavoidable_excess *= 0.99;
+        if excess <= books.unavoidable_excess + LOAD_SLACK {
+            self.particles.migrate()?;
+            return self.particles.fetch_halo();
+        }
+        let mut parked = self.particles.park()?;
+        self.particles.storage.release(&self.engine.device)?;
+        self.partition = balance(&self.engine, &mut parked, books);
+        self.particles = Particles::new(self.engine.clone(), &self.partition, parked)?;
+        Ok(())
+    }
+
     /// Names the particle that is furthest gone by `measure`.
     fn diverged(&mut self, cause: &str, measure: impl Fn(&Snapshot, usize) -> f64) -> Error {
-        let flow = self.particles.snapshot(self.case).unwrap_or_default();
-        let badness = |&a: &usize| measure(&flow, a).abs();
-        let worst = (0..flow.positions.len()).max_by(|a, b| badness(a).total_cmp(&badness(b)));
-        let place = worst.map_or("an open boundary".into(), |a| {
-            self.case.domain.describe(&flow.positions[a])
-        });
-        Error::Diverged(format!(
-            "the run diverged at t = {:.6} s near {place}: {cause}",
-            self.progress.time
-        ))
+        let flow = self.particles.snapshot().unwrap_or_default();
+        let rated = |(a, x): (usize, &Vector)| [measure(&flow, a).abs(), x.x, x.y, x.z];
+        let worse = |a: &[f64; 4], b: &[f64; 4]| a[0].total_cmp(&b[0]);
+        let own = flow.positions.iter().enumerate().map(rated).max_by(worse);
+        let worst = self.engine.comm.all_gather(own.unwrap_or([-1.0; 4])).into_iter().max_by(worse);
+        let place = match worst {
+            Some([badness, x, y, z]) if badness != -1.0 => self.engine.case.domain.describe(&Vector::new(x, y, z)),
+            _ => "an open boundary".into(),
+        };
+        let time = self.books.progress.time;
+        Error::Diverged(format!("the run diverged at t = {time:.6} s near {place}: {cause}"))
     }
 
     fn check_speed(&mut self, speed: f64) -> Result<()> {
-        let sound = self.sound_speed;
+        let sound = self.engine.layout.sound_speed;
         if speed < sound {
             return Ok(());
         }
-        let key = match self.case.solver.sound_speed {
+        let key = match self.engine.case.solver.sound_speed {
             Some(_) => "sound_speed to ten times",
             None => "reference_speed to",
         };
@@ -181,80 +156,91 @@ impl<'a, R: Real> SphSolver<'a, R> {
         );
         Err(self.diverged(&cause, |flow, a| flow.velocities[a].norm()))
     }
+
+    /// Finds the slow terms, and returns the longest advection step and the longest acoustic one.
+    fn prepare_step(&mut self) -> Result<(f64, f64)> {
+        self.particles.refresh_boundaries(self.books.progress.time)?;
+        let speed = self.books.progress.max_speed.max(self.particles.faces.fastest_imposed);
+        self.check_speed(speed)?;
+        let (h, sound) = (smoothing_length(self.engine.case), self.engine.layout.sound_speed);
+        let acoustic = self.engine.case.solver.courant * h / (sound + speed);
+        let longest = h * (TRAVEL / speed).min(SOUND_TRAVEL / sound);
+        let duration = acoustic * (longest / acoustic + 1e-6).floor().max(1.0);
+
+        let (step, reach) = (&mut self.particles.step, 2.0 * h + SPEED_CHANGE * sound * duration);
+        [step.duration, step.reach, step.search] = [duration, reach, reach + 2.0 * speed * duration].map(R::from_f64);
+        let relaxation = RELAXATION / self.particles.find_slow_terms()?;
+        if relaxation >= STALLED * acoustic {
+            return Ok((duration.min(relaxation), acoustic));
+        }
+        let cause = "viscosity has brought the time step to a standstill. The likely cause is a \
+                     viscosity in the wrong unit, or turbulence growing without bound";
+        Err(self.diverged(cause, |flow, a| flow.scalars.first().map_or(flow.velocities[a].norm(), |(_, energy)| energy[a])))
+    }
+}
+
+/// How far the fullest rank is above the mean.
+fn load_excess(counts: impl ExactSizeIterator<Item = u64> + Clone) -> f64 {
+    let (most, total) = (counts.clone().max().unwrap_or(0), counts.clone().sum::<u64>());
+    if total == 0 { 0.0 } else { (most * counts.len() as u64) as f64 / total as f64 - 1.0 }
+}
+
+/// Draws new regions, and deals the particles out to them.
+fn balance<R: Real>(engine: &Engine<R>, parked: &mut Parked<R>, books: &mut Books) -> Partition {
+    let (frame, comm) = (&engine.layout.frame, engine.comm);
+    let cells: Vec<_> = parked.records.iter().map(|record| frame.cell::<R>(record.position)).collect();
+    let partition = Partition::balanced(comm, &frame.cells, &cells);
+    parked.records = partition.distribute(comm, std::mem::take(&mut parked.records), &cells);
+    let counts = comm.all_gather(parked.records.len() as u64);
+    books.unavoidable_excess = load_excess(counts.iter().copied());
+    books.progress.elements = counts.iter().sum::<u64>() as usize;
+    partition
 }
 
 impl<R: Real> Solver for SphSolver<'_, R> {
     fn step(&mut self, limit: f64) -> Result<()> {
-        self.refresh_boundaries()?;
-        let (h, sound) = (smoothing_length(self.case), self.sound_speed);
-        let speed = self
-            .progress
-            .max_speed
-            .max(self.particles.open.fastest_imposed);
-        self.check_speed(speed)?;
-        let acoustic = self.case.solver.courant * h / (sound + speed);
-
-        let longest = h * (TRAVEL / speed).min(SOUND_TRAVEL / sound);
-        let steps = (longest / acoustic + 1e-6).floor().max(1.0);
-        let rate = self.find_slow_terms(steps * acoustic, speed)?;
-        if rate.is_nan() || RELAXATION / rate < STALLED * acoustic {
-            let cause = "viscosity has brought the time step to a standstill. The likely cause is \
-                         a viscosity in the wrong unit, or turbulence growing without bound";
-            return Err(self.diverged(cause, |flow, a| {
-                flow.scalars
-                    .first()
-                    .map_or(flow.velocities[a].norm(), |(_, energy)| energy[a])
-            }));
-        }
-
+        let (allowed, acoustic) = self.prepare_step()?;
         // Two equal steps before a stop are steadier than a whole one and a sliver.
-        let (allowed, left) = (
-            (steps * acoustic).min(RELAXATION / rate),
-            limit - self.progress.time,
-        );
-        let duration = if left <= allowed {
-            left
-        } else {
-            allowed.min(left / 2.0)
-        };
+        let left = limit - self.books.progress.time;
+        let duration = if left <= allowed { left } else { allowed.min(left / 2.0) };
         let steps = (duration / acoustic - 1e-6).ceil().max(1.0) as u64;
-        let report = self.advance(duration, steps)?;
+        let report = self.particles.advance(duration, steps, self.books.last_dt)?;
+        let reports = self.engine.comm.all_gather(report);
 
-        self.progress.time = if left <= allowed {
-            limit
-        } else {
-            self.progress.time + duration
-        };
-        self.progress.steps += steps;
-        self.progress.updates += steps * self.particles.count as u64;
-        self.progress.max_speed = f32::from_bits(report.max_speed).into();
+        self.books.last_dt = duration / steps as f64;
+        let progress = &mut self.books.progress;
+        progress.time = if left <= allowed { limit } else { progress.time + duration };
+        progress.steps += steps;
+        progress.updates += steps * progress.elements as u64;
+        let speed = f32::from_bits(reports.iter().map(|report| report.max_speed).fold(0, u32::max));
+        progress.max_speed = speed.into();
         // Before the sort's result is taken, as that drops particles that have flown off.
-        self.check_speed(self.progress.max_speed)?;
-        self.accept(&report);
-        Ok(())
+        self.check_speed(speed.into())?;
+        self.particles.accept(&report);
+        self.keep_books(&reports);
+        self.share_out(&reports)
     }
 
     fn progress(&self) -> Progress {
-        self.progress
+        self.books.progress
     }
 
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {
-        self.particles.sample(self.case, points, sampling)
+        self.particles.sample(points, sampling)
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {
         Ok(Snapshot {
-            time: self.progress.time,
-            element_volume: self.particle_volume,
-            inflow: per_fluid(self.case, self.inflow),
-            outflow: per_fluid(self.case, self.outflow),
-            lost: self.lost,
-            ..self.particles.snapshot(self.case)?
+            time: self.books.progress.time,
+            inflow: per_fluid(self.engine.case, self.books.inflow),
+            outflow: per_fluid(self.engine.case, self.books.outflow),
+            lost: self.books.lost,
+            ..self.particles.snapshot()?
         })
     }
 
-    fn save(&mut self) -> Result<crate::run::SavedState> {
-        Ok(Default::default())
+    fn save(&mut self) -> Result<SavedState> {
+        Ok(saved::save(&self.engine.layout, &self.books, &self.partition, &self.particles.park()?))
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

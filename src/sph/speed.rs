@@ -11,48 +11,50 @@ fn sample_times() -> impl Iterator<Item = f64> {
     std::iter::once(0.0).chain((0..32).map(|i| 10.0 * 0.8_f64.powi(i)))
 }
 
-pub fn estimate(case: &Case, layout: &Layout) -> f64 {
-    let domain = &case.domain;
-    let (gravity, extent) = (balanced_gravity(domain), domain.max - domain.min);
-    let bottom = gravity
-        .component_mul(&domain.min)
-        .sup(&gravity.component_mul(&domain.max))
-        .sum();
-    let heavy = heaviest(case);
-    let lightest = density(case, 0.0).min(density(case, 1.0));
-    let falls =
-        |fraction| layout.structure.free_surface || density(case, fraction) > 1.001 * lightest;
-    let fall_speed = |point: &Vector, fraction: f64| {
-        if falls(fraction) {
-            (2.0 * (bottom - gravity.dot(point))).max(0.0).sqrt()
-        } else {
-            0.0
-        }
-    };
+/// The speeds and pressures seen so far.
+pub struct Extremes {
+    speed: f64,
+    pressures: (f64, f64),
+    gravity: Vector,
+    /// The potential at the domain's lowest point.
+    bottom: f64,
+    free_surface: bool,
+}
 
+impl Extremes {
+    pub fn new(case: &Case, free_surface: bool) -> Self {
+        let (domain, gravity) = (&case.domain, balanced_gravity(&case.domain));
+        let bottom = gravity.component_mul(&domain.min).sup(&gravity.component_mul(&domain.max)).sum();
+        let pressures = if free_surface { (0.0, 0.0) } else { (f64::INFINITY, f64::NEG_INFINITY) };
+        Self { speed: 0.0, pressures, gravity, bottom, free_surface }
+    }
+
+    pub fn note_pressure(&mut self, pressure: f64) {
+        self.pressures = (self.pressures.0.min(pressure), self.pressures.1.max(pressure));
+    }
+
+    /// Fluid that is heavier than its surroundings may also fall to the bottom.
+    pub fn note_fluid(&mut self, case: &Case, point: &Vector, velocity: &Vector, fraction: f64) {
+        let lightest = density(case, 0.0).min(density(case, 1.0));
+        let falls = self.free_surface || density(case, fraction) > 1.001 * lightest;
+        let fall = if falls { 2.0 * (self.bottom - self.gravity.dot(point)).max(0.0) } else { 0.0 };
+        self.speed = self.speed.max((fall + velocity.norm_squared()).sqrt());
+    }
+}
+
+/// `seen` has noted the fills.
+pub fn estimate(case: &Case, layout: &Layout, mut seen: Extremes) -> f64 {
+    let (domain, gravity, heavy) = (&case.domain, seen.gravity, heaviest(case));
+    let extent = domain.max - domain.min;
     let mut speed: f64 = 0.0;
-    let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
-    let mut note_pressure =
-        |pressure: f64| (lowest, highest) = (lowest.min(pressure), highest.max(pressure));
-    if layout.structure.free_surface {
-        note_pressure(0.0);
-    }
-    for particle in &layout.particles {
-        let fall = fall_speed(&particle.position, particle.fraction);
-        speed = speed.max(fall.hypot(particle.velocity.norm()));
-        if particle.pressure_is_given {
-            note_pressure(particle.pressure);
-        }
-    }
     for time in sample_times() {
         // A formula that fails at a time the run may never reach is no error yet.
         let values = layout.openings.values(case, time).unwrap_or_default();
         for (face, values) in layout.openings.faces.iter().zip(values) {
             if face.imposes_pressure(case) {
-                note_pressure(values.pressure);
+                seen.note_pressure(values.pressure);
             } else {
-                let fall = fall_speed(&face.position, values.fraction);
-                speed = speed.max(fall.hypot(values.velocity.norm()));
+                seen.note_fluid(case, &face.position, &values.velocity, values.fraction);
             }
         }
         for ghost in layout
@@ -67,7 +69,8 @@ pub fn estimate(case: &Case, layout: &Layout) -> f64 {
             );
         }
     }
-    speed = speed.max((2.0 * (highest - lowest).max(0.0) / heavy.density).sqrt());
+    let (lowest, highest) = seen.pressures;
+speed = speed.max(seen.speed).max((2.0 * (highest - lowest).max(0.0) / heavy.density).sqrt());
     if let Some(Slip::Constant(slip)) = case.mixture.as_ref().map(|mixture| &mixture.slip) {
         speed = speed.max(slip.norm());
     }

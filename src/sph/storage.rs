@@ -2,9 +2,9 @@
 
 use std::mem::swap;
 
-use super::arguments::{ListEnds, Lists, Sort, State, Work};
+use super::arguments::{Cells, ListEnds, Lists, Record, Sort, State, Work};
 use super::kernels::Structure;
-use crate::device::{Buffer, Device, Plain, Real};
+use crate::device::{Buffer, Device, Plain, Ptr, Real};
 use crate::error::Result;
 
 /// `used` arrays of `len` values, then empty ones.
@@ -19,6 +19,11 @@ fn arrays<T: Plain, const N: usize>(
     Ok(buffers
         .try_into()
         .unwrap_or_else(|_| unreachable!("there are N of them")))
+}
+
+/// Those that are in use, as words.
+pub fn words_of<'a, T: Plain, W>(arrays: impl IntoIterator<Item = &'a Buffer<T>>) -> Vec<Ptr<W>> {
+arrays.into_iter().filter(|array| array.len() > 0).map(|array| array.ptr().words(0)).collect()
 }
 
 pub struct Fields<R: Real> {
@@ -43,18 +48,53 @@ impl<R: Real> Fields<R> {
         })
     }
 
-    fn copy_from(&mut self, smaller: &Self) -> Result<()> {
-        fn copy<T: Plain>(to: &mut Buffer<T>, from: &Buffer<T>) -> Result<()> {
-            to.write(0, &from.read(0, from.len())?)
+    /// Every array in use, as words.
+    pub fn words(&self) -> Vec<Ptr<R::Fixed>> {
+        let scalars = [&self.pressure, &self.fraction, &self.energy, &self.dissipation];
+        [words_of(&self.position), words_of(&self.velocity), words_of(scalars)].concat()
+    }
+
+    pub fn write(&mut self, first: usize, records: &[Record<R>]) -> Result<()> {
+        fn column<R: Real, T: Plain>(
+            field: &mut Buffer<T>,
+            first: usize,
+            records: &[Record<R>],
+            value: impl Fn(&Record<R>) -> T,
+        ) -> Result<()> {
+            let used = if field.len() > 0 { records } else { &[] };
+            field.write(first.min(field.len()), &used.iter().map(value).collect::<Vec<_>>())
         }
         for axis in 0..3 {
-            copy(&mut self.position[axis], &smaller.position[axis])?;
-            copy(&mut self.velocity[axis], &smaller.velocity[axis])?;
+            column(&mut self.position[axis], first, records, |record| record.position[axis])?;
+            column(&mut self.velocity[axis], first, records, |record| record.velocity[axis])?;
         }
-        copy(&mut self.pressure, &smaller.pressure)?;
-        copy(&mut self.fraction, &smaller.fraction)?;
-        copy(&mut self.energy, &smaller.energy)?;
-        copy(&mut self.dissipation, &smaller.dissipation)
+        column(&mut self.pressure, first, records, |record| record.pressure)?;
+        column(&mut self.fraction, first, records, |record| record.fraction)?;
+        column(&mut self.energy, first, records, |record| record.energy)?;
+        column(&mut self.dissipation, first, records, |record| record.dissipation)
+    }
+
+    pub fn read(&self, first: usize, count: usize) -> Result<Vec<Record<R>>> {
+        fn column<R: Real, T: Plain>(
+            field: &Buffer<T>,
+            first: usize,
+            records: &mut [Record<R>],
+            place: impl Fn(&mut Record<R>) -> &mut T,
+        ) -> Result<()> {
+            let values = field.read(first, if field.len() > 0 { records.len() } else { 0 })?;
+            records.iter_mut().zip(values).for_each(|(record, value)| *place(record) = value);
+            Ok(())
+        }
+        let mut records = vec![Record::zeroed(); count];
+        for axis in 0..3 {
+            column(&self.position[axis], first, &mut records, |record| &mut record.position[axis])?;
+            column(&self.velocity[axis], first, &mut records, |record| &mut record.velocity[axis])?;
+        }
+        column(&self.pressure, first, &mut records, |record| &mut record.pressure)?;
+        column(&self.fraction, first, &mut records, |record| &mut record.fraction)?;
+        column(&self.energy, first, &mut records, |record| &mut record.energy)?;
+        column(&self.dissipation, first, &mut records, |record| &mut record.dissipation)?;
+        Ok(records)
     }
 
     pub fn view(&self) -> State<R> {
@@ -127,13 +167,20 @@ impl<R: Real> Storage<R> {
         if slots > self.now.pressure.len() {
             self.list_entries = device.zeroed(0)?;
             let mut larger = Self::new(device, self.structure, self.cluster, slots + slots / 8)?;
-            larger.now.copy_from(&self.now)?;
+            larger.now.write(0, &self.now.read(0, self.now.pressure.len())?)?;
+larger.lengthen_lists(device, self.list_capacity * 15 / 16)?;
             *self = larger;
         }
         Ok(())
     }
 
-    /// True if the lists were too short, and must now be built again.
+    /// Frees the arrays before their successors are made.
+pub fn release(&mut self, device: &Device) -> Result<()> {
+*self = Self::new(device, self.structure, self.cluster, 0)?;
+Ok(())
+}
+
+/// True if the lists were too short, and must now be built again.
     pub fn lengthen_lists(&mut self, device: &Device, longest: usize) -> Result<bool> {
         if longest < self.list_capacity {
             return Ok(false);
@@ -187,14 +234,26 @@ impl<R: Real> Storage<R> {
         }
     }
 
-    pub fn sort(&self, cell_start: &Buffer<i32>) -> Sort {
-        let [cell, arrival, members] = self.sorting.each_ref().map(Buffer::ptr);
-        Sort {
-            cell_start: cell_start.ptr(),
-            cell,
-            arrival,
-            members,
-        }
+    /// What `survey` finds and `find_rates` reads of a neighbour.
+    pub fn surveyed(&self) -> Vec<Ptr<R::Fixed>> {
+        let ([_, surface, _], [inertia, slip, _]) = (&self.surface, &self.mixture);
+        let scalars = [surface, inertia, slip, &self.turbulence[0]];
+        words_of(self.velocity_gradient.iter().flatten().chain(scalars))
+    }
+
+    /// What `accelerate` finds and `compress` reads of a neighbour.
+    pub fn motion(&self) -> Vec<Ptr<R::Fixed>> {
+        [words_of(&self.now.position), words_of(self.now.velocity.iter().chain(&self.walls[..1]))].concat()
+    }
+
+    pub fn sort(&self, cell_start: &Buffer<i32>, first: usize, kept: Cells) -> Sort {
+        let [cell, place, members] = self.sorting.each_ref().map(Buffer::ptr);
+        Sort { cell_start: cell_start.ptr(), cell, place, members, first: first as i32, kept }
+    }
+
+    /// Where the last sort put each of its items.
+    pub fn places(&self) -> &Buffer<i32> {
+        &self.sorting[1]
     }
 
     pub fn lists(&self) -> Lists {

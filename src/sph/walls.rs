@@ -3,11 +3,14 @@
 use super::arguments::{WallGhost, Walls, components};
 use super::fill::Formulas;
 use super::frame::Frame;
+use super::layout::Layout;
 use crate::case::{Case, Condition, InputError, Wall};
 use crate::device::{Buffer, Device, Real};
 use crate::error::Result;
 use crate::geometry::{Site, Sites, Vector, WallOwner};
+use crate::parallel::Region;
 
+#[derive(Clone)]
 pub struct Ghost {
     position: Vector,
     weight: f64,
@@ -82,13 +85,11 @@ pub struct DeviceWalls<R: Real> {
 }
 
 impl<R: Real> DeviceWalls<R> {
-    pub fn new(
-        case: &Case,
-        frame: &Frame,
-        mut ghosts: Vec<Ghost>,
-        device: &Device,
-    ) -> Result<Self> {
-        let cell_start = device.upload(&frame.sort::<R, _>(&mut ghosts, |ghost| ghost.position))?;
+    /// Takes the ghosts within `window`.
+    pub fn new(case: &Case, layout: &Layout, window: &Region, device: &Device) -> Result<Self> {
+        let frame = &layout.frame;
+        let (ghosts, cell_start) = frame.sort::<R, _>(window, layout.ghosts.iter().cloned(), |ghost| ghost.position);
+        let cell_start = device.upload(&cell_start)?;
         let mut walls = Self {
             ghosts: device.zeroed(ghosts.len())?,
             unsteady: ghosts,

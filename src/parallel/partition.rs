@@ -1,0 +1,219 @@
+//! Shares a grid of cells out among the ranks by recursive bisection, so that each rank's box holds
+//! the same number of elements.
+
+use std::ops::Range;
+
+use super::Comm;
+use crate::device::Plain;
+
+pub type Cell = [i32; 3];
+
+/// What it costs to send an element to a neighbour, against computing it.
+const HALO_COST: f64 = 0.1;
+
+/// A box of cells, which may be empty.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Region {
+    pub low: Cell,
+    pub high: Cell,
+}
+
+impl Region {
+    pub fn along(&self, axis: usize) -> Range<i32> {
+        self.low[axis]..self.high[axis]
+    }
+
+    pub fn contains(&self, cell: Cell) -> bool {
+        (0..3).all(|axis| self.along(axis).contains(&cell[axis]))
+    }
+
+    pub fn len(&self) -> usize {
+        (0..3).map(|axis| self.along(axis).len()).product()
+    }
+
+    /// Cells are numbered along x first.
+    pub fn index(&self, cell: Cell) -> usize {
+        let place = |axis: usize| (cell[axis] - self.low[axis]) as usize;
+        (0..3).rev().fold(0, |index, axis| index * self.along(axis).len() + place(axis))
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct CellGrid {
+    pub count: Cell,
+    pub periodic: [bool; 3],
+    /// How many cells away an element can have a neighbour.
+    pub halo: Cell,
+}
+
+impl CellGrid {
+    /// Whether a coordinate lies in the region or its halo.
+    fn reaches(&self, region: &Region, axis: usize, along: i32) -> bool {
+        let (past_start, length) = (along - region.low[axis] + self.halo[axis], region.along(axis).len());
+        let wrapped = if self.periodic[axis] { past_start.rem_euclid(self.count[axis]) } else { past_start };
+        region.len() > 0 && (0..length as i32 + 2 * self.halo[axis]).contains(&wrapped)
+    }
+
+    pub fn is_near(&self, region: &Region, cell: Cell) -> bool {
+        (0..3).all(|axis| self.reaches(region, axis, cell[axis]))
+    }
+
+    /// A box around the region and its halo. It spans a whole periodic axis if it crosses its end.
+    pub fn window(&self, region: &Region) -> Region {
+        let mut window = *region;
+        for axis in (0..3).filter(|_| region.len() > 0) {
+            let mut reached = (0..self.count[axis]).filter(|&along| self.reaches(region, axis, along));
+            window.low[axis] = reached.next().unwrap_or(0);
+            window.high[axis] = reached.next_back().unwrap_or(window.low[axis]) + 1;
+        }
+        window
+    }
+
+    /// The cells of `region` in the halo of `other`, as runs along x: each a first cell and a length.
+    pub fn border(&self, region: &Region, other: &Region) -> Vec<(Cell, i32)> {
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| -> Vec<i32> {
+            region.along(axis).filter(|&along| self.reaches(other, axis, along)).collect()
+        });
+        let rows = zs.iter().flat_map(|&z| ys.iter().map(move |&y| (y, z)));
+        let runs = |(y, z)| xs.chunk_by(|a, b| a + 1 == *b).map(move |run| ([run[0], y, z], run.len() as i32));
+        rows.flat_map(runs).collect()
+    }
+}
+
+/// Each rank's region. Together they tile the grid.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Partition(pub Vec<Region>);
+
+impl Partition {
+    /// `elements` are the cells of this rank's elements, wherever those lie. The result depends on
+    /// counts alone, so a run repeats.
+    pub fn balanced(comm: Comm, grid: &CellGrid, elements: &[Cell]) -> Self {
+        Self::bisect(comm.size(), grid, elements, |counts| comm.sum(counts))
+    }
+
+    fn bisect(ranks: usize, grid: &CellGrid, elements: &[Cell], sum: impl Fn(&mut [f64])) -> Self {
+        // A group of ranks, from its first, and the region that they have yet to share out.
+        let mut groups = vec![(0..ranks, Region { low: [0; 3], high: grid.count })];
+        let mut group_of = vec![0_u32; elements.len()];
+        let axis_start = [0, grid.count[0], grid.count[0] + grid.count[1]].map(|start| start as usize);
+        let stride = axis_start[2] + grid.count[2] as usize;
+        while groups.len() < ranks {
+            let mut histograms = vec![0.0; groups.len() * stride];
+            for (cell, &group) in elements.iter().zip(&group_of) {
+                for axis in 0..3 {
+                    histograms[group as usize * stride + axis_start[axis] + cell[axis] as usize] += 1.0;
+                }
+            }
+            sum(&mut histograms);
+
+            let (mut halves, mut first_half) = (Vec::new(), Vec::new());
+            for ((ranks, region), histograms) in groups.into_iter().zip(histograms.chunks(stride)) {
+                first_half.push(halves.len());
+                if ranks.len() == 1 {
+                    halves.push((ranks, region));
+                    continue;
+                }
+                let middle = ranks.start + ranks.len() / 2;
+                let shares = [middle - ranks.start, ranks.end - middle].map(|ranks| ranks as f64);
+                let cuts = (0..3).map(|axis| {
+                    let cells = region.along(axis);
+                    let counts = &histograms[axis_start[axis]..][cells.start as usize..cells.end as usize];
+                    let (cost, cut) = best_cut(counts, shares, grid.halo[axis] as usize);
+                    (cost, axis, cells.start + cut as i32)
+                });
+                let (_, axis, cut) = cuts.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+                let (mut lower, mut upper) = (region, region);
+                (lower.high[axis], upper.low[axis]) = (cut, cut);
+                halves.extend([(ranks.start..middle, lower), (middle..ranks.end, upper)]);
+            }
+            for (cell, group) in elements.iter().zip(&mut group_of) {
+                let first = first_half[*group as usize];
+                *group = first as u32 + u32::from(!halves[first].1.contains(*cell));
+            }
+            groups = halves;
+        }
+        Self(groups.into_iter().map(|(_, region)| region).collect())
+    }
+
+    /// The ranks whose regions come within the halo of `rank`'s.
+    pub fn peers(&self, grid: &CellGrid, rank: usize) -> Vec<usize> {
+        let borders = |other: &usize| *other != rank && !grid.border(&self.0[rank], &self.0[*other]).is_empty();
+        (0..self.0.len()).filter(borders).collect()
+    }
+
+    /// Deals elements out to their owners; those from lower ranks come first.
+    pub fn distribute<T: Plain>(&self, comm: Comm, elements: Vec<T>, cells: &[Cell]) -> Vec<T> {
+        if comm.size() == 1 {
+            return elements;
+        }
+        let mut lists = vec![Vec::new(); comm.size()];
+        let mut owner = 0;
+        for (element, &cell) in elements.into_iter().zip(cells) {
+            // Neighbours in the list are mostly neighbours in space.
+            if !self.0[owner].contains(cell) {
+                owner = self.0.iter().position(|region| region.contains(cell)).unwrap_or(owner);
+            }
+            lists[owner].push(element);
+        }
+        comm.all_to_all(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>()).concat()
+    }
+}
+
+/// The cut that best evens out the load per rank, and that load with the cost of the cut's halo.
+fn best_cut(counts: &[f64], shares: [f64; 2], halo: usize) -> (f64, usize) {
+    let total: f64 = counts.iter().sum();
+    let (mut below, mut best) = (0.0, (total / shares[1], 0));
+    for (cell, count) in counts.iter().enumerate() {
+        below += count;
+        let load = (below / shares[0]).max((total - below) / shares[1]);
+        if load < best.0 {
+            best = (load, cell + 1);
+        }
+    }
+    let (load, cut) = best;
+    let band: f64 = counts[cut.saturating_sub(halo)..(cut + halo).min(counts.len())].iter().sum();
+    (load + HALO_COST * band / (shares[0] + shares[1]), cut)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const GRID: CellGrid = CellGrid { count: [200, 60, 7], periodic: [true, false, false], halo: [3, 2, 2] };
+
+    fn cells() -> impl Iterator<Item = Cell> {
+        (0..7).flat_map(|z| (0..60).flat_map(move |y| (0..200).map(move |x| [x, y, z])))
+    }
+
+    #[test]
+    fn regions_tile_the_grid_and_share_a_wedge_evenly() {
+        let wedge: Vec<_> = cells().filter(|[x, y, _]| x + 2 * y < 110).collect();
+        for ranks in [1, 2, 3, 5, 8] {
+            let Partition(regions) = Partition::bisect(ranks, &GRID, &wedge, |_| ());
+            assert_eq!(regions.len(), ranks);
+            assert!(cells().all(|cell| regions.iter().filter(|region| region.contains(cell)).count() == 1));
+            for region in regions {
+                let load = wedge.iter().filter(|&&cell| region.contains(cell)).count();
+                assert!((load * ranks) as f64 <= 1.05 * wedge.len() as f64, "{ranks}: {region:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn borders_hold_exactly_the_cells_in_reach_across_periodic_sides() {
+        let partition = Partition::bisect(4, &GRID, &cells().collect::<Vec<_>>(), |_| ());
+        assert_eq!(partition.peers(&GRID, 0), [1, 3]);
+        let (first, last) = (partition.0[0], partition.0[3]);
+        let border = GRID.border(&first, &last);
+        assert_eq!(border.len(), 60 * 7);
+        assert!(border.iter().all(|&(cell, length)| cell[0] == 0 && length == 3));
+        assert_eq!(GRID.window(&first).along(0), 0..200);
+        assert_eq!(GRID.window(&partition.0[1]).along(0), 47..103);
+    }
+
+    #[test]
+    fn ranks_beyond_the_elements_are_left_empty() {
+        let partition = Partition::bisect(4, &GRID, &[[5, 5, 5]], |_| ());
+        assert_eq!(partition.0.iter().map(Region::len).sum::<usize>(), 200 * 60 * 7);
+    }
+}

@@ -1,0 +1,48 @@
+//! What stays the same through a run: the case, its geometry and the compiled kernels.
+
+use super::arguments::{Open, Sph, components};
+use super::kernels::{self, Kernels};
+use super::layout::Layout;
+use super::model;
+use crate::case::Case;
+use crate::device::{Buffer, Device, Module, Plain, Real};
+use crate::error::Result;
+use crate::parallel::Comm;
+
+pub struct Engine<'a, R: Real> {
+    pub case: &'a Case,
+    pub layout: Layout,
+    pub comm: Comm,
+    pub device: Device,
+    pub module: Module,
+    pub kernels: Kernels<R>,
+    pub sites: Buffer<u8>,
+    /// Its addresses are null.
+    pub constants: Sph<R>,
+}
+
+impl<'a, R: Real> Engine<'a, R> {
+    pub fn new(case: &'a Case, layout: Layout, device: &Device, comm: Comm) -> Result<Self> {
+        let (program, kernels) = kernels::program(layout.structure, device.lanes::<R>());
+        let sites: Vec<u8> = layout.sites.kinds.iter().map(|&site| site as u8).collect();
+        let (kernel, layer_share) = model::smoothing(case, &layout.sites.lattice);
+        let (energy, dissipation) = model::ambient_turbulence(case, layout.reference_speed);
+        let constants = Sph {
+            kernel,
+            fluids: model::fluids(case),
+            slip: model::slip_law(case),
+            gravity: components(&case.domain.gravity),
+            spacing: R::from_f64(case.solver.spacing),
+            sound_speed: R::from_f64(layout.sound_speed),
+            open: Open {
+                layer_share,
+                inflow_energy: R::from_f64(energy),
+                inflow_dissipation: R::from_f64(dissipation),
+                ..Open::zeroed()
+            },
+            ..Sph::zeroed()
+        };
+        let (module, sites) = (device.load(&program)?, device.upload(&sites)?);
+        Ok(Self { case, layout, comm, device: device.clone(), module, kernels, sites, constants })
+    }
+}

@@ -1,0 +1,145 @@
+//! The SPH part of a checkpoint. These names are part of the checkpoint's format.
+
+use super::arguments::Record;
+use super::kernels::Structure;
+use super::layout::Layout;
+use super::particles::Parked;
+use crate::device::{Plain, Real};
+use crate::error::{Error, Result};
+use crate::parallel::{Partition, Region};
+use crate::run::{Column, Progress, SavedState};
+
+/// What a run has added up so far, the same on every rank.
+#[derive(Default)]
+pub struct Books {
+    pub progress: Progress,
+    pub last_dt: f64,
+    /// Volumes of the carrier and the dispersed fluid.
+    pub inflow: [f64; 2],
+    pub outflow: [f64; 2],
+    pub lost: u64,
+    /// The load that the last balancing left the fullest rank above the mean.
+    pub unavoidable_excess: f64,
+}
+
+const POSITIONS: [&str; 3] = ["position_x", "position_y", "position_z"];
+
+type Field<R> = (&'static str, fn(&mut Record<R>) -> &mut R);
+
+fn fields<R: Real>(structure: Structure) -> impl Iterator<Item = Field<R>> {
+    let all: [(bool, Field<R>); 7] = [
+        (true, ("velocity_x", |record| &mut record.velocity[0])),
+        (true, ("velocity_y", |record| &mut record.velocity[1])),
+        (structure.dimensions == 3, ("velocity_z", |record| &mut record.velocity[2])),
+        (true, ("pressure", |record| &mut record.pressure)),
+        (structure.mixture, ("dispersed_fraction", |record| &mut record.fraction)),
+        (structure.turbulent, ("turbulent_energy", |record| &mut record.energy)),
+        (structure.turbulent, ("dissipation", |record| &mut record.dissipation)),
+    ];
+    all.into_iter().filter_map(|(used, field)| used.then_some(field))
+}
+
+/// A position is `origin + period * value / 2^64`.
+fn frame_numbers(layout: &Layout) -> [(&'static str, Vec<f64>); 2] {
+    [("origin", layout.frame.origin), ("period", layout.frame.period)].map(|(name, v)| (name, v.as_slice().to_vec()))
+}
+
+pub fn save<R: Real>(layout: &Layout, books: &Books, partition: &Partition, parked: &Parked<R>) -> SavedState {
+    let progress = books.progress;
+    let regions = partition.0.iter().flat_map(|region| [region.low, region.high]).flatten();
+    let numbers = [
+        ("time", vec![progress.time]),
+        ("steps", vec![progress.steps as f64]),
+        ("elements", vec![progress.elements as f64]),
+        ("updates", vec![progress.updates as f64]),
+        ("max_speed", vec![progress.max_speed]),
+        ("load_excess", vec![progress.load_excess, books.unavoidable_excess]),
+        ("last_dt", vec![books.last_dt]),
+        ("inflow", books.inflow.into()),
+        ("outflow", books.outflow.into()),
+        ("lost", vec![books.lost as f64]),
+        ("reference_speed", vec![layout.reference_speed]),
+        ("sound_speed", vec![layout.sound_speed]),
+        ("faces", parked.faces.as_flattened().to_vec()),
+        ("regions", regions.map(f64::from).collect()),
+    ];
+    let numbers = numbers.into_iter().chain(frame_numbers(layout));
+    let mut state = SavedState { numbers: numbers.map(|(name, values)| (name.into(), values)).collect(), ..SavedState::default() };
+    for (axis, name) in POSITIONS.into_iter().enumerate().take(layout.structure.dimensions) {
+        let values = parked.records.iter().map(|record| record.position[axis].into() << (64 - R::BITS));
+        state.columns.insert(name.into(), Column::U64(values.collect()));
+    }
+    for (name, field) in fields::<R>(layout.structure) {
+        let values = parked.records.iter().copied().map(|mut record| -> f64 { (*field(&mut record)).into() });
+        let column = match R::BITS {
+            32 => Column::F32(values.map(|value| value as f32).collect()),
+            _ => Column::F64(values.collect()),
+        };
+        state.columns.insert(name.into(), column);
+    }
+    state
+}
+
+fn unfit(name: &str) -> Error {
+    Error::Failed(format!("the checkpoint's `{name}` is missing or does not fit its case"))
+}
+
+fn numbers<const N: usize>(state: &SavedState, name: &str) -> Result<[f64; N]> {
+    state.numbers.get(name).and_then(|values| values[..].try_into().ok()).ok_or_else(|| unfit(name))
+}
+
+/// Also restores the layout's speeds. There is a partition only for the rank count that saved it.
+pub fn restore<R: Real>(layout: &mut Layout, state: SavedState, ranks: usize) -> Result<(Books, Option<Partition>, Parked<R>)> {
+    let number = |name| numbers(&state, name).map(|[value]| value);
+    let list = |name| state.numbers.get(name).map_or(&[][..], Vec::as_slice);
+    if let Some((name, _)) = frame_numbers(layout).iter().find(|(name, values)| list(name) != values) {
+        return Err(unfit(name));
+    }
+    (layout.reference_speed, layout.sound_speed) = (number("reference_speed")?, number("sound_speed")?);
+    let [load_excess, unavoidable_excess] = numbers(&state, "load_excess")?;
+    let books = Books {
+        progress: Progress {
+            time: number("time")?,
+            steps: number("steps")? as u64,
+            elements: number("elements")? as usize,
+            updates: number("updates")? as u64,
+            max_speed: number("max_speed")?,
+            load_excess,
+        },
+        last_dt: number("last_dt")?,
+        inflow: numbers(&state, "inflow")?,
+        outflow: numbers(&state, "outflow")?,
+        lost: number("lost")? as u64,
+        unavoidable_excess,
+    };
+    let faces = list("faces").as_chunks().0.to_vec();
+    if faces.len() != layout.openings.faces.len() {
+        return Err(unfit("faces"));
+    }
+    let region = |[a, b, c, x, y, z]: [i32; 6]| Region { low: [a, b, c], high: [x, y, z] };
+    let regions: Vec<_> = list("regions").as_chunks().0.iter().map(|bounds| region(bounds.map(|bound| bound as i32))).collect();
+    let partition = (regions.len() == ranks).then_some(Partition(regions));
+    Ok((books, partition, Parked { records: records(layout.structure, &state)?, faces }))
+}
+
+fn records<R: Real>(structure: Structure, state: &SavedState) -> Result<Vec<Record<R>>> {
+    let mut records = Vec::new();
+    for (axis, name) in POSITIONS.into_iter().enumerate().take(structure.dimensions) {
+        let Some(Column::U64(values)) = state.columns.get(name) else { return Err(unfit(name)) };
+        records.resize(values.len(), Record::<R>::zeroed());
+        for (record, value) in records.iter_mut().zip(values) {
+            record.position[axis] = R::fixed(value >> (64 - R::BITS));
+        }
+    }
+    for (name, field) in fields::<R>(structure) {
+        let values: Vec<f64> = match state.columns.get(name) {
+            Some(Column::F32(values)) => values.iter().copied().map(f64::from).collect(),
+            Some(Column::F64(values)) => values.clone(),
+            _ => return Err(unfit(name)),
+        };
+        for (record, value) in records.iter_mut().zip(values) {
+            *field(record) = R::from_f64(value);
+        }
+    }
+    Ok(records)
+}

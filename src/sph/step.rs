@@ -1,0 +1,61 @@
+//! The order of the kernels in one advection step, which is made of several acoustic steps (Zhang,
+//! Rezavand and Hu 2020).
+
+use super::arguments::Report;
+use super::engine::Engine;
+use super::particles::Particles;
+use super::storage::words_of;
+use crate::device::Real;
+use crate::error::Result;
+
+impl<R: Real> Particles<'_, R> {
+    pub fn refresh_boundaries(&mut self, time: f64) -> Result<()> {
+        let Engine { case, layout, module, kernels, .. } = &*self.engine;
+        self.walls.update(case, &layout.frame, time)?;
+        self.faces.update(case, layout, time)?;
+        self.launch(kernels.update_faces, self.faces.own_count())?;
+        self.faces.share_states(module, &mut self.halo.courier)?;
+        self.launch(kernels.fill_buffers, self.faces.buffer_count())
+    }
+
+    /// Builds the lists that `step` asks for, and returns all ranks' fastest rate of exchange.
+    pub fn find_slow_terms(&mut self) -> Result<f64> {
+        let engine = self.engine.clone();
+        loop {
+            self.launch(engine.kernels.build_lists, self.clusters())?;
+            self.sweep(engine.kernels.survey)?;
+            self.sweep_with_halo(engine.kernels.find_rates, &self.storage.surveyed())?;
+            let report = self.take_report()?;
+            let overflowed = self.storage.lengthen_lists(&engine.device, report.longest_list as usize)?;
+            let ranks = engine.comm.all_gather([overflowed.into(), report.max_rate]);
+            if ranks.iter().all(|&[overflowed, _]| overflowed == 0) {
+                return Ok(f32::from_bits(ranks.iter().map(|&[_, rate]| rate).fold(0, u32::max)).into());
+            }
+        }
+    }
+
+    /// Takes `count` acoustic steps after one of `last_dt`, and sorts the particles for `accept`.
+    pub fn advance(&mut self, duration: f64, count: u64, mut last_dt: f64) -> Result<Report> {
+        let engine = self.engine.clone();
+        let (kernels, structure) = (&engine.kernels, engine.layout.structure);
+        let dt = duration / count as f64;
+        self.step.duration = R::from_f64(duration);
+        self.step.dt = R::from_f64(dt);
+        if structure.mixture || structure.turbulent {
+            self.sweep(kernels.advance_scalars)?;
+        }
+        let mut changed = words_of([&self.storage.now.fraction]);
+        for _ in 0..count {
+            self.step.kick = R::from_f64((last_dt + dt) / 2.0);
+            last_dt = dt;
+            self.sweep_with_halo(kernels.accelerate, &changed)?;
+            self.storage.take_next_motion();
+            self.sweep_with_halo(kernels.compress, &self.storage.motion())?;
+            self.storage.take_next_pressure();
+            changed = words_of([&self.storage.now.pressure]);
+        }
+        self.sweep(kernels.shift_particles)?;
+        self.launch(kernels.release_particles, self.faces.own_count())?;
+        self.sort_survivors()
+    }
+}
