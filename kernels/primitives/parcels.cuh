@@ -8,12 +8,14 @@ inline fixed& entry_of(const Packing& packing, int item, int field) {
 
 inline void pack(const Packing& packing, int item) {
     for (int field = 0; field < packing.field_count; ++field)
-        packing.words[(long long)item * packing.field_count + field] = entry_of(packing, item, field);
+        packing.words[(long long)item * packing.field_count + field] =
+            entry_of(packing, item, field);
 }
 
 inline void unpack(const Packing& packing, int item) {
     for (int field = 0; field < packing.field_count; ++field)
-        entry_of(packing, item, field) = packing.words[(long long)item * packing.field_count + field];
+        entry_of(packing, item, field) =
+            packing.words[(long long)item * packing.field_count + field];
 }
 
 // These two, with a scan between them, list the members of some runs of cells in a sorted set.

@@ -61,7 +61,7 @@ inline void for_each_candidate(const Grid& grid, const int* cell_start, const Bo
         low[i] = cell_along(cells, i, bounds.low[i] - (long long)steps - 1);
         high[i] = cell_along(cells, i, bounds.high[i] + (long long)steps + 1);
         // Only a rank whose cells span a whole period has to wrap around it.
-const bool periodic = cells.count[i] == cells.per_period[i];
+        const bool periodic = cells.count[i] == cells.per_period[i];
         if (!periodic || high[i] - low[i] >= cells.count[i]) {
             low[i] = periodic ? 0 : greater(low[i], 0);
             high[i] = periodic ? cells.count[i] - 1 : lesser(high[i], cells.count[i] - 1);

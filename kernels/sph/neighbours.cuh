@@ -75,9 +75,10 @@ inline void build_lists(const Sph& sph, int item) {
     if constexpr (OPEN)
         ends.buffer = append_within_reach(sph, cluster, sph.open.cell_start, buffer, list, 0);
     ends.own = append_within_reach(sph, cluster, sph.cell_start, particle, list, ends.buffer);
-ends.fluid = ends.own;
-if (sph.halo_count > 0)
-ends.fluid = append_within_reach(sph, cluster, sph.halo_cell_start, particle, list, ends.own);
+    ends.fluid = ends.own;
+    if (sph.halo_count > 0)
+        ends.fluid =
+            append_within_reach(sph, cluster, sph.halo_cell_start, particle, list, ends.own);
     ends.wall = append_within_reach(sph, cluster, sph.walls.cell_start, ghost, list, ends.fluid);
     atomic_max(&sph.report->longest_list, unsigned(ends.wall));
     sph.lists.ends[item] = ends.wall < sph.lists.capacity ? ends : ListEnds{};
@@ -93,10 +94,12 @@ struct Neighbourhood {
         const int cluster = (a - sph.first) / CLUSTER;
         list = sph.lists.entries + (long long)cluster * sph.lists.capacity;
         ends = sph.lists.ends[cluster];
-}
+    }
 
-// Clusters that need no halo go first, while it is on its way.
-bool is_due(const Sph& sph) const { return (ends.fluid > ends.own) == bool(sph.step.at_border); }
+    // Clusters that need no halo go first, while it is on its way.
+    bool is_due(const Sph& sph) const {
+        return (ends.fluid > ends.own) == bool(sph.step.at_border);
+    }
 };
 
 struct Pair : Link<Real> {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::{CaseArguments, say};
 use crate::error::{Error, Result};
 use crate::output::draw_setup;
+use crate::parallel::Comm;
 use crate::sph;
 
 #[derive(clap::Args)]
@@ -19,7 +20,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let layout = sph::Layout::new(&case)?;
+    let layout = sph::Layout::new(&case, Comm::alone())?;
     say!(
         stdout,
         "{}: {} in {}D",
@@ -30,7 +31,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     for (label, figure) in layout.figures(&case) {
         say!(stdout, "  {label:16} {figure}");
     }
-    for warning in layout.warnings(&case) {
+    for warning in layout.warnings() {
         say!(stderr, "warning: {warning}");
     }
 

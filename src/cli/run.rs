@@ -30,12 +30,12 @@ pub fn execute(arguments: &Arguments, comm: Comm) -> Result<()> {
         .unwrap_or_else(|| arguments.case.default_output(""));
     Folder::check(&out, arguments.overwrite)?;
     let summary = arguments.machine.with_threads(comm, || {
-        let layout = sph::Layout::new(&case)?;
+        let layout = sph::Layout::new(&case, comm)?;
         let device = arguments.machine.open_device(comm)?;
         for (label, figure) in layout.figures(&case) {
             say!(stderr, "{label}: {figure}");
         }
-        let mut solver = sph::start(&case, layout, &device)?;
+        let mut solver = sph::start(&case, layout, &device, comm)?;
         // Only now, so that a run that cannot start removes no earlier result.
         let folder = Folder::create(&out, arguments.overwrite)?;
         run::run(&case, solver.as_mut(), folder, run::Options::on(&device))

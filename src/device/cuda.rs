@@ -217,20 +217,26 @@ impl Gpu {
     }
 
     pub(super) fn synchronize(&self) -> Result<()> {
-self.stream.synchronize().map_err(failed("run the kernels"))
-}
+        self.stream.synchronize().map_err(failed("run the kernels"))
+    }
 
-pub(super) fn pinned<T: Plain>(&self, len: usize) -> Result<Pinned<T>> {
-let (context, bytes) = (self.stream.context().clone(), (len * size_of::<T>()).max(1));
-// SAFETY: the memory is zeroed before anything reads it.
-let start = context.bind_to_thread().and_then(|()| unsafe { driver::result::malloc_host(bytes, 0) });
-let start = start.map_err(failed("pin host memory"))?;
-// SAFETY: this is exactly the allocation.
-unsafe { start.write_bytes(0, bytes) };
-Ok(Pinned { start: start.cast(), len, _context: context })
-}
+    pub(super) fn pinned<T: Plain>(&self, len: usize) -> Result<Pinned<T>> {
+        let (context, bytes) = (self.stream.context().clone(), (len * size_of::<T>()).max(1));
+        // SAFETY: the memory is zeroed before anything reads it.
+        let start = context
+            .bind_to_thread()
+            .and_then(|()| unsafe { driver::result::malloc_host(bytes, 0) });
+        let start = start.map_err(failed("pin host memory"))?;
+        // SAFETY: this is exactly the allocation.
+        unsafe { start.write_bytes(0, bytes) };
+        Ok(Pinned {
+            start: start.cast(),
+            len,
+            _context: context,
+        })
+    }
 
-pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {
+    pub(super) fn zeroed(&self, bytes: usize) -> Result<Memory> {
         let slice = self
             .stream
             .alloc_zeros(bytes)

@@ -65,12 +65,16 @@ pub struct Ptr<T>(u64, PhantomData<T>);
 impl<T> Ptr<T> {
     pub(super) fn new(address: u64) -> Self {
         Self(address, PhantomData)
-}
+    }
 
-pub(super) fn address(self) -> u64 { self.0 }
+    pub(super) fn address(self) -> u64 {
+        self.0
+    }
 
-/// The place `words` values of `W` further on, seen as holding those.
-pub fn words<W>(self, words: usize) -> Ptr<W> { Ptr::new(self.0 + (words * size_of::<W>()) as u64) }
+    /// The place `words` values of `W` further on, seen as holding those.
+    pub fn words<W>(self, words: usize) -> Ptr<W> {
+        Ptr::new(self.0 + (words * size_of::<W>()) as u64)
+    }
 }
 
 // SAFETY: both back ends have 64-bit pointers, and Rust never follows this one.

@@ -18,7 +18,11 @@ impl<T: Plain> Mailbox<T> {
             Device::Cuda(gpu) if !direct => Some(gpu.pinned(len)?),
             _ => None,
         };
-        Ok(Self { device: device.clone(), buffer: device.zeroed(len)?, pinned })
+        Ok(Self {
+            device: device.clone(),
+            buffer: device.zeroed(len)?,
+            pinned,
+        })
     }
 
     /// Forgets the contents if it has to grow.

@@ -74,13 +74,23 @@ pub struct Courier<R: Real> {
     kernels: CourierKernels<R>,
     outbox: Mailbox<R::Fixed>,
     inbox: Mailbox<R::Fixed>,
-    
 }
 
 impl<R: Real> Courier<R> {
-    pub fn new(comm: Comm, peers: Vec<usize>, device: &Device, kernels: CourierKernels<R>) -> Result<Self> {
+    pub fn new(
+        comm: Comm,
+        peers: Vec<usize>,
+        device: &Device,
+        kernels: CourierKernels<R>,
+    ) -> Result<Self> {
         let (outbox, inbox) = (Mailbox::new(device, 0)?, Mailbox::new(device, 0)?);
-        Ok(Self { comm, peers, kernels, outbox, inbox })
+        Ok(Self {
+            comm,
+            peers,
+            kernels,
+            outbox,
+            inbox,
+        })
     }
 
     pub fn has_peers(&self) -> bool {
@@ -90,8 +100,15 @@ impl<R: Real> Courier<R> {
     /// Tells each peer how many entries it will get, and returns how many each will send.
     pub fn announce(&self, counts: &[usize]) -> Vec<usize> {
         let counts: Vec<_> = counts.iter().map(|&count| [count as u64]).collect();
-        let lists: Vec<_> = self.peers.iter().zip(&counts).map(|(&peer, count)| (peer, &count[..])).collect();
-        let told = self.comm.trade_known(&lists, self.peers.iter().map(|&peer| (peer, 1)));
+        let lists: Vec<_> = self
+            .peers
+            .iter()
+            .zip(&counts)
+            .map(|(&peer, count)| (peer, &count[..]))
+            .collect();
+        let told = self
+            .comm
+            .trade_known(&lists, self.peers.iter().map(|&peer| (peer, 1)));
         told.iter().map(|count| count[0] as usize).collect()
     }
 
@@ -105,7 +122,8 @@ impl<R: Real> Courier<R> {
         meanwhile: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
         let fields = cargo.from.len();
-        let [sent, received] = [outgoing, incoming].map(|entries| entries.counts.iter().sum::<usize>());
+        let [sent, received] =
+            [outgoing, incoming].map(|entries| entries.counts.iter().sum::<usize>());
         if fields * (sent + received) == 0 {
             return meanwhile();
         }
@@ -125,20 +143,35 @@ impl<R: Real> Courier<R> {
             let parcel = |(&rank, &count): (&usize, &usize)| {
                 let bytes = count * fields * size_of::<R::Fixed>();
                 address += bytes as u64;
-                Parcel { rank, address: address - bytes as u64, bytes }
+                Parcel {
+                    rank,
+                    address: address - bytes as u64,
+                    bytes,
+                }
             };
             self.peers.iter().zip(entries.counts).map(parcel).collect()
         };
 
         self.outbox.reserve(sent * fields)?;
         self.inbox.reserve(received * fields)?;
-        module.launch(self.kernels.pack, sent, &packing(cargo.from, outgoing, &self.outbox))?;
+        module.launch(
+            self.kernels.pack,
+            sent,
+            &packing(cargo.from, outgoing, &self.outbox),
+        )?;
         self.outbox.publish(sent * fields)?;
-        let (sends, receives) = (parcels(outgoing, self.outbox.address()), parcels(incoming, self.inbox.address()));
+        let (sends, receives) = (
+            parcels(outgoing, self.outbox.address()),
+            parcels(incoming, self.inbox.address()),
+        );
         // SAFETY: the mailboxes have room for the parcels, and only this function touches them.
         unsafe { self.comm.exchange(&sends, &receives, meanwhile) }?;
         self.inbox.collect(received * fields)?;
-        module.launch(self.kernels.unpack, received, &packing(cargo.to, incoming, &self.inbox))
+        module.launch(
+            self.kernels.unpack,
+            received,
+            &packing(cargo.to, incoming, &self.inbox),
+        )
     }
 }
 
@@ -193,7 +226,11 @@ impl Selection {
         module.launch(kernels.measure_runs, self.runs.len(), &arguments(self))?;
         self.scanner.scan(module, &self.offsets, 0)?;
         let offsets = self.offsets.read(0, self.offsets.len())?;
-        self.counts = self.first_runs.windows(2).map(|runs| (offsets[runs[1]] - offsets[runs[0]]) as usize).collect();
+        self.counts = self
+            .first_runs
+            .windows(2)
+            .map(|runs| (offsets[runs[1]] - offsets[runs[0]]) as usize)
+            .collect();
         let total = offsets[self.runs.len()] as usize;
         if total > self.indices.len() {
             self.indices = device.zeroed(total + total / 4)?;
@@ -202,6 +239,10 @@ impl Selection {
     }
 
     pub fn entries(&self) -> Entries<'_> {
-        Entries { counts: &self.counts, first: 0, indices: Some(&self.indices) }
+        Entries {
+            counts: &self.counts,
+            first: 0,
+            indices: Some(&self.indices),
+        }
     }
 }

@@ -34,7 +34,9 @@ impl Region {
     /// Cells are numbered along x first.
     pub fn index(&self, cell: Cell) -> usize {
         let place = |axis: usize| (cell[axis] - self.low[axis]) as usize;
-        (0..3).rev().fold(0, |index, axis| index * self.along(axis).len() + place(axis))
+        (0..3).rev().fold(0, |index, axis| {
+            index * self.along(axis).len() + place(axis)
+        })
     }
 }
 
@@ -49,8 +51,15 @@ pub struct CellGrid {
 impl CellGrid {
     /// Whether a coordinate lies in the region or its halo.
     fn reaches(&self, region: &Region, axis: usize, along: i32) -> bool {
-        let (past_start, length) = (along - region.low[axis] + self.halo[axis], region.along(axis).len());
-        let wrapped = if self.periodic[axis] { past_start.rem_euclid(self.count[axis]) } else { past_start };
+        let (past_start, length) = (
+            along - region.low[axis] + self.halo[axis],
+            region.along(axis).len(),
+        );
+        let wrapped = if self.periodic[axis] {
+            past_start.rem_euclid(self.count[axis])
+        } else {
+            past_start
+        };
         region.len() > 0 && (0..length as i32 + 2 * self.halo[axis]).contains(&wrapped)
     }
 
@@ -62,7 +71,8 @@ impl CellGrid {
     pub fn window(&self, region: &Region) -> Region {
         let mut window = *region;
         for axis in (0..3).filter(|_| region.len() > 0) {
-            let mut reached = (0..self.count[axis]).filter(|&along| self.reaches(region, axis, along));
+            let mut reached =
+                (0..self.count[axis]).filter(|&along| self.reaches(region, axis, along));
             window.low[axis] = reached.next().unwrap_or(0);
             window.high[axis] = reached.next_back().unwrap_or(window.low[axis]) + 1;
         }
@@ -72,10 +82,16 @@ impl CellGrid {
     /// The cells of `region` in the halo of `other`, as runs along x: each a first cell and a length.
     pub fn border(&self, region: &Region, other: &Region) -> Vec<(Cell, i32)> {
         let [xs, ys, zs] = [0, 1, 2].map(|axis| -> Vec<i32> {
-            region.along(axis).filter(|&along| self.reaches(other, axis, along)).collect()
+            region
+                .along(axis)
+                .filter(|&along| self.reaches(other, axis, along))
+                .collect()
         });
         let rows = zs.iter().flat_map(|&z| ys.iter().map(move |&y| (y, z)));
-        let runs = |(y, z)| xs.chunk_by(|a, b| a + 1 == *b).map(move |run| ([run[0], y, z], run.len() as i32));
+        let runs = |(y, z)| {
+            xs.chunk_by(|a, b| a + 1 == *b)
+                .map(move |run| ([run[0], y, z], run.len() as i32))
+        };
         rows.flat_map(runs).collect()
     }
 }
@@ -93,15 +109,23 @@ impl Partition {
 
     fn bisect(ranks: usize, grid: &CellGrid, elements: &[Cell], sum: impl Fn(&mut [f64])) -> Self {
         // A group of ranks, from its first, and the region that they have yet to share out.
-        let mut groups = vec![(0..ranks, Region { low: [0; 3], high: grid.count })];
+        let mut groups = vec![(
+            0..ranks,
+            Region {
+                low: [0; 3],
+                high: grid.count,
+            },
+        )];
         let mut group_of = vec![0_u32; elements.len()];
-        let axis_start = [0, grid.count[0], grid.count[0] + grid.count[1]].map(|start| start as usize);
+        let axis_start =
+            [0, grid.count[0], grid.count[0] + grid.count[1]].map(|start| start as usize);
         let stride = axis_start[2] + grid.count[2] as usize;
         while groups.len() < ranks {
             let mut histograms = vec![0.0; groups.len() * stride];
             for (cell, &group) in elements.iter().zip(&group_of) {
                 for axis in 0..3 {
-                    histograms[group as usize * stride + axis_start[axis] + cell[axis] as usize] += 1.0;
+                    histograms[group as usize * stride + axis_start[axis] + cell[axis] as usize] +=
+                        1.0;
                 }
             }
             sum(&mut histograms);
@@ -117,7 +141,8 @@ impl Partition {
                 let shares = [middle - ranks.start, ranks.end - middle].map(|ranks| ranks as f64);
                 let cuts = (0..3).map(|axis| {
                     let cells = region.along(axis);
-                    let counts = &histograms[axis_start[axis]..][cells.start as usize..cells.end as usize];
+                    let counts =
+                        &histograms[axis_start[axis]..][cells.start as usize..cells.end as usize];
                     let (cost, cut) = best_cut(counts, shares, grid.halo[axis] as usize);
                     (cost, axis, cells.start + cut as i32)
                 });
@@ -137,7 +162,9 @@ impl Partition {
 
     /// The ranks whose regions come within the halo of `rank`'s.
     pub fn peers(&self, grid: &CellGrid, rank: usize) -> Vec<usize> {
-        let borders = |other: &usize| *other != rank && !grid.border(&self.0[rank], &self.0[*other]).is_empty();
+        let borders = |other: &usize| {
+            *other != rank && !grid.border(&self.0[rank], &self.0[*other]).is_empty()
+        };
         (0..self.0.len()).filter(borders).collect()
     }
 
@@ -151,11 +178,16 @@ impl Partition {
         for (element, &cell) in elements.into_iter().zip(cells) {
             // Neighbours in the list are mostly neighbours in space.
             if !self.0[owner].contains(cell) {
-                owner = self.0.iter().position(|region| region.contains(cell)).unwrap_or(owner);
+                owner = self
+                    .0
+                    .iter()
+                    .position(|region| region.contains(cell))
+                    .unwrap_or(owner);
             }
             lists[owner].push(element);
         }
-        comm.all_to_all(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>()).concat()
+        comm.all_to_all(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>())
+            .concat()
     }
 }
 
@@ -171,7 +203,9 @@ fn best_cut(counts: &[f64], shares: [f64; 2], halo: usize) -> (f64, usize) {
         }
     }
     let (load, cut) = best;
-    let band: f64 = counts[cut.saturating_sub(halo)..(cut + halo).min(counts.len())].iter().sum();
+    let band: f64 = counts[cut.saturating_sub(halo)..(cut + halo).min(counts.len())]
+        .iter()
+        .sum();
     (load + HALO_COST * band / (shares[0] + shares[1]), cut)
 }
 
@@ -179,7 +213,11 @@ fn best_cut(counts: &[f64], shares: [f64; 2], halo: usize) -> (f64, usize) {
 mod tests {
     use super::*;
 
-    const GRID: CellGrid = CellGrid { count: [200, 60, 7], periodic: [true, false, false], halo: [3, 2, 2] };
+    const GRID: CellGrid = CellGrid {
+        count: [200, 60, 7],
+        periodic: [true, false, false],
+        halo: [3, 2, 2],
+    };
 
     fn cells() -> impl Iterator<Item = Cell> {
         (0..7).flat_map(|z| (0..60).flat_map(move |y| (0..200).map(move |x| [x, y, z])))
@@ -191,10 +229,19 @@ mod tests {
         for ranks in [1, 2, 3, 5, 8] {
             let Partition(regions) = Partition::bisect(ranks, &GRID, &wedge, |_| ());
             assert_eq!(regions.len(), ranks);
-            assert!(cells().all(|cell| regions.iter().filter(|region| region.contains(cell)).count() == 1));
+            assert!(cells().all(|cell| {
+                regions
+                    .iter()
+                    .filter(|region| region.contains(cell))
+                    .count()
+                    == 1
+            }));
             for region in regions {
                 let load = wedge.iter().filter(|&&cell| region.contains(cell)).count();
-                assert!((load * ranks) as f64 <= 1.05 * wedge.len() as f64, "{ranks}: {region:?}");
+                assert!(
+                    (load * ranks) as f64 <= 1.05 * wedge.len() as f64,
+                    "{ranks}: {region:?}"
+                );
             }
         }
     }
@@ -206,7 +253,11 @@ mod tests {
         let (first, last) = (partition.0[0], partition.0[3]);
         let border = GRID.border(&first, &last);
         assert_eq!(border.len(), 60 * 7);
-        assert!(border.iter().all(|&(cell, length)| cell[0] == 0 && length == 3));
+        assert!(
+            border
+                .iter()
+                .all(|&(cell, length)| cell[0] == 0 && length == 3)
+        );
         assert_eq!(GRID.window(&first).along(0), 0..200);
         assert_eq!(GRID.window(&partition.0[1]).along(0), 47..103);
     }
@@ -214,6 +265,9 @@ mod tests {
     #[test]
     fn ranks_beyond_the_elements_are_left_empty() {
         let partition = Partition::bisect(4, &GRID, &[[5, 5, 5]], |_| ());
-        assert_eq!(partition.0.iter().map(Region::len).sum::<usize>(), 200 * 60 * 7);
+        assert_eq!(
+            partition.0.iter().map(Region::len).sum::<usize>(),
+            200 * 60 * 7
+        );
     }
 }

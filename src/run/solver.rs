@@ -36,8 +36,8 @@ pub struct Progress {
     /// Elements summed over all steps.
     pub updates: u64,
     pub max_speed: f64,
-/// The most that one rank's elements have exceeded the mean, as a share of it.
-pub load_excess: f64,
+    /// The most that one rank's elements have exceeded the mean, as a share of it.
+    pub load_excess: f64,
 }
 
 /// The flow at one point; all zero where there is no fluid.

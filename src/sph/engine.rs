@@ -43,6 +43,15 @@ impl<'a, R: Real> Engine<'a, R> {
             ..Sph::zeroed()
         };
         let (module, sites) = (device.load(&program)?, device.upload(&sites)?);
-        Ok(Self { case, layout, comm, device: device.clone(), module, kernels, sites, constants })
+        Ok(Self {
+            case,
+            layout,
+            comm,
+            device: device.clone(),
+            module,
+            kernels,
+            sites,
+            constants,
+        })
     }
 }

@@ -33,24 +33,48 @@ pub struct Faces<R: Real> {
 }
 
 impl<R: Real> Faces<R> {
-    pub fn new(case: &Case, layout: &Layout, territory: &Territory, memories: &[Memory], device: &Device) -> Result<Self> {
+    pub fn new(
+        case: &Case,
+        layout: &Layout,
+        territory: &Territory,
+        memories: &[Memory],
+        device: &Device,
+    ) -> Result<Self> {
         let (frame, all) = (&layout.frame, &layout.openings.faces);
-        let cells: Vec<_> = all.iter().map(|face| frame.cell_at::<R>(&face.position)).collect();
-        let own: Vec<_> = (0..all.len()).filter(|&face| territory.region.contains(cells[face])).collect();
+        let cells: Vec<_> = all
+            .iter()
+            .map(|face| frame.cell_at::<R>(&face.position))
+            .collect();
+        let own: Vec<_> = (0..all.len())
+            .filter(|&face| territory.region.contains(cells[face]))
+            .collect();
         let (mut local, mut shared) = (own.clone(), Vec::new());
         let (mut shared_counts, mut copy_counts) = (Vec::new(), Vec::new());
         for (_, peer) in &territory.peers {
             let before = (shared.len(), local.len());
-            shared.extend((0..).zip(&own).filter(|(_, face)| frame.cells.is_near(peer, cells[**face])).map(|(i, _)| i));
-            let is_copied = |&face: &usize| peer.contains(cells[face]) && frame.cells.is_near(&territory.region, cells[face]);
+            shared.extend(
+                (0..)
+                    .zip(&own)
+                    .filter(|(_, face)| frame.cells.is_near(peer, cells[**face]))
+                    .map(|(i, _)| i),
+            );
+            let is_copied = |&face: &usize| {
+                peer.contains(cells[face]) && frame.cells.is_near(&territory.region, cells[face])
+            };
             local.extend((0..all.len()).filter(is_copied));
             shared_counts.push(shared.len() - before.0);
             copy_counts.push(local.len() - before.1);
         }
 
         let local_index: HashMap<usize, i32> = local.iter().copied().zip(0..).collect();
-        let members = layout.openings.buffers.iter().copied().filter(|member| local_index.contains_key(&member.face));
-        let (members, cell_start) = frame.sort::<R, _>(&territory.window, members, |member| member.position);
+        let members = layout
+            .openings
+            .buffers
+            .iter()
+            .copied()
+            .filter(|member| local_index.contains_key(&member.face));
+        let (members, cell_start) =
+            frame.sort::<R, _>(&territory.window, members, |member| member.position);
         let particle = |member: &Member| BufferParticle {
             position: frame.encode::<R>(&member.position),
             face: local_index[&member.face],
@@ -65,7 +89,11 @@ impl<R: Real> Faces<R> {
         };
         let state = |&face: &usize| {
             let [credit, mirror] = memories[face].map(R::from_f64);
-            FaceState { credit, mirror, ..FaceState::zeroed() }
+            FaceState {
+                credit,
+                mirror,
+                ..FaceState::zeroed()
+            }
         };
         let mut faces = Self {
             unsteady: true,
@@ -73,7 +101,12 @@ impl<R: Real> Faces<R> {
             shared: device.upload(&shared)?,
             shared_counts,
             copy_counts,
-            faces: device.upload(&local.iter().map(|&index| face(&all[index])).collect::<Vec<_>>())?,
+            faces: device.upload(
+                &local
+                    .iter()
+                    .map(|&index| face(&all[index]))
+                    .collect::<Vec<_>>(),
+            )?,
             imposed: device.zeroed(own.len())?,
             states: device.upload(&local.iter().map(state).collect::<Vec<_>>())?,
             particles: device.upload(&members.iter().map(particle).collect::<Vec<_>>())?,
@@ -99,22 +132,52 @@ impl<R: Real> Faces<R> {
             return Ok(());
         }
         let values = layout.openings.values(case, time)?;
-        self.fastest_imposed = values.iter().map(|values| values.velocity.norm()).fold(0.0, f64::max);
+        self.fastest_imposed = values
+            .iter()
+            .map(|values| values.velocity.norm())
+            .fold(0.0, f64::max);
         let record = |values: &Values| Imposed {
             velocity: components(&values.velocity),
             pressure: R::from_f64(values.pressure),
             fraction: R::from_f64(values.fraction),
         };
-        self.imposed.write(0, &self.own.iter().map(|&face| record(&values[face])).collect::<Vec<_>>())
+        self.imposed.write(
+            0,
+            &self
+                .own
+                .iter()
+                .map(|&face| record(&values[face]))
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// Brings the copies up to date.
     pub fn share_states(&self, module: &Module, courier: &mut Courier<R>) -> Result<()> {
         let stride = size_of::<FaceState<R>>() / size_of::<R>();
-        let words: Vec<_> = (0..stride).map(|word| self.states.ptr().words(word)).collect();
-        let outgoing = Entries { counts: &self.shared_counts, first: 0, indices: Some(&self.shared) };
-        let incoming = Entries { counts: &self.copy_counts, first: self.own.len(), indices: None };
-        courier.carry(module, &Cargo { from: &words, to: &words, stride }, outgoing, incoming, || Ok(()))
+        let words: Vec<_> = (0..stride)
+            .map(|word| self.states.ptr().words(word))
+            .collect();
+        let outgoing = Entries {
+            counts: &self.shared_counts,
+            first: 0,
+            indices: Some(&self.shared),
+        };
+        let incoming = Entries {
+            counts: &self.copy_counts,
+            first: self.own.len(),
+            indices: None,
+        };
+        courier.carry(
+            module,
+            &Cargo {
+                from: &words,
+                to: &words,
+                stride,
+            },
+            outgoing,
+            incoming,
+            || Ok(()),
+        )
     }
 
     /// Of all ranks' faces.

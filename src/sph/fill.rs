@@ -78,12 +78,29 @@ pub fn fill_at(case: &Case, point: &Vector) -> Option<usize> {
 }
 
 /// The particle that the case's fills put in a cell, if any.
-pub fn particle_in(case: &Case, sites: &Sites, cell: usize) -> Result<Option<Particle>, InputError> {
-    let Some(position) = sites.room(cell) else { return Ok(None) };
-    let Some(entry) = fill_at(case, &position) else { return Ok(None) };
+pub fn particle_in(
+    case: &Case,
+    sites: &Sites,
+    cell: usize,
+) -> Result<Option<Particle>, InputError> {
+    let Some(position) = sites.room(cell) else {
+        return Ok(None);
+    };
+    let Some(entry) = fill_at(case, &position) else {
+        return Ok(None);
+    };
     let fill = &case.fills[entry];
-    let formulas = Formulas { case, table: "fill", entry, point: position, time: 0.0 };
-    let pressure = fill.pressure.as_ref().map(|formula| formulas.number("pressure", formula));
+    let formulas = Formulas {
+        case,
+        table: "fill",
+        entry,
+        point: position,
+        time: 0.0,
+    };
+    let pressure = fill
+        .pressure
+        .as_ref()
+        .map(|formula| formulas.number("pressure", formula));
     Ok(Some(Particle {
         position,
         velocity: formulas.velocity(&fill.velocity)?,

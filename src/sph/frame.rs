@@ -20,15 +20,27 @@ impl Frame {
         let mut frame = Self {
             origin: lattice.origin(),
             period: Vector::repeat(1.0),
-            cells: CellGrid { count: [1; 3], periodic: lattice.periodic, halo: [0; 3] },
+            cells: CellGrid {
+                count: [1; 3],
+                periodic: lattice.periodic,
+                halo: [0; 3],
+            },
             cells_per_period: [1; 3],
-            lattice: Cells { first: [0; 3], count: [1; 3], per_period: [1; 3] },
+            lattice: Cells {
+                first: [0; 3],
+                count: [1; 3],
+                per_period: [1; 3],
+            },
         };
         // Cells one spacing long and a few wide make a run of sorted particles a compact cluster.
         let row_width = if lattice.dimensions == 2 { 3 } else { 2 };
         for axis in lattice.axes() {
             let span = lattice.span(axis);
-            let rows = if axis == 0 { span } else { (span + row_width - 1) / row_width };
+            let rows = if axis == 0 {
+                span
+            } else {
+                (span + row_width - 1) / row_width
+            };
             let lengths = if lattice.periodic[axis] { 1 } else { 2 };
             let length = f64::from(span) * lattice.cell_size[axis];
             frame.period[axis] = f64::from(lengths) * length;
@@ -41,7 +53,11 @@ impl Frame {
 
     pub fn cells_of(&self, region: &Region) -> Cells {
         let count = [0, 1, 2].map(|axis| region.along(axis).len() as i32);
-        Cells { first: region.low, count, per_period: self.cells_per_period }
+        Cells {
+            first: region.low,
+            count,
+            per_period: self.cells_per_period,
+        }
     }
 
     pub fn grid<R: Real>(&self, window: &Region, sites: Ptr<u8>) -> Grid<R> {
@@ -84,7 +100,9 @@ impl Frame {
         place: impl Fn(&T) -> Vector,
     ) -> (Vec<T>, Vec<i32>) {
         let cell = |member: &T| self.cell_at::<R>(&place(member));
-        let mut members: Vec<T> = members.filter(|member| window.contains(cell(member))).collect();
+        let mut members: Vec<T> = members
+            .filter(|member| window.contains(cell(member)))
+            .collect();
         members.sort_by_cached_key(|member| window.index(cell(member)));
         let mut starts = vec![0; window.len() + 1];
         for member in &members {

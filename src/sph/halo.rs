@@ -21,14 +21,22 @@ pub struct Halo<R: Real> {
 
 impl<R: Real> Halo<R> {
     pub fn new(engine: &Engine<R>, territory: &Territory) -> Result<Self> {
-        let Territory { region, window, peers } = territory;
+        let Territory {
+            region,
+            window,
+            peers,
+        } = territory;
         let (grid, device, kernels) = (&engine.layout.frame.cells, &engine.device, &engine.kernels);
         let theirs = peers.iter().map(|(_, peer)| grid.border(peer, region));
         let ours = peers.iter().map(|(_, peer)| grid.border(region, peer));
         let ranks = peers.iter().map(|&(rank, _)| rank).collect();
         Ok(Self {
             courier: Courier::new(engine.comm, ranks, device, kernels.courier)?,
-            cell_start: device.zeroed(if peers.is_empty() { 0 } else { window.len() + 1 })?,
+            cell_start: device.zeroed(if peers.is_empty() {
+                0
+            } else {
+                window.len() + 1
+            })?,
             emigrants: Selection::new(device, kernels.scan, window, theirs)?,
             border: Selection::new(device, kernels.scan, window, ours)?,
             copies: vec![0; peers.len()],
@@ -47,9 +55,19 @@ impl<R: Real> Particles<'_, R> {
             return Ok(());
         }
         let engine = self.engine.clone();
-        let Engine { device, module, kernels, .. } = &*engine;
-        self.halo.emigrants.select(device, module, kernels.courier, &self.cell_start)?;
-        let counts = self.halo.courier.announce(self.halo.emigrants.entries().counts);
+        let Engine {
+            device,
+            module,
+            kernels,
+            ..
+        } = &*engine;
+        self.halo
+            .emigrants
+            .select(device, module, kernels.courier, &self.cell_start)?;
+        let counts = self
+            .halo
+            .courier
+            .announce(self.halo.emigrants.entries().counts);
         let arrivals: usize = counts.iter().sum();
         self.reserve(arrivals)?;
 
@@ -57,9 +75,19 @@ impl<R: Real> Particles<'_, R> {
         if arrivals + outgoing.counts.iter().sum::<usize>() == 0 {
             return Ok(());
         }
-        let incoming = Entries { counts: &counts, first: self.first + self.count, indices: None };
-        let cargo = Cargo { from: &words, to: &words, stride: 1 };
-        self.halo.courier.carry(module, &cargo, outgoing, incoming, || Ok(()))?;
+        let incoming = Entries {
+            counts: &counts,
+            first: self.first + self.count,
+            indices: None,
+        };
+        let cargo = Cargo {
+            from: &words,
+            to: &words,
+            stride: 1,
+        };
+        self.halo
+            .courier
+            .carry(module, &cargo, outgoing, incoming, || Ok(()))?;
         self.count += arrivals;
         self.sort_residents()
     }
@@ -72,30 +100,90 @@ impl<R: Real> Particles<'_, R> {
             return self.reserve(releases).map(drop);
         }
         let engine = self.engine.clone();
-        let Engine { device, module, kernels, layout, .. } = &*engine;
-        self.halo.border.select(device, module, kernels.courier, &self.cell_start)?;
-        self.halo.copies = self.halo.courier.announce(self.halo.border.entries().counts);
+        let Engine {
+            device,
+            module,
+            kernels,
+            layout,
+            ..
+        } = &*engine;
+        self.halo
+            .border
+            .select(device, module, kernels.courier, &self.cell_start)?;
+        self.halo.copies = self
+            .halo
+            .courier
+            .announce(self.halo.border.entries().counts);
         let first = self.reserve(self.halo.count().max(releases))?;
 
-        let Halo { courier, border, copies, cell_start, .. } = &mut self.halo;
-        let cargo = Cargo { from: &self.storage.now.words(), to: &self.storage.next.words(), stride: 1 };
-        let incoming = Entries { counts: copies, first, indices: None };
-        courier.carry(module, &cargo, border.entries(), incoming, || cell_start.clear())?;
+        let Halo {
+            courier,
+            border,
+            copies,
+            cell_start,
+            ..
+        } = &mut self.halo;
+        let cargo = Cargo {
+            from: &self.storage.now.words(),
+            to: &self.storage.next.words(),
+            stride: 1,
+        };
+        let incoming = Entries {
+            counts: copies,
+            first,
+            indices: None,
+        };
+        courier.carry(module, &cargo, border.entries(), incoming, || {
+            cell_start.clear()
+        })?;
 
         let view = self.view();
-        let sort = self.storage.sort(&self.halo.cell_start, first, layout.frame.cells_of(&self.territory.window));
-        let view = Sph { now: view.next, next: view.now, sort, ..view };
-        self.sort(kernels.count_residents, self.halo.count(), &view, &self.halo.cell_start)
+        let sort = self.storage.sort(
+            &self.halo.cell_start,
+            first,
+            layout.frame.cells_of(&self.territory.window),
+        );
+        let view = Sph {
+            now: view.next,
+            next: view.now,
+            sort,
+            ..view
+        };
+        self.sort(
+            kernels.count_residents,
+            self.halo.count(),
+            &view,
+            &self.halo.cell_start,
+        )
     }
 
     /// Sweeps a kernel that reads the halo's `fields`, which are brought up to date while it works
     /// on the interior.
-    pub fn sweep_with_halo(&mut self, kernel: Kernel<Sph<R>>, fields: &[Ptr<R::Fixed>]) -> Result<()> {
+    pub fn sweep_with_halo(
+        &mut self,
+        kernel: Kernel<Sph<R>>,
+        fields: &[Ptr<R::Fixed>],
+    ) -> Result<()> {
         let (module, items, mut view) = (&self.engine.module, self.lane_groups(), self.view());
-        let Halo { courier, border, copies, .. } = &mut self.halo;
-        let cargo = Cargo { from: fields, to: fields, stride: 1 };
-        let incoming = Entries { counts: copies, first: 0, indices: Some(self.storage.places()) };
-        courier.carry(module, &cargo, border.entries(), incoming, || module.launch(kernel, items, &view))?;
+        let Halo {
+            courier,
+            border,
+            copies,
+            ..
+        } = &mut self.halo;
+        let cargo = Cargo {
+            from: fields,
+            to: fields,
+            stride: 1,
+        };
+        let incoming = Entries {
+            counts: copies,
+            first: 0,
+            indices: Some(self.storage.places()),
+        };
+        courier.carry(module, &cargo, border.entries(), incoming, || {
+            module.launch(kernel, items, &view)
+        })?;
         view.step.at_border = 1;
         module.launch(kernel, if view.halo_count > 0 { items } else { 0 }, &view)
     }

@@ -13,7 +13,13 @@ use crate::geometry::{Cell, Sites, Vector};
 
 /// Along a periodic axis gravity drives a flow, and no pressure can balance it.
 pub fn balanced_gravity(domain: &Domain) -> Vector {
-    Vector::from_fn(|axis, _| if domain.periodic[axis] { 0.0 } else { domain.gravity[axis] })
+    Vector::from_fn(|axis, _| {
+        if domain.periodic[axis] {
+            0.0
+        } else {
+            domain.gravity[axis]
+        }
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +48,15 @@ impl<'a> Settler<'a> {
         let gravity = balanced_gravity(&case.domain);
         let vertical = gravity.iamax();
         let down = if gravity[vertical] < 0.0 { -1 } else { 1 };
-        Self { case, sites, gravity, vertical, down, above: Vec::new(), bodies: vec![(0, 0.0)] }
+        Self {
+            case,
+            sites,
+            gravity,
+            vertical,
+            down,
+            above: Vec::new(),
+            bodies: vec![(0, 0.0)],
+        }
     }
 
     fn across(&self) -> [usize; 2] {
@@ -51,10 +65,19 @@ impl<'a> Settler<'a> {
 
     /// The cells of each layer of the domain, from the top down.
     pub fn layers(&self) -> impl Iterator<Item = Vec<Cell>> + use<> {
-        let (counts, vertical, down, [first, second]) = (self.sites.lattice.counts, self.vertical, self.down, self.across());
+        let (counts, vertical, down, [first, second]) = (
+            self.sites.lattice.counts,
+            self.vertical,
+            self.down,
+            self.across(),
+        );
         (0..counts[vertical]).map(move |depth| {
             let cell = |slot: i32| {
-                let mut cell = [if down > 0 { depth } else { counts[vertical] - 1 - depth }; 3];
+                let mut cell = [if down > 0 {
+                    depth
+                } else {
+                    counts[vertical] - 1 - depth
+                }; 3];
                 (cell[first], cell[second]) = (slot % counts[first], slot / counts[first]);
                 cell
             };
@@ -64,22 +87,44 @@ impl<'a> Settler<'a> {
 
     /// The slots beside one in its layer.
     fn beside(&self, slot: usize) -> impl Iterator<Item = usize> + use<> {
-        let [width, length] = self.across().map(|axis| self.sites.lattice.counts[axis] as usize);
+        let [width, length] = self
+            .across()
+            .map(|axis| self.sites.lattice.counts[axis] as usize);
         let (column, row) = (slot % width, slot / width);
-        let steps = [(column > 0, -1), (column + 1 < width, 1), (row > 0, -(width as isize)), (row + 1 < length, width as isize)];
-        steps.into_iter().filter(|step| step.0).map(move |step| slot.wrapping_add_signed(step.1))
+        let steps = [
+            (column > 0, -1),
+            (column + 1 < width, 1),
+            (row > 0, -(width as isize)),
+            (row + 1 < length, width as isize),
+        ];
+        steps
+            .into_iter()
+            .filter(|step| step.0)
+            .map(move |step| slot.wrapping_add_signed(step.1))
     }
 
     fn next_to(&self, known: &Node, particle: &Particle) -> Node {
         let (position, density) = (particle.position, density(self.case, particle.fraction));
-        let weight = (known.density + density) / 2.0 * self.gravity.dot(&(position - known.position));
-        Node { position, density, pressure: known.pressure + weight, body: known.body }
+        let weight =
+            (known.density + density) / 2.0 * self.gravity.dot(&(position - known.position));
+        Node {
+            position,
+            density,
+            pressure: known.pressure + weight,
+            body: known.body,
+        }
     }
 
     fn at_top(&self, particle: &Particle, body: usize) -> Node {
         let density = density(self.case, particle.fraction);
-        let head = self.gravity[self.vertical].abs() * self.sites.lattice.cell_size[self.vertical] / 2.0;
-        Node { position: particle.position, density, pressure: density * head, body }
+        let head =
+            self.gravity[self.vertical].abs() * self.sites.lattice.cell_size[self.vertical] / 2.0;
+        Node {
+            position: particle.position,
+            density,
+            pressure: density * head,
+            body,
+        }
     }
 
     /// The body that one has ended up in, and what that adds to its pressure.
@@ -97,10 +142,17 @@ impl<'a> Settler<'a> {
         self.root(body).1
     }
 
-    fn spread(&self, nodes: &mut [Option<Node>], layer: &[Option<Particle>], mut queue: VecDeque<usize>) {
+    fn spread(
+        &self,
+        nodes: &mut [Option<Node>],
+        layer: &[Option<Particle>],
+        mut queue: VecDeque<usize>,
+    ) {
         while let Some(slot) = queue.pop_front() {
             for other in self.beside(slot) {
-                if let (Some(known), None, Some(particle)) = (nodes[slot], nodes[other], &layer[other]) {
+                if let (Some(known), None, Some(particle)) =
+                    (nodes[slot], nodes[other], &layer[other])
+                {
                     nodes[other] = Some(self.next_to(&known, particle));
                     queue.push_back(other);
                 }
@@ -115,16 +167,30 @@ impl<'a> Settler<'a> {
             if let Some(Some(known)) = self.above.get(slot) {
                 return Some(self.next_to(known, particle));
             }
-            let over = self.sites.lattice.neighbour(cells[slot], self.vertical, -self.down)?;
+            let over = self
+                .sites
+                .lattice
+                .neighbour(cells[slot], self.vertical, -self.down)?;
             self.sites.room(over).map(|_| self.at_top(particle, 0))
         };
         let mut nodes: Vec<_> = (0..layer.len()).map(from_above).collect();
-        let known = (0..layer.len()).filter(|&slot| nodes[slot].is_some()).collect();
+        let known = (0..layer.len())
+            .filter(|&slot| nodes[slot].is_some())
+            .collect();
         self.spread(&mut nodes, layer, known);
 
-        let unknown = layer.iter().enumerate().filter(|(slot, _)| nodes[*slot].is_none());
-        let mut unknown: Vec<_> = unknown.filter_map(|(slot, particle)| Some((slot, particle.as_ref()?))).collect();
-        unknown.sort_by(|a, b| self.gravity.dot(&a.1.position).total_cmp(&self.gravity.dot(&b.1.position)));
+        let unknown = layer
+            .iter()
+            .enumerate()
+            .filter(|(slot, _)| nodes[*slot].is_none());
+        let mut unknown: Vec<_> = unknown
+            .filter_map(|(slot, particle)| Some((slot, particle.as_ref()?)))
+            .collect();
+        unknown.sort_by(|a, b| {
+            self.gravity
+                .dot(&a.1.position)
+                .total_cmp(&self.gravity.dot(&b.1.position))
+        });
         for (slot, particle) in unknown {
             if nodes[slot].is_none() {
                 nodes[slot] = Some(self.at_top(particle, self.bodies.len()));
@@ -134,9 +200,12 @@ impl<'a> Settler<'a> {
         }
 
         for slot in 0..layer.len() {
-            let (Some(node), Some(particle)) = (nodes[slot], &mut layer[slot]) else { continue };
+            let (Some(node), Some(particle)) = (nodes[slot], &mut layer[slot]) else {
+                continue;
+            };
             for other in self.beside(slot).filter_map(|other| nodes[other]) {
-                let ((ours, our_offset), (theirs, their_offset)) = (self.root(node.body), self.root(other.body));
+                let ((ours, our_offset), (theirs, their_offset)) =
+                    (self.root(node.body), self.root(other.body));
                 if theirs < ours {
                     let joined = self.next_to(&other, particle).pressure + their_offset;
                     self.bodies[ours] = (theirs, joined - node.pressure - our_offset);

@@ -24,8 +24,8 @@ pub fn cluster_size(lanes: usize) -> usize {
 pub struct Kernels<R: Real> {
     pub scan: ScanKernels,
     pub courier: CourierKernels<R>,
-pub count_survivors: Kernel<Sph<R>>,
-pub count_residents: Kernel<Sph<R>>,
+    pub count_survivors: Kernel<Sph<R>>,
+    pub count_residents: Kernel<Sph<R>>,
     pub list_cell_members: Kernel<Sph<R>>,
     pub move_to_cells: Kernel<Sph<R>>,
     pub build_lists: Kernel<Sph<R>>,
@@ -78,8 +78,8 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     let kernels = Kernels {
         scan: ScanKernels::add_to(&mut program),
         courier: CourierKernels::add_to(&mut program),
-count_survivors: program.kernel("count_survivors"),
-count_residents: program.kernel("count_residents"),
+        count_survivors: program.kernel("count_survivors"),
+        count_residents: program.kernel("count_residents"),
         list_cell_members: program.kernel("list_cell_members"),
         move_to_cells: program.kernel("move_to_cells"),
         build_lists: program.kernel("build_lists"),

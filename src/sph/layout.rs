@@ -55,16 +55,27 @@ impl Layout {
     fn build(case: &Case, share: Share, donor: Option<&mut dyn Solver>) -> Result<Self> {
         let support = 2.0 * smoothing_length(case);
         check_resolution(case, support)?;
-        let sites = Sites::new(case, Lattice::new(&case.domain, case.solver.spacing, support));
-        let is_empty = |cell| sites.room(cell).is_some_and(|point| fill::fill_at(case, &point).is_none());
+        let sites = Sites::new(
+            case,
+            Lattice::new(&case.domain, case.solver.spacing, support),
+        );
+        let is_empty = |cell| {
+            sites
+                .room(cell)
+                .is_some_and(|point| fill::fill_at(case, &point).is_none())
+        };
         let free_surface = (0..sites.kinds.len()).into_par_iter().any(is_empty);
         let openings = Openings::new(case, &sites, !free_surface);
-        let (particles, census, seen) = seeding::seed(case, &sites, &openings, free_surface, share, donor)?;
+        let (particles, census, seen) =
+            seeding::seed(case, &sites, &openings, free_surface, share, donor)?;
         let mut layout = Self {
             structure: Structure {
                 dimensions: case.domain.dimensions,
                 mixture: case.mixture.is_some(),
-                drag_slip: case.mixture.as_ref().is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
+                drag_slip: case
+                    .mixture
+                    .as_ref()
+                    .is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
                 turbulent: case.solver.turbulence == Turbulence::KEpsilon,
                 free_surface,
                 open: !openings.faces.is_empty(),
@@ -81,7 +92,9 @@ impl Layout {
         };
         layout.check_entries(case)?;
         let solver = &case.solver;
-        layout.reference_speed = solver.reference_speed.unwrap_or_else(|| speed::estimate(case, &layout, seen));
+        layout.reference_speed = solver
+            .reference_speed
+            .unwrap_or_else(|| speed::estimate(case, &layout, seen));
         layout.sound_speed = solver.sound_speed.unwrap_or(layout.reference_speed / MACH);
         Ok(layout)
     }
@@ -132,7 +145,7 @@ impl Layout {
             }
         }
         for (entry, used) in self.census.fills_used.iter().enumerate() {
-if !used {
+            if !used {
                 warnings.push(format!(
                     "fill.{entry} makes no particles: it is outside the domain, covered, or \
                      thinner than a spacing"

@@ -68,8 +68,14 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
     };
     let cells = |spacing| count(spacing, 4.0 * case.solver.smoothing);
     let on_node = ranks.map_or(1.0, |comm| comm.ranks_on_node() as f64);
-let held = ranks.map_or(0.0, |comm| on_node / comm.size() as f64);
-let needs = |spacing| total_bytes(case, on_node * cells(spacing), held * share * count(spacing, 0.0));
+    let held = ranks.map_or(0.0, |comm| on_node / comm.size() as f64);
+    let needs = |spacing| {
+        total_bytes(
+            case,
+            on_node * cells(spacing),
+            held * share * count(spacing, 0.0),
+        )
+    };
     let free = free_host_memory() as f64;
     let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MOST_CELLS;
     let spacing = case.solver.spacing;
@@ -97,7 +103,7 @@ pub fn check_device(case: &Case, layout: &Layout, device: &Device, comm: Comm) -
         return Ok(());
     };
     let particles = layout.census.count as f64;
-let bytes = (estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
+    let bytes = (estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
     let free = device.free_memory()? as f64;
     let dimensions = case.domain.dimensions as i32;
     let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;

@@ -40,7 +40,13 @@ impl OpenFace {
     }
 
     pub fn is_still_outside(&self, case: &Case) -> bool {
-        matches!(self.condition(case).0, Drive::Pressure { hydrostatic: true, .. })
+        matches!(
+            self.condition(case).0,
+            Drive::Pressure {
+                hydrostatic: true,
+                ..
+            }
+        )
     }
 
     pub fn imposes_pressure(&self, case: &Case) -> bool {
@@ -190,12 +196,7 @@ impl Openings {
         Ok(values)
     }
 
-    fn check_balance(
-        &self,
-        case: &Case,
-        values: &[Values],
-        time: f64,
-    ) -> Result<(), InputError> {
+    fn check_balance(&self, case: &Case, values: &[Values], time: f64) -> Result<(), InputError> {
         let (mut inflow, mut outflow) = (0.0, 0.0);
         for (face, values) in self.faces.iter().zip(values) {
             let flow = face.area * values.velocity.dot(&face.normal);

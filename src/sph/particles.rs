@@ -38,12 +38,27 @@ pub struct Particles<'a, R: Real> {
 
 impl<'a, R: Real> Particles<'a, R> {
     /// The particles must lie in this rank's region. Those of one cell keep their order.
-    pub fn new(engine: Rc<Engine<'a, R>>, partition: &Partition, parked: Parked<R>) -> Result<Self> {
-        let Engine { case, layout, device, .. } = &*engine;
+    pub fn new(
+        engine: Rc<Engine<'a, R>>,
+        partition: &Partition,
+        parked: Parked<R>,
+    ) -> Result<Self> {
+        let Engine {
+            case,
+            layout,
+            device,
+            ..
+        } = &*engine;
         let territory = Territory::new(&layout.frame.cells, partition, engine.comm.rank());
         let faces = Faces::new(case, layout, &territory, &parked.faces, device)?;
-        let (cluster, cells) = (cluster_size(device.lanes::<R>()), territory.window.len() + 1);
-        let (first, count) = (faces.buffer_count().next_multiple_of(cluster), parked.records.len());
+        let (cluster, cells) = (
+            cluster_size(device.lanes::<R>()),
+            territory.window.len() + 1,
+        );
+        let (first, count) = (
+            faces.buffer_count().next_multiple_of(cluster),
+            parked.records.len(),
+        );
         let mut storage = Storage::new(device, layout.structure, cluster, first + count)?;
         storage.now.write(first, &parked.records)?;
         drop(parked);
@@ -72,7 +87,10 @@ impl<'a, R: Real> Particles<'a, R> {
 
     pub fn park(&self) -> Result<Parked<R>> {
         let faces = self.faces.memories(&self.engine.layout, self.engine.comm)?;
-        Ok(Parked { records: self.records()?, faces })
+        Ok(Parked {
+            records: self.records()?,
+            faces,
+        })
     }
 
     pub fn view(&self) -> Sph<R> {
@@ -88,7 +106,11 @@ impl<'a, R: Real> Particles<'a, R> {
             now: self.storage.now.view(),
             next: self.storage.next.view(),
             work: self.storage.work(),
-            sort: self.storage.sort(&self.cell_start, self.first, frame.cells_of(&self.territory.region)),
+            sort: self.storage.sort(
+                &self.cell_start,
+                self.first,
+                frame.cells_of(&self.territory.region),
+            ),
             lists: self.storage.lists(),
             walls: self.walls.view(),
             open: self.faces.view(constants.open),
@@ -111,21 +133,34 @@ impl<'a, R: Real> Particles<'a, R> {
     }
 
     pub fn clusters(&self) -> usize {
-        self.count.div_ceil(cluster_size(self.engine.device.lanes::<R>()))
+        self.count
+            .div_ceil(cluster_size(self.engine.device.lanes::<R>()))
     }
 
     /// Makes room behind the last cluster for this many more particles, and returns where.
     pub fn reserve(&mut self, more: usize) -> Result<usize> {
-        let end = self.first + self.count.next_multiple_of(cluster_size(self.engine.device.lanes::<R>()));
+        let end = self.first
+            + self
+                .count
+                .next_multiple_of(cluster_size(self.engine.device.lanes::<R>()));
         self.storage.reserve(&self.engine.device, end + more)?;
         Ok(end)
     }
 
     /// Sorts `items` particles from `view.now` into `view.next`. The cell index must be clear.
-    pub fn sort(&self, count: Kernel<Sph<R>>, items: usize, view: &Sph<R>, cell_start: &Buffer<i32>) -> Result<()> {
-        let Engine { module, kernels, .. } = &*self.engine;
+    pub fn sort(
+        &self,
+        count: Kernel<Sph<R>>,
+        items: usize,
+        view: &Sph<R>,
+        cell_start: &Buffer<i32>,
+    ) -> Result<()> {
+        let Engine {
+            module, kernels, ..
+        } = &*self.engine;
         module.launch(count, items, view)?;
-        self.scanner.scan(module, cell_start, view.sort.first as usize)?;
+        self.scanner
+            .scan(module, cell_start, view.sort.first as usize)?;
         module.launch(kernels.list_cell_members, items, view)?;
         module.launch(kernels.move_to_cells, items, view)
     }
@@ -133,13 +168,15 @@ impl<'a, R: Real> Particles<'a, R> {
     fn sort_fluid(&mut self, count: Kernel<Sph<R>>, items: usize) -> Result<Report> {
         self.cell_start.clear()?;
         self.sort(count, items, &self.view(), &self.cell_start)?;
-        // A sort of nothing reports nothing, and a stale count may be there.
-        self.take_report().map(|report| if items > 0 { report } else { Report::zeroed() })
+        self.take_report()
     }
 
     /// Sorts the fluid, with what the faces have released, into `next` for `accept` to take.
     pub fn sort_survivors(&mut self) -> Result<Report> {
-        self.sort_fluid(self.engine.kernels.count_survivors, self.count + self.faces.own_count())
+        self.sort_fluid(
+            self.engine.kernels.count_survivors,
+            self.count + self.faces.own_count(),
+        )
     }
 
     pub fn accept(&mut self, sorted: &Report) {

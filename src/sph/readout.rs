@@ -13,9 +13,24 @@ use crate::run::{Sample, Snapshot};
 impl<R: Real> Particles<'_, R> {
     /// Each point is read by the rank that owns it, and all ranks get all readings.
     pub fn sample(&self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {
-        let Engine { case, layout, comm, device, module, kernels, .. } = &*self.engine;
-        let encoded = points.iter().map(|point| layout.frame.encode::<R>(point)).enumerate();
-        let is_own = |(_, position): &(usize, _)| self.territory.region.contains(layout.frame.cell::<R>(*position));
+        let Engine {
+            case,
+            layout,
+            comm,
+            device,
+            module,
+            kernels,
+            ..
+        } = &*self.engine;
+        let encoded = points
+            .iter()
+            .map(|point| layout.frame.encode::<R>(point))
+            .enumerate();
+        let is_own = |(_, position): &(usize, _)| {
+            self.territory
+                .region
+                .contains(layout.frame.cell::<R>(*position))
+        };
         let (own, encoded): (Vec<usize>, Vec<_>) = encoded.filter(is_own).unzip();
         let (encoded, readings) = (device.upload(&encoded)?, device.zeroed(own.len())?);
         let probing = Probing {
@@ -28,12 +43,29 @@ impl<R: Real> Particles<'_, R> {
 
         let mut rows = vec![[0.0; 8]; points.len()];
         for (&point, reading) in own.iter().zip(readings.read(0, own.len())?) {
-            let Reading { velocity: [u, v, w], pressure, fraction, energy, dissipation, in_fluid } = reading;
+            let Reading {
+                velocity: [u, v, w],
+                pressure,
+                fraction,
+                energy,
+                dissipation,
+                in_fluid,
+            } = reading;
             let in_fluid = R::from_f64(in_fluid.into());
-            rows[point] = [u, v, w, pressure, in_fluid, fraction, energy, dissipation].map(Into::into);
+            rows[point] =
+                [u, v, w, pressure, in_fluid, fraction, energy, dissipation].map(Into::into);
         }
         comm.sum(rows.as_flattened_mut());
-        let sample = |[u, v, w, pressure, in_fluid, dispersed, turbulent_energy, dissipation]: [f64; 8]| Sample {
+        let sample = |[
+            u,
+            v,
+            w,
+            pressure,
+            in_fluid,
+            dispersed,
+            turbulent_energy,
+            dissipation,
+        ]: [f64; 8]| Sample {
             pressure,
             velocity: Vector::new(u, v, w),
             fractions: per_fluid(case, [in_fluid - dispersed, dispersed]),
@@ -46,7 +78,9 @@ impl<R: Real> Particles<'_, R> {
     /// This rank's particles alone: the caller adds the time and the tallies.
     pub fn snapshot(&self) -> Result<Snapshot> {
         let (Engine { case, layout, .. }, records) = (&*self.engine, self.records()?);
-        let each = |value: fn(&Record<R>) -> R| -> Vec<f64> { records.iter().map(|record| value(record).into()).collect() };
+        let each = |value: fn(&Record<R>) -> R| -> Vec<f64> {
+            records.iter().map(|record| value(record).into()).collect()
+        };
         let dispersed = each(|record| record.fraction);
         let carrier = dispersed.iter().map(|fraction| 1.0 - fraction).collect();
         let mut scalars = Vec::new();
@@ -56,8 +90,14 @@ impl<R: Real> Particles<'_, R> {
         }
         Ok(Snapshot {
             element_volume: layout.sites.lattice.cell_volume(),
-            positions: records.iter().map(|record| layout.frame.decode::<R>(record.position)).collect(),
-            velocities: records.iter().map(|record| vector(record.velocity)).collect(),
+            positions: records
+                .iter()
+                .map(|record| layout.frame.decode::<R>(record.position))
+                .collect(),
+            velocities: records
+                .iter()
+                .map(|record| vector(record.velocity))
+                .collect(),
             pressures: each(|record| record.pressure),
             fractions: per_fluid(case, [carrier, dispersed]),
             scalars,

@@ -30,30 +30,59 @@ fn fields<R: Real>(structure: Structure) -> impl Iterator<Item = Field<R>> {
     let all: [(bool, Field<R>); 7] = [
         (true, ("velocity_x", |record| &mut record.velocity[0])),
         (true, ("velocity_y", |record| &mut record.velocity[1])),
-        (structure.dimensions == 3, ("velocity_z", |record| &mut record.velocity[2])),
+        (
+            structure.dimensions == 3,
+            ("velocity_z", |record| &mut record.velocity[2]),
+        ),
         (true, ("pressure", |record| &mut record.pressure)),
-        (structure.mixture, ("dispersed_fraction", |record| &mut record.fraction)),
-        (structure.turbulent, ("turbulent_energy", |record| &mut record.energy)),
-        (structure.turbulent, ("dissipation", |record| &mut record.dissipation)),
+        (
+            structure.mixture,
+            ("dispersed_fraction", |record| &mut record.fraction),
+        ),
+        (
+            structure.turbulent,
+            ("turbulent_energy", |record| &mut record.energy),
+        ),
+        (
+            structure.turbulent,
+            ("dissipation", |record| &mut record.dissipation),
+        ),
     ];
-    all.into_iter().filter_map(|(used, field)| used.then_some(field))
+    all.into_iter()
+        .filter_map(|(used, field)| used.then_some(field))
 }
 
 /// A position is `origin + period * value / 2^64`.
 fn frame_numbers(layout: &Layout) -> [(&'static str, Vec<f64>); 2] {
-    [("origin", layout.frame.origin), ("period", layout.frame.period)].map(|(name, v)| (name, v.as_slice().to_vec()))
+    [
+        ("origin", layout.frame.origin),
+        ("period", layout.frame.period),
+    ]
+    .map(|(name, v)| (name, v.as_slice().to_vec()))
 }
 
-pub fn save<R: Real>(layout: &Layout, books: &Books, partition: &Partition, parked: &Parked<R>) -> SavedState {
+pub fn save<R: Real>(
+    layout: &Layout,
+    books: &Books,
+    partition: &Partition,
+    parked: &Parked<R>,
+) -> SavedState {
     let progress = books.progress;
-    let regions = partition.0.iter().flat_map(|region| [region.low, region.high]).flatten();
+    let regions = partition
+        .0
+        .iter()
+        .flat_map(|region| [region.low, region.high])
+        .flatten();
     let numbers = [
         ("time", vec![progress.time]),
         ("steps", vec![progress.steps as f64]),
         ("elements", vec![progress.elements as f64]),
         ("updates", vec![progress.updates as f64]),
         ("max_speed", vec![progress.max_speed]),
-        ("load_excess", vec![progress.load_excess, books.unavoidable_excess]),
+        (
+            "load_excess",
+            vec![progress.load_excess, books.unavoidable_excess],
+        ),
         ("last_dt", vec![books.last_dt]),
         ("inflow", books.inflow.into()),
         ("outflow", books.outflow.into()),
@@ -64,13 +93,31 @@ pub fn save<R: Real>(layout: &Layout, books: &Books, partition: &Partition, park
         ("regions", regions.map(f64::from).collect()),
     ];
     let numbers = numbers.into_iter().chain(frame_numbers(layout));
-    let mut state = SavedState { numbers: numbers.map(|(name, values)| (name.into(), values)).collect(), ..SavedState::default() };
-    for (axis, name) in POSITIONS.into_iter().enumerate().take(layout.structure.dimensions) {
-        let values = parked.records.iter().map(|record| record.position[axis].into() << (64 - R::BITS));
-        state.columns.insert(name.into(), Column::U64(values.collect()));
+    let mut state = SavedState {
+        numbers: numbers
+            .map(|(name, values)| (name.into(), values))
+            .collect(),
+        ..SavedState::default()
+    };
+    for (axis, name) in POSITIONS
+        .into_iter()
+        .enumerate()
+        .take(layout.structure.dimensions)
+    {
+        let values = parked
+            .records
+            .iter()
+            .map(|record| record.position[axis].into() << (64 - R::BITS));
+        state
+            .columns
+            .insert(name.into(), Column::U64(values.collect()));
     }
     for (name, field) in fields::<R>(layout.structure) {
-        let values = parked.records.iter().copied().map(|mut record| -> f64 { (*field(&mut record)).into() });
+        let values = parked
+            .records
+            .iter()
+            .copied()
+            .map(|mut record| -> f64 { (*field(&mut record)).into() });
         let column = match R::BITS {
             32 => Column::F32(values.map(|value| value as f32).collect()),
             _ => Column::F64(values.collect()),
@@ -81,21 +128,35 @@ pub fn save<R: Real>(layout: &Layout, books: &Books, partition: &Partition, park
 }
 
 fn unfit(name: &str) -> Error {
-    Error::Failed(format!("the checkpoint's `{name}` is missing or does not fit its case"))
+    Error::Failed(format!(
+        "the checkpoint's `{name}` is missing or does not fit its case"
+    ))
 }
 
 fn numbers<const N: usize>(state: &SavedState, name: &str) -> Result<[f64; N]> {
-    state.numbers.get(name).and_then(|values| values[..].try_into().ok()).ok_or_else(|| unfit(name))
+    state
+        .numbers
+        .get(name)
+        .and_then(|values| values[..].try_into().ok())
+        .ok_or_else(|| unfit(name))
 }
 
 /// Also restores the layout's speeds. There is a partition only for the rank count that saved it.
-pub fn restore<R: Real>(layout: &mut Layout, state: SavedState, ranks: usize) -> Result<(Books, Option<Partition>, Parked<R>)> {
+pub fn restore<R: Real>(
+    layout: &mut Layout,
+    state: SavedState,
+    ranks: usize,
+) -> Result<(Books, Option<Partition>, Parked<R>)> {
     let number = |name| numbers(&state, name).map(|[value]| value);
-    let list = |name| state.numbers.get(name).map_or(&[][..], Vec::as_slice);
-    if let Some((name, _)) = frame_numbers(layout).iter().find(|(name, values)| list(name) != values) {
+    let list = |name: &str| state.numbers.get(name).map_or(&[][..], Vec::as_slice);
+    if let Some((name, _)) = frame_numbers(layout)
+        .iter()
+        .find(|(name, values)| list(name) != values)
+    {
         return Err(unfit(name));
     }
-    (layout.reference_speed, layout.sound_speed) = (number("reference_speed")?, number("sound_speed")?);
+    (layout.reference_speed, layout.sound_speed) =
+        (number("reference_speed")?, number("sound_speed")?);
     let [load_excess, unavoidable_excess] = numbers(&state, "load_excess")?;
     let books = Books {
         progress: Progress {
@@ -116,16 +177,33 @@ pub fn restore<R: Real>(layout: &mut Layout, state: SavedState, ranks: usize) ->
     if faces.len() != layout.openings.faces.len() {
         return Err(unfit("faces"));
     }
-    let region = |[a, b, c, x, y, z]: [i32; 6]| Region { low: [a, b, c], high: [x, y, z] };
-    let regions: Vec<_> = list("regions").as_chunks().0.iter().map(|bounds| region(bounds.map(|bound| bound as i32))).collect();
+    let region = |[a, b, c, x, y, z]: [i32; 6]| Region {
+        low: [a, b, c],
+        high: [x, y, z],
+    };
+    let regions: Vec<_> = list("regions")
+        .as_chunks()
+        .0
+        .iter()
+        .map(|bounds| region(bounds.map(|bound| bound as i32)))
+        .collect();
     let partition = (regions.len() == ranks).then_some(Partition(regions));
-    Ok((books, partition, Parked { records: records(layout.structure, &state)?, faces }))
+    Ok((
+        books,
+        partition,
+        Parked {
+            records: records(layout.structure, &state)?,
+            faces,
+        },
+    ))
 }
 
 fn records<R: Real>(structure: Structure, state: &SavedState) -> Result<Vec<Record<R>>> {
     let mut records = Vec::new();
     for (axis, name) in POSITIONS.into_iter().enumerate().take(structure.dimensions) {
-        let Some(Column::U64(values)) = state.columns.get(name) else { return Err(unfit(name)) };
+        let Some(Column::U64(values)) = state.columns.get(name) else {
+            return Err(unfit(name));
+        };
         records.resize(values.len(), Record::<R>::zeroed());
         for (record, value) in records.iter_mut().zip(values) {
             record.position[axis] = R::fixed(value >> (64 - R::BITS));

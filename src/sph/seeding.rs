@@ -39,18 +39,38 @@ pub fn seed(
     let gravity = balanced_gravity(&case.domain);
     let datum = (openings.faces.iter().zip(openings.values(case, 0.0)?))
         .filter(|(face, _)| face.imposes_pressure(case) && !free_surface)
-        .min_by(|(a, _), (b, _)| gravity.dot(&a.position).total_cmp(&gravity.dot(&b.position)));
+        .min_by(|(a, _), (b, _)| {
+            gravity
+                .dot(&a.position)
+                .total_cmp(&gravity.dot(&b.position))
+        });
     let mut beside_datum = None;
 
     let (mut settler, mut seen) = (Settler::new(case, sites), Extremes::new(case, free_surface));
-    let mut census = Census { count: 0, fills_used: vec![false; case.fills.len()] };
+    let mut census = Census {
+        count: 0,
+        fills_used: vec![false; case.fills.len()],
+    };
     let mut kept = Vec::new();
     for cells in settler.layers() {
-        let indices: Vec<_> = cells.iter().filter_map(|&cell| sites.lattice.index(cell)).collect();
-        let layer: Vec<_> = indices.par_iter().map(|&cell| particle_in(case, sites, cell)).collect();
-        let mut layer = layer.into_iter().collect::<std::result::Result<Vec<_>, _>>()?;
+        let indices: Vec<_> = cells
+            .iter()
+            .filter_map(|&cell| sites.lattice.index(cell))
+            .collect();
+        let layer: Vec<_> = indices
+            .par_iter()
+            .map(|&cell| particle_in(case, sites, cell))
+            .collect();
+        let mut layer = layer
+            .into_iter()
+            .collect::<std::result::Result<Vec<_>, _>>()?;
         for particle in layer.iter().flatten() {
-            seen.note_fluid(case, &particle.position, &particle.velocity, particle.fraction);
+            seen.note_fluid(
+                case,
+                &particle.position,
+                &particle.velocity,
+                particle.fraction,
+            );
             if particle.body.is_none() {
                 seen.note_pressure(particle.pressure);
             }
@@ -74,12 +94,17 @@ pub fn seed(
         }
     }
 
-    let level = datum.zip(beside_datum).and_then(|((face, values), inside)| {
-        let weight = density(case, inside.fraction) * gravity.dot(&(inside.position - face.position));
-        Some(values.pressure + weight - inside.pressure - settler.offset(inside.body?))
-    });
+    let level = datum
+        .zip(beside_datum)
+        .and_then(|((face, values), inside)| {
+            let weight =
+                density(case, inside.fraction) * gravity.dot(&(inside.position - face.position));
+            Some(values.pressure + weight - inside.pressure - settler.offset(inside.body?))
+        });
     for particle in &mut kept {
-        particle.pressure += particle.body.map_or(0.0, |body| settler.offset(body) + level.unwrap_or(0.0));
+        particle.pressure += particle
+            .body
+            .map_or(0.0, |body| settler.offset(body) + level.unwrap_or(0.0));
     }
     Ok((kept, census, seen))
 }
@@ -93,13 +118,23 @@ fn take_over(
     donor: &mut dyn Solver,
     free_surface: bool,
 ) -> Result<()> {
-    let rooms = cells.iter().enumerate().filter_map(|(slot, &cell)| Some((slot, sites.room(cell)?)));
+    let rooms = cells
+        .iter()
+        .enumerate()
+        .filter_map(|(slot, &cell)| Some((slot, sites.room(cell)?)));
     let (slots, points): (Vec<_>, Vec<_>) = rooms.unzip();
     // A kernel average would smear a surface over the donor's whole support.
-    let (smooth, sharp) = (donor.sample(&points, Sampling::Kernel)?, donor.sample(&points, Sampling::Nearest)?);
-    for (((slot, position), smooth), sharp) in slots.into_iter().zip(points).zip(smooth).zip(sharp) {
+    let (smooth, sharp) = (
+        donor.sample(&points, Sampling::Kernel)?,
+        donor.sample(&points, Sampling::Nearest)?,
+    );
+    for (((slot, position), smooth), sharp) in slots.into_iter().zip(points).zip(smooth).zip(sharp)
+    {
         if sharp.fractions.iter().sum::<f64>() > 0.5 {
-            let fraction = case.mixture.as_ref().map_or(0.0, |mixture| sharp.fractions[mixture.dispersed]);
+            let fraction = case
+                .mixture
+                .as_ref()
+                .map_or(0.0, |mixture| sharp.fractions[mixture.dispersed]);
             // The water's pressure must not leak into the air beside it, which it would hurl.
             let mixed = (smooth.fractions[0] - sharp.fractions[0]).abs() > 1e-3;
             let flow = if mixed { &sharp } else { &smooth };
@@ -109,7 +144,8 @@ fn take_over(
                 fraction,
                 pressure: flow.pressure,
                 body: None,
-                turbulence: (smooth.dissipation > 0.0).then_some([smooth.turbulent_energy, smooth.dissipation]),
+                turbulence: (smooth.dissipation > 0.0)
+                    .then_some([smooth.turbulent_energy, smooth.dissipation]),
             });
         } else if free_surface {
             layer[slot] = None;

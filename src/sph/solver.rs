@@ -43,11 +43,24 @@ pub struct SphSolver<'a, R: Real> {
 
 impl<'a, R: Real> SphSolver<'a, R> {
     pub fn start(engine: Engine<'a, R>, particles: Vec<Particle>) -> Result<Self> {
-        let Engine { case, layout, constants, .. } = &engine;
-        let ambient = [constants.open.inflow_energy, constants.open.inflow_dissipation];
-        let fastest = particles.iter().map(|particle| particle.velocity.norm()).fold(0.0, f64::max);
+        let Engine {
+            case,
+            layout,
+            constants,
+            ..
+        } = &engine;
+        let ambient = [
+            constants.open.inflow_energy,
+            constants.open.inflow_dissipation,
+        ];
+        let fastest = particles
+            .iter()
+            .map(|particle| particle.velocity.norm())
+            .fold(0.0, f64::max);
         let record = |particle: Particle| {
-            let [energy, dissipation] = particle.turbulence.map_or(ambient, |given| given.map(R::from_f64));
+            let [energy, dissipation] = particle
+                .turbulence
+                .map_or(ambient, |given| given.map(R::from_f64));
             Record {
                 position: layout.frame.encode::<R>(&particle.position),
                 velocity: components(&particle.velocity),
@@ -59,20 +72,38 @@ impl<'a, R: Real> SphSolver<'a, R> {
         };
         let mut records: Vec<_> = particles.into_iter().map(record).collect();
         records.shrink_to_fit();
-        let faces = layout.openings.faces.iter().map(|face| [face.stagger(case), 0.0]).collect();
+        let faces = layout
+            .openings
+            .faces
+            .iter()
+            .map(|face| [face.stagger(case), 0.0])
+            .collect();
         let mut books = Books::default();
-        books.progress.max_speed = engine.comm.all_gather(fastest).into_iter().fold(0.0, f64::max);
+        books.progress.max_speed = engine
+            .comm
+            .all_gather(fastest)
+            .into_iter()
+            .fold(0.0, f64::max);
         Self::new(engine, books, None, Parked { records, faces })
     }
 
     /// Without a partition, the particles may lie anywhere.
-    pub fn new(engine: Engine<'a, R>, mut books: Books, partition: Option<Partition>, mut parked: Parked<R>) -> Result<Self> {
+    pub fn new(
+        engine: Engine<'a, R>,
+        mut books: Books,
+        partition: Option<Partition>,
+        mut parked: Parked<R>,
+    ) -> Result<Self> {
         let partition = partition.unwrap_or_else(|| balance(&engine, &mut parked, &mut books));
         let engine = Rc::new(engine);
         Ok(Self {
             particles: Particles::new(engine.clone(), &partition, parked)?,
             warned_of_speed: false,
-            warnings: if books.progress.steps == 0 { engine.layout.warnings() } else { Vec::new() },
+            warnings: if books.progress.steps == 0 {
+                engine.layout.warnings()
+            } else {
+                Vec::new()
+            },
             engine,
             partition,
             books,
@@ -81,15 +112,25 @@ impl<'a, R: Real> SphSolver<'a, R> {
 
     /// Takes in all ranks' reports of a step.
     fn keep_books(&mut self, reports: &[Report]) {
-        let (books, cell) = (&mut self.books, self.engine.layout.sites.lattice.cell_volume());
+        let (books, cell) = (
+            &mut self.books,
+            self.engine.layout.sites.lattice.cell_volume(),
+        );
         let total = |value: &dyn Fn(&Report) -> u64| reports.iter().map(value).sum::<u64>();
         for phase in 0..2 {
-            books.inflow[phase] += total(&|report| report.inflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
-            books.outflow[phase] += total(&|report| report.outflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
+            books.inflow[phase] +=
+                total(&|report| report.inflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
+            books.outflow[phase] +=
+                total(&|report| report.outflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
         }
         books.progress.elements = total(&|report| report.count as u64) as usize;
 
-        let (Progress { time, max_speed, .. }, lost) = (books.progress, total(&|report| report.lost.into()));
+        let (
+            Progress {
+                time, max_speed, ..
+            },
+            lost,
+        ) = (books.progress, total(&|report| report.lost.into()));
         if lost > 0 && books.lost == 0 {
             self.warnings.push(format!(
                 "at t = {time:.4} s a particle entered a wall and was removed (totals.csv counts \
@@ -131,13 +172,22 @@ impl<'a, R: Real> SphSolver<'a, R> {
         let rated = |(a, x): (usize, &Vector)| [measure(&flow, a).abs(), x.x, x.y, x.z];
         let worse = |a: &[f64; 4], b: &[f64; 4]| a[0].total_cmp(&b[0]);
         let own = flow.positions.iter().enumerate().map(rated).max_by(worse);
-        let worst = self.engine.comm.all_gather(own.unwrap_or([-1.0; 4])).into_iter().max_by(worse);
+        let worst = self
+            .engine
+            .comm
+            .all_gather(own.unwrap_or([-1.0; 4]))
+            .into_iter()
+            .max_by(worse);
         let place = match worst {
-            Some([badness, x, y, z]) if badness != -1.0 => self.engine.case.domain.describe(&Vector::new(x, y, z)),
+            Some([badness, x, y, z]) if badness != -1.0 => {
+                self.engine.case.domain.describe(&Vector::new(x, y, z))
+            }
             _ => "an open boundary".into(),
         };
         let time = self.books.progress.time;
-        Error::Diverged(format!("the run diverged at t = {time:.6} s near {place}: {cause}"))
+        Error::Diverged(format!(
+            "the run diverged at t = {time:.6} s near {place}: {cause}"
+        ))
     }
 
     fn check_speed(&mut self, speed: f64) -> Result<()> {
@@ -159,36 +209,63 @@ impl<'a, R: Real> SphSolver<'a, R> {
 
     /// Finds the slow terms, and returns the longest advection step and the longest acoustic one.
     fn prepare_step(&mut self) -> Result<(f64, f64)> {
-        self.particles.refresh_boundaries(self.books.progress.time)?;
-        let speed = self.books.progress.max_speed.max(self.particles.faces.fastest_imposed);
+        self.particles
+            .refresh_boundaries(self.books.progress.time)?;
+        let speed = self
+            .books
+            .progress
+            .max_speed
+            .max(self.particles.faces.fastest_imposed);
         self.check_speed(speed)?;
-        let (h, sound) = (smoothing_length(self.engine.case), self.engine.layout.sound_speed);
+        let (h, sound) = (
+            smoothing_length(self.engine.case),
+            self.engine.layout.sound_speed,
+        );
         let acoustic = self.engine.case.solver.courant * h / (sound + speed);
         let longest = h * (TRAVEL / speed).min(SOUND_TRAVEL / sound);
         let duration = acoustic * (longest / acoustic + 1e-6).floor().max(1.0);
 
-        let (step, reach) = (&mut self.particles.step, 2.0 * h + SPEED_CHANGE * sound * duration);
-        [step.duration, step.reach, step.search] = [duration, reach, reach + 2.0 * speed * duration].map(R::from_f64);
+        let (step, reach) = (
+            &mut self.particles.step,
+            2.0 * h + SPEED_CHANGE * sound * duration,
+        );
+        [step.duration, step.reach, step.search] =
+            [duration, reach, reach + 2.0 * speed * duration].map(R::from_f64);
         let relaxation = RELAXATION / self.particles.find_slow_terms()?;
         if relaxation >= STALLED * acoustic {
             return Ok((duration.min(relaxation), acoustic));
         }
         let cause = "viscosity has brought the time step to a standstill. The likely cause is a \
                      viscosity in the wrong unit, or turbulence growing without bound";
-        Err(self.diverged(cause, |flow, a| flow.scalars.first().map_or(flow.velocities[a].norm(), |(_, energy)| energy[a])))
+        Err(self.diverged(cause, |flow, a| {
+            flow.scalars
+                .first()
+                .map_or(flow.velocities[a].norm(), |(_, energy)| energy[a])
+        }))
     }
 }
 
 /// How far the fullest rank is above the mean.
 fn load_excess(counts: impl ExactSizeIterator<Item = u64> + Clone) -> f64 {
-    let (most, total) = (counts.clone().max().unwrap_or(0), counts.clone().sum::<u64>());
-    if total == 0 { 0.0 } else { (most * counts.len() as u64) as f64 / total as f64 - 1.0 }
+    let (most, total) = (
+        counts.clone().max().unwrap_or(0),
+        counts.clone().sum::<u64>(),
+    );
+    if total == 0 {
+        0.0
+    } else {
+        (most * counts.len() as u64) as f64 / total as f64 - 1.0
+    }
 }
 
 /// Draws new regions, and deals the particles out to them.
 fn balance<R: Real>(engine: &Engine<R>, parked: &mut Parked<R>, books: &mut Books) -> Partition {
     let (frame, comm) = (&engine.layout.frame, engine.comm);
-    let cells: Vec<_> = parked.records.iter().map(|record| frame.cell::<R>(record.position)).collect();
+    let cells: Vec<_> = parked
+        .records
+        .iter()
+        .map(|record| frame.cell::<R>(record.position))
+        .collect();
     let partition = Partition::balanced(comm, &frame.cells, &cells);
     parked.records = partition.distribute(comm, std::mem::take(&mut parked.records), &cells);
     let counts = comm.all_gather(parked.records.len() as u64);
@@ -202,17 +279,32 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         let (allowed, acoustic) = self.prepare_step()?;
         // Two equal steps before a stop are steadier than a whole one and a sliver.
         let left = limit - self.books.progress.time;
-        let duration = if left <= allowed { left } else { allowed.min(left / 2.0) };
+        let duration = if left <= allowed {
+            left
+        } else {
+            allowed.min(left / 2.0)
+        };
         let steps = (duration / acoustic - 1e-6).ceil().max(1.0) as u64;
-        let report = self.particles.advance(duration, steps, self.books.last_dt)?;
+        let report = self
+            .particles
+            .advance(duration, steps, self.books.last_dt)?;
         let reports = self.engine.comm.all_gather(report);
 
         self.books.last_dt = duration / steps as f64;
         let progress = &mut self.books.progress;
-        progress.time = if left <= allowed { limit } else { progress.time + duration };
+        progress.time = if left <= allowed {
+            limit
+        } else {
+            progress.time + duration
+        };
         progress.steps += steps;
         progress.updates += steps * progress.elements as u64;
-        let speed = f32::from_bits(reports.iter().map(|report| report.max_speed).fold(0, u32::max));
+        let speed = f32::from_bits(
+            reports
+                .iter()
+                .map(|report| report.max_speed)
+                .fold(0, u32::max),
+        );
         progress.max_speed = speed.into();
         // Before the sort's result is taken, as that drops particles that have flown off.
         self.check_speed(speed.into())?;
@@ -240,7 +332,12 @@ impl<R: Real> Solver for SphSolver<'_, R> {
     }
 
     fn save(&mut self) -> Result<SavedState> {
-        Ok(saved::save(&self.engine.layout, &self.books, &self.partition, &self.particles.park()?))
+        Ok(saved::save(
+            &self.engine.layout,
+            &self.books,
+            &self.partition,
+            &self.particles.park()?,
+        ))
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -24,20 +24,40 @@ pub struct Extremes {
 impl Extremes {
     pub fn new(case: &Case, free_surface: bool) -> Self {
         let (domain, gravity) = (&case.domain, balanced_gravity(&case.domain));
-        let bottom = gravity.component_mul(&domain.min).sup(&gravity.component_mul(&domain.max)).sum();
-        let pressures = if free_surface { (0.0, 0.0) } else { (f64::INFINITY, f64::NEG_INFINITY) };
-        Self { speed: 0.0, pressures, gravity, bottom, free_surface }
+        let bottom = gravity
+            .component_mul(&domain.min)
+            .sup(&gravity.component_mul(&domain.max))
+            .sum();
+        let pressures = if free_surface {
+            (0.0, 0.0)
+        } else {
+            (f64::INFINITY, f64::NEG_INFINITY)
+        };
+        Self {
+            speed: 0.0,
+            pressures,
+            gravity,
+            bottom,
+            free_surface,
+        }
     }
 
     pub fn note_pressure(&mut self, pressure: f64) {
-        self.pressures = (self.pressures.0.min(pressure), self.pressures.1.max(pressure));
+        self.pressures = (
+            self.pressures.0.min(pressure),
+            self.pressures.1.max(pressure),
+        );
     }
 
     /// Fluid that is heavier than its surroundings may also fall to the bottom.
     pub fn note_fluid(&mut self, case: &Case, point: &Vector, velocity: &Vector, fraction: f64) {
         let lightest = density(case, 0.0).min(density(case, 1.0));
         let falls = self.free_surface || density(case, fraction) > 1.001 * lightest;
-        let fall = if falls { 2.0 * (self.bottom - self.gravity.dot(point)).max(0.0) } else { 0.0 };
+        let fall = if falls {
+            2.0 * (self.bottom - self.gravity.dot(point)).max(0.0)
+        } else {
+            0.0
+        };
         self.speed = self.speed.max((fall + velocity.norm_squared()).sqrt());
     }
 }
@@ -70,7 +90,9 @@ pub fn estimate(case: &Case, layout: &Layout, mut seen: Extremes) -> f64 {
         }
     }
     let (lowest, highest) = seen.pressures;
-speed = speed.max(seen.speed).max((2.0 * (highest - lowest).max(0.0) / heavy.density).sqrt());
+    speed = speed
+        .max(seen.speed)
+        .max((2.0 * (highest - lowest).max(0.0) / heavy.density).sqrt());
     if let Some(Slip::Constant(slip)) = case.mixture.as_ref().map(|mixture| &mixture.slip) {
         speed = speed.max(slip.norm());
     }

@@ -10,7 +10,13 @@ use crate::error::Result;
 
 impl<R: Real> Particles<'_, R> {
     pub fn refresh_boundaries(&mut self, time: f64) -> Result<()> {
-        let Engine { case, layout, module, kernels, .. } = &*self.engine;
+        let Engine {
+            case,
+            layout,
+            module,
+            kernels,
+            ..
+        } = &*self.engine;
         self.walls.update(case, &layout.frame, time)?;
         self.faces.update(case, layout, time)?;
         self.launch(kernels.update_faces, self.faces.own_count())?;
@@ -26,10 +32,14 @@ impl<R: Real> Particles<'_, R> {
             self.sweep(engine.kernels.survey)?;
             self.sweep_with_halo(engine.kernels.find_rates, &self.storage.surveyed())?;
             let report = self.take_report()?;
-            let overflowed = self.storage.lengthen_lists(&engine.device, report.longest_list as usize)?;
+            let overflowed = self
+                .storage
+                .lengthen_lists(&engine.device, report.longest_list as usize)?;
             let ranks = engine.comm.all_gather([overflowed.into(), report.max_rate]);
             if ranks.iter().all(|&[overflowed, _]| overflowed == 0) {
-                return Ok(f32::from_bits(ranks.iter().map(|&[_, rate]| rate).fold(0, u32::max)).into());
+                return Ok(
+                    f32::from_bits(ranks.iter().map(|&[_, rate]| rate).fold(0, u32::max)).into(),
+                );
             }
         }
     }

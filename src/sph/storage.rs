@@ -23,7 +23,11 @@ fn arrays<T: Plain, const N: usize>(
 
 /// Those that are in use, as words.
 pub fn words_of<'a, T: Plain, W>(arrays: impl IntoIterator<Item = &'a Buffer<T>>) -> Vec<Ptr<W>> {
-arrays.into_iter().filter(|array| array.len() > 0).map(|array| array.ptr().words(0)).collect()
+    arrays
+        .into_iter()
+        .filter(|array| array.len() > 0)
+        .map(|array| array.ptr().words(0))
+        .collect()
 }
 
 pub struct Fields<R: Real> {
@@ -50,8 +54,18 @@ impl<R: Real> Fields<R> {
 
     /// Every array in use, as words.
     pub fn words(&self) -> Vec<Ptr<R::Fixed>> {
-        let scalars = [&self.pressure, &self.fraction, &self.energy, &self.dissipation];
-        [words_of(&self.position), words_of(&self.velocity), words_of(scalars)].concat()
+        let scalars = [
+            &self.pressure,
+            &self.fraction,
+            &self.energy,
+            &self.dissipation,
+        ];
+        [
+            words_of(&self.position),
+            words_of(&self.velocity),
+            words_of(scalars),
+        ]
+        .concat()
     }
 
     pub fn write(&mut self, first: usize, records: &[Record<R>]) -> Result<()> {
@@ -62,16 +76,25 @@ impl<R: Real> Fields<R> {
             value: impl Fn(&Record<R>) -> T,
         ) -> Result<()> {
             let used = if field.len() > 0 { records } else { &[] };
-            field.write(first.min(field.len()), &used.iter().map(value).collect::<Vec<_>>())
+            field.write(
+                first.min(field.len()),
+                &used.iter().map(value).collect::<Vec<_>>(),
+            )
         }
         for axis in 0..3 {
-            column(&mut self.position[axis], first, records, |record| record.position[axis])?;
-            column(&mut self.velocity[axis], first, records, |record| record.velocity[axis])?;
+            column(&mut self.position[axis], first, records, |record| {
+                record.position[axis]
+            })?;
+            column(&mut self.velocity[axis], first, records, |record| {
+                record.velocity[axis]
+            })?;
         }
         column(&mut self.pressure, first, records, |record| record.pressure)?;
         column(&mut self.fraction, first, records, |record| record.fraction)?;
         column(&mut self.energy, first, records, |record| record.energy)?;
-        column(&mut self.dissipation, first, records, |record| record.dissipation)
+        column(&mut self.dissipation, first, records, |record| {
+            record.dissipation
+        })
     }
 
     pub fn read(&self, first: usize, count: usize) -> Result<Vec<Record<R>>> {
@@ -82,18 +105,33 @@ impl<R: Real> Fields<R> {
             place: impl Fn(&mut Record<R>) -> &mut T,
         ) -> Result<()> {
             let values = field.read(first, if field.len() > 0 { records.len() } else { 0 })?;
-            records.iter_mut().zip(values).for_each(|(record, value)| *place(record) = value);
+            records
+                .iter_mut()
+                .zip(values)
+                .for_each(|(record, value)| *place(record) = value);
             Ok(())
         }
         let mut records = vec![Record::zeroed(); count];
         for axis in 0..3 {
-            column(&self.position[axis], first, &mut records, |record| &mut record.position[axis])?;
-            column(&self.velocity[axis], first, &mut records, |record| &mut record.velocity[axis])?;
+            column(&self.position[axis], first, &mut records, |record| {
+                &mut record.position[axis]
+            })?;
+            column(&self.velocity[axis], first, &mut records, |record| {
+                &mut record.velocity[axis]
+            })?;
         }
-        column(&self.pressure, first, &mut records, |record| &mut record.pressure)?;
-        column(&self.fraction, first, &mut records, |record| &mut record.fraction)?;
-        column(&self.energy, first, &mut records, |record| &mut record.energy)?;
-        column(&self.dissipation, first, &mut records, |record| &mut record.dissipation)?;
+        column(&self.pressure, first, &mut records, |record| {
+            &mut record.pressure
+        })?;
+        column(&self.fraction, first, &mut records, |record| {
+            &mut record.fraction
+        })?;
+        column(&self.energy, first, &mut records, |record| {
+            &mut record.energy
+        })?;
+        column(&self.dissipation, first, &mut records, |record| {
+            &mut record.dissipation
+        })?;
         Ok(records)
     }
 
@@ -167,20 +205,22 @@ impl<R: Real> Storage<R> {
         if slots > self.now.pressure.len() {
             self.list_entries = device.zeroed(0)?;
             let mut larger = Self::new(device, self.structure, self.cluster, slots + slots / 8)?;
-            larger.now.write(0, &self.now.read(0, self.now.pressure.len())?)?;
-larger.lengthen_lists(device, self.list_capacity * 15 / 16)?;
+            larger
+                .now
+                .write(0, &self.now.read(0, self.now.pressure.len())?)?;
+            larger.lengthen_lists(device, self.list_capacity * 15 / 16)?;
             *self = larger;
         }
         Ok(())
     }
 
     /// Frees the arrays before their successors are made.
-pub fn release(&mut self, device: &Device) -> Result<()> {
-*self = Self::new(device, self.structure, self.cluster, 0)?;
-Ok(())
-}
+    pub fn release(&mut self, device: &Device) -> Result<()> {
+        *self = Self::new(device, self.structure, self.cluster, 0)?;
+        Ok(())
+    }
 
-/// True if the lists were too short, and must now be built again.
+    /// True if the lists were too short, and must now be built again.
     pub fn lengthen_lists(&mut self, device: &Device, longest: usize) -> Result<bool> {
         if longest < self.list_capacity {
             return Ok(false);
@@ -243,12 +283,23 @@ Ok(())
 
     /// What `accelerate` finds and `compress` reads of a neighbour.
     pub fn motion(&self) -> Vec<Ptr<R::Fixed>> {
-        [words_of(&self.now.position), words_of(self.now.velocity.iter().chain(&self.walls[..1]))].concat()
+        [
+            words_of(&self.now.position),
+            words_of(self.now.velocity.iter().chain(&self.walls[..1])),
+        ]
+        .concat()
     }
 
     pub fn sort(&self, cell_start: &Buffer<i32>, first: usize, kept: Cells) -> Sort {
         let [cell, place, members] = self.sorting.each_ref().map(Buffer::ptr);
-        Sort { cell_start: cell_start.ptr(), cell, place, members, first: first as i32, kept }
+        Sort {
+            cell_start: cell_start.ptr(),
+            cell,
+            place,
+            members,
+            first: first as i32,
+            kept,
+        }
     }
 
     /// Where the last sort put each of its items.

@@ -14,7 +14,14 @@ pub struct Territory {
 impl Territory {
     pub fn new(grid: &CellGrid, partition: &Partition, rank: usize) -> Self {
         let region = partition.0[rank];
-        let peers = partition.peers(grid, rank).into_iter().map(|peer| (peer, partition.0[peer]));
-        Self { region, window: grid.window(&region), peers: peers.collect() }
+        let peers = partition
+            .peers(grid, rank)
+            .into_iter()
+            .map(|peer| (peer, partition.0[peer]));
+        Self {
+            region,
+            window: grid.window(&region),
+            peers: peers.collect(),
+        }
     }
 }

@@ -88,7 +88,10 @@ impl<R: Real> DeviceWalls<R> {
     /// Takes the ghosts within `window`.
     pub fn new(case: &Case, layout: &Layout, window: &Region, device: &Device) -> Result<Self> {
         let frame = &layout.frame;
-        let (ghosts, cell_start) = frame.sort::<R, _>(window, layout.ghosts.iter().cloned(), |ghost| ghost.position);
+        let (ghosts, cell_start) =
+            frame.sort::<R, _>(window, layout.ghosts.iter().cloned(), |ghost| {
+                ghost.position
+            });
         let cell_start = device.upload(&cell_start)?;
         let mut walls = Self {
             ghosts: device.zeroed(ghosts.len())?,

@@ -16,6 +16,7 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::examples::examples;
 use crate::output::Folder;
+use crate::parallel::Comm;
 use crate::run::{self, Options, Snapshot};
 use crate::sph;
 
@@ -110,7 +111,12 @@ impl Entry {
         quick: bool,
     ) -> Result<BTreeMap<String, f64>> {
         let case = self.case(quick)?;
-        let mut solver = sph::start(&case, sph::Layout::new(&case)?, device)?;
+        let mut solver = sph::start(
+            &case,
+            sph::Layout::new(&case, Comm::alone())?,
+            device,
+            Comm::alone(),
+        )?;
         let path = folder.path().to_owned();
         let mut snapshots = Vec::new();
         let mut keep = |snapshot: &Snapshot| snapshots.push(snapshot.clone());
@@ -152,7 +158,7 @@ mod tests {
     fn every_entry_has_a_valid_case_and_a_bounded_check_in_both_tiers() {
         for entry in select(&[]).unwrap() {
             for quick in [false, true] {
-                sph::Layout::new(&entry.case(quick).unwrap()).unwrap();
+                sph::Layout::outline(&entry.case(quick).unwrap()).unwrap();
             }
             let bounded = |check: &Check| check.min.or(check.max).is_some() && !check.full_only;
             assert!(entry.plan.check.iter().any(bounded), "{}", entry.name);

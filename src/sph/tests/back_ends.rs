@@ -116,13 +116,35 @@ fn the_thread_count_changes_no_bit() {
 }
 
 #[test]
+fn a_saved_state_goes_on_bit_for_bit() {
+    for (text, precision) in [(CHANNEL, "f32"), (SLAB, "f64")] {
+        let case = parse(text, &[&format!("solver.precision={precision}")]);
+        let mut unbroken = solver(&case, &cpu());
+        advance(unbroken.as_mut(), 0.05);
+        let mut resumed =
+            crate::sph::resume(&case, &cpu(), Comm::alone(), unbroken.save().unwrap()).unwrap();
+        let [a, b] = [&mut unbroken, &mut resumed]
+            .map(|solver| format!("{:?}", advance(solver.as_mut(), 0.2)));
+        assert!(a == b);
+    }
+}
+
+#[test]
 fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
     USAGE.take();
     outcome(&parse(CHANNEL, &[]), &gpu);
     let launched = USAGE.take().kernels;
     let (program, _) = program::<f32>(structures().next().unwrap(), 1);
-    assert_eq!(launched, program.kernels().iter().copied().collect());
+    // These need a second rank, which tests/ranks.rs gives them.
+    let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
+    let kernels = program.kernels().iter().copied();
+    assert_eq!(
+        launched,
+        kernels
+            .filter(|name| !between_ranks.contains(name))
+            .collect()
+    );
     assert_agrees_with_cpu(&gpu);
 }
 

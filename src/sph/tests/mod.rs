@@ -6,6 +6,7 @@ use super::{Layout, start};
 use crate::case::Case;
 use crate::device::{Cpu, Device, Simd};
 use crate::examples::examples;
+use crate::parallel::Comm;
 use crate::run::{Snapshot, Solver};
 
 /// A metre of water in 2D, under a metre of empty space.
@@ -41,9 +42,12 @@ fn cpu() -> Device {
     Device::Cpu(Cpu::new(Simd::widest()))
 }
 
+fn layout(case: &Case) -> Layout {
+    Layout::new(case, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
+}
+
 fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
-    let layout = Layout::new(case).unwrap_or_else(|error| panic!("{error}"));
-    start(case, layout, device).unwrap_or_else(|error| panic!("{error}"))
+    start(case, layout(case), device, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn advance(solver: &mut dyn Solver, time: f64) -> Snapshot {

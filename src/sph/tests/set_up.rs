@@ -4,7 +4,7 @@ use super::*;
 use crate::geometry::Site;
 
 fn refusal(settings: &[&str]) -> String {
-    Layout::new(&parse(TANK, settings))
+    Layout::new(&parse(TANK, settings), Comm::alone())
         .err()
         .expect("a refusal")
         .to_string()
@@ -14,11 +14,7 @@ fn refusal(settings: &[&str]) -> String {
 fn every_example_sets_up_without_warnings() {
     for (name, _) in examples() {
         let case = example(name, &[]);
-        assert_eq!(
-            Layout::new(&case).unwrap().warnings(&case),
-            [""; 0],
-            "{name}"
-        );
+        assert_eq!(layout(&case).warnings(), [""; 0], "{name}");
     }
 }
 
@@ -28,7 +24,19 @@ fn water_under_an_overhang_takes_its_pressure_from_the_open_surface() {
         TANK,
         &["solid=[{ box = { min = [0.4, 0.5], max = [1, 1.5] } }]"],
     );
-    for particle in Layout::new(&case).unwrap().particles {
+    for particle in layout(&case).particles {
+        assert_near(
+            particle.pressure,
+            9810.0 * (1.0 - particle.position.y),
+            1e-6,
+        );
+    }
+}
+
+#[test]
+fn a_closed_pocket_takes_its_pressure_from_where_it_joins_the_rest() {
+    let hood = "solid=[{ where = 'x > 0.4 and y > 0.3 and (x < 0.6 or y > 0.8)' }]";
+    for particle in layout(&parse(TANK, &[hood])).particles {
         assert_near(
             particle.pressure,
             9810.0 * (1.0 - particle.position.y),
@@ -46,7 +54,7 @@ fn a_full_domain_starts_at_its_boundarys_pressure() {
             "boundary=[{ side = 'y+', type = 'pressure', pressure = '1 kPa' }]",
         ],
     );
-    for particle in Layout::new(&case).unwrap().particles {
+    for particle in layout(&case).particles {
         assert_near(
             particle.pressure,
             1000.0 + 9810.0 * (2.0 - particle.position.y),
@@ -61,7 +69,7 @@ fn cut_cells_add_up_to_a_solids_area() {
         TANK,
         &["solid=[{ sphere = { centre = [0.51, 0.48], radius = 0.22 } }]"],
     );
-    let sites = Layout::new(&case).unwrap().sites;
+    let sites = layout(&case).sites;
     let lattice = &sites.lattice;
     let inside = |index: &usize| lattice.clamped(lattice.cell(*index)) == lattice.cell(*index);
     let whole = (0..lattice.len())
@@ -133,5 +141,5 @@ fn entries_that_the_lattice_misses_are_warned_of() {
         TANK,
         &["solid=[{ box = { min = [0.5, 0], max = [0.51, 1] } }]"],
     );
-    assert!(Layout::new(&case).unwrap().warnings(&case)[0].starts_with("solid.0 has no effect"));
+    assert!(layout(&case).warnings()[0].starts_with("solid.0 has no effect"));
 }
