@@ -26,7 +26,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let layout = sph::Layout::new(&case)?;
+    let layout = sph::Layout::outline(&case)?;
     let (architecture, simd) = (arguments.gpu_architecture, Simd::from_environment()?);
     let choices = [
         (

@@ -54,7 +54,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         .transpose()?;
 
     let case = arguments.case.load()?;
-    for warning in sph::Layout::new(&case)?.warnings(&case) {
+    for warning in sph::Layout::outline(&case)?.warnings() {
         say!(stderr, "warning: {warning}");
     }
 

@@ -35,21 +35,47 @@ use crate::error::Result;
 use crate::parallel::Comm;
 use crate::run::{SavedState, Solver};
 
-pub fn start<'a>(case: &'a Case, mut layout: Layout, device: &Device, comm: Comm) -> Result<Box<dyn Solver + 'a>> {
+pub fn start<'a>(
+    case: &'a Case,
+    mut layout: Layout,
+    device: &Device,
+    comm: Comm,
+) -> Result<Box<dyn Solver + 'a>> {
     memory::check_device(case, &layout, device, comm)?;
     let particles = std::mem::take(&mut layout.particles);
     Ok(match case.solver.precision {
-        Precision::F32 => Box::new(SphSolver::<f32>::start(Engine::new(case, layout, device, comm)?, particles)?),
-        Precision::F64 => Box::new(SphSolver::<f64>::start(Engine::new(case, layout, device, comm)?, particles)?),
+        Precision::F32 => Box::new(SphSolver::<f32>::start(
+            Engine::new(case, layout, device, comm)?,
+            particles,
+        )?),
+        Precision::F64 => Box::new(SphSolver::<f64>::start(
+            Engine::new(case, layout, device, comm)?,
+            particles,
+        )?),
     })
 }
 
-pub fn resume<'a>(case: &'a Case, device: &Device, comm: Comm, state: SavedState) -> Result<Box<dyn Solver + 'a>> {
-    fn with<'a, R: Real>(case: &'a Case, device: &Device, comm: Comm, state: SavedState) -> Result<SphSolver<'a, R>> {
+pub fn resume<'a>(
+    case: &'a Case,
+    device: &Device,
+    comm: Comm,
+    state: SavedState,
+) -> Result<Box<dyn Solver + 'a>> {
+    fn with<'a, R: Real>(
+        case: &'a Case,
+        device: &Device,
+        comm: Comm,
+        state: SavedState,
+    ) -> Result<SphSolver<'a, R>> {
         let mut layout = Layout::outline(case)?;
         memory::check_device(case, &layout, device, comm)?;
         let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
-        SphSolver::new(Engine::new(case, layout, device, comm)?, books, partition, parked)
+        SphSolver::new(
+            Engine::new(case, layout, device, comm)?,
+            books,
+            partition,
+            parked,
+        )
     }
     Ok(match case.solver.precision {
         Precision::F32 => Box::new(with::<f32>(case, device, comm, state)?),
