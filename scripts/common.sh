@@ -4,14 +4,18 @@
 set -euo pipefail
 CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.."
 
-# rustup's folder is not on PATH until the next login.
-PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin
+# rustup's folder is not on PATH until the next login, nor are daemons on a user's.
+PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin:/usr/sbin
 
 # shellcheck disable=SC2034 # Used by the scripts that source this one.
 {
     nappe=${CARGO_TARGET_DIR:-target}/release/nappe
     nvrtc_folder=$PWD/.tools/nvidia/cuda_nvrtc/lib
     ptxas_folder=$PWD/.tools/nvidia/cuda_nvcc/bin
+}
+
+build() {
+    cargo build --release --locked --features mpi
 }
 
 has() {
