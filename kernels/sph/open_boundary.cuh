@@ -72,6 +72,7 @@ inline void update_faces(const Sph& sph, int item) {
     // The outgoing invariant, u - p / (rho c), gives whichever of u and p is not imposed.
     const real impedance = inside.rho * sph.sound_speed;
     vec v = vector(imposed.velocity);
+    real entering = dot(v, normal) >= 0;
     state.pressure = imposed.pressure;
     if (face.imposes_pressure) {
         // Fluid drawn from rest pays for its speed; else any draught could blow through for free.
@@ -82,27 +83,29 @@ inline void update_faces(const Sph& sph, int item) {
         const real lag = imposed.pressure - interior.wide_pressure - state.mirror;
         state.mirror = wet && !face.still_outside ? state.mirror + SLOW_GAIN * lag : 0;
         state.pressure += state.mirror;
-        v = u > 0 ? u * normal : inside.v + (u - dot(inside.v, normal)) * normal;
+        // A gradual switch, or rounding would decide the state of a face at rest.
+        entering = clamp(u / (1e-4_r * sph.sound_speed), 0, 1);
+        v = u * normal + (1 - entering) * (inside.v - dot(inside.v, normal) * normal);
     } else {
         state.pressure = wet ? inside.p + REFLECTION * impedance * dot(v - inside.v, normal) : 0;
     }
     EACH_AXIS(i) state.velocity[i] = v[i];
 
-    const bool inflow = dot(v, normal) >= 0;
-    state.fraction = inflow || !wet ? imposed.fraction : inside.alpha;
-    state.energy = inflow || !wet ? sph.open.inflow_energy : interior.k;
-    state.dissipation = inflow || !wet ? sph.open.inflow_dissipation : interior.epsilon;
+    const real kept = wet ? 1 - entering : 0;
+    const auto upwind = [&](real outer, real inner) { return (1 - kept) * outer + kept * inner; };
+    state.fraction = upwind(imposed.fraction, inside.alpha);
+    state.energy = upwind(sph.open.inflow_energy, interior.k);
+    state.dissipation = upwind(sph.open.inflow_dissipation, interior.epsilon);
 
     // A set inflow keeps its running credit, so that its volume is exact. Other faces follow the
     // gap they see, which holds the concentration at one: slowly on inflow, to keep rows regular.
-    const bool metered = inflow && (FREE_SURFACE || !face.imposes_pressure);
-    if (!metered) {
-        const real filled =
-            interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
-        const real gap = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
-        state.credit += (inflow ? SLOW_GAIN : 1) * (gap - state.credit);
-    }
+    const real inflow_gain = FREE_SURFACE || !face.imposes_pressure ? 0 : SLOW_GAIN;
+    const real filled = interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
+    const real gap = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
+    state.credit += (1 - entering + entering * inflow_gain) * (gap - state.credit);
+
     // Beside a free surface, there is nothing outside a face that has no pressure or no fluid.
+    const bool inflow = entering > 0;
     const bool supplied = face.imposes_pressure ? imposed.pressure > 0 : inflow;
     const bool drawn = face.imposes_pressure ? imposed.pressure < 0 && !inflow : true;
     state.present = !FREE_SURFACE || supplied || (wet && drawn);
