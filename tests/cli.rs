@@ -1,10 +1,10 @@
 //! The program as a user meets it.
 
-use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
+mod common;
 
-use tempfile::TempDir;
+use std::path::Path;
+
+use common::{Workspace, expect};
 
 const TANK: &str = r#"format = 1
 [solver]
@@ -27,51 +27,6 @@ every = 0.05
 [output]
 every = 0.1
 "#;
-
-struct Workspace(TempDir);
-
-impl Workspace {
-    fn with(case: &str) -> Self {
-        let folder = tempfile::Builder::new()
-            .prefix("a folder é")
-            .tempdir()
-            .unwrap();
-        fs::write(folder.path().join("tank.toml"), case).unwrap();
-        Self(folder)
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_nappe"));
-        command.current_dir(&self.0).args(arguments.split(' '));
-        command
-    }
-
-    #[track_caller]
-    fn expect(&self, arguments: &str, status: i32, mentions: &[&str]) {
-        expect(self.command(arguments).output().unwrap(), status, mentions);
-    }
-
-    fn read(&self, file: &str) -> String {
-        fs::read_to_string(self.0.path().join(file)).unwrap()
-    }
-
-    fn has(&self, file: impl AsRef<Path>) -> bool {
-        self.0.path().join(file).exists()
-    }
-
-    fn summary(&self) -> serde_json::Value {
-        serde_json::from_str(&self.read("out/tank/summary.json")).unwrap()
-    }
-}
-
-#[track_caller]
-fn expect(output: Output, status: i32, mentions: &[&str]) {
-    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert_eq!(output.status.code(), Some(status), "{text}");
-    for mention in mentions {
-        assert!(text.contains(mention), "no {mention:?} in\n{text}");
-    }
-}
 
 fn first_column(csv: &str) -> Vec<&str> {
     csv.lines()

@@ -1,0 +1,71 @@
+//! Runs the program as a user would.
+#![allow(dead_code, reason = "each test program uses a part of this")]
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+pub const NAPPE: &str = env!("CARGO_BIN_EXE_nappe");
+const MPIRUN_OPTIONS: &str = "--oversubscribe --bind-to none --mca btl self,vader \
+                              --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
+
+/// A folder to work in, with the case in `tank.toml`.
+pub struct Workspace(pub TempDir);
+
+impl Workspace {
+    pub fn with(case: &str) -> Self {
+        let folder = tempfile::Builder::new()
+            .prefix("a folder é")
+            .tempdir()
+            .unwrap();
+        fs::write(folder.path().join("tank.toml"), case).unwrap();
+        Self(folder)
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(NAPPE);
+        command.current_dir(&self.0).args(arguments.split(' '));
+        command
+    }
+
+    /// As `command`, on several ranks that talk through shared memory and the loopback only.
+    pub fn mpirun(&self, ranks: usize, arguments: &str) -> Command {
+        let mut command = Command::new("mpirun");
+        command
+            .current_dir(&self.0)
+            .env("OMPI_ALLOW_RUN_AS_ROOT", "1")
+            .env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+            .args(MPIRUN_OPTIONS.split_whitespace())
+            .args(["-n", &ranks.to_string(), NAPPE])
+            .args(arguments.split(' '));
+        command
+    }
+
+    #[track_caller]
+    pub fn expect(&self, arguments: &str, status: i32, mentions: &[&str]) {
+        expect(self.command(arguments).output().unwrap(), status, mentions);
+    }
+
+    pub fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.0.path().join(file)).unwrap()
+    }
+
+    pub fn has(&self, file: impl AsRef<Path>) -> bool {
+        self.0.path().join(file).exists()
+    }
+
+    pub fn summary(&self) -> serde_json::Value {
+        serde_json::from_str(&self.read("out/tank/summary.json")).unwrap()
+    }
+}
+
+#[track_caller]
+pub fn expect(output: Output, status: i32, mentions: &[&str]) {
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    for mention in mentions {
+        assert!(text.contains(mention), "no {mention:?} in\n{text}");
+    }
+}
