@@ -15,6 +15,9 @@ pub enum Error {
     /// The flow blew up; the text names the time, the place and the likely cause.
     #[error("{0}")]
     Diverged(String),
+    /// The run ended early, and can go on from its checkpoint.
+    #[error("{0}")]
+    Stopped(String),
     #[error("{0}")]
     Failed(String),
 }
@@ -25,6 +28,7 @@ impl Error {
             Self::Failed(_) => 1,
             Self::Input(_) => 2,
             Self::Diverged(_) => 3,
+            Self::Stopped(_) => 75,
         }
     }
 

@@ -1,6 +1,7 @@
 //! Nappe, a multiphase flow solver. The program is its interface; see `nappe --help`.
 
 mod case;
+mod checkpoint;
 mod cli;
 mod device;
 mod error;

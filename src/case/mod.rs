@@ -1,6 +1,7 @@
 //! The case file: reading it, checking it, and what it describes.
 
 mod diagnostic;
+mod difference;
 mod expression;
 mod file;
 mod model;
@@ -14,6 +15,7 @@ mod testing;
 mod units;
 
 pub use diagnostic::InputError;
+pub use difference::Difference;
 pub use expression::Expression;
 pub use model::*;
 pub use source::Source;

@@ -10,6 +10,7 @@ mod validate;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -53,9 +54,10 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
+    let started = Instant::now();
     let command = Cli::parse().command;
     let work = |comm: Comm| match command {
-        Command::Run(arguments) => run::execute(&arguments, comm),
+        Command::Run(arguments) => run::execute(&arguments, comm, started),
         _ if comm.size() > 1 => {
             let message = "only `nappe run` works on several ranks";
             Err(InputError::new(message, "start this command without mpirun or srun").into())
@@ -69,6 +71,7 @@ pub fn main() -> ExitCode {
     };
     ExitCode::from(parallel::on_all_ranks(work, |error| match error {
         Error::Input(report) => say!(stderr, "{report}"),
+        Error::Stopped(message) => say!(stderr, "{message}"),
         other => say!(stderr, "error: {other}"),
     }))
 }

@@ -8,7 +8,7 @@ use std::sync::Once;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::folder::replace;
+use super::disk::replace;
 use crate::error::Result;
 
 pub(super) type Canvas<'a> = DrawingArea<BitMapBackend<'a>, Shift>;

@@ -1,12 +1,14 @@
 //! `fields/`: a VTKHDF file per output time, and the index that makes them one series.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hdf5::types::FixedAscii;
-use hdf5::{Group, H5Type};
+use hdf5::{Dataset, Group};
 use serde_json::json;
 
-use super::folder::{FIELDS, Folder, SERIES_INDEX, replace, replace_json};
+use super::arrays::{create_array, write_list, write_rows};
+use super::disk::{Draft, replace_json};
+use super::folder::{FIELDS, Folder, SERIES_INDEX};
 use crate::case::{Case, Precision};
 use crate::error::Result;
 use crate::geometry::Vector;
@@ -17,85 +19,148 @@ const VTK_VERTEX: u8 = 1;
 /// The rounding of a stored coordinate, in spacings, past which coordinates are stored as f64.
 const COORDINATE_TOLERANCE: f64 = 1e-4;
 
-pub struct Fields<'a> {
+pub(super) struct Fields<'a> {
     case: &'a Case,
     folder: PathBuf,
     times: Vec<f64>,
 }
 
 impl<'a> Fields<'a> {
-    pub fn create(case: &'a Case, folder: &Folder) -> Result<Self> {
-        Ok(Self {
+    /// Goes on after the outputs at `times`.
+    pub fn open(case: &'a Case, folder: &Folder, times: Vec<f64>) -> Result<Self> {
+        let fields = Self {
             case,
             folder: folder.subfolder(FIELDS.folder)?,
-            times: Vec::new(),
+            times,
+        };
+        fields.write_index()?;
+        FIELDS.remove(folder.path(), fields.times.len()..)?;
+        Ok(fields)
+    }
+
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    pub fn begin(&self, outline: &Snapshot, elements: usize) -> Result<Grid> {
+        let draft = Draft::of(self.folder.join(FIELDS.file_name(self.times.len())));
+        let file = draft.check(hdf5::File::create(draft.path()))?;
+        Ok(Grid {
+            arrays: draft.check(Arrays::create(&file, self.case, outline, elements))?,
+            written: 0,
+            file,
+            draft,
         })
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let path = self.folder.join(FIELDS.file_name(self.times.len()));
-        replace(&path, |unfinished| self.write_grid(unfinished, snapshot))?;
+    pub fn finish(&mut self, grid: Grid, time: f64) -> Result<()> {
+        drop(grid.arrays);
+        let closed = grid.file.flush().and_then(|()| grid.file.close());
+        grid.draft.check(closed)?;
+        grid.draft.publish()?;
 
         // A diverged run may end on a repeated or non-finite time; an index may hold neither.
         let earliest = self.times.last().map_or(0.0, |time| time.next_up());
-        self.times.push(if snapshot.time.is_finite() {
-            snapshot.time.max(earliest)
+        self.times.push(if time.is_finite() {
+            time.max(earliest)
         } else {
             earliest
         });
+        self.write_index()
+    }
+
+    fn write_index(&self) -> Result<()> {
         let entry = |(index, time)| json!({ "name": FIELDS.file_name(index), "time": time });
         let files: Vec<_> = self.times.iter().enumerate().map(entry).collect();
         let index = json!({ "file-series-version": "1.0", "files": files });
         replace_json(&self.folder.join(SERIES_INDEX), &index)
     }
+}
 
-    fn write_grid(&self, path: &Path, snapshot: &Snapshot) -> hdf5::Result<()> {
-        let file = hdf5::File::create(path)?;
-        {
-            let grid = file.create_group("VTKHDF")?;
-            write_vertices(&grid, snapshot.positions.len())?;
-            write_vectors(
-                &grid,
-                "Points",
-                &snapshot.positions,
-                self.coordinate_precision(),
-            )?;
-            self.write_point_data(&grid.create_group("PointData")?, snapshot)?;
-            write_list(&grid.create_group("FieldData")?, "time", &[snapshot.time])?;
-        }
-        file.flush()?;
-        file.close()
-    }
+/// One file while it is being filled.
+pub(super) struct Grid {
+    arrays: Arrays,
+    written: usize,
+    file: hdf5::File,
+    draft: Draft,
+}
 
-    fn write_point_data(&self, group: &Group, snapshot: &Snapshot) -> hdf5::Result<()> {
-        let precision = self.case.solver.precision;
-        let write_scalars = |name: &str, values: &[f64]| {
-            write_reals(group, name, &[values.len()], values, precision)
-        };
-        write_scalars("pressure", &snapshot.pressures)?;
-        write_vectors(group, "velocity", &snapshot.velocities, precision)?;
-        for (fluid, fractions) in self.case.fluids.iter().zip(&snapshot.fractions) {
-            write_scalars(&format!("fraction_{}", fluid.name), fractions)?;
-        }
-        snapshot
-            .scalars
-            .iter()
-            .try_for_each(|(name, values)| write_scalars(name, values))
-    }
-
-    fn coordinate_precision(&self) -> Precision {
-        let Case { domain, solver, .. } = self.case;
-        let rounding = domain.min.amax().max(domain.max.amax()) * f64::from(f32::EPSILON) / 2.0;
-        if rounding > COORDINATE_TOLERANCE * solver.spacing {
-            Precision::F64
-        } else {
-            solver.precision
-        }
+impl Grid {
+    pub fn append(&mut self, piece: &Snapshot) -> Result<()> {
+        self.draft.check(self.arrays.write(self.written, piece))?;
+        self.written += piece.positions.len();
+        Ok(())
     }
 }
 
-/// Declares a grid with a cell for each point, so that filters such as Threshold act on each.
-fn write_vertices(grid: &Group, count: usize) -> hdf5::Result<()> {
+/// A grid with a cell for each point, so that filters such as Threshold act on each.
+struct Arrays {
+    offsets: Dataset,
+    connectivity: Dataset,
+    types: Dataset,
+    points: Dataset,
+    velocity: Dataset,
+    /// The pressure, the fractions and the method's further fields.
+    scalars: Vec<Dataset>,
+}
+
+impl Arrays {
+    fn create(file: &Group, case: &Case, outline: &Snapshot, count: usize) -> hdf5::Result<Self> {
+        let grid = file.create_group("VTKHDF")?;
+        declare_grid(&grid, count)?;
+        write_list(&grid.create_group("FieldData")?, "time", &[outline.time])?;
+        let offsets = create_array::<i64>(&grid, "Offsets", &[count + 1])?;
+        write_rows(&offsets, count, &[count as i64])?;
+
+        let (data, precision) = (grid.create_group("PointData")?, case.solver.precision);
+        let mut names = vec!["pressure".to_owned()];
+        names.extend(
+            case.fluids
+                .iter()
+                .map(|fluid| format!("fraction_{}", fluid.name)),
+        );
+        names.extend(outline.scalars.iter().map(|&(name, _)| name.to_owned()));
+        Ok(Self {
+            offsets,
+            connectivity: create_array::<i64>(&grid, "Connectivity", &[count])?,
+            types: create_array::<u8>(&grid, "Types", &[count])?,
+            points: create_reals(&grid, "Points", &[count, 3], coordinate_precision(case))?,
+            velocity: create_reals(&data, "velocity", &[count, 3], precision)?,
+            scalars: names
+                .iter()
+                .map(|name| create_reals(&data, name, &[count], precision))
+                .collect::<hdf5::Result<_>>()?,
+        })
+    }
+
+    fn write(&self, first: usize, piece: &Snapshot) -> hdf5::Result<()> {
+        let count = piece.positions.len();
+        let indices: Vec<i64> = (first as i64..).take(count).collect();
+        write_rows(&self.offsets, first, &indices)?;
+        write_rows(&self.connectivity, first, &indices)?;
+        write_rows(&self.types, first, &vec![VTK_VERTEX; count])?;
+        let components = |vectors: &[Vector]| vectors.iter().flatten().copied().collect::<Vec<_>>();
+        write_reals(&self.points, first, &components(&piece.positions))?;
+        write_reals(&self.velocity, first, &components(&piece.velocities))?;
+        let lists = [&piece.pressures]
+            .into_iter()
+            .chain(&piece.fractions)
+            .chain(piece.scalars.iter().map(|(_, values)| values));
+        (self.scalars.iter().zip(lists))
+            .try_for_each(|(array, values)| write_reals(array, first, values))
+    }
+}
+
+fn coordinate_precision(Case { domain, solver, .. }: &Case) -> Precision {
+    let rounding = domain.min.amax().max(domain.max.amax()) * f64::from(f32::EPSILON) / 2.0;
+    if rounding > COORDINATE_TOLERANCE * solver.spacing {
+        Precision::F64
+    } else {
+        solver.precision
+    }
+}
+
+fn declare_grid(grid: &Group, count: usize) -> hdf5::Result<()> {
     grid.new_attr::<i64>()
         .shape(2)
         .create("Version")?
@@ -105,52 +170,27 @@ fn write_vertices(grid: &Group, count: usize) -> hdf5::Result<()> {
     grid.new_attr::<FixedAscii<{ GRID_TYPE.len() }>>()
         .create("Type")?
         .write_scalar(&grid_type)?;
-    for name in ["NumberOfPoints", "NumberOfCells", "NumberOfConnectivityIds"] {
-        write_list(grid, name, &[count as i64])?;
-    }
-    let offsets: Vec<i64> = (0..=count as i64).collect();
-    write_list(grid, "Offsets", &offsets)?;
-    write_list(grid, "Connectivity", &offsets[..count])?;
-    write_list(grid, "Types", &vec![VTK_VERTEX; count])
+    ["NumberOfPoints", "NumberOfCells", "NumberOfConnectivityIds"]
+        .into_iter()
+        .try_for_each(|name| write_list(grid, name, &[count as i64]))
 }
 
-fn write_vectors(
-    group: &Group,
-    name: &str,
-    vectors: &[Vector],
-    precision: Precision,
-) -> hdf5::Result<()> {
-    let components: Vec<f64> = vectors.iter().flatten().copied().collect();
-    write_reals(group, name, &[vectors.len(), 3], &components, precision)
-}
-
-fn write_reals(
+fn create_reals(
     group: &Group,
     name: &str,
     shape: &[usize],
-    values: &[f64],
     precision: Precision,
-) -> hdf5::Result<()> {
+) -> hdf5::Result<Dataset> {
     match precision {
-        Precision::F64 => write_array(group, name, shape, values),
-        Precision::F32 => {
-            let values: Vec<f32> = values.iter().map(|&value| value as f32).collect();
-            write_array(group, name, shape, &values)
-        }
+        Precision::F32 => create_array::<f32>(group, name, shape),
+        Precision::F64 => create_array::<f64>(group, name, shape),
     }
 }
 
-fn write_list<T: H5Type>(group: &Group, name: &str, values: &[T]) -> hdf5::Result<()> {
-    write_array(group, name, &[values.len()], values)
-}
-
-fn write_array<T: H5Type>(
-    group: &Group,
-    name: &str,
-    shape: &[usize],
-    values: &[T],
-) -> hdf5::Result<()> {
-    // Without time stamps, equal results are equal files.
-    let dataset = group.new_dataset::<T>().obj_track_times(false).shape(shape);
-    dataset.create(name)?.write_raw(values)
+fn write_reals(array: &Dataset, first: usize, values: &[f64]) -> hdf5::Result<()> {
+    if array.dtype()?.is::<f64>() {
+        return write_rows(array, first, values);
+    }
+    let values: Vec<f32> = values.iter().map(|&value| value as f32).collect();
+    write_rows(array, first, &values)
 }

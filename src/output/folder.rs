@@ -1,22 +1,22 @@
 //! The output folder: the names in it, and the guard against overwriting a result.
 
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
+use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
 
+use super::disk::{file_names, remove_files, replace_text};
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
 
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const TOTALS: &str = "totals.csv";
 pub(super) const SERIES_INDEX: &str = "fields.vtkhdf.series";
-const CASE: &str = "case.toml";
-const PROBES: &str = "probes";
+pub(super) const CASE: &str = "case.toml";
+pub(super) const PROBES: &str = "probes";
 const LOCK: &str = ".nappe.lock";
-const UNFINISHED: &str = ".part";
 
-/// A subfolder with a numbered file per output time.
-pub(super) struct Sequence {
+/// A subfolder of numbered files.
+pub struct Sequence {
     pub folder: &'static str,
     extension: &'static str,
 }
@@ -29,18 +29,46 @@ pub(super) const FRAMES: Sequence = Sequence {
     folder: "frames",
     extension: ".png",
 };
+pub const CHECKPOINTS: Sequence = Sequence {
+    folder: "checkpoints",
+    extension: ".h5",
+};
 
 impl Sequence {
     pub fn file_name(&self, index: usize) -> String {
         format!("{index:05}{}", self.extension)
     }
 
-    fn has(&self, name: &str) -> bool {
-        name.strip_suffix(self.extension)
-            .and_then(|number| number.parse().ok())
-            .is_some_and(|index| self.file_name(index) == name)
+    pub fn path(&self, output_folder: &Path, index: usize) -> PathBuf {
+        output_folder.join(self.folder).join(self.file_name(index))
+    }
+
+    pub fn create_folder(&self, output_folder: &Path) -> Result<PathBuf> {
+        create_subfolder(output_folder, self.folder)
+    }
+
+    /// Those of the files that are there, in order.
+    pub fn numbers(&self, output_folder: &Path) -> Result<Vec<usize>> {
+        let names = file_names(&output_folder.join(self.folder))?;
+        let mut numbers: Vec<_> = names.iter().filter_map(|name| self.number(name)).collect();
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
+    pub fn remove(&self, output_folder: &Path, numbers: impl RangeBounds<usize>) -> Result<()> {
+        remove_files(&output_folder.join(self.folder), |name| {
+            self.number(name)
+                .is_some_and(|number| numbers.contains(&number))
+        })
+    }
+
+    fn number(&self, name: &str) -> Option<usize> {
+        let number = name.strip_suffix(self.extension)?.parse().ok();
+        number.filter(|&number| self.file_name(number) == name)
     }
 }
+
+const SUBFOLDERS: [&str; 4] = [PROBES, FIELDS.folder, FRAMES.folder, CHECKPOINTS.folder];
 
 /// What follows a probe's name in the names of its files.
 pub(super) mod probe_suffix {
@@ -48,10 +76,11 @@ pub(super) mod probe_suffix {
     pub const MEANS: &str = ".mean.csv";
     pub const AERATION: &str = ".aeration.csv";
     pub const AERATION_PLOT: &str = ".aeration.png";
+    pub const FROM_MEANS: [&str; 3] = [MEANS, AERATION, AERATION_PLOT];
     pub const ALL: [&str; 4] = [SAMPLES, MEANS, AERATION, AERATION_PLOT];
 }
 
-/// A folder that holds no result and that no other run can claim while this value lives.
+/// A folder that no other run can claim while this value lives.
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
@@ -72,6 +101,26 @@ impl Folder {
     pub fn create(path: &Path, overwrite: bool) -> Result<Self> {
         Self::check(path, overwrite)?;
         fs::create_dir_all(path).map_err(Error::file("create", path))?;
+        let folder = Self::lock(path)?;
+        // Another run may have come and gone since the first check.
+        check_contents(path, overwrite)?;
+        folder.remove_result()?;
+        Ok(folder)
+    }
+
+    /// Claims the folder as it is, if a run has written to it.
+    pub fn reopen(path: &Path) -> Result<Option<Self>> {
+        if ![TOTALS, SUMMARY, CHECKPOINTS.folder]
+            .iter()
+            .any(|name| path.join(name).exists())
+        {
+            return Self::check(path, false).map(|()| None);
+        }
+        Self::check(path, true)?;
+        Self::lock(path).map(Some)
+    }
+
+    fn lock(path: &Path) -> Result<Self> {
         let lock_path = path.join(LOCK);
         let lock = File::options()
             .create(true)
@@ -79,36 +128,50 @@ impl Folder {
             .open(&lock_path)
             .map_err(Error::file("write", &lock_path))?;
         refuse_if_held(path, lock.try_lock())?;
-        let folder = Self {
+        Ok(Self {
             path: path.to_owned(),
             lock,
-        };
-        // Another run may have come and gone since the first check.
-        check_contents(path, overwrite)?;
-        folder.remove_result()?;
-        Ok(folder)
+        })
+    }
+
+    pub fn has_summary(&self) -> bool {
+        self.path.join(SUMMARY).exists()
+    }
+
+    /// Whether `totals.csv` has anything in it.
+    pub fn has_totals(&self) -> bool {
+        fs::metadata(self.path.join(TOTALS)).is_ok_and(|file| file.len() > 0)
+    }
+
+    /// The case of the run that wrote here, if it got as far as saving it.
+    pub fn earlier_case(&self) -> Result<Option<Case>> {
+        let path = self.path.join(CASE);
+        Ok(path.exists().then(|| Case::load(&path, &[])).transpose()?)
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Call after `Totals::create`: a case file with no totals beside it is taken for the user's.
+    /// Call after `Totals::open`: a case file with no totals beside it is taken for the user's.
     pub fn write_case(&self, case: &Case) -> Result<()> {
         replace_text(&self.path.join(CASE), case.source.effective_text())
     }
 
     pub(super) fn subfolder(&self, name: &str) -> Result<PathBuf> {
-        let path = self.path.join(name);
-        fs::create_dir_all(&path).map_err(Error::file("create", &path))?;
-        Ok(path)
+        create_subfolder(&self.path, name)
     }
 
     pub(super) fn probes(&self) -> Result<PathBuf> {
         self.subfolder(PROBES)
     }
 
-    fn remove_result(&self) -> Result<()> {
+    pub fn remove_result(&self) -> Result<()> {
+        // In this order, a removal cut short leaves what a run killed at its start would leave.
+        remove_files(&self.path, |name| {
+            name == SUMMARY && self.path.join(TOTALS).exists()
+        })?;
+        CHECKPOINTS.remove(&self.path, ..)?;
         let probes = self.earlier_probe_names();
         remove_files(&self.path.join(PROBES), |name| {
             probe_suffix::ALL
@@ -116,19 +179,19 @@ impl Folder {
                 .filter_map(|suffix| name.strip_suffix(suffix))
                 .any(|stem| probes.iter().any(|probe| probe == stem))
         })?;
-        remove_files(&self.path.join(FIELDS.folder), |name| {
-            FIELDS.has(name) || name == SERIES_INDEX
-        })?;
-        remove_files(&self.path.join(FRAMES.folder), |name| FRAMES.has(name))?;
-        // The totals go last, so that a removal cut short still leaves a recognisable result.
-        for file in [CASE, SUMMARY, TOTALS] {
-            remove_files(&self.path, |name| name == file)?;
-        }
-        for subfolder in [PROBES, FIELDS.folder, FRAMES.folder] {
+        remove_files(&self.path.join(FIELDS.folder), |name| name == SERIES_INDEX)?;
+        FIELDS.remove(&self.path, ..)?;
+        FRAMES.remove(&self.path, ..)?;
+        for subfolder in SUBFOLDERS {
             // Fails, as it should, where the user has files of their own.
             let _ = fs::remove_dir(self.path.join(subfolder));
         }
-        Ok(())
+        if self.has_totals() {
+            replace_text(&self.path.join(TOTALS), "")?;
+        }
+        [CASE, SUMMARY, TOTALS]
+            .into_iter()
+            .try_for_each(|file| remove_files(&self.path, |name| name == file))
     }
 
     /// Tells the earlier run's tables from the user's, such as measurements kept beside them.
@@ -146,6 +209,12 @@ impl Drop for Folder {
         // Closing alone would leave the lock with a child process that is just starting.
         let _ = self.lock.unlock();
     }
+}
+
+fn create_subfolder(folder: &Path, name: &str) -> Result<PathBuf> {
+    let path = folder.join(name);
+    fs::create_dir_all(&path).map_err(Error::file("create", &path))?;
+    Ok(path)
 }
 
 /// File systems without locks, common on clusters, report an error here and are let through.
@@ -179,11 +248,11 @@ fn check_contents(path: &Path, overwrite: bool) -> Result<()> {
             "choose another folder with --out, or rename that file",
         );
     }
-    let names = [SUMMARY, TOTALS, PROBES, FIELDS.folder, FRAMES.folder];
-    match names.into_iter().find(|name| holds(name)) {
+    let mut names = [SUMMARY, TOTALS].into_iter().chain(SUBFOLDERS);
+    match names.find(|name| holds(name)) {
         Some(name) if !overwrite => refuse(
             format!("{} already holds a result ({name})", path.display()),
-            "replace it with --overwrite, or choose another folder with --out",
+            "go on with --resume, replace it with --overwrite, or choose another folder with --out",
         ),
         _ => Ok(()),
     }
@@ -191,50 +260,6 @@ fn check_contents(path: &Path, overwrite: bool) -> Result<()> {
 
 fn refuse(message: String, help: &str) -> Result<()> {
     Err(InputError::new(message, help).into())
-}
-
-/// Removes the files that `is_ours` names, and their unfinished versions.
-fn remove_files(folder: &Path, is_ours: impl Fn(&str) -> bool) -> Result<()> {
-    let entries = match fs::read_dir(folder) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
-        entries => entries.map_err(Error::file("read", folder))?,
-    };
-    for entry in entries {
-        let entry = entry.map_err(Error::file("read", folder))?;
-        let name = entry.file_name();
-        let name = name.to_string_lossy();
-        if is_ours(name.strip_suffix(UNFINISHED).unwrap_or(&name)) {
-            let path = entry.path();
-            fs::remove_file(&path).map_err(Error::file("remove", &path))?;
-        }
-    }
-    Ok(())
-}
-
-/// Has `write` fill a file beside `path` and renames that into place, so that neither a reader
-/// nor a crash ever meets half a file.
-pub(super) fn replace<E: std::fmt::Display>(
-    path: &Path,
-    write: impl FnOnce(&Path) -> std::result::Result<(), E>,
-) -> Result<()> {
-    let mut unfinished = path.as_os_str().to_owned();
-    unfinished.push(UNFINISHED);
-    let outcome = write(Path::new(&unfinished))
-        .map_err(Error::file("write", path))
-        .and_then(|()| fs::rename(&unfinished, path).map_err(Error::file("write", path)));
-    if outcome.is_err() {
-        let _ = fs::remove_file(&unfinished);
-    }
-    outcome
-}
-
-fn replace_text(path: &Path, text: &str) -> Result<()> {
-    replace(path, |unfinished| fs::write(unfinished, text))
-}
-
-pub fn replace_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
-    let text = serde_json::to_string_pretty(value).map_err(Error::file("write", path))?;
-    replace_text(path, &(text + "\n"))
 }
 
 #[cfg(test)]
@@ -272,6 +297,7 @@ mod tests {
             "probes/gauge.csv",
             "probes/gauge.mean.csv",
             "frames/00012.png",
+            "checkpoints/00003.h5",
             "fields/00012.vtkhdf.part",
             "fields/fields.vtkhdf.series",
         ];

@@ -1,13 +1,47 @@
 //! Time means of a probe's samples.
 
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Vector;
 use crate::run::Sample;
 
 /// The trapezoid rule from a given time on, which need not be the time of a sample.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct TimeMean {
     from: f64,
     duration: f64,
     integrals: Vec<Sample>,
     previous: Option<(f64, Vec<Sample>)>,
+}
+
+/// A sample as checkpoints store it: pressure, velocity, fractions, k and epsilon.
+type StoredSample = (f64, [f64; 3], Vec<f64>, f64, f64);
+
+impl Serialize for Sample {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored: StoredSample = (
+            self.pressure,
+            self.velocity.into(),
+            self.fractions.clone(),
+            self.turbulent_energy,
+            self.dissipation,
+        );
+        stored.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Sample {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (pressure, velocity, fractions, turbulent_energy, dissipation) =
+            StoredSample::deserialize(deserializer)?;
+        Ok(Self {
+            pressure,
+            velocity: Vector::from(velocity),
+            fractions,
+            turbulent_energy,
+            dissipation,
+        })
+    }
 }
 
 impl TimeMean {

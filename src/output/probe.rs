@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use super::aeration::{AerationFigures, Profile};
+use super::disk::remove_files;
 use super::folder::{Folder, probe_suffix};
 use super::mean::{TimeMean, fraction};
 use super::table::{Row, Table};
@@ -15,24 +18,58 @@ pub struct ProbeFiles<'a> {
     pub probe: &'a Probe,
     folder: PathBuf,
     samples: Table,
+    last_time: Option<f64>,
     mean: TimeMean,
 }
 
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct ProbeBookmark {
+    /// The length of the table of samples.
+    pub bytes: u64,
+    pub last_time: Option<f64>,
+    mean: Option<TimeMean>,
+}
+
 impl<'a> ProbeFiles<'a> {
-    pub fn create(case: &'a Case, probe: &'a Probe, folder: &Folder) -> Result<Self> {
+    pub(super) fn open(
+        case: &'a Case,
+        probe: &'a Probe,
+        folder: &Folder,
+        bookmark: ProbeBookmark,
+    ) -> Result<Self> {
         let folder = folder.probes()?;
-        Ok(Self {
+        remove_files(&folder, |name| {
+            let suffix = name.strip_prefix(&probe.name);
+            suffix.is_some_and(|suffix| probe_suffix::FROM_MEANS.contains(&suffix))
+        })?;
+        let no_mean = || TimeMean::new(probe.mean_from, probe.points.len());
+        let files = Self {
             case,
             probe,
-            samples: Table::create(&file(&folder, probe, probe_suffix::SAMPLES))?,
-            mean: TimeMean::new(probe.mean_from, probe.points.len()),
+            samples: Table::open(
+                &file(&folder, &probe.name, probe_suffix::SAMPLES),
+                bookmark.bytes,
+            )?,
+            last_time: bookmark.last_time,
+            mean: bookmark.mean.unwrap_or_else(no_mean),
             folder,
+        };
+        files.write_means()?;
+        Ok(files)
+    }
+
+    pub(super) fn bookmark(&self) -> Result<ProbeBookmark> {
+        Ok(ProbeBookmark {
+            bytes: self.samples.durable_length()?,
+            last_time: self.last_time,
+            mean: Some(self.mean.clone()),
         })
     }
 
     /// Takes a sample for each of the probe's points.
     pub fn write(&mut self, time: f64, samples: Vec<Sample>) -> Result<()> {
         self.samples.append(self.rows(Some(time), &samples))?;
+        self.last_time = Some(time);
         self.mean.add(time, samples);
         Ok(())
     }
@@ -73,7 +110,7 @@ impl<'a> ProbeFiles<'a> {
     }
 
     fn file(&self, suffix: &str) -> PathBuf {
-        file(&self.folder, self.probe, suffix)
+        file(&self.folder, &self.probe.name, suffix)
     }
 
     fn rows(&self, time: Option<f64>, samples: &[Sample]) -> Vec<Row> {
@@ -110,6 +147,6 @@ impl<'a> ProbeFiles<'a> {
     }
 }
 
-fn file(folder: &Path, probe: &Probe, suffix: &str) -> PathBuf {
-    folder.join(format!("{}{suffix}", probe.name))
+pub(super) fn file(folder: &Path, probe_name: &str, suffix: &str) -> PathBuf {
+    folder.join(format!("{probe_name}{suffix}"))
 }

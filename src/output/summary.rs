@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::aeration::AerationFigures;
-use super::folder::{Folder, SUMMARY, replace_json};
+use super::disk::replace_json;
+use super::folder::{Folder, SUMMARY};
 use crate::error::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Finished,
+    Stopped,
     Diverged,
 }
 
@@ -21,7 +23,7 @@ pub struct Summary {
     pub version: &'static str,
     pub title: String,
     pub status: Status,
-    /// When, where and why the run diverged.
+    /// When, where and why the run stopped or diverged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     pub method: &'static str,
@@ -41,6 +43,15 @@ pub struct Summary {
 
 impl Summary {
     pub const FORMAT: u32 = 1;
+
+    /// The end time of the run in the folder, if it has finished.
+    pub fn finished_at(folder: &Folder) -> Option<f64> {
+        let text = std::fs::read(folder.path().join(SUMMARY)).ok()?;
+        let summary: serde_json::Value = serde_json::from_slice(&text).ok()?;
+        summary["time"]
+            .as_f64()
+            .filter(|_| summary["status"] == "finished")
+    }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {
         replace_json(&folder.path().join(SUMMARY), self)

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::AXIS_NAMES;
-use super::folder::replace;
+use super::disk::replace;
 use crate::error::{Error, Result};
 use crate::geometry::Vector;
 
@@ -33,8 +33,16 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn create(path: &Path) -> Result<Self> {
-        Self::open(path).map_err(Error::file("write", path))
+    /// Keeps the first `bytes` of the file, and goes on from there.
+    pub fn open(path: &Path, bytes: u64) -> Result<Self> {
+        Self::cut(path, bytes).map_err(Error::file("write", path))
+    }
+
+    /// The length of the file, once that much is on the disk.
+    pub fn durable_length(&self) -> Result<u64> {
+        let file = self.writer.get_ref();
+        let metadata = file.sync_all().and_then(|()| file.metadata());
+        Ok(metadata.map_err(Error::file("write", &self.path))?.len())
     }
 
     /// The rows are in the file when this returns.
@@ -44,14 +52,16 @@ impl Table {
 
     /// Writes a whole table in place of any earlier one.
     pub fn replace(path: &Path, rows: impl IntoIterator<Item = Row>) -> Result<()> {
-        replace(path, |unfinished| Self::open(unfinished)?.write(rows))
+        replace(path, |unfinished| Self::cut(unfinished, 0)?.write(rows))
     }
 
-    fn open(path: &Path) -> csv::Result<Self> {
+    fn cut(path: &Path, bytes: u64) -> csv::Result<Self> {
+        let file = File::options().create(true).append(true).open(path)?;
+        file.set_len(bytes)?;
         Ok(Self {
             path: path.to_owned(),
-            writer: csv::Writer::from_path(path)?,
-            has_header: false,
+            writer: csv::Writer::from_writer(file),
+            has_header: bytes > 0,
         })
     }
 

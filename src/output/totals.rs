@@ -7,49 +7,79 @@ use crate::error::Result;
 use crate::geometry::Vector;
 use crate::run::Snapshot;
 
-pub struct Totals<'a> {
+pub(super) struct Totals<'a> {
     case: &'a Case,
     table: Table,
 }
 
+/// Over the pieces of one output time.
+#[derive(Default)]
+pub(super) struct Sums {
+    max_speed: f64,
+    fluids: Vec<FluidSums>,
+}
+
+/// Each element counts by its fraction of the fluid.
+#[derive(Default, Clone)]
+struct FluidSums {
+    elements: f64,
+    position: Vector,
+    velocity: Vector,
+}
+
+impl Sums {
+    pub fn add(&mut self, piece: &Snapshot) {
+        let speeds = piece.velocities.iter().map(Vector::norm);
+        self.max_speed = speeds.fold(self.max_speed, f64::max);
+        self.fluids
+            .resize(piece.fractions.len(), FluidSums::default());
+        for (sums, fractions) in self.fluids.iter_mut().zip(&piece.fractions) {
+            let motions = piece.positions.iter().zip(&piece.velocities);
+            for ((position, velocity), &fraction) in motions.zip(fractions) {
+                sums.elements += fraction;
+                sums.position += position * fraction;
+                sums.velocity += velocity * fraction;
+            }
+        }
+    }
+}
+
 impl<'a> Totals<'a> {
-    pub fn create(case: &'a Case, folder: &Folder) -> Result<Self> {
-        let table = Table::create(&folder.path().join(TOTALS))?;
+    pub fn open(case: &'a Case, folder: &Folder, bytes: u64) -> Result<Self> {
+        let table = Table::open(&folder.path().join(TOTALS), bytes)?;
         Ok(Self { case, table })
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let speeds = snapshot.velocities.iter().map(Vector::norm);
+    pub fn write(&mut self, outline: &Snapshot, sums: &Sums) -> Result<()> {
         let mut row = Row::default();
-        row.push("time", snapshot.time);
-        row.push("max_speed", speeds.fold(0.0, f64::max));
-        row.push("lost", snapshot.lost as f64);
-        for (index, (fluid, fractions)) in
-            self.case.fluids.iter().zip(&snapshot.fractions).enumerate()
-        {
+        row.push("time", outline.time);
+        row.push("max_speed", sums.max_speed);
+        row.push("lost", outline.lost as f64);
+        for (index, (fluid, sums)) in self.case.fluids.iter().zip(&sums.fluids).enumerate() {
             let name = &fluid.name;
-            let elements: f64 = fractions.iter().sum();
-            row.push(format!("volume_{name}"), elements * snapshot.element_volume);
-            for (way, volumes) in [("inflow", &snapshot.inflow), ("outflow", &snapshot.outflow)] {
+            row.push(
+                format!("volume_{name}"),
+                sums.elements * outline.element_volume,
+            );
+            for (way, volumes) in [("inflow", &outline.inflow), ("outflow", &outline.outflow)] {
                 row.push(
                     format!("{way}_{name}"),
                     volumes.get(index).copied().unwrap_or(0.0),
                 );
             }
-            for (quantity, vectors) in [
-                ("centroid", &snapshot.positions),
-                ("velocity", &snapshot.velocities),
-            ] {
-                let sum: Vector = vectors.iter().zip(fractions).map(|(v, &f)| v * f).sum();
+            for (quantity, sum) in [("centroid", sums.position), ("velocity", sums.velocity)] {
                 // A fluid with no volume gives 0/0, and so empty cells.
-                let mean = sum / elements;
                 row.push_vector(
                     &format!("{quantity}_{name}_"),
-                    &mean,
+                    &(sum / sums.elements),
                     self.case.domain.dimensions,
                 );
             }
         }
         self.table.append([row])
+    }
+
+    pub fn durable_length(&self) -> Result<u64> {
+        self.table.durable_length()
     }
 }

@@ -21,6 +21,8 @@ enum Mode {
 
 pub struct Console {
     mode: Mode,
+    /// Later than zero in a resumed run.
+    start_time: f64,
     end_time: f64,
     started: Instant,
     last_shown: Instant,
@@ -28,7 +30,7 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(end_time: f64, quiet: bool) -> Self {
+    pub fn new(start_time: f64, end_time: f64, quiet: bool) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}");
         let bar = ProgressBar::new(BAR_LENGTH);
         let mode = match style {
@@ -39,6 +41,7 @@ impl Console {
         let now = Instant::now();
         Self {
             mode,
+            start_time,
             end_time,
             started: now,
             last_shown: now,
@@ -60,7 +63,8 @@ impl Console {
     pub fn show(&mut self, progress: &Progress) {
         self.last_shown = Instant::now();
         let done = progress.time / self.end_time;
-        let seconds_left = self.started.elapsed().as_secs_f64() * (1.0 - done) / done;
+        let pace = self.started.elapsed().as_secs_f64() / (progress.time - self.start_time);
+        let seconds_left = pace * (self.end_time - progress.time);
         let time_left = match Duration::try_from_secs_f64(seconds_left) {
             Ok(left) if done < 1.0 => format!(", {} left", HumanDuration(left)),
             _ => String::new(),
@@ -84,9 +88,12 @@ impl Console {
         }
     }
 
+    /// A resumed solver may raise a warning again, which is then kept once.
     pub fn warn(&mut self, warning: String) {
         self.say(&format!("warning: {warning}"));
-        self.warnings.push(warning);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// Clears the bar, prints the aeration figures and repeats the warnings.

@@ -1,10 +1,17 @@
 //! The one time loop, for every method.
 
+mod alarm;
 mod console;
+mod duration;
+mod pieces;
+mod resume;
 mod schedule;
 mod solver;
 mod time_loop;
 
+pub use alarm::Alarm;
+pub use duration::parse_duration;
+pub use resume::{Remains, check_donor};
 pub use solver::*;
 pub use time_loop::{Options, run};
 

@@ -19,16 +19,39 @@ pub struct Schedule {
     counts: Vec<u64>,
     /// `None` once it has been reached.
     end: Option<f64>,
+    /// All, unless a resumed run has written some at the end time already.
+    due_at_end: Vec<bool>,
 }
 
 impl Schedule {
     pub fn new(intervals: Vec<f64>, end: f64) -> Self {
         Self {
             counts: vec![0; intervals.len()],
+            due_at_end: vec![true; intervals.len()],
             intervals,
             end: Some(end),
         }
     }
+
+    /// Leaves out what lies behind a run at `now`, which last wrote each interval's output at
+    /// `last_times`. The intervals and the end need not be those that it has had so far.
+    pub fn resumed(mut self, now: f64, last_times: &[Option<f64>]) -> Self {
+        for (index, last) in last_times.iter().enumerate() {
+            let Some(last) = *last else { continue };
+            let (interval, passed) = (self.intervals[index], now.max(last * (1.0 + SAME_TIME)));
+            let count = &mut self.counts[index];
+            *count = (now / interval) as u64;
+            while multiple(interval, *count) <= passed {
+                *count += 1;
+            }
+            self.due_at_end[index] = self.end != Some(last);
+        }
+        self
+    }
+}
+
+fn multiple(interval: f64, count: u64) -> f64 {
+    tidy(interval * count as f64)
 }
 
 impl Iterator for Schedule {
@@ -36,12 +59,11 @@ impl Iterator for Schedule {
 
     fn next(&mut self) -> Option<Stop> {
         let end = self.end?;
-        let multiple = |(interval, &count): (&f64, &u64)| tidy(interval * count as f64);
         let times: Vec<f64> = self
             .intervals
             .iter()
             .zip(&self.counts)
-            .map(multiple)
+            .map(|(&interval, &count)| multiple(interval, count))
             .collect();
         let earliest = times.iter().copied().fold(end, f64::min);
         let coincides = |time: f64| time <= earliest * (1.0 + SAME_TIME);
@@ -53,7 +75,7 @@ impl Iterator for Schedule {
             self.end = None;
             return Some(Stop {
                 time: end,
-                due: vec![true; times.len()],
+                due: self.due_at_end.clone(),
             });
         };
         let due: Vec<bool> = times.into_iter().map(coincides).collect();
@@ -94,6 +116,20 @@ mod tests {
             }
         );
         assert_eq!(stops[6].time, 2.0);
+    }
+
+    #[test]
+    fn a_resumed_run_makes_the_stops_that_are_left() {
+        let left = |end, now, last: [f64; 2]| -> Vec<_> {
+            let schedule = Schedule::new(vec![0.3, 0.1], end).resumed(now, &last.map(Some));
+            schedule.map(|stop| (stop.time, stop.due)).collect()
+        };
+        let (both, second) = (vec![true, true], vec![false, true]);
+        let rest = [(0.4, second), (0.45, both)];
+        assert_eq!(left(0.45, 0.3, [0.3, 0.3]), rest);
+        assert_eq!(left(0.45, 0.399_999_999_999, [0.3, 0.3]), rest);
+        assert_eq!(left(0.45, 0.35, [0.35, 0.35]), rest);
+        assert_eq!(left(0.4, 0.4, [0.3, 0.4]), [(0.4, vec![true, false])]);
     }
 
     #[test]

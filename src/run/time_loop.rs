@@ -3,24 +3,50 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use super::alarm::{Alarm, Call};
 use super::console::Console;
-use super::schedule::Schedule;
+use super::pieces::write_flow;
+use super::schedule::{Schedule, Stop};
 use super::{Snapshot, Solver};
 use crate::case::Case;
+use crate::checkpoint::{Record, Store};
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::output::{AerationFigures, Fields, Folder, Frames, ProbeFiles, Status, Summary, Totals};
+use crate::output::{AerationFigures, Folder, Recorder, Status, Summary};
+use crate::parallel::Comm;
 
-#[derive(Default)]
 pub struct Options<'a> {
+    pub comm: Comm,
     /// `cpu` or `cuda`.
     pub backend: String,
     pub device: String,
     pub threads: usize,
     /// Prints nothing; the warnings are still in the summary.
     pub quiet: bool,
-    /// Sees the snapshot of every output time.
+    /// Sees this rank's snapshot of every output time.
     pub watch: Option<&'a mut dyn FnMut(&Snapshot)>,
+    /// Without one, the run writes no checkpoints and never stops early.
+    pub alarm: Option<Alarm>,
+    /// The record of the checkpoint that the solver came from, if it did.
+    pub record: Record,
+    /// Raised before the run, and to be kept with its own.
+    pub warnings: Vec<String>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self {
+            comm: Comm::alone(),
+            backend: String::new(),
+            device: String::new(),
+            threads: rayon::current_num_threads(),
+            quiet: false,
+            watch: None,
+            alarm: None,
+            record: Record::default(),
+            warnings: Vec::new(),
+        }
+    }
 }
 
 impl Options<'_> {
@@ -28,28 +54,27 @@ impl Options<'_> {
         Self {
             backend: device.backend_name().into(),
             device: device.description(),
-            threads: rayon::current_num_threads(),
             ..Self::default()
         }
     }
 }
 
-/// Runs the case to its end time. A run that diverges leaves readable output and its summary in
-/// the folder, and returns the error.
+/// Runs the case to its end time. All ranks call this, and the root brings the folder. A run that
+/// diverges or stops early leaves readable output and its summary, and returns the error.
 pub fn run(
     case: &Case,
     solver: &mut dyn Solver,
-    folder: Folder,
-    mut options: Options,
+    folder: impl Into<Option<Folder>>,
+    options: Options,
 ) -> Result<Summary> {
-    let mut run = Run::start(case, solver, &folder, options.quiet)?;
-    let started = Instant::now();
-    let outcome = run.march(&mut options);
-    let wall_seconds = started.elapsed().as_secs_f64();
+    let (mut run, schedule) = Run::start(case, solver, folder.into(), options)?;
+    let outcome = run.march(schedule);
+    let wall_seconds = run.wall_seconds();
     run.relay_warnings();
-    let (aeration, message) = match outcome {
-        Ok(()) => (run.write_aeration()?, None),
-        Err(Error::Diverged(message)) => (run.salvage(), Some(message)),
+    let (status, aeration) = match outcome {
+        Ok(()) => (Status::Finished, run.write_aeration()?),
+        Err(Error::Stopped(_)) => (Status::Stopped, BTreeMap::new()),
+        Err(Error::Diverged(_)) => (Status::Diverged, run.salvage()),
         Err(error) => return Err(error),
     };
 
@@ -58,17 +83,13 @@ pub fn run(
         format: Summary::FORMAT,
         version: env!("CARGO_PKG_VERSION"),
         title: case.title.clone(),
-        status: if message.is_some() {
-            Status::Diverged
-        } else {
-            Status::Finished
-        },
-        message,
+        status,
+        message: outcome.as_ref().err().map(Error::to_string),
         method: case.solver.method.name(),
-        backend: options.backend,
-        device: options.device,
-        ranks: 1,
-        threads: options.threads,
+        backend: run.options.backend,
+        device: run.options.device,
+        ranks: run.options.comm.size(),
+        threads: run.options.threads,
         steps: progress.steps,
         time: progress.time,
         elements: progress.elements,
@@ -77,90 +98,150 @@ pub fn run(
         warnings: run.console.warnings.clone(),
         aeration,
     };
-    let written = summary.write(&folder);
+    let written =
+        (run.recorder.as_ref()).map_or(Ok(()), |recorder| summary.write(&recorder.folder));
     run.console.finish(case, &summary);
-    match (&summary.message, written) {
-        (None, written) => written.map(|()| summary),
-        (Some(message), Ok(())) => Err(Error::Diverged(message.clone())),
-        (Some(message), Err(also)) => Err(Error::Diverged(format!("{message}\n{also}"))),
+    match (outcome, written) {
+        (Err(Error::Diverged(message)), Err(also)) => {
+            Err(Error::Diverged(format!("{message}\n{also}")))
+        }
+        (outcome, written) => written.and(outcome).map(|()| summary),
     }
 }
 
-struct Run<'a> {
+struct Run<'a, 'o> {
     case: &'a Case,
     solver: &'a mut dyn Solver,
-    totals: Totals<'a>,
-    probes: Vec<ProbeFiles<'a>>,
-    fields: Fields<'a>,
-    frames: Frames<'a>,
+    options: Options<'o>,
+    /// On the root only, as is the store.
+    recorder: Option<Recorder<'a>>,
+    store: Option<Store>,
     console: Console,
+    started: Instant,
+    /// Spent before the checkpoint that this run goes on from.
+    earlier_seconds: f64,
 }
 
-impl<'a> Run<'a> {
+impl<'a, 'o> Run<'a, 'o> {
     fn start(
         case: &'a Case,
         solver: &'a mut dyn Solver,
-        folder: &Folder,
-        quiet: bool,
-    ) -> Result<Self> {
-        let totals = Totals::create(case, folder)?;
-        folder.write_case(case)?;
-        let probes = case
-            .probes
-            .iter()
-            .map(|probe| ProbeFiles::create(case, probe, folder));
-        Ok(Self {
+        folder: Option<Folder>,
+        mut options: Options<'o>,
+    ) -> Result<(Self, Schedule)> {
+        let record = std::mem::take(&mut options.record);
+        let store = folder
+            .as_ref()
+            .map(|folder| Store::open(folder, record.checkpoints));
+        let store = store.transpose()?;
+        let recorder = folder.map(|folder| Recorder::open(case, folder, &record.output));
+
+        let mut intervals = vec![case.output.every];
+        intervals.extend(case.probes.iter().map(|probe| probe.every));
+        let schedule = Schedule::new(intervals, case.end_time)
+            .resumed(record.time, &record.output.last_times(case));
+
+        let quiet = options.quiet || !options.comm.is_root();
+        let mut console = Console::new(record.time, case.end_time, quiet);
+        console.warnings = record.warnings;
+        for warning in options.warnings.drain(..) {
+            console.warn(warning);
+        }
+        let run = Self {
             case,
             solver,
-            totals,
-            probes: probes.collect::<Result<_>>()?,
-            fields: Fields::create(case, folder)?,
-            frames: Frames::create(case, folder)?,
-            console: Console::new(case.end_time, quiet),
-        })
+            options,
+            recorder: recorder.transpose()?,
+            store,
+            console,
+            started: Instant::now(),
+            earlier_seconds: record.wall_seconds,
+        };
+        Ok((run, schedule))
     }
 
-    fn march(&mut self, options: &mut Options) -> Result<()> {
-        let mut intervals = vec![self.case.output.every];
-        intervals.extend(self.case.probes.iter().map(|probe| probe.every));
-        for stop in Schedule::new(intervals, self.case.end_time) {
-            let (output_due, probes_due) = (stop.due[0], &stop.due[1..]);
-            self.advance_to(stop.time)?;
-            for (files, _) in self
-                .probes
-                .iter_mut()
-                .zip(probes_due)
-                .filter(|(_, due)| **due)
-            {
-                let samples = self
-                    .solver
-                    .sample(&files.probe.points, files.probe.sampling)?;
-                files.write(stop.time, samples)?;
-            }
-            if output_due {
-                let snapshot = self.solver.snapshot()?;
-                self.totals.write(&snapshot)?;
-                self.write_flow(&snapshot)?;
-                self.write_means()?;
-                if let Some(watch) = &mut options.watch {
-                    watch(&snapshot);
+    /// Checkpoints fall between steps and after any output that is due, and change no step.
+    fn march(&mut self, schedule: Schedule) -> Result<()> {
+        if let Some(alarm) = &mut self.options.alarm {
+            alarm.start_timing();
+        }
+        let mut has_stepped = false;
+        for stop in schedule {
+            self.relay_warnings();
+            while self.solver.progress().time < stop.time {
+                if has_stepped {
+                    self.heed_alarm()?;
                 }
-                self.console.show(&self.solver.progress());
+                self.console.tick(&self.solver.progress());
+                self.solver.step(stop.time)?;
+                self.relay_warnings();
+                has_stepped = true;
             }
+            self.write_outputs(&stop)?;
+        }
+        match self.options.alarm {
+            Some(_) => self.write_checkpoint(),
+            None => Ok(()),
+        }
+    }
+
+    fn heed_alarm(&mut self) -> Result<()> {
+        let (comm, progress) = (self.options.comm, self.solver.progress());
+        let alarm = self.options.alarm.as_mut();
+        let call = alarm.map_or(Call::GoOn, |alarm| alarm.ask(comm, progress.elements));
+        if call != Call::GoOn {
+            self.write_checkpoint()?;
+            self.options.alarm.iter_mut().for_each(Alarm::note_saved);
+        }
+        match call {
+            Call::Stop(reason) => Err(Error::Stopped(format!(
+                "Stopped {reason} at t = {:.6} of {} s, with a checkpoint. Go on with --resume.",
+                progress.time, self.case.end_time
+            ))),
+            Call::GoOn | Call::Save => Ok(()),
+        }
+    }
+
+    fn write_outputs(&mut self, stop: &Stop) -> Result<()> {
+        let (flow_due, probes_due) = (stop.due[0], &stop.due[1..]);
+        let probes = self.case.probes.iter().enumerate();
+        for (index, probe) in probes.filter(|&(index, _)| probes_due[index]) {
+            let samples = self.solver.sample(&probe.points, probe.sampling)?;
+            if let Some(recorder) = &mut self.recorder {
+                recorder.probes[index].write(stop.time, samples)?;
+            }
+        }
+        if flow_due {
+            let snapshot = self.solver.snapshot()?;
+            if let Some(watch) = &mut self.options.watch {
+                watch(&snapshot);
+            }
+            write_flow(self.options.comm, self.recorder.as_mut(), snapshot, true)?;
+            self.write_means()?;
+            self.console.show(&self.solver.progress());
         }
         Ok(())
     }
 
-    fn advance_to(&mut self, time: f64) -> Result<()> {
-        loop {
-            self.relay_warnings();
-            let progress = self.solver.progress();
-            if progress.time >= time {
-                return Ok(());
-            }
-            self.console.tick(&progress);
-            self.solver.step(time)?;
-        }
+    fn write_checkpoint(&mut self) -> Result<()> {
+        let state = self.solver.save()?;
+        self.relay_warnings();
+        let bookmark = self.recorder.as_mut().map(Recorder::bookmark).transpose()?;
+        let record = bookmark
+            .zip(self.store.as_ref())
+            .map(|(output, store)| Record {
+                checkpoints: store.written() + 1,
+                time: self.solver.progress().time,
+                wall_seconds: self.wall_seconds(),
+                warnings: self.console.warnings.clone(),
+                output,
+            });
+        let root = self.store.as_mut().zip(record);
+        Store::write(self.options.comm, root, self.case, state)
+    }
+
+    fn wall_seconds(&self) -> f64 {
+        self.earlier_seconds + self.started.elapsed().as_secs_f64()
     }
 
     fn relay_warnings(&mut self) {
@@ -169,18 +250,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn write_flow(&mut self, snapshot: &Snapshot) -> Result<()> {
-        self.fields.write(snapshot)?;
-        self.frames.write(snapshot)
-    }
-
     fn write_means(&self) -> Result<()> {
-        self.probes.iter().try_for_each(ProbeFiles::write_means)
+        self.recorder.as_ref().map_or(Ok(()), Recorder::write_means)
     }
 
     fn write_aeration(&mut self) -> Result<BTreeMap<String, AerationFigures>> {
         let mut by_probe = BTreeMap::new();
-        for files in &self.probes {
+        for files in self.recorder.iter().flat_map(|recorder| &recorder.probes) {
             if let Some(figures) = files.write_aeration(|warning| self.console.warn(warning))? {
                 by_probe.insert(files.probe.name.clone(), figures);
             }
@@ -190,11 +266,9 @@ impl<'a> Run<'a> {
 
     /// Writes what it can of a diverged run. Failures only warn, lest they hide the divergence.
     fn salvage(&mut self) -> BTreeMap<String, AerationFigures> {
-        if let Err(error) = self
-            .solver
-            .snapshot()
-            .and_then(|last| self.write_flow(&last))
-        {
+        let (comm, recorder) = (self.options.comm, self.recorder.as_mut());
+        let last = self.solver.snapshot();
+        if let Err(error) = last.and_then(|last| write_flow(comm, recorder, last, false)) {
             self.console
                 .warn(format!("the last state was not saved: {error}"));
         }

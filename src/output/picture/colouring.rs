@@ -2,6 +2,7 @@
 
 use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
+use serde::{Deserialize, Serialize};
 
 use super::scale::round_limits;
 use crate::case::{Case, PictureField};
@@ -25,6 +26,14 @@ const WHITE_WATER: [(f64, [f64; 3]); 7] = [
 /// Limits stay within these magnitudes, so that a still or a diverged flow has a usable scale.
 const SMALLEST_SPAN: f64 = 1e-9;
 const LARGEST_LIMIT: f64 = 1e30;
+
+/// What a `Colouring` has learnt from the pictures so far.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct ColourRange {
+    label: String,
+    extremes: [f64; 2],
+    limits: [f64; 2],
+}
 
 pub struct Colouring {
     field: PictureField,
@@ -65,8 +74,23 @@ impl Colouring {
         }
     }
 
-    /// A colour for each element. The limits widen to take in the values, and never narrow.
-    pub fn paint(&mut self, snapshot: &Snapshot) -> Vec<RGBColor> {
+    pub fn range(&self) -> ColourRange {
+        ColourRange {
+            label: self.label.clone(),
+            extremes: self.extremes,
+            limits: self.limits,
+        }
+    }
+
+    /// Passes over the range of another quantity.
+    pub fn restore(&mut self, range: &ColourRange) {
+        if range.label == self.label {
+            (self.extremes, self.limits) = (range.extremes, range.limits);
+        }
+    }
+
+    /// The value shown for each element, which the next `widen` takes in.
+    pub fn measure(&mut self, snapshot: &Snapshot) -> Vec<f64> {
         let values = match self.field {
             PictureField::Fraction => snapshot
                 .fractions
@@ -77,13 +101,12 @@ impl Colouring {
             PictureField::Pressure => snapshot.pressures.clone(),
         };
         if self.field != PictureField::Fraction {
-            self.widen(&values);
+            let [low, high] = &mut self.extremes;
+            for &value in values.iter().filter(|value| value.abs() < LARGEST_LIMIT) {
+                (*low, *high) = (low.min(value), high.max(value));
+            }
         }
-        let [low, high] = self.limits();
         values
-            .iter()
-            .map(|value| self.colour((value - low) / (high - low)))
-            .collect()
     }
 
     /// The colour a given share of the way along the bar.
@@ -99,13 +122,11 @@ impl Colouring {
         }
     }
 
-    fn widen(&mut self, values: &[f64]) {
-        let [low, high] = &mut self.extremes;
-        for &value in values.iter().filter(|value| value.abs() < LARGEST_LIMIT) {
-            (*low, *high) = (low.min(value), high.max(value));
-        }
-        if *high - *low > SMALLEST_SPAN {
-            let [low, high] = round_limits(*low, *high);
+    /// The limits widen to take in the values so far, and never narrow.
+    pub fn widen(&mut self) {
+        let [low, high] = self.extremes;
+        if high - low > SMALLEST_SPAN {
+            let [low, high] = round_limits(low, high);
             self.limits = [self.limits[0].min(low), self.limits[1].max(high)];
         }
     }

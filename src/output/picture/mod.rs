@@ -6,6 +6,8 @@ mod scale;
 mod setup;
 mod view;
 
+pub(super) use colouring::ColourRange;
+pub(super) use page::Exposure;
 pub use setup::draw_setup;
 
 use std::path::PathBuf;
@@ -17,24 +19,45 @@ use crate::run::Snapshot;
 use page::Page;
 
 /// `frames/`: a picture per output time.
-pub struct Frames<'a> {
+pub(super) struct Frames<'a> {
     page: Page<'a>,
     folder: PathBuf,
     count: usize,
 }
 
 impl<'a> Frames<'a> {
-    pub fn create(case: &'a Case, folder: &Folder) -> Result<Self> {
+    /// Goes on after `count` pictures, whose colours had come to span `range`.
+    pub fn open(
+        case: &'a Case,
+        folder: &Folder,
+        count: usize,
+        range: &ColourRange,
+    ) -> Result<Self> {
+        FRAMES.remove(folder.path(), count..)?;
+        let mut page = Page::new(case);
+        page.colouring.restore(range);
         Ok(Self {
-            page: Page::new(case),
+            page,
             folder: folder.subfolder(FRAMES.folder)?,
-            count: 0,
+            count,
         })
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot) -> Result<()> {
+    pub fn colour_range(&self) -> ColourRange {
+        self.page.colouring.range()
+    }
+
+    pub fn begin(&self) -> Exposure {
+        self.page.blank()
+    }
+
+    pub fn add(&mut self, exposure: &mut Exposure, piece: &Snapshot) {
+        self.page.expose(exposure, piece);
+    }
+
+    pub fn finish(&mut self, exposure: &Exposure, time: f64) -> Result<()> {
         let path = self.folder.join(FRAMES.file_name(self.count));
         self.count += 1;
-        self.page.save(&path, snapshot, |_, _| Ok(()))
+        self.page.save(&path, exposure, time, |_, _| Ok(()))
     }
 }

@@ -25,10 +25,16 @@ const BELOW_FLOW: i32 = 140;
 const BAR_SIZE: (i32, i32) = (560, 16);
 const TICK: i32 = 5;
 
+/// For each pixel, the nearest element so far: its squared distance, and the value that it shows.
+pub struct Exposure {
+    least_squared: Vec<f32>,
+    values: Vec<Option<f64>>,
+}
+
 pub struct Page<'a> {
     pub case: &'a Case,
     pub view: View,
-    colouring: Colouring,
+    pub colouring: Colouring,
     /// Whether each pixel of the view lies in a solid.
     solid: Vec<bool>,
     /// The top left and bottom right corners of the flow on the canvas.
@@ -52,19 +58,38 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// Draws the snapshot, and then whatever `annotate` adds.
+    pub fn blank(&self) -> Exposure {
+        Exposure {
+            least_squared: vec![f32::INFINITY; self.solid.len()],
+            values: vec![None; self.solid.len()],
+        }
+    }
+
+    /// Adds some of the flow's elements, or all of them.
+    pub fn expose(&mut self, exposure: &mut Exposure, piece: &Snapshot) {
+        // Disordered particles leave gaps up to about this far from any of them.
+        let reach = 1.25 * self.case.solver.spacing;
+        let values = self.colouring.measure(piece);
+        let take =
+            |pixel: usize, element: usize| exposure.values[pixel] = values.get(element).copied();
+        self.view
+            .find_nearer(&piece.positions, reach, &mut exposure.least_squared, take);
+    }
+
+    /// Draws the flow, and then whatever `annotate` adds.
     pub fn save(
         &mut self,
         path: &Path,
-        snapshot: &Snapshot,
+        exposure: &Exposure,
+        time: f64,
         annotate: impl FnOnce(&Self, &Canvas) -> Drawn,
     ) -> Result<()> {
-        let colours = self.colouring.paint(snapshot);
+        self.colouring.widen();
         // Video encoders want an even height.
         let height = ((self.frame[1].1 + BELOW_FLOW) as u32).next_multiple_of(2);
         save_png(path, (WIDTH as u32, height), |canvas| {
-            self.draw_heading(canvas, snapshot.time)?;
-            self.draw_flow(canvas, &snapshot.positions, &colours)?;
+            self.draw_heading(canvas, time)?;
+            self.draw_flow(canvas, &exposure.values)?;
             self.draw_axes(canvas)?;
             self.draw_colour_bar(canvas)?;
             annotate(self, canvas)
@@ -99,20 +124,17 @@ impl<'a> Page<'a> {
         text(canvas, &place, 22, HPos::Right, (WIDTH - MARGIN, 26))
     }
 
-    fn draw_flow(&self, canvas: &Canvas, positions: &[Vector], colours: &[RGBColor]) -> Drawn {
-        // A little over half the diagonal of a cell, so that uneven particles leave no holes.
-        // Disordered particles leave gaps up to about this far from any of them.
-        let reach = 1.25 * self.case.solver.spacing;
-        let nearest = self.view.nearest(positions, reach);
-        let mut pixels = Vec::with_capacity(3 * nearest.len());
-        for (element, &solid) in nearest.into_iter().zip(&self.solid) {
-            let fluid = element.and_then(|index| colours.get(index as usize));
-            let RGBColor(red, green, blue) = if solid {
-                SOLID
-            } else {
-                *fluid.unwrap_or(&EMPTY)
-            };
-            pixels.extend([red, green, blue]);
+    fn draw_flow(&self, canvas: &Canvas, values: &[Option<f64>]) -> Drawn {
+        let [low, high] = self.colouring.limits();
+        let mut pixels = Vec::with_capacity(3 * values.len());
+        // Neighbouring pixels mostly show the same element, whose colour is worked out once.
+        for stretch in values.chunk_by(|a, b| a == b) {
+            let share = stretch[0].map(|value| (value - low) / (high - low));
+            let fluid = share.map_or(EMPTY, |share| self.colouring.colour(share));
+            for &solid in &self.solid[pixels.len() / 3..][..stretch.len()] {
+                let RGBColor(red, green, blue) = if solid { SOLID } else { fluid };
+                pixels.extend([red, green, blue]);
+            }
         }
         let size = (self.view.size[0] as u32, self.view.size[1] as u32);
         let image = BitMapElement::with_owned_buffer(self.frame[0], size, pixels)

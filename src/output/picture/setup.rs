@@ -17,7 +17,10 @@ const PROBE: RGBColor = RGBColor(240, 110, 0);
 const LABEL_SIZE: u32 = 15;
 
 pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
-    Page::new(case).save(path, snapshot, |page, canvas| {
+    let mut page = Page::new(case);
+    let mut exposure = page.blank();
+    page.expose(&mut exposure, snapshot);
+    page.save(path, &exposure, snapshot.time, |page, canvas| {
         // Labels come last, so that no mark covers one.
         let mut labels = Vec::new();
         for (index, boundary) in case.boundaries.iter().enumerate() {

@@ -60,11 +60,16 @@ impl View {
         })
     }
 
-    /// For each pixel, the index of the nearest position within `reach`.
-    pub fn nearest(&self, positions: &[Vector], reach: f64) -> Vec<Option<u32>> {
-        let [width, height] = self.size;
-        let mut nearest = vec![None; width * height];
-        let mut least_squared = vec![(reach * reach) as f32; width * height];
+    /// Calls `take` with a pixel and the index of a position whenever that is within `reach` and
+    /// nearer than any before it. `least_squared` keeps each pixel's least squared distance.
+    pub fn find_nearer(
+        &self,
+        positions: &[Vector],
+        reach: f64,
+        least_squared: &mut [f32],
+        mut take: impl FnMut(usize, usize),
+    ) {
+        let width = self.size[0];
         for (index, position) in positions.iter().enumerate() {
             let depth = position[self.depth_axis] - self.corner[self.depth_axis];
             if depth.abs() > reach || !position.iter().all(|value| value.is_finite()) {
@@ -83,14 +88,13 @@ impl View {
                 for (column, across_squared) in columns.clone() {
                     let pixel = row * width + column;
                     let squared = (across_squared + down_squared + depth * depth) as f32;
-                    if squared < least_squared[pixel] {
+                    if squared < least_squared[pixel].min((reach * reach) as f32) {
                         least_squared[pixel] = squared;
-                        nearest[pixel] = Some(index as u32);
+                        take(pixel, index);
                     }
                 }
             }
         }
-        nearest
     }
 }
 
@@ -149,8 +153,13 @@ mod tests {
             Vector::new(0.5, 1e300, -1e300),
             Vector::repeat(f64::NAN),
         ];
-        for (centre, found) in view.pixel_centres().zip(view.nearest(&positions, 0.1)) {
-            let distance = |index: &u32| (positions[*index as usize] - centre).norm();
+        let mut nearest = vec![None; view.size[0] * view.size[1]];
+        let mut least_squared = vec![f32::INFINITY; nearest.len()];
+        view.find_nearer(&positions, 0.1, &mut least_squared, |pixel, index| {
+            nearest[pixel] = Some(index)
+        });
+        for (centre, found) in view.pixel_centres().zip(nearest) {
+            let distance = |index: &usize| (positions[*index] - centre).norm();
             let within_reach = (0..3).filter(|index| distance(index) < 0.1);
             assert_eq!(
                 found,

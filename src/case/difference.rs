@@ -1,0 +1,135 @@
+//! The keys in which two cases differ.
+
+use std::collections::BTreeSet;
+
+use toml::{Table, Value};
+
+use super::Case;
+use super::units::{Unit, split_number};
+
+#[derive(Debug)]
+pub struct Difference {
+    /// Dotted, as for `--set`.
+    pub key: String,
+    /// The value in the earlier case and in this one, as written.
+    pub values: [String; 2],
+}
+
+impl Difference {
+    /// Whether this is the given key, or lies within it.
+    pub fn is_under(&self, key: &str) -> bool {
+        let rest = self.key.strip_prefix(key);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+}
+
+impl Case {
+    /// Units, comments and the order of keys make no difference. The names and order of the fluids
+    /// do, under the key `fluids`, as they number the fractions.
+    pub fn differences_from(&self, earlier: &Self) -> Vec<Difference> {
+        let mut found = Vec::new();
+        let names = [earlier, self].map(|case| {
+            let names: Vec<_> = case.fluids.iter().map(|fluid| &fluid.name).collect();
+            format!("{names:?}")
+        });
+        if names[0] != names[1] {
+            found.push(Difference {
+                key: "fluids".into(),
+                values: names,
+            });
+        }
+        let [before, now] = [earlier, self].map(|case| {
+            let table = case.source.effective_text().parse::<Table>();
+            table.ok().map(Value::Table)
+        });
+        compare("", [before.as_ref(), now.as_ref()], &mut found);
+        // A section may read differently and mean the same, as when it spells out a default.
+        for ((section, before), (_, now)) in earlier.meanings().into_iter().zip(self.meanings()) {
+            found.retain(|difference| before != now || !difference.is_under(section));
+        }
+        found
+    }
+
+    fn meanings(&self) -> [(&str, String); 7] {
+        [
+            ("solver", format!("{:?}", self.solver)),
+            ("domain", format!("{:?}", self.domain)),
+            ("mixture", format!("{:?}", self.mixture)),
+            ("fill", format!("{:?}", self.fills)),
+            ("solid", format!("{:?}", self.solids)),
+            ("boundary", format!("{:?}", self.boundaries)),
+            ("probes", format!("{:?}", self.probes)),
+        ]
+    }
+}
+
+fn compare(key: &str, values: [Option<&Value>; 2], found: &mut Vec<Difference>) {
+    let child = |name: &str| match key {
+        "" => name.to_owned(),
+        _ => format!("{key}.{name}"),
+    };
+    match values {
+        [Some(Value::Table(before)), Some(Value::Table(now))] => {
+            for name in before.keys().chain(now.keys()).collect::<BTreeSet<_>>() {
+                compare(&child(name), [before.get(name), now.get(name)], found);
+            }
+        }
+        [Some(Value::Array(before)), Some(Value::Array(now))]
+            if before.iter().any(Value::is_table) =>
+        {
+            for index in 0..before.len().max(now.len()) {
+                let entries = [before.get(index), now.get(index)];
+                compare(&child(&index.to_string()), entries, found);
+            }
+        }
+        [Some(before), Some(now)] if same(before, now) => {}
+        _ => found.push(Difference {
+            key: key.to_owned(),
+            values: values.map(|value| value.map_or("not set".into(), Value::to_string)),
+        }),
+    }
+}
+
+fn same(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
+        }
+        _ => a == b || in_si(a).is_some_and(|a| Some(a) == in_si(b)),
+    }
+}
+
+fn in_si(value: &Value) -> Option<f64> {
+    match value {
+        Value::Integer(number) => Some(*number as f64),
+        Value::Float(number) => Some(*number),
+        Value::String(text) => match split_number(text.trim())? {
+            (number, "") => Some(number),
+            (number, symbols) => Some(Unit::parse(symbols)?.to_si(number)),
+        },
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+
+    #[test]
+    fn only_changes_of_meaning_are_differences() {
+        let earlier = read(AIR, &["solver.spacing=0.01"]).unwrap();
+        let keys = |settings: &[&str]| -> Vec<String> {
+            let differences = read(AIR, settings).unwrap().differences_from(&earlier);
+            differences.into_iter().map(|found| found.key).collect()
+        };
+        assert!(keys(&["solver.spacing=10 mm", "solver.precision=f32"]).is_empty());
+        assert_eq!(
+            keys(&["solver.spacing=1 cm", "solver.precision=f64"]),
+            ["solver.precision"]
+        );
+        assert_eq!(
+            keys(&["solver.spacing=0.02", "fill.0.velocity=[1, 0]"]),
+            ["fill.0.velocity", "solver.spacing"]
+        );
+    }
+}

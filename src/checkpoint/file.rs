@@ -1,0 +1,244 @@
+//! One checkpoint file. The root writes it, and each rank reads its own share.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use hdf5::{Dataset, H5Type};
+use serde::{Deserialize, Serialize};
+
+use super::seal;
+use crate::case::{Case, InputError};
+use crate::device::Plain;
+use crate::error::{Error, Result};
+use crate::output::{Bookmark, Draft, create_array, write_list, write_rows};
+use crate::parallel::Comm;
+use crate::run::{Column, SavedState};
+
+const FORMAT: u32 = 1;
+
+/// The time loop's part of a checkpoint; the default is a run that has not begun.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Record {
+    /// How many the run has written, this one included.
+    pub checkpoints: usize,
+    pub time: f64,
+    pub wall_seconds: f64,
+    pub warnings: Vec<String>,
+    pub output: Bookmark,
+}
+
+/// A checkpoint while the root writes it.
+pub(super) struct Writer {
+    file: hdf5::File,
+    draft: Draft,
+}
+
+impl Writer {
+    /// Writes all but the columns; `counts` are the elements of each rank.
+    pub fn create(
+        path: PathBuf,
+        case: &Case,
+        record: &Record,
+        state: &SavedState,
+        counts: &[u64],
+    ) -> Result<Self> {
+        let draft = Draft::of(path);
+        let record = draft.check(serde_json::to_vec(record))?;
+        let write = || -> hdf5::Result<_> {
+            let file = hdf5::File::with_options()
+                .with_fcpl(|options| options.userblock(seal::BYTES))
+                .create(draft.path())?;
+            file.new_attr::<u32>()
+                .create("format")?
+                .write_scalar(&FORMAT)?;
+            write_list(&file, "case", case.source.effective_text().as_bytes())?;
+            write_list(&file, "run", &record)?;
+            write_list(&file, "elements", counts)?;
+            let numbers = file.create_group("numbers")?;
+            for (name, values) in &state.numbers {
+                write_list(&numbers, name, values)?;
+            }
+            file.create_group("columns")?;
+            Ok(file)
+        };
+        let file = draft.check(write())?;
+        Ok(Self { file, draft })
+    }
+
+    /// Takes each rank's values in turn, in the order of the ranks.
+    fn receive_column<T: Plain + H5Type>(
+        &self,
+        comm: Comm,
+        name: &str,
+        own: Vec<T>,
+        total: usize,
+    ) -> Result<()> {
+        let array = create_array::<T>(&self.file, &format!("columns/{name}"), &[total]);
+        let (array, mut written) = (self.draft.check(array)?, 0);
+        comm.stream_to_root(own, |values| {
+            self.draft.check(write_rows(&array, written, &values))?;
+            written += values.len();
+            Ok(())
+        })?;
+        let incomplete = || format!("the column {name} has {written} of {total} values");
+        self.draft
+            .check((written == total).then_some(()).ok_or_else(incomplete))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let closed = self.file.flush().and_then(|()| self.file.close());
+        self.draft.check(closed)?;
+        self.draft.check(seal::apply(self.draft.path()))?;
+        self.draft.publish()
+    }
+}
+
+/// All ranks call this; the root has the writer.
+pub(super) fn write_columns(
+    comm: Comm,
+    writer: Option<&Writer>,
+    state: SavedState,
+    total: usize,
+) -> Result<()> {
+    fn send<T: Plain + H5Type>(
+        (comm, writer, total): (Comm, Option<&Writer>, usize),
+        name: &str,
+        values: Vec<T>,
+    ) -> Result<()> {
+        match writer {
+            Some(writer) => writer.receive_column(comm, name, values, total),
+            None => comm.stream_to_root(values, |_| Ok(())),
+        }
+    }
+    let route = (comm, writer, total);
+    (state.columns.into_iter()).try_for_each(|(name, column)| match column {
+        Column::F32(values) => send(route, &name, values),
+        Column::F64(values) => send(route, &name, values),
+        Column::U64(values) => send(route, &name, values),
+    })
+}
+
+pub(super) fn element_count(state: &SavedState) -> usize {
+    match state.columns.values().next() {
+        Some(Column::F32(values)) => values.len(),
+        Some(Column::F64(values)) => values.len(),
+        Some(Column::U64(values)) => values.len(),
+        None => 0,
+    }
+}
+
+pub struct Checkpoint {
+    path: PathBuf,
+    file: hdf5::File,
+}
+
+impl Checkpoint {
+    /// Only for a path that a `Search` has found, on this rank or another.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = hdf5::File::open(path).map_err(Error::file("read", path))?;
+        let checkpoint = Self {
+            path: path.to_owned(),
+            file,
+        };
+        let format: u32 = checkpoint.read(|file| file.attr("format")?.read_scalar())?;
+        if format > FORMAT {
+            let path = path.display();
+            return Err(InputError::new(
+                format!("{path} has checkpoint format {format}, which is newer than this version of nappe"),
+                format!("update nappe; this version reads format {FORMAT}"),
+            )
+            .into());
+        }
+        Ok(checkpoint)
+    }
+
+    /// The case as it ran.
+    pub fn case(&self) -> Result<Case> {
+        let text = self.read(|file| file.dataset("case")?.read_raw())?;
+        let name = format!("the case in {}", self.path.display());
+        Ok(Case::parse(&name, &String::from_utf8_lossy(&text), &[])?)
+    }
+
+    pub fn record(&self) -> Result<Record> {
+        let text = self.read(|file| file.dataset("run")?.read_raw())?;
+        serde_json::from_slice(&text).map_err(Error::file("read", &self.path))
+    }
+
+    /// This rank's share.
+    pub fn state(&self, comm: Comm) -> Result<SavedState> {
+        self.read(|file| {
+            let counts = file.dataset("elements")?.read_raw()?;
+            let share = share(&counts, comm.rank(), comm.size());
+            let (numbers, columns) = (file.group("numbers")?, file.group("columns")?);
+            let mut state = SavedState::default();
+            for name in numbers.member_names()? {
+                let values = numbers.dataset(&name)?.read_raw()?;
+                state.numbers.insert(name, values);
+            }
+            for name in columns.member_names()? {
+                let column = read_column(&columns.dataset(&name)?, share.clone())?;
+                state.columns.insert(name, column);
+            }
+            Ok(state)
+        })
+    }
+
+    fn read<T>(&self, read: impl FnOnce(&hdf5::File) -> hdf5::Result<T>) -> Result<T> {
+        read(&self.file).map_err(Error::file("read", &self.path))
+    }
+}
+
+/// A rank's own elements on the rank count that saved them, and an even share on any other.
+fn share(counts: &[u64], rank: usize, ranks: usize) -> Range<usize> {
+    let start = |rank: usize| match counts.len() == ranks {
+        true => counts[..rank].iter().sum::<u64>() as usize,
+        false => counts.iter().sum::<u64>() as usize * rank / ranks,
+    };
+    start(rank)..start(rank + 1)
+}
+
+fn read_column(array: &Dataset, rows: Range<usize>) -> hdf5::Result<Column> {
+    fn read<T: H5Type>(array: &Dataset, rows: Range<usize>) -> hdf5::Result<Vec<T>> {
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        Ok(array.read_slice_1d(rows)?.into_raw_vec_and_offset().0)
+    }
+    let kind = array.dtype()?;
+    if kind.is::<f32>() {
+        read(array, rows).map(Column::F32)
+    } else if kind.is::<f64>() {
+        read(array, rows).map(Column::F64)
+    } else {
+        read(array, rows).map(Column::U64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_cover_every_element_once() {
+        let shares = |ranks| {
+            (0..ranks)
+                .map(|rank| share(&[7, 0, 3], rank, ranks))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(shares(3), [0..7, 7..7, 7..10]);
+        assert_eq!(shares(4), [0..2, 2..5, 5..7, 7..10]);
+    }
+
+    #[test]
+    fn a_newer_format_is_refused_by_name() {
+        let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+        {
+            let file = hdf5::File::create(&path).unwrap();
+            let format = file.new_attr::<u32>().create("format").unwrap();
+            format.write_scalar(&(FORMAT + 1)).unwrap();
+        }
+        let error = Checkpoint::open(&path).err().unwrap();
+        assert_eq!(error.exit_status(), 2);
+        assert!(error.to_string().contains("checkpoint format 2"));
+    }
+}

@@ -1,0 +1,8 @@
+//! Checkpoints: HDF5 files that hold all that a run needs to go on.
+
+mod file;
+mod seal;
+mod store;
+
+pub use file::{Checkpoint, Record};
+pub use store::{Search, Store};
