@@ -17,25 +17,39 @@ struct AddedMass {
     }
 };
 
+struct Coupling {
+    // The pressure difference to b beyond the hydrostatic one, over the pair's inertia. With the
+    // particle's own inertia instead, the water's gradient would hurl the air beside it.
+    Real excess;
+    // As `density_weight`.
+    Real weight;
+};
+
 struct Inertia {
     Real own;
 
     Inertia(const Sph& sph, int first)
         : own(MIXTURE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])) {}
 
-    Real inverse_mean(const Sph& sph, const Pair& pair) const {
-        return MIXTURE ? 1 / (0.5_r * own + 0.5_r * sph.work.inertia[pair.index]) : 1 / own;
-    }
-
-    // As `density_weight`.
-    Real weight(const Sph& sph, const Pair& pair) const {
-        return MIXTURE ? sph.work.inertia[pair.index] * inverse_mean(sph, pair) : splat(1);
-    }
-
-    // The pressure difference to b beyond the hydrostatic one, over the pair's inertia. With the
-    // particle's own inertia instead, the water's gradient would hurl the air beside it.
-    Real pressure_excess(const Sph& sph, const Particle<Real>& a, const Pair& pair) const {
+    Coupling with(const Sph& sph, const Particle<Real>& a, const Pair& pair) const {
         const Real rho = MIXTURE ? 0.5_r * a.rho + 0.5_r * pair.b.rho : a.rho;
-        return (pair.b.p - a.p - rho * dot(vector(sph.gravity), pair.d)) * inverse_mean(sph, pair);
+        const Real difference = pair.b.p - a.p - rho * dot(vector(sph.gravity), pair.d);
+        if (pair.in_buffer)
+            return with_buffer(sph, pair, difference);
+        if constexpr (!MIXTURE)
+            return {difference * (1 / own), splat(1)};
+        const real other = sph.work.inertia[pair.index];
+        const Real inverse_mean = 1 / (0.5_r * own + 0.5_r * other);
+        return {difference * inverse_mean, other * inverse_mean};
+    }
+
+    // A boundary that sets the velocity is infinitely heavy, and one that sets the pressure weighs
+    // nothing: the other quantity then drops out, and its lag of a step cannot feed sound. Only to
+    // air does the water in a buffer stay heavy, or its pressure would hurl that air.
+    Coupling with_buffer(const Sph& sph, const Pair& pair, Real difference) const {
+        if (!sph.open.particles[pair.index].imposes_pressure)
+            return {Real{}, splat(2)};
+        const Real other = max(pair.b.rho - 2 * own, 0.0_r), inverse_mean = 2 / (own + other);
+        return {difference * inverse_mean, other * inverse_mean};
     }
 };

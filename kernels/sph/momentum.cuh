@@ -22,7 +22,7 @@ inline void accelerate(const Sph& sph, int item) {
     Real total_excess{}, total_weight{};
     AwayFromBuffers interior;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        const Real excess = pair.f * inertia.pressure_excess(sph, a, pair);
+        const Real excess = pair.f * inertia.with(sph, a, pair).excess;
         force -= excess * pair.d;
         total_excess += excess;
         total_weight += pair.f;

@@ -8,14 +8,12 @@ struct Interior {
     Particle<real> state{};
     real k = 0, epsilon = 0;
     real concentration = 0;
-    // Over the whole kernel, which mirrors the buffers.
-    real wide_pressure = 0;
 };
 
 inline Interior interior_of(const Sph& sph, const position& x) {
     Interior sum;
     Particle<real>& mean = sum.state;
-    real volume = TINY, mass = TINY, softness = TINY, wide_softness = TINY;
+    real volume = TINY, mass = TINY, softness = TINY;
     for_each_particle_near(sph, x, [&](int index, const Link<real>& to) {
         const Particle<real> b = particle_at(sph, index);
         sum.concentration += to.w;
@@ -26,10 +24,7 @@ inline Interior interior_of(const Sph& sph, const position& x) {
         mass += w * b.rho;
         softness += w / b.rho;
         mean.v += (w * b.rho) * b.v;
-        const real p = hydrostatic_pressure(sph, b, -1.0_r * to.d);
-        mean.p += w / b.rho * p;
-        wide_softness += to.w / b.rho;
-        sum.wide_pressure += to.w / b.rho * p;
+        mean.p += w / b.rho * hydrostatic_pressure(sph, b, -1.0_r * to.d);
         mean.alpha += w * b.alpha;
         if constexpr (TURBULENT) {
             sum.k += w * sph.now.energy[index];
@@ -37,7 +32,6 @@ inline Interior interior_of(const Sph& sph, const position& x) {
         }
     });
     mean = make_particle(sph, (1 / mass) * mean.v, mean.p / softness, mean.alpha / volume);
-    sum.wide_pressure /= wide_softness;
     sum.k /= volume;
     sum.epsilon /= volume;
     return sum;
@@ -52,12 +46,6 @@ inline real buffer_share_at(const Sph& sph, const position& x) {
     });
     return share;
 }
-
-// The buffers lag the fluid by an advection step. Returning only part of an outgoing wave keeps
-// that lag from feeding it.
-constexpr real REFLECTION = 0.5_r;
-// How much of a slow correction is made in one step, so that it takes no part in sound.
-constexpr real SLOW_GAIN = 0.02_r;
 
 inline void update_faces(const Sph& sph, int item) {
     const Face& face = sph.open.faces[item];
@@ -78,16 +66,12 @@ inline void update_faces(const Sph& sph, int item) {
         // Fluid drawn from rest pays for its speed; else any draught could blow through for free.
         if (face.still_outside)
             state.pressure -= inside.rho * square(max(dot(inside.v, normal), 0)) / 2;
-        const real u = dot(inside.v, normal) + REFLECTION * (state.pressure - inside.p) / impedance;
-        // Uniform buffers would hold their pressure behind the face, not on it.
-        const real lag = imposed.pressure - interior.wide_pressure - state.mirror;
-        state.mirror = wet && !face.still_outside ? state.mirror + SLOW_GAIN * lag : 0;
-        state.pressure += state.mirror;
+        const real u = dot(inside.v, normal) + (state.pressure - inside.p) / impedance;
         // A gradual switch, or rounding would decide the state of a face at rest.
         entering = clamp(u / (1e-4_r * sph.sound_speed), 0, 1);
         v = u * normal + (1 - entering) * (inside.v - dot(inside.v, normal) * normal);
     } else {
-        state.pressure = wet ? inside.p + REFLECTION * impedance * dot(v - inside.v, normal) : 0;
+        state.pressure = wet ? inside.p + impedance * dot(v - inside.v, normal) : 0;
     }
     EACH_AXIS(i) state.velocity[i] = v[i];
 
@@ -99,7 +83,7 @@ inline void update_faces(const Sph& sph, int item) {
 
     // A set inflow keeps its running credit, so that its volume is exact. Other faces follow the
     // gap they see, which holds the concentration at one: slowly on inflow, to keep rows regular.
-    const real inflow_gain = FREE_SURFACE || !face.imposes_pressure ? 0 : SLOW_GAIN;
+    const real inflow_gain = FREE_SURFACE || !face.imposes_pressure ? 0 : 0.02_r;
     const real filled = interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
     const real gap = clamp((1 - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
     state.credit += (1 - entering + entering * inflow_gain) * (gap - state.credit);
@@ -128,10 +112,8 @@ inline void fill_buffers(const Sph& sph, int b) {
     };
     fill(sph.now);
     fill(sph.next);
-    if constexpr (MIXTURE) {
+    if constexpr (MIXTURE)
         sph.now.fraction[b] = state.fraction;
-        sph.work.inertia[b] = face.rho;
-    }
     if constexpr (TURBULENT) {
         sph.now.energy[b] = state.energy;
         sph.now.dissipation[b] = state.dissipation;
@@ -154,7 +136,7 @@ inline void release_particles(const Sph& sph, int item) {
     // A thousandth of a spacing keeps rounding from leaving the particle outside.
     const vec offset = ((state.credit - 0.499_r) * face.depth) * normal;
     const Particle<real> born =
-        make_particle(sph, v, state.pressure - state.mirror, sph.open.imposed[item].fraction);
+        make_particle(sph, v, state.pressure, sph.open.imposed[item].fraction);
     state.credit -= 1;
     set(sph.now.position, a, moved(sph.grid, vector(face.position), offset));
     set(sph.now.velocity, a, v);

@@ -18,9 +18,10 @@ inline void compress(const Sph& sph, int item) {
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real parting =
             dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
-        divergence += pair.f * inertia.weight(sph, pair) * parting;
+        const Coupling coupling = inertia.with(sph, a, pair);
+        divergence += pair.f * coupling.weight * parting;
         surrounded += surrounding(pair);
-        excess += pair.f * inertia.pressure_excess(sph, a, pair);
+        excess += pair.f * coupling.excess;
     });
     divergence += load(sph.work.expansion + first);
     divergence *= load(sph.work.inverse_gamma + first);

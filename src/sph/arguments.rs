@@ -193,9 +193,7 @@ struct FaceState<R> {
         fraction: R,
         energy: R,
         dissipation: R,
-        /// What the buffers add to an imposed pressure to continue its gradient.
-mirror: R,
-credit: R,
+        credit: R,
         present: R,
 released: R,
     }
@@ -204,6 +202,7 @@ released: R,
         position: [R::Fixed; 3],
         face: i32,
         on_face: i32,
+imposes_pressure: i32,
     }
 
     struct Open<R> {

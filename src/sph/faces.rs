@@ -11,9 +11,6 @@ use crate::device::{Buffer, Device, Module, Plain, Real};
 use crate::error::Result;
 use crate::parallel::{Cargo, Comm, Courier, Entries};
 
-/// All that a face remembers from one step to the next: its credit and its mirror pressure.
-pub type Memory = [f64; 2];
-
 pub struct Faces<R: Real> {
     /// Indices into the layout's faces.
     own: Vec<usize>,
@@ -37,7 +34,7 @@ impl<R: Real> Faces<R> {
         case: &Case,
         layout: &Layout,
         territory: &Territory,
-        memories: &[Memory],
+        credits: &[f64],
         device: &Device,
     ) -> Result<Self> {
         let (frame, all) = (&layout.frame, &layout.openings.faces);
@@ -79,6 +76,7 @@ impl<R: Real> Faces<R> {
             position: frame.encode::<R>(&member.position),
             face: local_index[&member.face],
             on_face: member.on_face.into(),
+imposes_pressure: all[member.face].imposes_pressure(case).into(),
         };
         let face = |face: &OpenFace| Face {
             position: frame.encode::<R>(&face.position),
@@ -87,14 +85,7 @@ impl<R: Real> Faces<R> {
             imposes_pressure: face.imposes_pressure(case).into(),
             still_outside: face.is_still_outside(case).into(),
         };
-        let state = |&face: &usize| {
-            let [credit, mirror] = memories[face].map(R::from_f64);
-            FaceState {
-                credit,
-                mirror,
-                ..FaceState::zeroed()
-            }
-        };
+        let state = |&face: &usize| FaceState { credit: R::from_f64(credits[face]), ..FaceState::zeroed() };
         let mut faces = Self {
             unsteady: true,
             fastest_imposed: 0.0,
@@ -180,14 +171,14 @@ impl<R: Real> Faces<R> {
         )
     }
 
-    /// Of all ranks' faces.
-    pub fn memories(&self, layout: &Layout, comm: Comm) -> Result<Vec<Memory>> {
-        let mut memories = vec![[0.0; 2]; layout.openings.faces.len()];
+    /// Of all ranks' faces; they remember nothing else from one step to the next.
+    pub fn credits(&self, layout: &Layout, comm: Comm) -> Result<Vec<f64>> {
+        let mut credits = vec![0.0; layout.openings.faces.len()];
         for (&face, state) in self.own.iter().zip(self.states.read(0, self.own.len())?) {
-            memories[face] = [state.credit.into(), state.mirror.into()];
+            credits[face] = state.credit.into();
         }
-        comm.sum(memories.as_flattened_mut());
-        Ok(memories)
+        comm.sum(&mut credits);
+        Ok(credits)
     }
 
     /// Fills in the addresses.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::{Record, Report, Sph, Step};
 use super::engine::Engine;
-use super::faces::{Faces, Memory};
+use super::faces::Faces;
 use super::halo::Halo;
 use super::kernels::cluster_size;
 use super::storage::Storage;
@@ -14,10 +14,10 @@ use crate::device::{Buffer, Kernel, Plain, Real, Scanner};
 use crate::error::Result;
 use crate::parallel::Partition;
 
-/// A rank's particles on the host, with all ranks' faces.
+/// A rank's particles on the host, with the credits of all ranks' open faces.
 pub struct Parked<R: Real> {
     pub records: Vec<Record<R>>,
-    pub faces: Vec<Memory>,
+    pub credits: Vec<f64>,
 }
 
 pub struct Particles<'a, R: Real> {
@@ -50,7 +50,7 @@ impl<'a, R: Real> Particles<'a, R> {
             ..
         } = &*engine;
         let territory = Territory::new(&layout.frame.cells, partition, engine.comm.rank());
-        let faces = Faces::new(case, layout, &territory, &parked.faces, device)?;
+        let faces = Faces::new(case, layout, &territory, &parked.credits, device)?;
         let (cluster, cells) = (
             cluster_size(device.lanes::<R>()),
             territory.window.len() + 1,
@@ -86,10 +86,9 @@ impl<'a, R: Real> Particles<'a, R> {
     }
 
     pub fn park(&self) -> Result<Parked<R>> {
-        let faces = self.faces.memories(&self.engine.layout, self.engine.comm)?;
+        let credits = self.faces.credits(&self.engine.layout, self.engine.comm)?;
         Ok(Parked {
-            records: self.records()?,
-            faces,
+            records: self.records()?, credits,
         })
     }
 

@@ -89,7 +89,7 @@ pub fn save<R: Real>(
         ("lost", vec![books.lost as f64]),
         ("reference_speed", vec![layout.reference_speed]),
         ("sound_speed", vec![layout.sound_speed]),
-        ("faces", parked.faces.as_flattened().to_vec()),
+        ("face_credits", parked.credits.clone()),
         ("regions", regions.map(f64::from).collect()),
     ];
     let numbers = numbers.into_iter().chain(frame_numbers(layout));
@@ -173,9 +173,9 @@ pub fn restore<R: Real>(
         lost: number("lost")? as u64,
         unavoidable_excess,
     };
-    let faces = list("faces").as_chunks().0.to_vec();
-    if faces.len() != layout.openings.faces.len() {
-        return Err(unfit("faces"));
+    let credits = list("face_credits").to_vec();
+if credits.len() != layout.openings.faces.len() {
+        return Err(unfit("face_credits"));
     }
     let region = |[a, b, c, x, y, z]: [i32; 6]| Region {
         low: [a, b, c],
@@ -192,8 +192,7 @@ pub fn restore<R: Real>(
         books,
         partition,
         Parked {
-            records: records(layout.structure, &state)?,
-            faces,
+            records: records(layout.structure, &state)?, credits,
         },
     ))
 }

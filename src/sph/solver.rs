@@ -72,11 +72,11 @@ impl<'a, R: Real> SphSolver<'a, R> {
         };
         let mut records: Vec<_> = particles.into_iter().map(record).collect();
         records.shrink_to_fit();
-        let faces = layout
+        let credits = layout
             .openings
             .faces
             .iter()
-            .map(|face| [face.stagger(case), 0.0])
+            .map(|face| face.stagger(case))
             .collect();
         let mut books = Books::default();
         books.progress.max_speed = engine
@@ -84,7 +84,7 @@ impl<'a, R: Real> SphSolver<'a, R> {
             .all_gather(fastest)
             .into_iter()
             .fold(0.0, f64::max);
-        Self::new(engine, books, None, Parked { records, faces })
+        Self::new(engine, books, None, Parked { records, credits })
     }
 
     /// Without a partition, the particles may lie anywhere.
