@@ -4,29 +4,7 @@ mod common;
 
 use std::path::Path;
 
-use common::{Workspace, expect};
-
-const TANK: &str = r#"format = 1
-[solver]
-method = "sph-mixture"
-spacing = "50 mm"
-[domain]
-min = [0, 0]
-max = [1, 1]
-gravity = [0, -9.81]
-[time]
-end = 0.25
-[fluids.water]
-density = 1000
-viscosity = 1e-3
-[[fill]]
-box = { min = [0, 0], max = [0.5, 0.5] }
-[probes.floor]
-point = [0.2, 0.1]
-every = 0.05
-[output]
-every = 0.1
-"#;
+use common::{TANK, Workspace, expect};
 
 fn first_column(csv: &str) -> Vec<&str> {
     csv.lines()

@@ -5,8 +5,10 @@ use std::{env, fs};
 
 use super::{CaseArguments, say};
 use crate::case::InputError;
+use crate::checkpoint::{Checkpoint, Search};
 use crate::error::{Error, Result};
 use crate::output::Folder;
+use crate::run::{Remains, check_donor};
 use crate::slurm::{self, Job, Resources, Template, absolute_text};
 use crate::sph;
 
@@ -24,8 +26,8 @@ pub struct Arguments {
     /// Continue the run that the output folder holds
     #[arg(long)]
     resume: bool,
-    /// Start from the fields of the run in this folder
-    #[arg(long, value_name = "DIR")]
+    /// Take the initial flow from another run, as `run` does
+    #[arg(long, value_name = "DIR_OR_CHECKPOINT")]
     start_from: Option<PathBuf>,
     /// The site's frame for the job script [default: NAPPE_SLURM_TEMPLATE, or a built-in one]
     #[arg(long, value_name = "FILE")]
@@ -46,14 +48,21 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     let template = Template::load(template.as_deref())?;
     let default = || arguments.case.default_output("");
     let out = absolute_text(&arguments.out.clone().unwrap_or_else(default))?;
-    check_folder(out.as_ref(), arguments.resume)?;
-    let start_from = arguments
-        .start_from
-        .as_deref()
-        .map(source_run)
-        .transpose()?;
-
     let case = arguments.case.load()?;
+    if !arguments.resume {
+        refuse_result(out.as_ref())?;
+    } else if let Remains::Finished = Remains::find(&case, out.as_ref())? {
+        say!(
+            stderr,
+            "The run in {out} has already finished, so there is nothing to submit"
+        );
+        return Ok(());
+    }
+    let start_from = arguments.start_from.as_deref();
+    if let Some(place) = start_from {
+        check_donor(&case, &Checkpoint::open(&Search::at(place)?.path)?.case()?)?;
+    }
+    let start_from = start_from.map(absolute_text).transpose()?;
     for warning in sph::Layout::outline(&case)?.warnings() {
         say!(stderr, "warning: {warning}");
     }
@@ -91,20 +100,12 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
 }
 
 /// The job always resumes, so it would take any result there for its own.
-fn check_folder(out: &Path, resume: bool) -> Result<()> {
+fn refuse_result(out: &Path) -> Result<()> {
     Folder::check(out, true)?;
-    if resume || Folder::check(out, false).is_ok() {
+    if Folder::check(out, false).is_ok() {
         return Ok(());
     }
     let message = format!("{} already holds a result", out.display());
     let help = "continue it with --resume, or choose another folder with --out";
     Err(InputError::new(message, help).into())
-}
-
-fn source_run(folder: &Path) -> Result<String> {
-    if folder.is_dir() {
-        return absolute_text(folder);
-    }
-    let message = format!("--start-from {} is not a folder", folder.display());
-    Err(InputError::new(message, "name the output folder of an earlier run").into())
 }

@@ -11,6 +11,28 @@ pub const NAPPE: &str = env!("CARGO_BIN_EXE_nappe");
 const MPIRUN_OPTIONS: &str = "--oversubscribe --bind-to none --mca btl self,vader \
                               --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
 
+pub const TANK: &str = r#"format = 1
+[solver]
+method = "sph-mixture"
+spacing = "50 mm"
+[domain]
+min = [0, 0]
+max = [1, 1]
+gravity = [0, -9.81]
+[time]
+end = 0.25
+[fluids.water]
+density = 1000
+viscosity = 1e-3
+[[fill]]
+box = { min = [0, 0], max = [0.5, 0.5] }
+[probes.floor]
+point = [0.2, 0.1]
+every = 0.05
+[output]
+every = 0.1
+"#;
+
 /// A folder to work in, with the case in `tank.toml`.
 pub struct Workspace(pub TempDir);
 

@@ -1,0 +1,124 @@
+//! `nappe compile`, and the kernel cache on machines with and without compilers.
+
+mod common;
+
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use common::{TANK, Workspace, expect};
+
+/// Notes each compilation, and claims the version in `VERSION`. Unoptimised kernels build sooner.
+const COMPILER: &str = r#"
+if [ "$1" = --version ]; then echo "version $VERSION"; exit; fi
+echo compiled >>compilations
+exec c++ "$@" -O0
+"#;
+
+fn with_own_cache(space: &Workspace, arguments: &str) -> Command {
+    let mut command = space.command(&format!("{arguments} --set time.end=0.001"));
+    command
+        .env("NAPPE_CACHE", "cache")
+        .env("CXX", "sh compiler");
+    command
+}
+
+#[track_caller]
+fn check(
+    space: &Workspace,
+    arguments: &str,
+    machine: (&str, &str),
+    status: i32,
+    mentions: &[&str],
+) {
+    let output = with_own_cache(space, arguments).envs([machine]).output();
+    expect(output.unwrap(), status, mentions);
+}
+
+fn workspace() -> Workspace {
+    let space = Workspace::with(TANK);
+    fs::write(space.0.path().join("compiler"), COMPILER).unwrap();
+    space
+}
+
+fn compilations(space: &Workspace) -> usize {
+    space.read("compilations").lines().count()
+}
+
+#[test]
+fn the_cache_stands_in_for_a_missing_compiler_but_not_for_a_changed_one() {
+    let space = workspace();
+    let (compile, run) = (
+        "compile tank.toml --backend cpu",
+        "run tank.toml --backend cpu --overwrite",
+    );
+    let bare = ("CXX", "no-such-compiler");
+    check(&space, compile, bare, 1, &["needs a C++ compiler"]);
+    check(&space, compile, ("VERSION", "1"), 0, &["Compiled for"]);
+    check(&space, run, bare, 0, &["Finished"]);
+    let other_kernels = format!("{run} --set solver.precision=f64");
+    check(
+        &space,
+        &other_kernels,
+        bare,
+        1,
+        &["instruction set", "nappe compile"],
+    );
+    check(&space, run, ("VERSION", "1"), 0, &[]);
+    assert_eq!(compilations(&space), 1);
+    check(&space, run, ("VERSION", "2"), 0, &[]);
+    assert_eq!(compilations(&space), 2);
+    check(
+        &space,
+        compile,
+        ("NAPPE_CACHE", "tank.toml/cache"),
+        1,
+        &["cannot write", "NAPPE_CACHE"],
+    );
+}
+
+#[test]
+fn one_process_compiles_for_all_that_start_together() {
+    let space = workspace();
+    let runs = [1, 2, 3, 4].map(|number| {
+        let mut run = with_own_cache(
+            &space,
+            &format!("run tank.toml --backend cpu --out {number}"),
+        );
+        run.stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    });
+    for run in runs {
+        expect(run.wait_with_output().unwrap(), 0, &["Finished"]);
+    }
+    assert_eq!(compilations(&space), 1);
+}
+
+#[test]
+fn a_gpu_without_nvrtc_runs_what_was_compiled_without_a_gpu() {
+    let space = workspace();
+    let libraries = env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
+    let others =
+        env::split_paths(&libraries).filter(|folder| !folder.join("libnvrtc.so.12").exists());
+    let others = env::join_paths(others).unwrap();
+    let no_nvrtc = ("LD_LIBRARY_PATH", others.to_str().unwrap());
+    let lists = |command: &mut Command, text| {
+        String::from_utf8_lossy(&command.output().unwrap().stdout).contains(text)
+    };
+    if !lists(&mut space.command("devices"), ", sm_")
+        || !lists(
+            space.command("devices").envs([no_nvrtc]),
+            "libnvrtc.so) was not found",
+        )
+    {
+        assert_ne!(env::var("NAPPE_REQUIRE_CUDA").as_deref(), Ok("1"));
+        return eprintln!("skipped: this needs a GPU, and an NVRTC that can be hidden");
+    }
+
+    let run = "run tank.toml --backend cuda";
+    check(&space, run, no_nvrtc, 1, &["NVRTC", "--gpu-architecture"]);
+    let compile = "compile tank.toml --backend cuda --gpu-architecture 70";
+    check(&space, compile, ("CUDA_VISIBLE_DEVICES", ""), 0, &["sm_70"]);
+    check(&space, run, no_nvrtc, 0, &["back end: cuda", "Finished"]);
+}
