@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::flag;
 
 use crate::error::{Error, Result};
@@ -120,6 +120,8 @@ fn catch_signals() -> std::io::Result<Arc<AtomicUsize>> {
     // Handlers run in this order, so the first Ctrl-C only arms the second.
     flag::register_conditional_default(SIGINT, interrupted.clone())?;
     flag::register(SIGINT, interrupted)?;
+    // A file that passes its size limit then fails like any other write.
+    flag::register(SIGXFSZ, Arc::default())?;
     for (signal, index) in SIGNALS {
         flag::register_usize(signal, Arc::clone(&call), index)?;
     }
