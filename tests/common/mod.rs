@@ -1,6 +1,8 @@
 //! Runs the program as a user would.
 #![allow(dead_code, reason = "each test program uses a part of this")]
 
+pub mod running;
+
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
@@ -76,6 +78,41 @@ impl Workspace {
 
     pub fn has(&self, file: impl AsRef<Path>) -> bool {
         self.0.path().join(file).exists()
+    }
+
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path().join(folder))
+            .into_iter()
+            .flatten();
+        let name = |entry: fs::DirEntry| entry.file_name().into_string().unwrap();
+        let mut names: Vec<_> = entries.flatten().map(name).collect();
+        names.sort();
+        names
+    }
+
+    /// The name and content of each file in some folders of an output folder.
+    pub fn contents(&self, out: &str, folders: &[&str]) -> Vec<(String, Vec<u8>)> {
+        let mut files = Vec::new();
+        for folder in folders {
+            for name in self.names(&format!("{out}/{folder}")) {
+                let name = format!("{folder}/{name}");
+                let bytes = fs::read(self.0.path().join(out).join(&name));
+                files.extend(bytes.map(|bytes| (name, bytes)));
+            }
+        }
+        files
+    }
+
+    pub fn column(&self, file: &str, heading: &str) -> Vec<f64> {
+        let text = self.read(file);
+        let mut rows = text.lines().map(|row| row.split(','));
+        let index = rows
+            .next()
+            .unwrap()
+            .position(|cell| cell == heading)
+            .unwrap();
+        rows.map(|mut row| row.nth(index).unwrap().parse().unwrap())
+            .collect()
     }
 
     pub fn summary(&self) -> serde_json::Value {
