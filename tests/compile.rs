@@ -106,14 +106,15 @@ fn a_gpu_without_nvrtc_runs_what_was_compiled_without_a_gpu() {
     let lists = |command: &mut Command, text| {
         String::from_utf8_lossy(&command.output().unwrap().stdout).contains(text)
     };
-    if !lists(&mut space.command("devices"), ", sm_")
-        || !lists(
-            space.command("devices").envs([no_nvrtc]),
-            "libnvrtc.so) was not found",
-        )
-    {
+    if !lists(&mut space.command("devices"), ", sm_") {
         assert_ne!(env::var("NAPPE_REQUIRE_CUDA").as_deref(), Ok("1"));
-        return eprintln!("skipped: this needs a GPU, and an NVRTC that can be hidden");
+        return eprintln!("skipped: there is no GPU with NVRTC");
+    }
+    if !lists(
+        space.command("devices").envs([no_nvrtc]),
+        "libnvrtc.so) was not found",
+    ) {
+        return eprintln!("skipped: NVRTC is installed for the whole system");
     }
 
     let run = "run tank.toml --backend cuda";
