@@ -3,9 +3,10 @@
 // Pressure differences alone would let a void open under pressure, and feed on it. So a positive
 // pressure also pushes towards any gap, as in the momentum-conserving form. The heavy fluid's
 // density and the cap keep a high background pressure from stirring the air or limiting the step.
-inline Real gap_closing(const Sph& sph, const Particle<Real>& a) {
-
-    return clamp(a.p * (1 / heaviest_density(sph)), 0, 0.05_r * square(sph.sound_speed));
+// The slight unevenness that remains along a sloping wall is no gap, and would stir still water.
+inline Real gap_closing(const Sph& sph, const Particle<Real>& a, const Vec& unevenness) {
+    const Real is_gap = clamp(30 * smoothing_length(sph) * norm(unevenness) - 1, 0, 1);
+    return is_gap * clamp(a.p * (1 / heaviest_density(sph)), 0, 0.05_r * square(sph.sound_speed));
 }
 
 inline void accelerate(const Sph& sph, int item) {
@@ -36,14 +37,15 @@ inline void accelerate(const Sph& sph, int item) {
     const Vec wall_lever = (1 / total_weight) * wall.gradient;
     force -= total_excess * wall_lever;
 
-    Real towards_gaps = interior.value() * gap_closing(sph, a);
+    const Vec unevenness = support_gradient + wall.gradient;
+    Real towards_gaps = interior.value() * gap_closing(sph, a, unevenness);
     if constexpr (FREE_SURFACE) {
         // Empty space is a neighbour with no pressure and no density.
         const Real exposure = load(sph.work.exposure + first);
         towards_gaps += exposure * (a.p / inertia.own - towards_gaps);
         force += exposure * (gravity - supported_gravity - wall.gravity);
     }
-    force -= (2 * towards_gaps) * (support_gradient + wall.gradient);
+    force -= (2 * towards_gaps) * unevenness;
 
     const Vec acceleration = wall.inverse_gamma() * force + load(sph.work.acceleration, first);
     Vec v = a.v + sph.step.kick * acceleration;
