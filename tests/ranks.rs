@@ -69,31 +69,79 @@ fn run(case: &str, ranks: usize, backend: &str, end: f64, settings: &str) -> Out
     let arguments = format!(
         "run tank.toml --backend {backend} --threads 1 --set time.end={end} --set output.every={end}{settings}"
     );
-    let devices: Vec<_> = (0..ranks).map(|rank| format!("rank {rank}: back end: {backend}")).collect();
-    let devices: Vec<_> = devices.iter().map(String::as_str).filter(|_| ranks > 1).collect();
-    expect(space.mpirun(ranks, &arguments).output().unwrap(), 0, &devices);
+    let devices: Vec<_> = (0..ranks)
+        .map(|rank| format!("rank {rank}: back end: {backend}"))
+        .collect();
+    let devices: Vec<_> = devices
+        .iter()
+        .map(String::as_str)
+        .filter(|_| ranks > 1)
+        .collect();
+    expect(
+        space.mpirun(ranks, &arguments).output().unwrap(),
+        0,
+        &devices,
+    );
 
     let file = hdf5::File::open(space.0.path().join("out/tank/fields/00001.vtkhdf")).unwrap();
-    let [x, v] = ["Points", "PointData/velocity"]
-        .map(|name| file.dataset(&format!("VTKHDF/{name}")).unwrap().read_raw::<f64>().unwrap());
-    let particles: Vec<_> = x.chunks(3).zip(v.chunks(3)).map(|(x, v)| [x[0], x[1], x[2], v[0], v[1], v[2]]).collect();
+    let [x, v] = ["Points", "PointData/velocity"].map(|name| {
+        file.dataset(&format!("VTKHDF/{name}"))
+            .unwrap()
+            .read_raw::<f64>()
+            .unwrap()
+    });
+    let particles: Vec<_> = x
+        .chunks(3)
+        .zip(v.chunks(3))
+        .map(|(x, v)| [x[0], x[1], x[2], v[0], v[1], v[2]])
+        .collect();
     let summary = space.summary();
-    assert_eq!((&summary["ranks"], &summary["elements"]), (&ranks.into(), &particles.len().into()));
-    Outcome { particles, summary, space }
+    assert_eq!(
+        (&summary["ranks"], &summary["elements"]),
+        (&ranks.into(), &particles.len().into())
+    );
+    Outcome {
+        particles,
+        summary,
+        space,
+    }
 }
 
 impl Outcome {
     /// The last value in a column of a table.
     fn total(&self, column: &str) -> f64 {
         let table = self.space.read("out/tank/totals.csv");
-        let index = table.lines().next().unwrap().split(',').position(|name| name == column).unwrap();
-        table.lines().last().unwrap().split(',').nth(index).unwrap().parse().unwrap()
+        let index = table
+            .lines()
+            .next()
+            .unwrap()
+            .split(',')
+            .position(|name| name == column)
+            .unwrap();
+        table
+            .lines()
+            .last()
+            .unwrap()
+            .split(',')
+            .nth(index)
+            .unwrap()
+            .parse()
+            .unwrap()
     }
 
     fn probed(&self) -> Vec<f64> {
-        let name = if self.space.has("out/tank/probes/line.csv") { "line" } else { "edge2" };
+        let name = if self.space.has("out/tank/probes/line.csv") {
+            "line"
+        } else {
+            "edge2"
+        };
         let table = self.space.read(&format!("out/tank/probes/{name}.csv"));
-        table.lines().skip(1).flat_map(|row| row.split(',')).map(|cell| cell.parse().unwrap()).collect()
+        table
+            .lines()
+            .skip(1)
+            .flat_map(|row| row.split(','))
+            .map(|cell| cell.parse().unwrap())
+            .collect()
     }
 
     /// Matches the particles one to one, so none can be lost or doubled.
@@ -102,7 +150,12 @@ impl Outcome {
         assert_eq!(self.particles.len(), unmatched.len());
         for a in &self.particles {
             let same = |b: &[f64; 6]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-9);
-            unmatched.swap_remove(unmatched.iter().position(same).unwrap_or_else(|| panic!("{a:?}")));
+            unmatched.swap_remove(
+                unmatched
+                    .iter()
+                    .position(same)
+                    .unwrap_or_else(|| panic!("{a:?}")),
+            );
         }
         let (ours, theirs) = (self.probed(), other.probed());
         assert_eq!(ours.len(), theirs.len());
@@ -129,8 +182,15 @@ fn ranks_agree_to_rounding_over_a_short_run() {
 fn cuda_runs_on_several_ranks_as_the_cpu_does_on_one() {
     let devices = Command::new(NAPPE).arg("devices").output().unwrap().stdout;
     if !String::from_utf8_lossy(&devices).contains(", sm_") {
-        assert!(std::env::var("NAPPE_REQUIRE_CUDA").as_deref() != Ok("1"), "CUDA is required");
-        return writeln!(std::io::stderr(), "skipped: CUDA on several ranks: no GPU works").unwrap();
+        assert!(
+            std::env::var("NAPPE_REQUIRE_CUDA").as_deref() != Ok("1"),
+            "CUDA is required"
+        );
+        return writeln!(
+            std::io::stderr(),
+            "skipped: CUDA on several ranks: no GPU works"
+        )
+        .unwrap();
     }
     assert_short_runs_agree("cuda", &[2, 3, 4]);
 }
@@ -142,16 +202,26 @@ fn ranks_agree_on_the_mean_flow_over_a_long_run() {
         for ranks in 2..=4 {
             let shared = run(case, ranks, "cpu", 3.0, settings);
             assert_eq!(shared.total("lost"), 0.0);
-            for (quantity, tolerance) in [("volume_{}", 0.04), ("velocity_{}_x", 0.08), ("centroid_{}_y", 0.04)] {
+            for (quantity, tolerance) in [
+                ("volume_{}", 0.04),
+                ("velocity_{}_x", 0.08),
+                ("centroid_{}_y", 0.04),
+            ] {
                 let column = quantity.replace("{}", fluid);
                 let ratio = shared.total(&column) / alone.total(&column);
-                assert!((ratio - 1.0).abs() < tolerance, "{column} on {ranks} ranks: {ratio}");
+                assert!(
+                    (ratio - 1.0).abs() < tolerance,
+                    "{column} on {ranks} ranks: {ratio}"
+                );
             }
             let start = |outcome: &Outcome| {
                 let total = |name: &str| outcome.total(&format!("{name}_{fluid}"));
                 total("volume") - total("inflow") + total("outflow")
             };
-            assert!((start(&shared) - start(&alone)).abs() < 1e-5, "a particle was lost or doubled");
+            assert!(
+                (start(&shared) - start(&alone)).abs() < 1e-5,
+                "a particle was lost or doubled"
+            );
         }
     }
 }
@@ -168,8 +238,10 @@ fn the_load_stays_even_through_a_dam_break() {
 
 #[test]
 fn ranks_may_start_empty() {
-    let case = PERIODIC.replace("gravity = [1, -9.81], periodic = [\"x\"]", "gravity = [0, -9.81]")
-        + "boundary = [{ side = 'y+', where = 'x < 0.2', type = 'discharge', discharge = 0.2 }]";
+    let case = PERIODIC.replace(
+        "gravity = [1, -9.81], periodic = [\"x\"]",
+        "gravity = [0, -9.81]",
+    ) + "boundary = [{ side = 'y+', where = 'x < 0.2', type = 'discharge', discharge = 0.2 }]";
     let outcome = run(&case, 4, "cpu", 0.5, " --set fill=[]");
     assert!((outcome.total("volume_water") - 0.1).abs() < 0.003);
 }
@@ -177,9 +249,20 @@ fn ranks_may_start_empty() {
 #[test]
 fn bad_input_and_divergence_end_all_ranks_with_one_message() {
     let space = Workspace::with(PERIODIC);
-    for (setting, status, message) in [("solver.spacing=-1", 2, "×"), ("solver.sound_speed=1.2", 3, "diverged at")] {
-        let output = space.mpirun(3, &format!("run tank.toml --backend cpu --set {setting}")).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stderr).matches(message).count(), 1);
+    for (setting, status, message) in [
+        ("solver.spacing=-1", 2, "×"),
+        ("solver.sound_speed=1.2", 3, "diverged at"),
+    ] {
+        let output = space
+            .mpirun(3, &format!("run tank.toml --backend cpu --set {setting}"))
+            .output()
+            .unwrap();
+        assert_eq!(
+            String::from_utf8_lossy(&output.stderr)
+                .matches(message)
+                .count(),
+            1
+        );
         expect(output, status, &[]);
     }
 }

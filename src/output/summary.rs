@@ -36,6 +36,8 @@ pub struct Summary {
     pub elements: usize,
     pub wall_seconds: f64,
     pub updates_per_second: f64,
+    /// The most that one rank's elements exceeded the mean, as a share of it.
+    pub load_excess: f64,
     pub warnings: Vec<String>,
     /// By probe name, for the probes whose profile gave figures.
     pub aeration: BTreeMap<String, AerationFigures>,

@@ -94,6 +94,7 @@ pub fn run(
         time: progress.time,
         elements: progress.elements,
         wall_seconds,
+        load_excess: progress.load_excess,
         updates_per_second: progress.updates as f64 / wall_seconds,
         warnings: run.console.warnings.clone(),
         aeration,

@@ -76,7 +76,7 @@ impl<R: Real> Faces<R> {
             position: frame.encode::<R>(&member.position),
             face: local_index[&member.face],
             on_face: member.on_face.into(),
-imposes_pressure: all[member.face].imposes_pressure(case).into(),
+            imposes_pressure: all[member.face].imposes_pressure(case).into(),
         };
         let face = |face: &OpenFace| Face {
             position: frame.encode::<R>(&face.position),
@@ -85,7 +85,10 @@ imposes_pressure: all[member.face].imposes_pressure(case).into(),
             imposes_pressure: face.imposes_pressure(case).into(),
             still_outside: face.is_still_outside(case).into(),
         };
-        let state = |&face: &usize| FaceState { credit: R::from_f64(credits[face]), ..FaceState::zeroed() };
+        let state = |&face: &usize| FaceState {
+            credit: R::from_f64(credits[face]),
+            ..FaceState::zeroed()
+        };
         let mut faces = Self {
             unsteady: true,
             fastest_imposed: 0.0,

@@ -78,7 +78,10 @@ impl Frame {
 
     pub fn decode<R: Real>(&self, position: [R::Fixed; 3]) -> Vector {
         let share = Vector::from(position.map(|along| along.into() as f64 / steps::<R>()));
-        self.origin + share.component_mul(&self.period)
+        // A particle of a diverged run may have flown past the origin.
+        let past_origin =
+            |axis: usize, _| f64::from(!self.cells.periodic[axis] && share[axis] > 0.75);
+        self.origin + (share - Vector::from_fn(past_origin)).component_mul(&self.period)
     }
 
     pub fn cell<R: Real>(&self, position: [R::Fixed; 3]) -> Cell {

@@ -88,7 +88,8 @@ impl<'a, R: Real> Particles<'a, R> {
     pub fn park(&self) -> Result<Parked<R>> {
         let credits = self.faces.credits(&self.engine.layout, self.engine.comm)?;
         Ok(Parked {
-            records: self.records()?, credits,
+            records: self.records()?,
+            credits,
         })
     }
 

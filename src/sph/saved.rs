@@ -174,7 +174,7 @@ pub fn restore<R: Real>(
         unavoidable_excess,
     };
     let credits = list("face_credits").to_vec();
-if credits.len() != layout.openings.faces.len() {
+    if credits.len() != layout.openings.faces.len() {
         return Err(unfit("face_credits"));
     }
     let region = |[a, b, c, x, y, z]: [i32; 6]| Region {
@@ -192,7 +192,8 @@ if credits.len() != layout.openings.faces.len() {
         books,
         partition,
         Parked {
-            records: records(layout.structure, &state)?, credits,
+            records: records(layout.structure, &state)?,
+            credits,
         },
     ))
 }

@@ -202,7 +202,8 @@ impl<'a, R: Real> SphSolver<'a, R> {
         let cause = format!(
             "the flow reached {speed:.3e} m/s, beyond the sound speed of {sound:.3e} m/s. The likely \
              cause is a sound speed too low for this flow: set solver.{key} the fastest flow \
-             expected. Otherwise look there for a sudden start or a gap narrower than a few spacings"
+             expected. Otherwise look there for a sudden start or a gap narrower than a few \
+             spacings, or lower solver.courant"
         );
         Err(self.diverged(&cause, |flow, a| flow.velocities[a].norm()))
     }
