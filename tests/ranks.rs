@@ -64,11 +64,18 @@ struct Outcome {
     space: Workspace,
 }
 
-fn run(case: &str, ranks: usize, backend: &str, end: f64, settings: &str) -> Outcome {
-    let space = Workspace::with(case);
-    let arguments = format!(
+fn arguments(backend: &str, end: f64, settings: &str) -> String {
+    format!(
         "run tank.toml --backend {backend} --threads 1 --set time.end={end} --set output.every={end}{settings}"
-    );
+    )
+}
+
+fn run(case: &str, ranks: usize, backend: &str, end: f64, settings: &str) -> Outcome {
+    run_in(Workspace::with(case), ranks, backend, end, settings)
+}
+
+fn run_in(space: Workspace, ranks: usize, backend: &str, end: f64, settings: &str) -> Outcome {
+    let arguments = arguments(backend, end, settings);
     let devices: Vec<_> = (0..ranks)
         .map(|rank| format!("rank {rank}: back end: {backend}"))
         .collect();
@@ -163,11 +170,11 @@ impl Outcome {
     }
 }
 
-fn assert_short_runs_agree(backend: &str, rank_counts: &[usize]) {
+fn assert_short_runs_agree(backend: &str) {
     for (case, settings, end) in CASES {
         let settings = format!("{settings} --set solver.precision=f64");
         let alone = run(case, 1, "cpu", end, &settings);
-        for &ranks in rank_counts {
+        for ranks in 2..=4 {
             alone.assert_same_as(&run(case, ranks, backend, end, &settings));
         }
     }
@@ -175,7 +182,7 @@ fn assert_short_runs_agree(backend: &str, rank_counts: &[usize]) {
 
 #[test]
 fn ranks_agree_to_rounding_over_a_short_run() {
-    assert_short_runs_agree("cpu", &[2, 3, 4]);
+    assert_short_runs_agree("cpu");
 }
 
 #[test]
@@ -192,7 +199,16 @@ fn cuda_runs_on_several_ranks_as_the_cpu_does_on_one() {
         )
         .unwrap();
     }
-    assert_short_runs_agree("cuda", &[2, 3, 4]);
+    assert_short_runs_agree("cuda");
+
+    // A checkpoint passes from either back end to the other, and to another rank count.
+    let ((case, _, end), settings) = (CASES[1], " --set solver.precision=f64 --resume");
+    for (first, second) in [("cpu", "cuda"), ("cuda", "cpu")] {
+        let space = Workspace::with(case);
+        let one_step = arguments(first, end, settings) + " --walltime 0s";
+        expect(space.mpirun(2, &one_step).output().unwrap(), 75, &[]);
+        run(case, 1, "cpu", end, settings).assert_same_as(&run_in(space, 3, second, end, settings));
+    }
 }
 
 #[test]

@@ -23,7 +23,9 @@ use crate::parallel::{self, Comm};
 macro_rules! say {
     ($stream:ident, $($text:tt)*) => {{
         use std::io::Write;
-        let _ = writeln!(std::io::$stream(), $($text)*);
+        // In one piece, so that the lines of several ranks do not mix.
+        let line = format!($($text)*) + "\n";
+        let _ = std::io::$stream().write_all(line.as_bytes());
     }};
 }
 use say;

@@ -88,6 +88,10 @@ impl<'a> ProbeFiles<'a> {
         let Some(aeration) = &self.probe.aeration else {
             return Ok(None);
         };
+        // Reading the case has already given notice of this.
+        if self.probe.mean_from > self.case.end_time {
+            return Ok(None);
+        }
         let name = &self.probe.name;
         let figures = match self.mean.means() {
             Some(means) => {

@@ -14,6 +14,7 @@ pub struct Comm {
 
 /// A stretch of memory, on the host or on a GPU, that goes to or comes from another rank.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(not(feature = "mpi"), expect(dead_code))]
 pub struct Parcel {
     pub rank: usize,
     pub address: u64,

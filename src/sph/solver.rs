@@ -149,14 +149,14 @@ impl<'a, R: Real> SphSolver<'a, R> {
     }
 
     /// Gives every particle to the rank that owns its cell, with new regions if the load calls for it.
-    fn share_out(&mut self, reports: &[Report]) -> Result<()> {
-        let excess = load_excess(reports.iter().map(|report| report.count as u64));
+    fn share_out(&mut self) -> Result<()> {
+        self.particles.migrate()?;
+        let excess = load_excess(&self.engine.comm.all_gather(self.particles.count as u64));
         let books = &mut self.books;
-        books.progress.load_excess = books.progress.load_excess.max(excess);
         // Coarse cells may allow no even split now, yet allow one later.
         books.unavoidable_excess *= 0.99;
         if excess <= books.unavoidable_excess + LOAD_SLACK {
-            self.particles.migrate()?;
+            books.progress.load_excess = books.progress.load_excess.max(excess);
             return self.particles.fetch_halo();
         }
         let mut parked = self.particles.park()?;
@@ -247,16 +247,9 @@ impl<'a, R: Real> SphSolver<'a, R> {
 }
 
 /// How far the fullest rank is above the mean.
-fn load_excess(counts: impl ExactSizeIterator<Item = u64> + Clone) -> f64 {
-    let (most, total) = (
-        counts.clone().max().unwrap_or(0),
-        counts.clone().sum::<u64>(),
-    );
-    if total == 0 {
-        0.0
-    } else {
-        (most * counts.len() as u64) as f64 / total as f64 - 1.0
-    }
+fn load_excess(counts: &[u64]) -> f64 {
+    let most = counts.iter().copied().max().unwrap_or(0) * counts.len() as u64;
+    (most as f64 / counts.iter().sum::<u64>().max(1) as f64 - 1.0).max(0.0)
 }
 
 /// Draws new regions, and deals the particles out to them.
@@ -270,7 +263,8 @@ fn balance<R: Real>(engine: &Engine<R>, parked: &mut Parked<R>, books: &mut Book
     let partition = Partition::balanced(comm, &frame.cells, &cells);
     parked.records = partition.distribute(comm, std::mem::take(&mut parked.records), &cells);
     let counts = comm.all_gather(parked.records.len() as u64);
-    books.unavoidable_excess = load_excess(counts.iter().copied());
+    books.unavoidable_excess = load_excess(&counts);
+    books.progress.load_excess = books.progress.load_excess.max(books.unavoidable_excess);
     books.progress.elements = counts.iter().sum::<u64>() as usize;
     partition
 }
@@ -311,7 +305,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         self.check_speed(speed.into())?;
         self.particles.accept(&report);
         self.keep_books(&reports);
-        self.share_out(&reports)
+        self.share_out()
     }
 
     fn progress(&self) -> Progress {
