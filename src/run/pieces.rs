@@ -16,12 +16,22 @@ pub fn write_flow(
 ) -> Result<()> {
     let counts = comm.all_gather(snapshot.positions.len() as u64);
     let elements = counts.iter().sum::<u64>() as usize;
-    let (outline, values) = pack(snapshot);
-    let mut output = recorder.map(|recorder| recorder.begin_flow(&outline, elements));
-    comm.stream_to_root(values, |values| match &mut output {
-        Some(Ok(output)) => output.add(&unpack(&outline, values)),
+    let mut output = recorder.map(|recorder| recorder.begin_flow(&snapshot, elements));
+    let mut add = |piece: &Snapshot| match &mut output {
+        Some(Ok(output)) => output.add(piece),
         _ => Ok(()),
-    })?;
+    };
+    // Unpacking the root's own piece would double the memory that it takes.
+    let own = add(&snapshot);
+    let (outline, mut values) = pack(snapshot);
+    if comm.is_root() {
+        values = Vec::new();
+    }
+    let others = comm.stream_to_root(values, |values| match values.is_empty() {
+        true => Ok(()),
+        false => add(&unpack(&outline, values)),
+    });
+    own.and(others)?;
     let Some(mut output) = output.transpose()? else {
         return Ok(());
     };
