@@ -81,7 +81,7 @@ pub(super) fn suggest(word: &str, plural: &str, known: &[&str]) -> String {
 }
 
 /// A number for a message: nine digits, which hides rounding and still can be typed back in.
-pub(super) fn readable(value: f64) -> String {
+pub fn readable(value: f64) -> String {
     let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
         rounded.to_string()

@@ -50,9 +50,11 @@ impl Case {
         found
     }
 
-    fn meanings(&self) -> [(&str, String); 7] {
+    fn meanings(&self) -> [(&str, String); 9] {
         [
             ("solver", format!("{:?}", self.solver)),
+            ("lattice", format!("{:?}", self.lattice)),
+            ("interface", format!("{:?}", self.interfaces)),
             ("domain", format!("{:?}", self.domain)),
             ("mixture", format!("{:?}", self.mixture)),
             ("fill", format!("{:?}", self.fills)),

@@ -1,9 +1,12 @@
 //! The case file: reading it, checking it, and what it describes.
 
+mod capacity;
 mod diagnostic;
 mod difference;
 mod expression;
 mod file;
+mod fit;
+mod formulas;
 mod model;
 mod node;
 mod overrides;
@@ -14,9 +17,11 @@ mod source;
 mod testing;
 mod units;
 
-pub use diagnostic::InputError;
+pub use capacity::{shortfall, too_fine};
+pub use diagnostic::{InputError, readable};
 pub use difference::Difference;
 pub use expression::Expression;
+pub use formulas::{Formulas, fill_at};
 pub use model::*;
 pub use source::Source;
 

@@ -3,15 +3,23 @@
 use super::{Expression, Source};
 use crate::geometry::{Shape, Vector};
 
+/// The most that any method takes.
+pub const MOST_FLUIDS: usize = 4;
+
 #[derive(Debug, Clone)]
 pub struct Case {
     pub title: String,
     pub solver: SolverSettings,
+    pub lattice: LatticeSettings,
     pub domain: Domain,
     pub end_time: f64,
+    /// The run stops early once the flow changes less than this.
+    pub steady: Option<f64>,
     pub fluids: Vec<Fluid>,
-    /// Present exactly when there are two fluids.
+    /// Present exactly when sph-mixture has two fluids.
     pub mixture: Option<Mixture>,
+    /// Empty for a method that does not resolve them. A pair of fluids has at most one.
+    pub interfaces: Vec<Interface>,
     pub fills: Vec<Fill>,
     pub solids: Vec<Solid>,
     pub boundaries: Vec<Boundary>,
@@ -30,6 +38,7 @@ pub struct SolverSettings {
     pub turbulence: Turbulence,
     pub reference_speed: Option<f64>,
     pub sound_speed: Option<f64>,
+    pub time_step: Option<f64>,
     /// Smoothing length over spacing.
     pub smoothing: f64,
     /// Acoustic step over h / (c + u).
@@ -39,14 +48,65 @@ pub struct SolverSettings {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     SphMixture,
+    LbmColour,
 }
 
 impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::SphMixture => "sph-mixture",
+            Self::LbmColour => "lbm-colour",
         }
     }
+
+    pub fn is_lattice(self) -> bool {
+        self == Self::LbmColour
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct LatticeSettings {
+    pub collision: Collision,
+    pub tension: TensionModel,
+    pub viscosity_average: ViscosityAverage,
+    pub wetting: Wetting,
+    /// The recolouring's beta.
+    pub sharpness: f64,
+    /// Steps that relax the interfaces before the start.
+    pub smoothing_steps: u32,
+    /// A field that carries the fluids, in place of a solved one. It does not depend on time.
+    pub velocity: Option<VectorExpression>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Collision {
+    Mrt,
+    Bgk,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TensionModel {
+    ContinuumForce,
+    Perturbation,
+}
+
+/// The viscosity of a cell that holds several fluids.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ViscosityAverage {
+    /// The harmonic mean of the kinematic viscosities, by mass.
+    KinematicHarmonic,
+    /// The harmonic mean of the dynamic viscosities, by volume.
+    Harmonic,
+    Arithmetic,
+    Geometric,
+    /// That of the fluid with the most mass in the cell.
+    Dominant,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wetting {
+    Smooth,
+    Standard,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,6 +139,17 @@ impl Domain {
             .map(|x| format!("{x:.4}"));
         format!("({}) m", coordinates.collect::<Vec<_>>().join(", "))
     }
+
+    /// Along a periodic axis gravity drives a flow, and no pressure can balance it.
+    pub fn balanced_gravity(&self) -> Vector {
+        Vector::from_fn(|axis, _| {
+            if self.periodic[axis] {
+                0.0
+            } else {
+                self.gravity[axis]
+            }
+        })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -102,6 +173,15 @@ pub struct Mixture {
 pub enum Slip {
     Constant(Vector),
     Drag { diameter: f64 },
+}
+
+#[derive(Debug, Clone)]
+pub struct Interface {
+    /// Indices into `Case::fluids`, in the order written.
+    pub between: [usize; 2],
+    pub tension: f64,
+    /// In degrees, through the first fluid.
+    pub contact_angle: f64,
 }
 
 /// The z component is the constant zero in a 2D case.
@@ -132,6 +212,8 @@ pub struct Wall {
     pub velocity: VectorExpression,
     /// Equivalent sand roughness, in metres.
     pub roughness: f64,
+    /// Replaces the angle of every interface on this wall.
+    pub contact_angle: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -166,6 +248,8 @@ pub enum Drive {
         /// The value holds at the domain's highest point and grows downward with the weight of
         /// the inflowing fluid.
         hydrostatic: bool,
+        /// Whether sound leaves through it; unless given, the method decides.
+        absorbing: Option<bool>,
     },
 }
 

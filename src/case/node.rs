@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use toml_edit::{InlineTable, Value};
 
-use super::Source;
 use super::diagnostic::{InputError, Result, suggest};
+use super::{Method, Source};
 
 #[derive(Clone)]
 pub struct Node<'a> {
@@ -45,6 +45,11 @@ impl<'a> Node<'a> {
     pub fn notice(&self, predicate: impl AsRef<str>) {
         let notice = self.sentence(predicate.as_ref());
         self.notices.borrow_mut().push(notice);
+    }
+
+    /// The notice for a key that belongs to another method.
+    pub fn pass_over(&self, method: Method) {
+        self.notice(format!("is passed over: {} does not use it", method.name()));
     }
 
     pub fn wrong_type(&self, wanted: &str, help: impl Into<String>) -> InputError {

@@ -42,6 +42,19 @@ impl Node<'_> {
         self.check_range(self.quantity(NUMBER)?, range)
     }
 
+    pub fn whole_number_in(&self, range: RangeInclusive<u32>) -> Result<u32> {
+        let help = format!(
+            "give a whole number from {} to {}",
+            range.start(),
+            range.end()
+        );
+        let Some(number) = self.value.as_integer() else {
+            return Err(self.wrong_type("a whole number", help));
+        };
+        let within = u32::try_from(number).ok().filter(|n| range.contains(n));
+        within.ok_or_else(|| self.error(format!("is out of range: {number}"), help))
+    }
+
     pub fn check_range(&self, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
         if range.contains(&value) {
             return Ok(value);
@@ -71,9 +84,22 @@ impl Node<'_> {
         dimensions: usize,
         dimension: Dimension,
     ) -> Result<VectorExpression> {
+        self.vector_formula(
+            dimensions,
+            dimension,
+            &[&AXES[..dimensions], &["t"]].concat(),
+        )
+    }
+
+    pub fn vector_formula(
+        &self,
+        dimensions: usize,
+        dimension: Dimension,
+        variables: &[&str],
+    ) -> Result<VectorExpression> {
         let mut vector = at_rest();
         for (axis, component) in self.components(dimensions)?.iter().enumerate() {
-            vector[axis] = component.field(dimensions, dimension)?;
+            vector[axis] = component.formula(dimension, variables)?;
         }
         Ok(vector)
     }

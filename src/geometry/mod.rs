@@ -8,7 +8,7 @@ mod sites;
 pub use lattice::{Cell, Lattice};
 pub use polygon::Polygon;
 pub use shape::Shape;
-pub use sites::{Site, Sites, WallOwner, face_at, sides_crossed};
+pub use sites::{Site, Sites, WallOwner, face_at, sides_crossed, solid_at};
 
 /// A point or a direction; z is zero in a 2D case.
 pub type Vector = nalgebra::Vector3<f64>;

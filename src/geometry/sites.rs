@@ -161,7 +161,8 @@ fn side_wall(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner> {
     })
 }
 
-fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
+/// The last solid that covers the point.
+pub fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
     case.solids
         .iter()
         .rposition(|solid| solid.shape.contains(point))

@@ -19,7 +19,7 @@ pub(super) struct Sums {
     fluids: Vec<FluidSums>,
 }
 
-/// Each element counts by its fraction of the fluid.
+/// Each element counts by its fraction of the fluid, times its compression.
 #[derive(Default, Clone)]
 struct FluidSums {
     elements: f64,
@@ -35,10 +35,11 @@ impl Sums {
             .resize(piece.fractions.len(), FluidSums::default());
         for (sums, fractions) in self.fluids.iter_mut().zip(&piece.fractions) {
             let motions = piece.positions.iter().zip(&piece.velocities);
-            for ((position, velocity), &fraction) in motions.zip(fractions) {
-                sums.elements += fraction;
-                sums.position += position * fraction;
-                sums.velocity += velocity * fraction;
+            for (element, ((position, velocity), fraction)) in motions.zip(fractions).enumerate() {
+                let weight = fraction * piece.compressions.as_ref().map_or(1.0, |all| all[element]);
+                sums.elements += weight;
+                sums.position += position * weight;
+                sums.velocity += velocity * weight;
             }
         }
     }

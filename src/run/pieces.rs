@@ -49,6 +49,7 @@ fn scalar_lists(snapshot: &mut Snapshot) -> impl Iterator<Item = &mut Vec<f64>> 
     [&mut snapshot.pressures]
         .into_iter()
         .chain(&mut snapshot.fractions)
+        .chain(&mut snapshot.compressions)
         .chain(snapshot.scalars.iter_mut().map(|(_, values)| values))
 }
 

@@ -7,7 +7,7 @@ use crate::checkpoint::{Checkpoint, Search};
 use crate::error::Result;
 use crate::output::{Folder, Summary};
 
-const FREE_TO_CHANGE: [&str; 3] = ["title", "time.end", "output"];
+const FREE_TO_CHANGE: [&str; 4] = ["title", "time.end", "time.steady", "output"];
 
 /// What `--resume` finds in an output folder. Finding it changes nothing there.
 pub enum Remains {
@@ -71,7 +71,7 @@ fn check_same_run(case: &Case, earlier: &Case) -> Result<()> {
         earlier,
         |difference| !FREE_TO_CHANGE.iter().any(|key| difference.is_under(key)),
         "the run to resume",
-        "only title, time.end and [output] may change; to take that flow into a changed case, \
+        "only title, [time] and [output] may change; to take that flow into a changed case, \
          use --start-from and another --out",
     )
 }

@@ -15,6 +15,11 @@ pub trait Solver {
 
     fn progress(&self) -> Progress;
 
+    /// Whether the flow changes less than the case's `time.steady`.
+    fn is_steady(&self) -> bool {
+        false
+    }
+
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
 
     fn snapshot(&mut self) -> Result<Snapshot>;
@@ -62,6 +67,8 @@ pub struct Snapshot {
     pub pressures: Vec<f64>,
     /// One list per fluid of the case.
     pub fractions: Vec<Vec<f64>>,
+    /// Each element's mass over its nominal mass; 1 if absent. Only the totals use it.
+    pub compressions: Option<Vec<f64>>,
     /// Further fields of the method, by their name in the output.
     pub scalars: Vec<(&'static str, Vec<f64>)>,
     /// Volume of each fluid that has entered through open boundaries so far.

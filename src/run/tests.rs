@@ -147,6 +147,7 @@ impl Solver for Sheet {
             fractions: [0, 1]
                 .map(|fluid| list(&|sample| sample.fractions[fluid]))
                 .to_vec(),
+            compressions: None,
             scalars: vec![("dissipation", list(&|sample| sample.dissipation))],
             inflow: vec![0.25, 0.0],
             outflow: vec![0.0, 0.125],

@@ -8,19 +8,8 @@ use std::collections::VecDeque;
 
 use super::fill::Particle;
 use super::model::density;
-use crate::case::{Case, Domain};
+use crate::case::Case;
 use crate::geometry::{Cell, Sites, Vector};
-
-/// Along a periodic axis gravity drives a flow, and no pressure can balance it.
-pub fn balanced_gravity(domain: &Domain) -> Vector {
-    Vector::from_fn(|axis, _| {
-        if domain.periodic[axis] {
-            0.0
-        } else {
-            domain.gravity[axis]
-        }
-    })
-}
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -45,7 +34,7 @@ pub struct Settler<'a> {
 
 impl<'a> Settler<'a> {
     pub fn new(case: &'a Case, sites: &'a Sites) -> Self {
-        let gravity = balanced_gravity(&case.domain);
+        let gravity = case.domain.balanced_gravity();
         let vertical = gravity.iamax();
         let down = if gravity[vertical] < 0.0 { -1 } else { 1 };
         Self {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::fill::{self, Particle};
+use super::fill::Particle;
 use super::frame::Frame;
 use super::kernels::Structure;
 use super::model::{heaviest, per_fluid, smoothing_length};
@@ -11,7 +11,7 @@ use super::seeding::{self, Census, Share};
 use super::solver::HALO;
 use super::walls::{self, Ghost};
 use super::{memory, speed};
-use crate::case::{Case, Condition, InputError, Slip, Turbulence};
+use crate::case::{Case, Condition, InputError, Slip, Turbulence, fill_at};
 use crate::error::Result;
 use crate::geometry::{Lattice, Sites, WallOwner};
 use crate::parallel::Comm;
@@ -62,7 +62,7 @@ impl Layout {
         let is_empty = |cell| {
             sites
                 .room(cell)
-                .is_some_and(|point| fill::fill_at(case, &point).is_none())
+                .is_some_and(|point| fill_at(case, &point).is_none())
         };
         let free_surface = (0..sites.kinds.len()).into_par_iter().any(is_empty);
         let openings = Openings::new(case, &sites, !free_surface);

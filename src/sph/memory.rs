@@ -1,8 +1,7 @@
 //! How much memory a case needs, checked before any of it is asked for.
 
-use super::fill::fill_at;
 use super::layout::Layout;
-use crate::case::{Case, InputError, Precision, Turbulence};
+use crate::case::{Case, InputError, Precision, Turbulence, fill_at, shortfall, too_fine};
 use crate::device::{Device, free_host_memory};
 use crate::error::Result;
 use crate::geometry::Vector;
@@ -85,6 +84,7 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
     let problem = if needs(spacing) > free {
         shortfall(
             share * count(spacing, 0.0),
+            "particles",
             needs(spacing),
             free,
             "this machine",
@@ -110,34 +110,6 @@ pub fn check_device(case: &Case, layout: &Layout, device: &Device, comm: Comm) -
     if fits(case.solver.spacing) {
         return Ok(());
     }
-    Err(too_fine(case, shortfall(particles, bytes, free, "the GPU"), fits).into())
-}
-
-fn shortfall(particles: f64, bytes: f64, free: f64, place: &str) -> String {
-    let size = |bytes: f64| match bytes / 1e9 {
-        gigabytes @ 0.1..1e6 => format!("{gigabytes:.1} GB"),
-        gigabytes => format!("{gigabytes:.1e} GB"),
-    };
-    format!(
-        "this spacing makes {particles:.1e} particles, which need {} of memory, and {place} has {} \
-         free",
-        size(bytes),
-        size(free)
-    )
-}
-
-fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
-    let round_spacings = (-12..6).flat_map(|exponent| {
-        ["1", "1.25", "1.6", "2", "2.5", "3.2", "4", "5", "6.4", "8"].map(|digits| {
-            format!("{digits}e{exponent}")
-                .parse()
-                .unwrap_or(f64::INFINITY)
-        })
-    });
-    let mut larger = round_spacings.filter(|&spacing| spacing > case.solver.spacing);
-    let help = match larger.find(|&spacing| fits(spacing)) {
-        Some(spacing) => format!("a spacing of {spacing} m or more would fit"),
-        None => "use a larger spacing or a smaller domain".into(),
-    };
-    case.source.error_at("solver.spacing", problem, help)
+    let problem = shortfall(particles, "particles", bytes, free, "the GPU");
+    Err(too_fine(case, problem, fits).into())
 }

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::fill::Formulas;
-use super::hydrostatic::balanced_gravity;
+use super::fill::dispersed_fraction;
 use super::model::density;
-use crate::case::{Case, Condition, Drive, Fractions, InputError};
+use crate::case::{Case, Condition, Drive, Formulas, Fractions, InputError};
 use crate::geometry::{Site, Sites, Vector, face_at, sides_crossed};
 
 pub struct OpenFace {
@@ -151,7 +150,7 @@ impl Openings {
 
     /// One for each face.
     pub fn values(&self, case: &Case, time: f64) -> Result<Vec<Values>, InputError> {
-        let gravity = balanced_gravity(&case.domain);
+        let gravity = case.domain.balanced_gravity();
         let (low, high) = (case.domain.min, case.domain.max);
         let top = gravity
             .component_mul(&low)
@@ -167,7 +166,7 @@ impl Openings {
                 time,
             };
             let (drive, inflow) = face.condition(case);
-            let fraction = formulas.fraction(inflow)?;
+            let fraction = dispersed_fraction(&formulas, inflow)?;
             let mut values = Values {
                 velocity: Vector::zeros(),
                 pressure: 0.0,
@@ -179,7 +178,9 @@ impl Openings {
                     let speed = formulas.number("discharge", discharge)? / self.areas[entry];
                     values.velocity = speed * face.normal;
                 }
-                Drive::Pressure { value, hydrostatic } => {
+                Drive::Pressure {
+                    value, hydrostatic, ..
+                } => {
                     let weight = density(case, fraction) * (gravity.dot(&point) - top);
                     values.pressure =
                         formulas.number("pressure", value)? + f64::from(*hydrostatic) * weight;

@@ -3,12 +3,12 @@
 
 use rayon::prelude::*;
 
-use super::fill::{Particle, fill_at, particle_in};
-use super::hydrostatic::{Settler, balanced_gravity};
+use super::fill::{Particle, particle_in};
+use super::hydrostatic::Settler;
 use super::model::density;
 use super::open::Openings;
 use super::speed::Extremes;
-use crate::case::{Case, Sampling};
+use crate::case::{Case, Sampling, fill_at};
 use crate::error::Result;
 use crate::geometry::Sites;
 use crate::parallel::Comm;
@@ -36,7 +36,7 @@ pub fn seed(
     mut donor: Option<&mut dyn Solver>,
 ) -> Result<(Vec<Particle>, Census, Extremes)> {
     // A full domain starts at the pressure of its highest pressure boundary.
-    let gravity = balanced_gravity(&case.domain);
+    let gravity = case.domain.balanced_gravity();
     let datum = (openings.faces.iter().zip(openings.values(case, 0.0)?))
         .filter(|(face, _)| face.imposes_pressure(case) && !free_surface)
         .min_by(|(a, _), (b, _)| {

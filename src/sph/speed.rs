@@ -1,6 +1,5 @@
 //! The fastest flow that a case is likely to reach, from which its sound speed follows.
 
-use super::hydrostatic::balanced_gravity;
 use super::layout::Layout;
 use super::model::{density, heaviest};
 use crate::case::{Case, Slip};
@@ -23,7 +22,7 @@ pub struct Extremes {
 
 impl Extremes {
     pub fn new(case: &Case, free_surface: bool) -> Self {
-        let (domain, gravity) = (&case.domain, balanced_gravity(&case.domain));
+        let (domain, gravity) = (&case.domain, case.domain.balanced_gravity());
         let bottom = gravity
             .component_mul(&domain.min)
             .sup(&gravity.component_mul(&domain.max))

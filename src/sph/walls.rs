@@ -1,10 +1,9 @@
 //! Ghost particles: one for each solid or cut cell that a fluid particle can reach.
 
 use super::arguments::{WallGhost, Walls, components};
-use super::fill::Formulas;
 use super::frame::Frame;
 use super::layout::Layout;
-use crate::case::{Case, Condition, InputError, Wall};
+use crate::case::{Case, Condition, Formulas, InputError, Wall};
 use crate::device::{Buffer, Device, Real};
 use crate::error::Result;
 use crate::geometry::{Site, Sites, Vector, WallOwner};

@@ -54,9 +54,11 @@ impl Expression {
         parser::parse(text, variables).map(Self)
     }
 
-    /// One minus this.
-    pub(super) fn complement(&self) -> Self {
-        Self(Term::unary(|value| 1.0 - value, self.0.clone()))
+    /// One minus all of `parts`.
+    pub(super) fn rest<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
+        Self(parts.fold(Term::Constant(1.0), |rest, part| {
+            Term::binary(|rest, part| rest - part, rest, part.0.clone())
+        }))
     }
 }
 

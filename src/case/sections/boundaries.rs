@@ -2,13 +2,13 @@
 
 use super::fluids::read_composition;
 use super::names::read_entry_name;
-use super::regions::{SLIP_KEYS, WALL_KEYS, read_wall};
+use super::regions::{Physics, SLIP_KEYS, WALL_KEYS, read_wall};
 use super::shapes::{self, SHAPE_KEYS, shaped_section};
 use crate::case::diagnostic::{Result, readable};
 use crate::case::node::{Node, Section};
 use crate::case::quantity::{AXES, vector_example};
 use crate::case::units::{DISCHARGE, DISCHARGE_PER_WIDTH, PRESSURE, SPEED};
-use crate::case::{Boundary, Condition, Domain, Drive, Expression, Fluid, Fractions, Side};
+use crate::case::{Boundary, Condition, Domain, Drive, Expression, Fluid, Fractions, Method, Side};
 use crate::geometry::Shape;
 
 const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
@@ -22,11 +22,16 @@ const TYPES: [(&str, &[&str]); 5] = [
     ("discharge", &["discharge", "fluid", "fractions"]),
     (
         "pressure",
-        &["pressure", "hydrostatic", "fluid", "fractions"],
+        &["pressure", "hydrostatic", "absorbing", "fluid", "fractions"],
     ),
 ];
 
-pub fn read(file: &Section, domain: &Domain, fluids: &[Fluid]) -> Result<Vec<Boundary>> {
+pub fn read(
+    file: &Section,
+    domain: &Domain,
+    fluids: &[Fluid],
+    physics: Physics,
+) -> Result<Vec<Boundary>> {
     let mut keys = COMMON_KEYS.to_vec();
     for key in TYPES.iter().flat_map(|(_, keys)| *keys) {
         if !keys.contains(key) {
@@ -44,7 +49,7 @@ pub fn read(file: &Section, domain: &Domain, fluids: &[Fluid]) -> Result<Vec<Bou
             name: name.to_owned(),
             side,
             shape: read_patch(&section, side, domain)?,
-            condition: read_condition(&section, side, domain.dimensions, fluids)?,
+            condition: read_condition(&section, side, domain.dimensions, fluids, physics)?,
         });
     }
     Ok(boundaries)
@@ -63,7 +68,9 @@ pub fn can_bring_fluid(boundary: &Boundary) -> bool {
             may_be_positive(&velocity[axis], if upper { -1.0 } else { 1.0 })
         }
         Drive::Discharge(discharge) => may_be_positive(discharge, 1.0),
-        Drive::Pressure { value, hydrostatic } => *hydrostatic || may_be_positive(value, 1.0),
+        Drive::Pressure {
+            value, hydrostatic, ..
+        } => *hydrostatic || may_be_positive(value, 1.0),
     }
 }
 
@@ -106,6 +113,7 @@ fn read_condition(
     side: Side,
     dimensions: usize,
     fluids: &[Fluid],
+    physics: Physics,
 ) -> Result<Condition> {
     let types = TYPES.map(|(name, _)| name);
     let node = entry.require("type", &format!("\"{}\"", types.join("\" or \"")))?;
@@ -113,7 +121,7 @@ fn read_condition(
     let keys = [COMMON_KEYS, keys, &SHAPE_KEYS].concat();
     entry.restrict_to(&keys, &format!("a {kind} boundary"))?;
     if matches!(kind, "wall" | "slip") {
-        let wall = read_wall(entry, kind == "slip", dimensions)?;
+        let wall = read_wall(entry, kind == "slip", dimensions, physics)?;
         return match entry.get("velocity") {
             Some(node) if wall.velocity[side.axis].as_constant() != Some(0.0) => Err(node.error(
                 "has a component normal to the side, and a wall can only slide along itself",
@@ -141,20 +149,34 @@ fn read_condition(
         }
         _ => {
             let value = entry.require(kind, "0")?.field(dimensions, PRESSURE)?;
-            let is_atmosphere = value.as_constant().is_some() && is_lighter_fluid(&inflow, fluids);
+            let is_atmosphere = value.as_constant().is_some() && is_lightest_fluid(&inflow, fluids);
             let hydrostatic = entry.optional("hydrostatic", Node::flag)?;
             let hydrostatic = hydrostatic.unwrap_or(is_atmosphere);
-            Drive::Pressure { value, hydrostatic }
+            let absorbing = entry.optional("absorbing", |n| read_absorbing(n, physics.method))?;
+            Drive::Pressure {
+                value,
+                hydrostatic,
+                absorbing: absorbing.flatten(),
+            }
         }
     };
     Ok(Condition::Open { drive, inflow })
 }
 
-/// Whether the inflow is purely the lighter of two fluids.
-fn is_lighter_fluid(inflow: &Fractions, fluids: &[Fluid]) -> bool {
+fn read_absorbing(node: &Node, method: Method) -> Result<Option<bool>> {
+    let absorbing = node.flag()?;
+    if !method.is_lattice() {
+        node.pass_over(method);
+    }
+    Ok(method.is_lattice().then_some(absorbing))
+}
+
+/// Whether the inflow is purely the lightest of several fluids.
+fn is_lightest_fluid(inflow: &Fractions, fluids: &[Fluid]) -> bool {
     inflow.iter().zip(fluids).any(|(fraction, fluid)| {
         fraction.as_constant() == Some(1.0)
             && fluids.iter().any(|other| other.density > fluid.density)
+            && fluids.iter().all(|other| other.density >= fluid.density)
     })
 }
 

@@ -1,10 +1,13 @@
-//! `[fluids]`, `[mixture]` and `[[interface]]`, and the keys that say which fluid is where.
+//! `[fluids]` and `[mixture]`, and the keys that say which fluid is where.
 
 use super::names::check_output_names;
 use crate::case::diagnostic::{Result, readable};
+use crate::case::formulas::FRACTION_TOLERANCE;
 use crate::case::node::{Node, Section};
-use crate::case::units::{DENSITY, LENGTH, NUMBER, SPEED, TENSION, VISCOSITY};
-use crate::case::{Expression, Fluid, Fractions, Mixture, Slip, Turbulence};
+use crate::case::units::{DENSITY, LENGTH, NUMBER, SPEED, VISCOSITY};
+use crate::case::{
+    Expression, Fluid, Fractions, MOST_FLUIDS, Method, Mixture, Slip, SolverSettings, Turbulence,
+};
 
 pub const COMPOSITION_KEYS: [&str; 2] = ["fluid", "fractions"];
 
@@ -15,27 +18,26 @@ const MIXTURE_KEYS: [&str; 5] = [
     "turbulent_diffusion",
     "schmidt_number",
 ];
-const SUM_TOLERANCE: f64 = 1e-6;
-const NO_INTERFACES: &str = "is passed over: sph-mixture does not resolve interfaces";
 
-pub fn read(file: &Section, turbulence: Turbulence) -> Result<Vec<Fluid>> {
+pub fn read(file: &Section, solver: &SolverSettings) -> Result<Vec<Fluid>> {
     let example = "[fluids.water], with density and viscosity";
     let table = file.require_table("fluids", example)?;
     let members = table.members(example)?;
     if members.is_empty() {
         return Err(table.error("is empty", format!("add {example}")));
     }
-    if let Some(third) = members.get(2) {
-        let problem = "is a third fluid, and sph-mixture takes at most two";
-        return Err(third.error(problem, "keep a carrier and one dispersed fluid"));
-    }
+    check_count(&members, solver.method)?;
     check_output_names(&members)?;
     let read_fluid = |member: &Node| {
         let section = member.section(&["density", "viscosity"])?;
         let density = section.require("density", "1000")?.positive(DENSITY)?;
         let node = section.require("viscosity", "1e-3")?;
         let viscosity = node.non_negative(VISCOSITY)?;
-        if viscosity == 0.0 && turbulence == Turbulence::KEpsilon {
+        if viscosity == 0.0 && solver.method.is_lattice() {
+            let problem = format!("must be above zero for {}", solver.method.name());
+            return Err(node.error(problem, VISCOSITY.help()));
+        }
+        if viscosity == 0.0 && solver.turbulence == Turbulence::KEpsilon {
             let problem = "must be above zero for the wall laws of k-epsilon";
             return Err(node.error(problem, VISCOSITY.help()));
         }
@@ -48,12 +50,37 @@ pub fn read(file: &Section, turbulence: Turbulence) -> Result<Vec<Fluid>> {
     members.iter().map(read_fluid).collect()
 }
 
+fn check_count(members: &[Node], method: Method) -> Result<()> {
+    let (most, problem, help) = match method {
+        Method::SphMixture => (
+            2,
+            "is a third fluid, and sph-mixture takes at most two",
+            "keep a carrier and one dispersed fluid",
+        ),
+        Method::LbmColour => (
+            MOST_FLUIDS,
+            "is a fifth fluid, and lbm-colour takes at most four",
+            "remove a fluid",
+        ),
+    };
+    members
+        .get(most)
+        .map_or(Ok(()), |extra| Err(extra.error(problem, help)))
+}
+
 pub fn read_mixture(
     file: &Section,
     fluids: &[Fluid],
+    method: Method,
     dimensions: usize,
 ) -> Result<Option<Mixture>> {
     let section = file.optional("mixture", |node| node.section(&MIXTURE_KEYS))?;
+    if method != Method::SphMixture {
+        if let Some(section) = section {
+            section.node.pass_over(method);
+        }
+        return Ok(None);
+    }
     let [_, second] = fluids else {
         if let Some(section) = section {
             let reason = "is passed over: the case has only one fluid";
@@ -94,38 +121,6 @@ pub fn read_mixture(
     }))
 }
 
-pub fn pass_over_interfaces(file: &Section, fluids: &[Fluid]) -> Result<()> {
-    for entry in file.entries("interface")? {
-        let section = entry.section(&["between", "tension", "contact_angle"])?;
-        let example = "[\"water\", \"air\"]";
-        let between = section.require("between", example)?;
-        let pair = between.list(example)?;
-        let indices = pair.iter().map(|name| name.position_in(&names(fluids)));
-        if !matches!(indices.collect::<Result<Vec<_>>>()?[..], [a, b] if a != b) {
-            let help = format!("write it as {example}");
-            return Err(between.error("must name two different fluids", help));
-        }
-        section.optional("tension", |n| n.non_negative(TENSION))?;
-        section.optional("contact_angle", read_contact_angle)?;
-        entry.notice(NO_INTERFACES);
-    }
-    Ok(())
-}
-
-pub fn pass_over_contact_angle(node: &Node) -> Result<()> {
-    read_contact_angle(node).map(|_| node.notice(NO_INTERFACES))
-}
-
-fn read_contact_angle(node: &Node) -> Result<f64> {
-    let degrees = node.value.as_str().and_then(|text| {
-        let mut units = ["degrees", "deg", "°"].iter();
-        let number = units.find_map(|unit| text.trim().strip_suffix(unit))?;
-        number.trim().parse().ok()
-    });
-    let degrees = degrees.map_or_else(|| node.quantity(NUMBER), Ok)?;
-    node.check_range(degrees, 0.0..=180.0)
-}
-
 /// The `fluid` or `fractions` of a fill or an open boundary.
 pub fn read_composition(entry: &Section, fluids: &[Fluid], dimensions: usize) -> Result<Fractions> {
     let names = names(fluids);
@@ -157,27 +152,42 @@ fn read_fractions(node: &Node, names: &[&str], dimensions: usize) -> Result<Frac
         Ok(fraction)
     };
     let given = names.iter().map(|n| section.optional(n, read_fraction));
-    let fractions: Fractions = match &given.collect::<Result<Vec<_>>>()?[..] {
-        [Some(first), None] => vec![first.clone(), first.complement()],
-        [None, Some(second)] => vec![second.complement(), second.clone()],
-        all => all.iter().flatten().cloned().collect(),
-    };
+    let given = given.collect::<Result<Vec<_>>>()?;
+    let omitted = share_of_omitted(&given);
+    let or_omitted = |fraction: Option<_>| fraction.unwrap_or_else(|| omitted.clone());
+    let fractions: Fractions = given.into_iter().map(or_omitted).collect();
     let constants: Option<Vec<f64>> = fractions.iter().map(Expression::as_constant).collect();
     let Some(constants) = constants else {
         return Ok(fractions);
     };
     let sum = constants.iter().sum::<f64>().abs();
-    if (sum - 1.0).abs() > SUM_TOLERANCE {
+    if (sum - 1.0).abs() > FRACTION_TOLERANCE {
         return Err(node.error(
             format!("must sum to 1, not {}", readable(sum)),
-            "correct them; with two fluids, give one and the other takes the rest",
+            "correct them; if just one fluid is left out, it takes the rest",
         ));
     }
     let normalised = |value| Expression::constant(value / sum);
     Ok(constants.into_iter().map(normalised).collect())
 }
 
-fn names(fluids: &[Fluid]) -> Vec<&str> {
+/// The rest for a fluid that alone is left out, and otherwise nothing.
+fn share_of_omitted(given: &[Option<Expression>]) -> Expression {
+    let parts = given.iter().flatten();
+    let is_alone = given.len() > 1 && parts.clone().count() + 1 == given.len();
+    let rest = Expression::rest(parts);
+    // A constant rest may be negative, or no more than the rounding of a sum of 1.
+    let is_left = rest
+        .as_constant()
+        .is_none_or(|rest| rest > 4.0 * f64::EPSILON);
+    if is_alone && is_left {
+        rest
+    } else {
+        Expression::constant(0.0)
+    }
+}
+
+pub fn names(fluids: &[Fluid]) -> Vec<&str> {
     fluids.iter().map(|fluid| fluid.name.as_str()).collect()
 }
 

@@ -3,12 +3,15 @@
 mod boundaries;
 mod domain;
 mod fluids;
+mod interfaces;
+mod lattice;
 mod names;
 mod output;
 mod probes;
 mod regions;
 mod shapes;
 mod solver;
+mod time;
 
 use std::cell::RefCell;
 
@@ -16,15 +19,15 @@ use toml_edit::Value;
 
 use super::diagnostic::Result;
 use super::node::Node;
-use super::units::TIME;
 use super::{Case, Source};
 
 const FORMAT: i64 = 1;
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "format",
     "title",
     "solver",
+    "lattice",
     "domain",
     "time",
     "fluids",
@@ -48,17 +51,28 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
     let domain = domain::read(&file.require_table("domain", "[domain], with min and max")?)?;
     let solver = file.require_table("solver", "[solver], with method and spacing")?;
     let solver = solver::read(&solver, &domain)?;
+    let method = solver.method;
+    let lattice = lattice::read(&file, method, domain.dimensions)?;
     let time = file.require_table("time", "[time], with end")?;
-    let end_time = time.section(&["end"])?.require("end", "5")?;
-    let end_time = end_time.positive(TIME)?;
+    let (end_time, steady) = time::read(&time, method)?;
 
-    let fluids = fluids::read(&file, solver.turbulence)?;
-    let mixture = fluids::read_mixture(&file, &fluids, domain.dimensions)?;
-    fluids::pass_over_interfaces(&file, &fluids)?;
+    let fluids = fluids::read(&file, &solver)?;
+    let mixture = fluids::read_mixture(&file, &fluids, method, domain.dimensions)?;
+    let interfaces = interfaces::read(&file, &fluids, method)?;
+    let physics = regions::Physics {
+        method,
+        interfaces: &interfaces,
+    };
 
     let fills = regions::read_fills(&file, &domain, &fluids)?;
-    let solids = regions::read_solids(&file, &domain)?;
-    let boundaries = boundaries::read(&file, &domain, &fluids)?;
+    let solids = regions::read_solids(&file, &domain, physics)?;
+    let boundaries = boundaries::read(&file, &domain, &fluids, physics)?;
+    if fills.is_empty() && method.is_lattice() {
+        return Err(root.error(
+            format!("needs a [[fill]]: {} has no empty space", method.name()),
+            format!("add a [[fill]] with fluid = \"{}\"", fluids[0].name),
+        ));
+    }
     if fills.is_empty() && !boundaries.iter().any(boundaries::can_bring_fluid) {
         return Err(root.error(
             "has no fluid in it: nothing is filled and nothing flows in",
@@ -73,10 +87,13 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
     let mut case = Case {
         title,
         solver,
+        lattice,
         domain,
         end_time,
+        steady,
         fluids,
         mixture,
+        interfaces,
         fills,
         solids,
         boundaries,

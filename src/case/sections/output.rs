@@ -15,10 +15,10 @@ const PICTURES: [(&str, PictureField); 3] = [
 ];
 
 pub fn read(file: &Section, end_time: f64, fluids: &[Fluid]) -> Result<OutputSettings> {
-    let is_mixture = fluids.len() == 2;
+    let has_fractions = fluids.len() > 1;
     let mut output = OutputSettings {
         every: end_time / 10.0,
-        picture: if is_mixture {
+        picture: if has_fractions {
             PictureField::Fraction
         } else {
             PictureField::Speed
@@ -32,7 +32,7 @@ pub fn read(file: &Section, end_time: f64, fluids: &[Fluid]) -> Result<OutputSet
     }
     if let Some(node) = section.get("picture") {
         output.picture = node.choice(&PICTURES)?;
-        if output.picture == PictureField::Fraction && !is_mixture {
+        if output.picture == PictureField::Fraction && !has_fractions {
             let help = "use \"speed\" or \"pressure\"";
             return Err(node.error("cannot show a fraction with only one fluid", help));
         }

@@ -27,7 +27,7 @@ const FIELDS: [(&str, ProbeField); 4] = [
 ];
 const SAMPLINGS: [(&str, Sampling); 2] =
     [("kernel", Sampling::Kernel), ("nearest", Sampling::Nearest)];
-const MOST_POINTS: i64 = 100_000;
+const MOST_POINTS: u32 = 100_000;
 const MOST_SAMPLE_TIMES: f64 = 1e6;
 
 pub fn read(file: &Section, case: &Case) -> Result<Vec<Probe>> {
@@ -85,18 +85,12 @@ fn read_points(probe: &Section, domain: &Domain) -> Result<Vec<Vector>> {
         check_inside(node, point, domain)?;
     }
     let [from, to] = ends.map(|(_, point)| point);
-    let last = read_count(&line.require("points", "20")?)? - 1;
+    let last = line
+        .require("points", "20")?
+        .whole_number_in(2..=MOST_POINTS)?
+        - 1;
     let inner = (0..last).map(|index| from + (to - from) * index as f64 / last as f64);
     Ok(inner.chain([to]).collect())
-}
-
-fn read_count(node: &Node) -> Result<i64> {
-    let help = format!("give a whole number from 2 to {MOST_POINTS}");
-    match node.value.as_integer() {
-        Some(count @ 2..=MOST_POINTS) => Ok(count),
-        Some(count) => Err(node.error(format!("is out of range: {count}"), help)),
-        None => Err(node.wrong_type("a whole number", help)),
-    }
 }
 
 fn check_inside(node: &Node, point: &Vector, domain: &Domain) -> Result<()> {
@@ -149,10 +143,14 @@ fn read_aeration(node: &Node, points: &[Vector], case: &Case) -> Result<Option<A
         let help = "replace `point` with a `line` from the bed up through the flow";
         return Err(node.error("needs a line probe", help));
     }
-    if case.mixture.is_none() {
-        return Err(node.error("needs two fluids", "remove it, or add air to [fluids]"));
+    match case.fluids.len() {
+        1 => Err(node.error("needs two fluids", "remove it, or add air to [fluids]")),
+        2 => Ok(Some(Aeration { discharge })),
+        count => Err(node.error(
+            format!("needs two fluids, not {count}"),
+            "remove it; the time means of the fractions are written without it",
+        )),
     }
-    Ok(Some(Aeration { discharge }))
 }
 
 /// Not an error beyond the end, so that a run can be cut short with `--set time.end`.

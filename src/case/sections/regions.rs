@@ -1,18 +1,26 @@
 //! `[[fill]]` and `[[solid]]`, and the wall keys that solids share with sides.
 
-use super::fluids::{pass_over_contact_angle, read_composition};
+use super::fluids::read_composition;
+use super::interfaces::read_wall_angle;
 use super::names::read_entry_name;
 use super::shapes::{self, SHAPE_KEYS, SHAPES, shaped_section};
 use crate::case::diagnostic::Result;
 use crate::case::node::{Node, Section};
 use crate::case::quantity::at_rest;
 use crate::case::units::{LENGTH, PRESSURE, SPEED};
-use crate::case::{Domain, Fill, Fluid, Solid, VectorExpression, Wall};
+use crate::case::{Domain, Fill, Fluid, Interface, Method, Solid, VectorExpression, Wall};
 use crate::geometry::Shape;
 
 pub const WALL_KEYS: &[&str] = &["velocity", "roughness", "contact_angle"];
 /// A wall without friction passes on neither its motion nor its roughness.
 pub const SLIP_KEYS: &[&str] = &["contact_angle"];
+
+/// What decides the meaning of a wall's keys.
+#[derive(Clone, Copy)]
+pub struct Physics<'a> {
+    pub method: Method,
+    pub interfaces: &'a [Interface],
+}
 
 pub fn read_fills(file: &Section, domain: &Domain, fluids: &[Fluid]) -> Result<Vec<Fill>> {
     let dimensions = domain.dimensions;
@@ -28,7 +36,7 @@ pub fn read_fills(file: &Section, domain: &Domain, fluids: &[Fluid]) -> Result<V
     file.entries("fill")?.iter().map(read_fill).collect()
 }
 
-pub fn read_solids(file: &Section, domain: &Domain) -> Result<Vec<Solid>> {
+pub fn read_solids(file: &Section, domain: &Domain, physics: Physics) -> Result<Vec<Solid>> {
     let common = ["name", "type"];
     let mut names = Vec::new();
     let mut solids = Vec::new();
@@ -45,20 +53,33 @@ pub fn read_solids(file: &Section, domain: &Domain) -> Result<Vec<Solid>> {
         if slip {
             section.restrict_to(&[&common, SLIP_KEYS, &SHAPE_KEYS].concat(), "a slip solid")?;
         }
-        let wall = read_wall(&section, slip, domain.dimensions)?;
+        let wall = read_wall(&section, slip, domain.dimensions, physics)?;
         solids.push(Solid { shape, wall });
     }
     Ok(solids)
 }
 
-pub fn read_wall(entry: &Section, slip: bool, dimensions: usize) -> Result<Wall> {
-    entry.optional("contact_angle", pass_over_contact_angle)?;
-    let roughness = entry.optional("roughness", |n| n.non_negative(LENGTH))?;
+pub fn read_wall(entry: &Section, slip: bool, dimensions: usize, physics: Physics) -> Result<Wall> {
+    let Physics { method, interfaces } = physics;
+    let angle = entry.optional("contact_angle", |n| read_wall_angle(n, method, interfaces))?;
+    let roughness = entry.optional("roughness", |n| read_roughness(n, method))?;
     Ok(Wall {
         slip,
         velocity: read_velocity(entry, dimensions)?,
         roughness: roughness.unwrap_or(0.0),
+        contact_angle: angle.flatten(),
     })
+}
+
+fn read_roughness(node: &Node, method: Method) -> Result<f64> {
+    let roughness = node.non_negative(LENGTH)?;
+    if roughness > 0.0 && method.is_lattice() {
+        return Err(node.error(
+            format!("needs a wall law, which {} does not have", method.name()),
+            "remove it, or give the wall its rough shape with [[solid]]",
+        ));
+    }
+    Ok(roughness)
 }
 
 fn read_velocity(entry: &Section, dimensions: usize) -> Result<VectorExpression> {

@@ -1,61 +1,89 @@
 //! `[solver]`.
 
 use crate::case::diagnostic::{Result, readable};
-use crate::case::node::Node;
+use crate::case::fit::{self, FIT_TOLERANCE};
+use crate::case::node::{Node, Section};
 use crate::case::quantity::AXES;
-use crate::case::units::{LENGTH, NUMBER, SPEED};
+use crate::case::units::{LENGTH, NUMBER, SPEED, TIME};
 use crate::case::{Domain, Method, Precision, SolverSettings, Turbulence};
 
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 9] = [
     "method",
     "spacing",
     "precision",
     "turbulence",
     "reference_speed",
     "sound_speed",
+    "time_step",
     "smoothing",
     "courant",
 ];
-const UNAVAILABLE_METHODS: [&str; 3] = ["sph-immiscible", "lbm-colour", "lbm-phase-field"];
+const METHODS: [Method; 2] = [Method::SphMixture, Method::LbmColour];
+const UNAVAILABLE_METHODS: [&str; 2] = ["sph-immiscible", "lbm-phase-field"];
 const PRECISIONS: [(&str, Precision); 2] = [("f32", Precision::F32), ("f64", Precision::F64)];
 const TURBULENCE_MODELS: [(&str, Turbulence); 2] = [
     ("none", Turbulence::None),
     ("k-epsilon", Turbulence::KEpsilon),
 ];
 
-/// The relative misfit allowed between a length and a whole number of spacings.
-const FIT_TOLERANCE: f64 = 1e-6;
-
 pub fn read(node: &Node, domain: &Domain) -> Result<SolverSettings> {
     let section = node.section(&KEYS)?;
+    let method = read_method(&section.require("method", "\"sph-mixture\"")?)?;
     let precision = section.optional("precision", |n| n.choice(&PRECISIONS))?;
-    let turbulence = section.optional("turbulence", |n| n.choice(&TURBULENCE_MODELS))?;
+    let turbulence = section.optional("turbulence", |n| read_turbulence(n, method))?;
     let smoothing = section.optional("smoothing", |n| n.number_in(1.2..=3.0))?;
     let courant = section.optional("courant", |n| n.check_range(n.positive(NUMBER)?, 0.0..=1.0))?;
+    let sound_speed = section.optional("sound_speed", |n| n.positive(SPEED))?;
+    let time_step = section.optional("time_step", |n| n.positive(TIME))?;
+    pass_over_other_methods(&section, method);
     Ok(SolverSettings {
-        method: read_method(&section.require("method", "\"sph-mixture\"")?)?,
-        spacing: read_spacing(&section.require("spacing", "\"10 mm\"")?, domain)?,
+        method,
+        spacing: read_spacing(&section.require("spacing", "\"10 mm\"")?, domain, method)?,
         precision: precision.unwrap_or(Precision::F32),
         turbulence: turbulence.unwrap_or(Turbulence::None),
         reference_speed: section.optional("reference_speed", |n| n.positive(SPEED))?,
-        sound_speed: section.optional("sound_speed", |n| n.positive(SPEED))?,
+        sound_speed: sound_speed.filter(|_| !method.is_lattice()),
+        time_step: time_step.filter(|_| method.is_lattice()),
         smoothing: smoothing.unwrap_or(if domain.dimensions == 2 { 2.0 } else { 1.3 }),
         courant: courant.unwrap_or(0.6),
     })
 }
 
 fn read_method(node: &Node) -> Result<Method> {
-    let available = Method::SphMixture;
     match node.value.as_str() {
         Some(name) if UNAVAILABLE_METHODS.contains(&name) => Err(node.error(
             format!("asks for {name}, which is not available in this version"),
-            format!("use method = \"{}\"", available.name()),
+            format!(
+                "use method = \"{}\"",
+                METHODS.map(Method::name).join("\" or \"")
+            ),
         )),
-        _ => node.choice(&[(available.name(), available)]),
+        _ => node.choice(&METHODS.map(|method| (method.name(), method))),
     }
 }
 
-fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
+fn read_turbulence(node: &Node, method: Method) -> Result<Turbulence> {
+    match node.choice(&TURBULENCE_MODELS)? {
+        Turbulence::KEpsilon if method.is_lattice() => Err(node.error(
+            format!("asks for k-epsilon, which {} does not have", method.name()),
+            "use turbulence = \"none\", or method = \"sph-mixture\"",
+        )),
+        turbulence => Ok(turbulence),
+    }
+}
+
+fn pass_over_other_methods(section: &Section, method: Method) {
+    let keys: &[&str] = if method.is_lattice() {
+        &["sound_speed", "smoothing", "courant"]
+    } else {
+        &["time_step"]
+    };
+    for node in keys.iter().filter_map(|key| section.get(key)) {
+        node.pass_over(method);
+    }
+}
+
+fn read_spacing(node: &Node, domain: &Domain, method: Method) -> Result<f64> {
     let spacing = node.positive(LENGTH)?;
     for (axis, name) in AXES[..domain.dimensions].iter().enumerate() {
         let length = domain.max[axis] - domain.min[axis];
@@ -67,7 +95,18 @@ fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
                 "a plain number is in metres; for millimetres, write a text such as \"10 mm\"",
             ));
         }
-        if domain.periodic[axis] && (count - count.round()).abs() > FIT_TOLERANCE * count {
+        if fit::divides(spacing, length) {
+            continue;
+        }
+        if method.is_lattice() {
+            return Err(node.error(
+                format!(
+                    "must fit a whole number of times into the {extent}, as lattice cells are cubes"
+                ),
+                ways_to_fit(domain, spacing),
+            ));
+        }
+        if domain.periodic[axis] {
             let [finer, coarser] = [count.ceil(), count.floor()].map(|n| readable(length / n));
             return Err(node.error(
                 format!("must fit a whole number of times into the periodic {extent}"),
@@ -76,6 +115,34 @@ fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
         }
     }
     Ok(spacing)
+}
+
+fn ways_to_fit(domain: &Domain, spacing: f64) -> String {
+    match fit::near_spacings(domain, spacing)[..] {
+        [finer, coarser] => format!(
+            "the nearest spacings that fit every axis are {} and {}",
+            readable(finer),
+            readable(coarser)
+        ),
+        [only] => format!(
+            "the nearest spacing that fits every axis is {}",
+            readable(only)
+        ),
+        _ => {
+            let misfits = fit::lengths(domain)
+                .zip(AXES)
+                .filter(|&(length, _)| !fit::divides(spacing, length));
+            let remedies = misfits.map(|(length, name)| {
+                let below = (length / spacing).floor().max(1.0);
+                let [shorter, longer] = [below, below + 1.0].map(|n| readable(n * spacing));
+                format!("{shorter} or {longer} m along {name}")
+            });
+            format!(
+                "no spacing near this one fits every axis; make the domain measure {}",
+                remedies.collect::<Vec<_>>().join(", and ")
+            )
+        }
+    }
 }
 
 #[cfg(test)]

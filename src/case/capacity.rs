@@ -1,0 +1,44 @@
+//! The error for a spacing that makes more elements than can be held.
+
+use super::{Case, InputError, fit, readable};
+
+/// `noun` names the elements, and `place` what has too little memory.
+pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> String {
+    let size = |bytes: f64| match bytes / 1e9 {
+        gigabytes @ 0.1..1e6 => format!("{gigabytes:.1} GB"),
+        gigabytes => format!("{gigabytes:.1e} GB"),
+    };
+    format!(
+        "this spacing makes {count:.1e} {noun}, which need {} of memory, and {place} has {} free",
+        size(bytes),
+        size(free)
+    )
+}
+
+/// Offers a larger spacing that `fits`.
+pub fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
+    let present = case.solver.spacing;
+    let is_lattice = case.solver.method.is_lattice();
+    let dividing = is_lattice.then(|| fit::coarser_spacing(&case.domain, present, &fits));
+    let round = round_spacings().find(|&spacing| spacing > present && fits(spacing));
+    let help = match (dividing.flatten(), round) {
+        (Some(spacing), _) => format!("a spacing of {} m would fit", readable(spacing)),
+        (None, Some(spacing)) if is_lattice => format!(
+            "a spacing of {spacing} m or more would fit, in a domain whose lengths are whole \
+             multiples of it"
+        ),
+        (None, Some(spacing)) => format!("a spacing of {spacing} m or more would fit"),
+        (None, None) => "use a larger spacing or a smaller domain".into(),
+    };
+    case.source.error_at("solver.spacing", problem, help)
+}
+
+fn round_spacings() -> impl Iterator<Item = f64> {
+    (-12..6).flat_map(|exponent| {
+        ["1", "1.25", "1.6", "2", "2.5", "3.2", "4", "5", "6.4", "8"].map(|digits| {
+            format!("{digits}e{exponent}")
+                .parse()
+                .unwrap_or(f64::INFINITY)
+        })
+    })
+}
