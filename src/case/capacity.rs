@@ -42,3 +42,34 @@ fn round_spacings() -> impl Iterator<Item = f64> {
         })
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::testing::*;
+
+    #[test]
+    fn the_spacing_offered_to_a_lattice_divides_the_domain() {
+        let fine = "solver.spacing=0.001";
+        for (settings, least, help) in [
+            (&[fine][..], 0.003, "0.0032 m or more"),
+            (&[fine, LATTICE], 0.003, "0.004 m would fit"),
+            // No multiple of the spacing divides 1009 cells.
+            (
+                &[fine, LATTICE, "domain.max=[1.009, 1.009]"],
+                0.01,
+                "0.01009 m would fit",
+            ),
+            (
+                &[fine, LATTICE, "domain.max=[1.009, 1]"],
+                0.01,
+                "whole multiples",
+            ),
+        ] {
+            let error = too_fine(&read("", settings).unwrap(), "too fine".into(), |spacing| {
+                spacing >= least
+            });
+            assert_mentions(&error.to_string(), &[help]);
+        }
+    }
+}

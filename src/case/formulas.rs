@@ -74,3 +74,34 @@ pub fn fill_at(case: &Case, point: &Vector) -> Option<usize> {
         .iter()
         .rposition(|fill| fill.shape.contains(point))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::testing::*;
+
+    #[test]
+    fn fractions_are_checked_where_they_are_evaluated() {
+        let case = lattice_tank(&format!("{OIL}[[fill]]\nfractions = {{ oil = 'y' }}"));
+        let at = |y| {
+            let point = Vector::new(0.0, y, 0.0);
+            let formulas = Formulas {
+                case: &case,
+                table: "fill",
+                entry: 1,
+                point,
+                time: 0.0,
+            };
+            formulas.fractions(&case.fills[1].fractions)
+        };
+        assert_eq!(at(0.25).unwrap(), [0.75, 0.25, 0.0, 0.0]);
+        assert_eq!(at(1.0 + 1e-9).unwrap(), [0.0, 1.0, 0.0, 0.0]);
+        let line = ADDED + OIL.lines().count() + 1;
+        assert_report(
+            at(1.5).unwrap_err(),
+            line,
+            "water = -0.5, oil = 1.5 at (0.0000, 1.5000) m",
+            "[0, 1]",
+        );
+    }
+}

@@ -30,6 +30,17 @@ pub struct Case {
     pub source: Source,
 }
 
+impl Case {
+    /// The index of the lightest fluid, or of the last among equals.
+    pub fn lightest_fluid(&self) -> usize {
+        let density = |fluid: &usize| self.fluids[*fluid].density;
+        let indices = (0..self.fluids.len()).rev();
+        indices
+            .min_by(|a, b| density(a).total_cmp(&density(b)))
+            .unwrap_or(0)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct SolverSettings {
     pub method: Method,

@@ -32,6 +32,27 @@ dispersed = "air"
 diameter = "1 mm"
 "#;
 
+/// Follows `TANK` on a lattice to give it a second fluid.
+pub const OIL: &str = r#"[fluids.oil]
+density = 800
+viscosity = 0.1
+[[interface]]
+between = ["oil", "water"]
+tension = "30 mN/m"
+"#;
+
+/// Follows `OIL` with a third fluid and a fourth.
+pub const GAS_AND_BRINE: &str = r#"[fluids.gas]
+density = 100
+viscosity = 1e-4
+[fluids.brine]
+density = 1100
+viscosity = 1e-3
+"#;
+
+/// The setting that puts `TANK` on a lattice.
+pub const LATTICE: &str = "solver.method=lbm-colour";
+
 /// The settings that make `TANK` a 3D case.
 pub const IN_3D: [&str; 1] = ["domain={min = [0, 0, 0], max = [1, 2, 3]}"];
 
@@ -43,6 +64,19 @@ pub fn read(added: &str, settings: &[&str]) -> Result<Case, InputError> {
 #[track_caller]
 pub fn tank(added: &str) -> Case {
     read(added, &[]).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+pub fn lattice_tank(added: &str) -> Case {
+    read(added, &[LATTICE]).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// `TANK` on a lattice, with each text replaced by the one after it.
+pub fn lattice_text(replacements: &[(&str, &str)]) -> String {
+    let text = TANK.replace("sph-mixture", "lbm-colour");
+    replacements
+        .iter()
+        .fold(text, |text, (old, new)| text.replace(old, new))
 }
 
 #[track_caller]
@@ -77,6 +111,13 @@ pub fn assert_added_refused(added: &str, offset: usize, message: &str, help: &st
 pub fn assert_refused_with_air(added: &str, offset: usize, message: &str, help: &str) {
     let offset = AIR.lines().count() + offset;
     assert_added_refused(&format!("{AIR}{added}"), offset, message, help);
+}
+
+/// The error lies on the last line of the text added to `TANK` on a lattice.
+#[track_caller]
+pub fn assert_lattice_refused(added: &str, message: &str, help: &str) {
+    let text = lattice_text(&[]) + added;
+    assert_refused(&text, text.lines().count(), message, help);
 }
 
 /// Replaces a line of `TANK`; the error lies on the last line of the replacement.

@@ -55,11 +55,9 @@ struct Level {
 pub(super) struct Profile(Vec<Level>);
 
 impl Profile {
+    /// The case has two fluids.
     pub fn new(case: &Case, points: &[Vector], means: &[Sample]) -> Self {
-        let density = |fluid: &usize| case.fluids[*fluid].density;
-        let water = (0..case.fluids.len())
-            .max_by(|a, b| density(a).total_cmp(&density(b)))
-            .unwrap_or(0);
+        let water = 1 - case.lightest_fluid();
         let [first, last] =
             [points.first(), points.last()].map(|end| end.copied().unwrap_or_default());
         let along = (last - first).try_normalize(0.0).unwrap_or_default();

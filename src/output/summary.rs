@@ -23,6 +23,8 @@ pub struct Summary {
     pub version: &'static str,
     pub title: String,
     pub status: Status,
+    /// Whether the run finished with a flow that met `time.steady`.
+    pub steady: bool,
     /// When, where and why the run stopped or diverged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
@@ -46,13 +48,12 @@ pub struct Summary {
 impl Summary {
     pub const FORMAT: u32 = 1;
 
-    /// The end time of the run in the folder, if it has finished.
-    pub fn finished_at(folder: &Folder) -> Option<f64> {
-        let text = std::fs::read(folder.path().join(SUMMARY)).ok()?;
-        let summary: serde_json::Value = serde_json::from_slice(&text).ok()?;
-        summary["time"]
-            .as_f64()
-            .filter(|_| summary["status"] == "finished")
+    /// Whether the folder's run has finished, at `end_time` or with a steady flow before it.
+    pub fn has_finished(folder: &Folder, end_time: f64) -> bool {
+        let text = std::fs::read(folder.path().join(SUMMARY)).unwrap_or_default();
+        let summary: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
+        let is_last = |time| time == end_time || (summary["steady"] == true && time < end_time);
+        summary["status"] == "finished" && summary["time"].as_f64().is_some_and(is_last)
     }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use super::Progress;
-use crate::case::Case;
-use crate::output::Summary;
+use crate::case::{Case, readable};
+use crate::output::{Status, Summary};
 
 const BAR_LENGTH: u64 = 10_000;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
@@ -96,12 +96,16 @@ impl Console {
         }
     }
 
-    /// Clears the bar, prints the aeration figures and repeats the warnings.
+    /// Clears the bar, gives the verdict on steadiness and the aeration figures, and repeats the
+    /// warnings.
     pub fn finish(mut self, case: &Case, summary: &Summary) {
         if matches!(self.mode, Mode::Quiet) {
             return;
         }
         self.clear_bar();
+        if let Some(verdict) = steadiness(case, summary) {
+            self.say(&verdict);
+        }
         let _ = stdout().write_all(aeration_table(case, summary).as_bytes());
         if !summary.warnings.is_empty() {
             self.say("Warnings raised during the run:");
@@ -126,6 +130,19 @@ impl Console {
             Mode::Log => drop(writeln!(stderr(), "{line}")),
         }
     }
+}
+
+/// For a finished run that was to stop at a steady flow.
+pub(super) fn steadiness(case: &Case, summary: &Summary) -> Option<String> {
+    let tolerance = case.steady.filter(|_| summary.status == Status::Finished)?;
+    let verdict = match summary.steady {
+        true => "became steady",
+        false => "was not yet steady",
+    };
+    let [time, tolerance] = [summary.time, tolerance].map(readable);
+    Some(format!(
+        "The flow {verdict} at t = {time} s (time.steady = {tolerance})."
+    ))
 }
 
 /// A row for each probe with figures, in the order of the case; empty if there is none.

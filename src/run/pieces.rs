@@ -82,3 +82,28 @@ fn unpack(outline: &Snapshot, values: Vec<f64>) -> Snapshot {
 fn values_per_element(snapshot: &mut Snapshot) -> usize {
     3 * vector_lists(snapshot).len() + scalar_lists(snapshot).count()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_piece_survives_its_journey() {
+        for compressions in [None, Some(vec![0.9, 1.1])] {
+            let piece = Snapshot {
+                positions: vec![Vector::x(), Vector::y()],
+                velocities: vec![Vector::z(), -Vector::x()],
+                pressures: vec![2.0, 3.0],
+                fractions: vec![vec![0.1, 0.2], vec![0.3, 0.4], vec![0.6, 0.4]],
+                compressions,
+                scalars: vec![("dissipation", vec![4.0, 5.0])],
+                ..Snapshot::default()
+            };
+            let (outline, values) = pack(piece.clone());
+            assert_eq!(
+                format!("{:?}", unpack(&outline, values)),
+                format!("{piece:?}")
+            );
+        }
+    }
+}

@@ -15,7 +15,7 @@ pub enum Remains {
     /// This case, ended before its first checkpoint.
     FalseStart(Folder),
     Checkpoint(Folder, Search),
-    /// This case, at its end time.
+    /// This case, at its end time or with a steady flow.
     Finished,
 }
 
@@ -24,13 +24,13 @@ impl Remains {
         let Some(folder) = Folder::reopen(path)? else {
             return Ok(Self::Nothing);
         };
-        let finished = Summary::finished_at(&folder) == Some(case.end_time);
         let Some(found) = Search::in_output(path)? else {
-            return Self::without_checkpoint(case, folder, finished);
+            return Self::without_checkpoint(case, folder);
         };
         let checkpoint = Checkpoint::open(&found.path)?;
-        check_same_run(case, &checkpoint.case()?)?;
-        if finished {
+        let earlier = checkpoint.case()?;
+        check_same_run(case, &earlier)?;
+        if has_finished(case, &earlier, &folder) {
             return Ok(Self::Finished);
         }
         let record = checkpoint.record()?;
@@ -46,14 +46,14 @@ impl Remains {
         Ok(Self::Checkpoint(folder, found))
     }
 
-    fn without_checkpoint(case: &Case, folder: Folder, finished: bool) -> Result<Self> {
+    fn without_checkpoint(case: &Case, folder: Folder) -> Result<Self> {
         let earlier = folder.earlier_case()?;
         if let Some(earlier) = &earlier {
             check_same_run(case, earlier)?;
         }
-        match (earlier.is_some(), finished) {
-            (true, true) => Ok(Self::Finished),
-            (known, _) if !folder.has_summary() && (known || !folder.has_totals()) => {
+        match earlier {
+            Some(earlier) if has_finished(case, &earlier, &folder) => Ok(Self::Finished),
+            _ if !folder.has_summary() && (earlier.is_some() || !folder.has_totals()) => {
                 Ok(Self::FalseStart(folder))
             }
             _ => Err(InputError::new(
@@ -63,6 +63,11 @@ impl Remains {
             .into()),
         }
     }
+}
+
+/// Under another tolerance, only the solver can tell whether the flow is steady.
+fn has_finished(case: &Case, earlier: &Case, folder: &Folder) -> bool {
+    case.steady == earlier.steady && Summary::has_finished(folder, case.end_time)
 }
 
 fn check_same_run(case: &Case, earlier: &Case) -> Result<()> {
@@ -78,12 +83,14 @@ fn check_same_run(case: &Case, earlier: &Case) -> Result<()> {
 
 /// Whether `case` can take its initial flow from a run of `donor`.
 pub fn check_donor(case: &Case, donor: &Case) -> Result<()> {
+    let both_disperse = case.mixture.is_some() && donor.mixture.is_some();
     refuse_differences(
         case,
         donor,
         |difference| {
             difference.is_under("domain")
-                || ["fluids", "mixture.dispersed"].contains(&difference.key.as_str())
+                || difference.key == "fluids"
+                || (both_disperse && difference.key == "mixture.dispersed")
         },
         "the run to start from",
         "--start-from needs the same domain, the same fluids in the same order, and the same \

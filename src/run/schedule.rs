@@ -12,6 +12,18 @@ pub struct Stop {
     pub due: Vec<bool>,
 }
 
+impl Stop {
+    /// Ends a run ahead of its schedule. All is due, except what `last_times` shows to be written
+    /// at this time already.
+    pub fn last(time: f64, last_times: &[Option<f64>]) -> Self {
+        let is_due = |last: &Option<f64>| last.is_none_or(|last| last * (1.0 + SAME_TIME) < time);
+        Self {
+            time,
+            due: last_times.iter().map(is_due).collect(),
+        }
+    }
+}
+
 /// Zero, every multiple of each interval, and the end time, in order.
 pub struct Schedule {
     intervals: Vec<f64>,

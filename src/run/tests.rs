@@ -2,12 +2,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
 
 use super::*;
 use crate::case::{Case, Precision, Sampling};
+use crate::checkpoint::{Checkpoint, Record};
 use crate::error::{Error, Result};
 use crate::geometry::Vector;
 use crate::output::{Folder, Summary, draw_setup};
@@ -75,7 +77,12 @@ picture = "fraction"
 struct Sheet {
     progress: Progress,
     depth: f64,
+    /// All but the first share the air's place equally.
+    fluids: usize,
     diverges_at: f64,
+    steady_at: f64,
+    /// Of the left half.
+    compression: Option<f64>,
     warnings: Vec<String>,
 }
 
@@ -89,17 +96,29 @@ impl Sheet {
                 ..Progress::default()
             },
             depth: 0.5,
+            fluids: 2,
             diverges_at: f64::INFINITY,
+            steady_at: f64::INFINITY,
+            compression: None,
             warnings: vec!["the sheet is made up".to_owned()],
+        }
+    }
+
+    fn steady_at(time: f64) -> Self {
+        Self {
+            steady_at: time,
+            ..Self::new()
         }
     }
 
     fn at(&self, point: &Vector) -> Sample {
         let air = (point.y / self.depth).min(1.0);
+        let mut fractions = vec![air / (self.fluids - 1) as f64; self.fluids];
+        fractions[0] = 1.0 - air;
         Sample {
             pressure: 100.0 * self.progress.time,
             velocity: Vector::new(2.0, 1.0, 0.0),
-            fractions: vec![1.0 - air, air],
+            fractions,
             turbulent_energy: 3.0,
             dissipation: 4.0,
         }
@@ -127,6 +146,10 @@ impl Solver for Sheet {
         self.progress
     }
 
+    fn is_steady(&self) -> bool {
+        self.progress.time >= self.steady_at
+    }
+
     fn sample(&mut self, points: &[Vector], _: Sampling) -> Result<Vec<Sample>> {
         Ok(points.iter().map(|point| self.at(point)).collect())
     }
@@ -138,16 +161,20 @@ impl Solver for Sheet {
             .collect();
         let samples = self.sample(&positions, Sampling::Nearest)?;
         let list = |of: &dyn Fn(&Sample) -> f64| samples.iter().map(of).collect::<Vec<_>>();
+        let compressions = self.compression.map(|left| {
+            let compression = |point: &Vector| if point.x < 1.0 { left } else { 1.0 };
+            positions.iter().map(compression).collect()
+        });
         let mut snapshot = Snapshot {
             time: self.progress.time,
             element_volume: 0.05 * 0.05,
             positions,
             velocities: samples.iter().map(|sample| sample.velocity).collect(),
             pressures: list(&|sample| sample.pressure),
-            fractions: [0, 1]
+            fractions: (0..self.fluids)
                 .map(|fluid| list(&|sample| sample.fractions[fluid]))
-                .to_vec(),
-            compressions: None,
+                .collect(),
+            compressions,
             scalars: vec![("dissipation", list(&|sample| sample.dissipation))],
             inflow: vec![0.25, 0.0],
             outflow: vec![0.0, 0.125],
@@ -172,6 +199,37 @@ impl Solver for Sheet {
 fn case(overrides: &[&str]) -> Case {
     let overrides: Vec<_> = overrides.iter().map(|&text| text.to_owned()).collect();
     Case::parse("sheet.toml", CASE, &overrides).unwrap()
+}
+
+/// `CASE` on a lattice, with no mixture and a tolerance for a steady flow.
+fn lattice_case(overrides: &[&str]) -> Case {
+    let lattice = [
+        "solver={method = 'lbm-colour', spacing = 0.05}",
+        "probes.gauge.fields=['pressure']",
+        "time.steady=1e-4",
+    ];
+    case(&[&lattice, overrides].concat())
+}
+
+/// As `--resume` does. Whether there was anything left to do.
+fn resume_in(path: &Path, case: &Case, mut sheet: Sheet) -> bool {
+    let (folder, record) = match Remains::find(case, path).unwrap() {
+        Remains::Finished => return false,
+        Remains::Checkpoint(folder, found) => (
+            folder,
+            Checkpoint::open(&found.path).unwrap().record().unwrap(),
+        ),
+        _ => (Folder::create(path, false).unwrap(), Record::default()),
+    };
+    sheet.progress.time = record.time;
+    let options = Options {
+        quiet: true,
+        alarm: Some(Alarm::set(Instant::now(), Duration::from_secs(3600), None).unwrap()),
+        record,
+        ..Options::default()
+    };
+    run(case, &mut sheet, folder, options).unwrap();
+    true
 }
 
 fn run_into(path: &Path, case: &Case, mut sheet: Sheet) -> Result<Summary> {
@@ -291,6 +349,7 @@ fn the_summary_and_the_watcher_see_the_whole_run() {
     assert_eq!(times, [0.0, 0.3, 0.6, 0.7]);
     let summary = outcome.json("summary.json");
     assert_eq!(summary["status"], "finished");
+    assert_eq!(summary["steady"], false);
     assert_eq!(summary["steps"], 21);
     assert_eq!(summary["warnings"][0], "the sheet is made up");
     assert_eq!(fs::read_to_string(outcome.path("case.toml")).unwrap(), CASE);
@@ -314,6 +373,122 @@ fn totals_are_weighted_by_volume() {
     for (heading, value) in expected {
         outcome.assert_first("totals.csv", heading, value);
     }
+}
+
+#[test]
+fn totals_count_compressed_elements_for_more() {
+    let sheet = Sheet {
+        compression: Some(1.5),
+        ..Sheet::new()
+    };
+    let outcome = Outcome::of(&case(&[]), sheet);
+    outcome.assert_first("totals.csv", "volume_water", 0.5 * 1.25);
+    outcome.assert_first("totals.csv", "centroid_water_x", (1.5 * 0.5 + 1.5) / 2.5);
+    outcome.assert_first("totals.csv", "velocity_air_x", 2.0);
+}
+
+#[test]
+fn a_steady_flow_ends_the_run_with_every_output() {
+    // Between outputs, on a probe's time, and on the time of both.
+    for (steady_at, flow, gauge) in [
+        (0.33, &["0", "0.3", "0.34"][..], 5),
+        (0.4, &["0", "0.3", "0.4"], 5),
+        (0.3, &["0", "0.3"], 4),
+    ] {
+        let case = lattice_case(&[]);
+        let outcome = Outcome::of(&case, Sheet::steady_at(steady_at));
+        assert_eq!(outcome.column("totals.csv", "time"), flow);
+        assert_eq!(outcome.series_times().len(), flow.len());
+        let (samples, last) = (
+            outcome.column("probes/gauge.csv", "time"),
+            flow[flow.len() - 1],
+        );
+        assert_eq!((samples.len(), &*samples[samples.len() - 1]), (gauge, last));
+        let written = outcome.json("summary.json");
+        assert!(written["status"] == "finished" && written["steady"] == true);
+        let summary = outcome.summary.unwrap();
+        assert!((summary.aeration["section"].y90 - 0.45).abs() < 1e-9);
+        let verdict = console::steadiness(&case, &summary).unwrap();
+        assert!(verdict.contains(&format!("became steady at t = {last} s")));
+    }
+}
+
+#[test]
+fn a_flow_that_never_settles_runs_to_the_end_and_says_so() {
+    let case = lattice_case(&[]);
+    let summary = Outcome::of(&case, Sheet::new()).summary.unwrap();
+    assert!(!summary.steady && summary.time == 0.7);
+    assert!(
+        console::steadiness(&case, &summary)
+            .unwrap()
+            .contains("not yet steady")
+    );
+}
+
+#[test]
+fn a_flow_that_is_steady_before_its_means_begin_warns() {
+    let case = lattice_case(&["probes.section.mean_from=0.5"]);
+    let outcome = Outcome::of(&case, Sheet::steady_at(0.1));
+    assert!(!outcome.path("probes/gauge.mean.csv").exists());
+    let warnings = outcome.summary.unwrap().warnings;
+    assert_eq!(warnings.len(), 3);
+    assert!(warnings[1].contains("section has no aeration figures"));
+    assert!(warnings[2].contains("gauge has no time means"));
+}
+
+#[test]
+fn a_steady_run_goes_on_only_under_another_tolerance() {
+    let folder = tempfile::tempdir().unwrap();
+    let resume = |settings: &[&str], steady_at| {
+        resume_in(
+            folder.path(),
+            &lattice_case(settings),
+            Sheet::steady_at(steady_at),
+        )
+    };
+    let times = || {
+        let totals = fs::read_to_string(folder.path().join("totals.csv")).unwrap();
+        let cells = totals.lines().filter_map(|line| line.split(',').next());
+        cells.skip(1).collect::<Vec<_>>().join(" ")
+    };
+    assert!(resume(&[], 0.33));
+    assert!(!resume(&[], 0.33) && !resume(&["time.end=2"], 0.33));
+    assert!(Remains::find(&lattice_case(&["time.end=0.3"]), folder.path()).is_err());
+    assert!(resume(&["time.steady=1e-3"], 0.2));
+    assert_eq!(times(), "0 0.3 0.34");
+    assert!(resume(&["time.steady=1e-5"], 0.63));
+    assert_eq!(times(), "0 0.3 0.34 0.6 0.64");
+    assert!(!resume(&["time.steady=1e-5"], 0.63));
+}
+
+#[test]
+fn a_run_can_start_from_another_method_with_the_same_fluids() {
+    let (particles, drops) = (case(&[]), "mixture.dispersed=water");
+    let lattice = lattice_case(&[drops]);
+    assert!(check_donor(&lattice, &particles).is_ok() && check_donor(&particles, &lattice).is_ok());
+    assert!(check_donor(&case(&[drops]), &particles).is_err());
+    let oily = lattice_case(&["fluids.oil={density = 800, viscosity = 1}", "probes={}"]);
+    assert!(check_donor(&oily, &particles).is_err());
+}
+
+#[test]
+fn four_fluids_each_get_their_columns() {
+    let case = lattice_case(&[
+        "fluids.oil={density = 800, viscosity = 1}",
+        "fluids.tar={density = 1100, viscosity = 9}",
+        "probes={gauge = {point = [1, 0.25]}}",
+    ]);
+    let outcome = Outcome::of(
+        &case,
+        Sheet {
+            fluids: 4,
+            ..Sheet::new()
+        },
+    );
+    outcome.assert_first("totals.csv", "volume_air", 0.5);
+    outcome.assert_first("totals.csv", "volume_tar", 0.5);
+    outcome.assert_first("probes/gauge.mean.csv", "fraction_tar", 0.5 / 3.0);
+    assert_eq!(outcome.dataset("PointData/fraction_tar").shape(), [800]);
 }
 
 #[test]

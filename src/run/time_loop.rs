@@ -59,8 +59,9 @@ impl Options<'_> {
     }
 }
 
-/// Runs the case to its end time. All ranks call this, and the root brings the folder. A run that
-/// diverges or stops early leaves readable output and its summary, and returns the error.
+/// Runs the case to its end time, or until the flow is steady. All ranks call this, and the root
+/// brings the folder. A run that diverges or stops early leaves readable output and its summary,
+/// and returns the error.
 pub fn run(
     case: &Case,
     solver: &mut dyn Solver,
@@ -79,11 +80,16 @@ pub fn run(
     };
 
     let progress = run.solver.progress();
+    let steady = status == Status::Finished && run.solver.is_steady();
+    if steady {
+        run.warn_of_missing_means(progress.time);
+    }
     let summary = Summary {
         format: Summary::FORMAT,
         version: env!("CARGO_PKG_VERSION"),
         title: case.title.clone(),
         status,
+        steady,
         message: outcome.as_ref().err().map(Error::to_string),
         method: case.solver.method.name(),
         backend: run.options.backend,
@@ -121,6 +127,8 @@ struct Run<'a, 'o> {
     started: Instant,
     /// Spent before the checkpoint that this run goes on from.
     earlier_seconds: f64,
+    /// When the flow and each probe were last written before that checkpoint.
+    earlier_outputs: Vec<Option<f64>>,
 }
 
 impl<'a, 'o> Run<'a, 'o> {
@@ -139,8 +147,9 @@ impl<'a, 'o> Run<'a, 'o> {
 
         let mut intervals = vec![case.output.every];
         intervals.extend(case.probes.iter().map(|probe| probe.every));
-        let schedule = Schedule::new(intervals, case.end_time)
-            .resumed(record.time, &record.output.last_times(case));
+        let earlier_outputs = record.output.last_times(case);
+        let schedule =
+            Schedule::new(intervals, case.end_time).resumed(record.time, &earlier_outputs);
 
         let quiet = options.quiet || !options.comm.is_root();
         let mut console = Console::new(record.time, case.end_time, quiet);
@@ -157,6 +166,7 @@ impl<'a, 'o> Run<'a, 'o> {
             console,
             started: Instant::now(),
             earlier_seconds: record.wall_seconds,
+            earlier_outputs,
         };
         Ok((run, schedule))
     }
@@ -169,7 +179,7 @@ impl<'a, 'o> Run<'a, 'o> {
         let mut has_stepped = false;
         for stop in schedule {
             self.relay_warnings();
-            while self.solver.progress().time < stop.time {
+            while self.solver.progress().time < stop.time && !self.solver.is_steady() {
                 if has_stepped {
                     self.heed_alarm()?;
                 }
@@ -177,6 +187,11 @@ impl<'a, 'o> Run<'a, 'o> {
                 self.solver.step(stop.time)?;
                 self.relay_warnings();
                 has_stepped = true;
+            }
+            if self.solver.is_steady() {
+                let now = self.solver.progress().time;
+                self.write_outputs(&Stop::last(now, &self.earlier_outputs))?;
+                break;
             }
             self.write_outputs(&stop)?;
         }
@@ -253,6 +268,20 @@ impl<'a, 'o> Run<'a, 'o> {
 
     fn write_means(&self) -> Result<()> {
         self.recorder.as_ref().map_or(Ok(()), Recorder::write_means)
+    }
+
+    /// A probe with `aeration` has its own warning, and one that begins after the end a notice.
+    fn warn_of_missing_means(&mut self, steady_time: f64) {
+        for probe in &self.case.probes {
+            if (steady_time..self.case.end_time).contains(&probe.mean_from)
+                && probe.aeration.is_none()
+            {
+                self.console.warn(format!(
+                    "probe {} has no time means: the flow became steady before its mean_from",
+                    probe.name
+                ));
+            }
+        }
     }
 
     fn write_aeration(&mut self) -> Result<BTreeMap<String, AerationFigures>> {

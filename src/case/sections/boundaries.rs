@@ -257,4 +257,35 @@ mod tests {
         let error = read(&wall, &["domain.periodic=['x']"]).unwrap_err();
         assert_report(error, ADDED + 1, "a periodic side", "domain.periodic");
     }
+
+    #[test]
+    fn only_a_lattice_takes_absorbing() {
+        let outlet = left("pressure", "pressure = 0\nabsorbing = false");
+        assert!(matches!(
+            lattice_tank(&outlet).boundaries[0].condition,
+            Condition::Open {
+                drive: Drive::Pressure {
+                    absorbing: Some(false),
+                    ..
+                },
+                ..
+            }
+        ));
+        assert_mentions(
+            &tank(&outlet).notices[0],
+            &["`boundary.0.absorbing` is passed over"],
+        );
+    }
+
+    #[test]
+    fn among_four_fluids_only_the_lightest_is_an_atmosphere() {
+        for (fluid, expected) in [("gas", true), ("oil", false)] {
+            let outlet = left("pressure", &format!("pressure = 0\nfluid = '{fluid}'"));
+            assert!(matches!(
+                lattice_tank(&format!("{OIL}{GAS_AND_BRINE}{outlet}")).boundaries[0].condition,
+                Condition::Open { drive: Drive::Pressure { hydrostatic, .. }, .. }
+                    if hydrostatic == expected
+            ));
+        }
+    }
 }

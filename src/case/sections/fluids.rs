@@ -274,4 +274,48 @@ mod tests {
             assert_refused_with_air(&format!("[[fill]]\n{line}"), 1, message, help);
         }
     }
+
+    #[test]
+    fn a_lattice_takes_four_viscous_fluids_and_no_mixture() {
+        let fifth = format!("{OIL}{GAS_AND_BRINE}[fluids.tar]");
+        assert_lattice_refused(&fifth, "a fifth fluid", "remove");
+        assert_refused(
+            &lattice_text(&[("1e-3", "0")]),
+            13,
+            "above zero for lbm-colour",
+            "Pa s",
+        );
+        let case = lattice_tank(AIR);
+        assert!(case.mixture.is_none());
+        assert_mentions(&case.notices[0], &["`mixture` is passed over"]);
+    }
+
+    #[test]
+    fn among_four_fluids_only_one_that_alone_is_omitted_takes_the_rest() {
+        let fill = |given| format!("{OIL}{GAS_AND_BRINE}[[fill]]\nfractions = {{ {given} }}");
+        for (given, expected) in [
+            ("oil = 0.25, brine = 0.75", [0.0, 0.25, 0.0, 0.75]),
+            (
+                "water = 0.5, oil = 0.25, gas = 0.25",
+                [0.5, 0.25, 0.25, 0.0],
+            ),
+            ("water = 0.5, oil = 0.25, brine = 0", [0.5, 0.25, 0.25, 0.0]),
+            (
+                "oil = 'y', gas = 'y/2', brine = 0.5",
+                [0.125, 0.25, 0.125, 0.5],
+            ),
+            ("oil = 'y', gas = '1 - y'", [0.0, 0.25, 0.75, 0.0]),
+        ] {
+            let case = lattice_tank(&fill(given));
+            let fractions = case.fills[1].fractions.iter();
+            let values = fractions.map(|f| f.eval(&Vector::new(0.0, 0.25, 0.0), 0.0));
+            assert_eq!(values.collect::<Vec<_>>(), expected, "{given}");
+        }
+        assert_lattice_refused(&fill("oil = 0.5, gas = 0.25"), "not 0.75", "the rest");
+        assert_lattice_refused(
+            &fill("oil = 0.5, gas = 0.5, water = 0.5"),
+            "not 1.5",
+            "the rest",
+        );
+    }
 }

@@ -94,3 +94,66 @@ fn read_degrees(node: &Node) -> Result<f64> {
     let degrees = degrees.map_or_else(|| node.quantity(NUMBER), Ok)?;
     node.check_range(degrees, 0.0..=180.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+
+    #[test]
+    fn an_interface_keeps_the_order_of_its_fluids() {
+        let case = lattice_tank(OIL);
+        let interface = &case.interfaces[0];
+        assert_eq!(
+            (
+                interface.between,
+                interface.tension,
+                interface.contact_angle
+            ),
+            ([1, 0], 0.03, 90.0)
+        );
+        assert!(case.notices.is_empty());
+        let wetting = lattice_tank(&format!("{OIL}contact_angle = '30 deg'"));
+        assert_eq!(wetting.interfaces[0].contact_angle, 30.0);
+    }
+
+    #[test]
+    fn each_pair_with_no_entry_gets_a_notice() {
+        let notices = lattice_tank(&format!("{OIL}{GAS_AND_BRINE}")).notices;
+        assert_eq!(notices.len(), 5);
+        assert_mentions(
+            &notices[0],
+            &["between water and gas", "no tension", "right angle"],
+        );
+    }
+
+    #[test]
+    fn bad_interfaces_are_refused() {
+        let second = format!("{OIL}[[interface]]\ntension = 1\nbetween = ");
+        for (pair, message, help) in [
+            (
+                "['water', 'oil']",
+                "the same fluids as `interface.0`",
+                "one entry",
+            ),
+            ("['oil', 'oil']", "two different fluids", "write it as"),
+        ] {
+            assert_lattice_refused(&format!("{second}{pair}"), message, help);
+        }
+        let slack = lattice_text(&[]) + OIL.split_once("tension").unwrap().0;
+        assert_refused(&slack, ADDED + 3, "needs `tension`", "mN/m");
+    }
+
+    #[test]
+    fn the_angle_of_a_wall_needs_an_interface() {
+        let solid = "[[solid]]\nwhere = 'y < 0.1'\ncontact_angle = 60";
+        let case = lattice_tank(&format!("{OIL}{solid}"));
+        assert_eq!(
+            (case.solids[0].wall.contact_angle, case.notices.len()),
+            (Some(60.0), 0)
+        );
+        assert_mentions(
+            &lattice_tank(solid).notices[0],
+            &["`solid.0.contact_angle`", "no [[interface]]"],
+        );
+    }
+}

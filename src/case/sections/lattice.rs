@@ -67,3 +67,57 @@ pub fn read(file: &Section, method: Method, dimensions: usize) -> Result<Lattice
         velocity,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::testing::*;
+
+    const ALL: &str = "[lattice]\ncollision = 'bgk'\ntension = 'perturbation'\nwetting = 'standard'
+        viscosity_average = 'dominant'\nsharpness = 1\nsmoothing_steps = 0\nvelocity = ['-y', '2 cm/s']";
+
+    #[test]
+    fn every_key_replaces_its_default() {
+        let plain = lattice_tank("").lattice;
+        assert_eq!(
+            (plain.collision, plain.sharpness, plain.smoothing_steps),
+            (Collision::Mrt, 0.7, 100)
+        );
+        let given = lattice_tank(ALL).lattice;
+        assert_eq!(
+            (given.collision, given.tension),
+            (Collision::Bgk, TensionModel::Perturbation)
+        );
+        assert_eq!(
+            (given.viscosity_average, given.wetting),
+            (ViscosityAverage::Dominant, Wetting::Standard)
+        );
+        assert_eq!((given.sharpness, given.smoothing_steps), (1.0, 0));
+        assert_eq!(given.velocity.unwrap()[1].as_constant(), Some(0.02));
+    }
+
+    #[test]
+    fn particles_check_the_section_and_pass_over_it() {
+        assert_mentions(&tank(ALL).notices[0], &["`lattice` is passed over"]);
+        assert_added_refused("[lattice]\nsharpness = 2", 1, "out of range", "to 1");
+    }
+
+    #[test]
+    fn bad_settings_are_refused() {
+        for (line, message, help) in [
+            ("colision = 'bgk'", "unknown key", "`collision`?"),
+            ("collision = 'trt'", "cannot be", "mrt, bgk"),
+            ("tension = 0.07", "must be a text", "continuum-force"),
+            ("sharpness = 0", "out of range", "from 0.1 to 1"),
+            ("smoothing_steps = -1", "out of range", "from 0 to 100000"),
+            (
+                "smoothing_steps = 1.5",
+                "a whole number",
+                "from 0 to 100000",
+            ),
+            ("velocity = ['t', 0]", "depend on `t`", "x, y"),
+        ] {
+            assert_lattice_refused(&format!("[lattice]\n{line}"), message, help);
+        }
+    }
+}

@@ -169,4 +169,11 @@ mod tests {
             assert_eq!(read(&side, &["fill=[]"]).is_ok(), flows_in, "{side}");
         }
     }
+
+    #[test]
+    fn a_lattice_needs_a_fill_even_with_an_inflow() {
+        let inlet = "[[boundary]]\nside = 'x-'\ntype = 'discharge'\ndischarge = 1";
+        let text = lattice_text(&[("[[fill]]\nfluid = \"water\"", inlet)]);
+        assert_refused(&text, 1, "needs a [[fill]]", "fluid = \"water\"");
+    }
 }

@@ -66,6 +66,8 @@ mod tests {
         let output = tank("").output;
         assert_eq!((output.every, output.picture), (0.5, PictureField::Speed));
         assert_eq!(tank(AIR).output.picture, PictureField::Fraction);
+        let four = lattice_tank(&format!("{OIL}{GAS_AND_BRINE}"));
+        assert_eq!(four.output.picture, PictureField::Fraction);
     }
 
     #[test]

@@ -224,4 +224,19 @@ mod tests {
             assert_added_refused(&format!("{LINE}{line}"), 2, message, help);
         }
     }
+
+    #[test]
+    fn aeration_needs_exactly_two_fluids_but_no_mixture() {
+        let probe = format!("{LINE}aeration = true");
+        assert!(
+            lattice_tank(&format!("{OIL}{probe}")).probes[0]
+                .aeration
+                .is_some()
+        );
+        assert_lattice_refused(
+            &format!("{OIL}{GAS_AND_BRINE}{probe}"),
+            "two fluids, not 4",
+            "remove it",
+        );
+    }
 }

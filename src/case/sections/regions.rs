@@ -129,4 +129,18 @@ mod tests {
         let case = tank("[[fill]]\nsphere = { centre = [500, 500], radius = 100 }");
         assert_mentions(&case.notices[0], &["`fill.1` lies wholly outside"]);
     }
+
+    #[test]
+    fn a_lattice_has_no_roughness() {
+        assert_lattice_refused(
+            &format!("{FLOOR}roughness = '1 mm'"),
+            "a wall law",
+            "[[solid]]",
+        );
+        assert!(
+            lattice_tank(&format!("{FLOOR}roughness = 0"))
+                .notices
+                .is_empty()
+        );
+    }
 }

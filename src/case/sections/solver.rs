@@ -186,4 +186,67 @@ mod tests {
         let settings = ["domain.periodic=['x']", "solver.spacing=0.0294117647"];
         assert!(testing::read("", &settings).is_ok());
     }
+
+    #[test]
+    fn keys_of_another_method_are_passed_over() {
+        let step = "solver.time_step=2 ms";
+        let particles = testing::read("", &[step]).unwrap();
+        assert_eq!(particles.solver.time_step, None);
+        assert_mentions(
+            &particles.notices[0],
+            &["`solver.time_step` is passed over"],
+        );
+
+        let settings = [
+            LATTICE,
+            step,
+            "solver.sound_speed=9",
+            "solver.smoothing=2",
+            "solver.courant=1",
+        ];
+        let lattice = testing::read("", &settings).unwrap();
+        assert_eq!(
+            (lattice.solver.time_step, lattice.solver.sound_speed),
+            (Some(0.002), None)
+        );
+        assert_eq!(lattice.notices.len(), 3);
+        assert_mentions(
+            &lattice.notices.concat(),
+            &["sound_speed", "smoothing", "courant", "lbm-colour"],
+        );
+    }
+
+    #[test]
+    fn a_lattice_has_no_turbulence_model() {
+        let text = lattice_text(&[("[domain]", "turbulence = 'k-epsilon'\n[domain]")]);
+        assert_refused(
+            &text,
+            5,
+            "k-epsilon, which lbm-colour does not have",
+            "\"none\"",
+        );
+    }
+
+    #[test]
+    fn lattice_cells_must_fit_every_axis() {
+        for (max, spacing, help) in [
+            (
+                "[1, 2]",
+                "0.03",
+                "every axis are 0.0294117647 and 0.0303030303",
+            ),
+            ("[1, 1.25]", "0.1", "every axis are 0.0833333333 and 0.125"),
+            ("[1, 2]", "0.6", "every axis is 0.5"),
+            ("[1, 2.013]", "0.1", "measure 2 or 2.1 m along y"),
+            (
+                "[1.05, 2.013]",
+                "0.1",
+                "1 or 1.1 m along x, and 2 or 2.1 m along y",
+            ),
+        ] {
+            let text = lattice_text(&[("0.1", spacing), ("[1, 2]", max)]);
+            assert_refused(&text, 4, "lattice cells are cubes", help);
+        }
+        assert!(testing::read("", &[LATTICE, "solver.spacing=0.0294117647"]).is_ok());
+    }
 }

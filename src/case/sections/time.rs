@@ -30,3 +30,26 @@ fn read_steady(node: &Node, method: Method) -> Result<f64> {
         )),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::case::testing::*;
+
+    #[test]
+    fn only_a_lattice_can_stop_at_a_steady_flow() {
+        assert_eq!(
+            read("", &[LATTICE, "time.steady=1e-6"]).unwrap().steady,
+            Some(1e-6)
+        );
+        assert_line_refused(
+            10,
+            "end = 5\nsteady = 1e-6",
+            "sph-mixture cannot detect",
+            "remove it",
+        );
+        for tolerance in ["0", "1", "-1e-6"] {
+            let text = lattice_text(&[("end = 5", &format!("end = 5\nsteady = {tolerance}"))]);
+            assert_refused(&text, 11, "above 0 and below 1", "1e-6");
+        }
+    }
+}

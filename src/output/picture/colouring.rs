@@ -1,11 +1,12 @@
 //! What the colours of a picture mean.
 
+use nalgebra::Vector3;
 use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
 use serde::{Deserialize, Serialize};
 
 use super::scale::round_limits;
-use crate::case::{Case, PictureField};
+use crate::case::{Case, MOST_FLUIDS, PictureField};
 use crate::run::Snapshot;
 
 pub const SOLID: RGBColor = RGBColor(166, 160, 149);
@@ -23,6 +24,14 @@ const WHITE_WATER: [(f64, [f64; 3]); 7] = [
     (1.0, [84.0, 100.0, 117.0]),
 ];
 
+/// For three fluids or more. They differ in lightness too, so as to read in grey.
+pub const FLUID_COLOURS: [RGBColor; MOST_FLUIDS] = [
+    RGBColor(16, 62, 146),
+    RGBColor(250, 204, 60),
+    RGBColor(200, 48, 64),
+    RGBColor(205, 236, 250),
+];
+
 /// Limits stay within these magnitudes, so that a still or a diverged flow has a usable scale.
 const SMALLEST_SPAN: f64 = 1e-9;
 const LARGEST_LIMIT: f64 = 1e30;
@@ -35,8 +44,18 @@ pub struct ColourRange {
     limits: [f64; 2],
 }
 
+/// What an element shows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shade {
+    /// On the colour bar, whose limits are known only once all elements have been seen.
+    Value(f64),
+    Blend(RGBColor),
+}
+
 pub struct Colouring {
     field: PictureField,
+    /// Whether each fluid has a colour of its own, in place of a colour bar.
+    pub blends_fluids: bool,
     /// The fluid whose fraction is shown, and whether it is the lighter one.
     fluid: usize,
     fluid_is_light: bool,
@@ -48,13 +67,19 @@ pub struct Colouring {
 
 impl Colouring {
     pub fn new(case: &Case) -> Self {
-        let fluid = case.mixture.as_ref().map_or(0, |mixture| mixture.dispersed);
+        let fluid = case
+            .mixture
+            .as_ref()
+            .map_or(case.lightest_fluid(), |mixture| mixture.dispersed);
         let shown = &case.fluids[fluid];
         Self {
             field: case.output.picture,
+            blends_fluids: case.output.picture == PictureField::Fraction && case.fluids.len() > 2,
             fluid,
-            fluid_is_light: case.mixture.is_some()
-                && shown.density <= case.fluids[1 - fluid].density,
+            fluid_is_light: case
+                .fluids
+                .iter()
+                .all(|other| shown.density <= other.density),
             extremes: [0.0; 2],
             limits: [0.0; 2],
             label: match case.output.picture {
@@ -89,24 +114,40 @@ impl Colouring {
         }
     }
 
-    /// The value shown for each element, which the next `widen` takes in.
-    pub fn measure(&mut self, snapshot: &Snapshot) -> Vec<f64> {
-        let values = match self.field {
-            PictureField::Fraction => snapshot
-                .fractions
-                .get(self.fluid)
-                .cloned()
-                .unwrap_or_default(),
-            PictureField::Speed => snapshot.velocities.iter().map(|v| v.norm()).collect(),
-            PictureField::Pressure => snapshot.pressures.clone(),
-        };
-        if self.field != PictureField::Fraction {
-            let [low, high] = &mut self.extremes;
-            for &value in values.iter().filter(|value| value.abs() < LARGEST_LIMIT) {
-                (*low, *high) = (low.min(value), high.max(value));
+    /// Notes the extremes, which the next `widen` takes in.
+    pub fn measure(&mut self, piece: &Snapshot) {
+        if self.field == PictureField::Fraction {
+            return;
+        }
+        for element in 0..piece.positions.len() {
+            let (value, [low, high]) = (self.value(piece, element), self.extremes);
+            if value.abs() < LARGEST_LIMIT {
+                self.extremes = [low.min(value), high.max(value)];
             }
         }
-        values
+    }
+
+    pub fn shade(&self, piece: &Snapshot, element: usize) -> Shade {
+        match self.blends_fluids {
+            true => Shade::Blend(blend(piece.fractions.iter().map(|fluid| fluid[element]))),
+            false => Shade::Value(self.value(piece, element)),
+        }
+    }
+
+    fn value(&self, piece: &Snapshot, element: usize) -> f64 {
+        match self.field {
+            PictureField::Fraction => piece.fractions[self.fluid][element],
+            PictureField::Speed => piece.velocities[element].norm(),
+            PictureField::Pressure => piece.pressures[element],
+        }
+    }
+
+    pub fn paint(&self, shade: Shade) -> RGBColor {
+        let [low, high] = self.limits();
+        match shade {
+            Shade::Value(value) => self.colour((value - low) / (high - low)),
+            Shade::Blend(colour) => colour,
+        }
     }
 
     /// The colour a given share of the way along the bar.
@@ -130,6 +171,18 @@ impl Colouring {
             self.limits = [self.limits[0].min(low), self.limits[1].max(high)];
         }
     }
+}
+
+fn blend(fractions: impl Iterator<Item = f64>) -> RGBColor {
+    let mut mixed = Vector3::zeros();
+    for (fraction, RGBColor(red, green, blue)) in fractions.zip(FLUID_COLOURS) {
+        if !fraction.is_finite() {
+            return NOT_FINITE;
+        }
+        mixed += Vector3::new(red, green, blue).map(f64::from) * fraction.clamp(0.0, 1.0);
+    }
+    let [red, green, blue] = mixed.map(|channel| channel.round() as u8).into();
+    RGBColor(red, green, blue)
 }
 
 fn white_water(air: f64) -> RGBColor {

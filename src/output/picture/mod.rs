@@ -4,6 +4,8 @@ mod colouring;
 mod page;
 mod scale;
 mod setup;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub(super) use colouring::ColourRange;

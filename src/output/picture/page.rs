@@ -1,11 +1,12 @@
-//! The layout of a picture: heading, flow, axes and colour bar.
+//! The layout of a picture: heading, flow, axes, and colour bar or legend.
 
+use std::ops::Range;
 use std::path::Path;
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::colouring::{Colouring, EMPTY, SOLID};
+use super::colouring::{Colouring, EMPTY, FLUID_COLOURS, SOLID, Shade};
 use super::scale::ticks;
 use super::view::View;
 use crate::case::Case;
@@ -25,25 +26,32 @@ const BELOW_FLOW: i32 = 140;
 const BAR_SIZE: (i32, i32) = (560, 16);
 const TICK: i32 = 5;
 
-/// For each pixel, the nearest element so far: its squared distance, and the value that it shows.
+/// For each pixel, the nearest element so far: its squared distance, and what it shows.
 pub struct Exposure {
     least_squared: Vec<f32>,
-    values: Vec<Option<f64>>,
+    shades: Vec<Option<Shade>>,
 }
 
 pub struct Page<'a> {
     pub case: &'a Case,
     pub view: View,
     pub colouring: Colouring,
-    /// Whether each pixel of the view lies in a solid.
+    /// Whether a solid hides each pixel of the view.
     solid: Vec<bool>,
+    /// Shows where there is no element.
+    background: RGBColor,
     /// The top left and bottom right corners of the flow on the canvas.
     pub frame: [(i32, i32); 2],
 }
 
 impl<'a> Page<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let view = View::new(&case.domain);
+        // On a lattice the solids are the cells that hold no fluid, and not their exact shapes.
+        let is_lattice = case.solver.method.is_lattice();
+        let (view, background) = match is_lattice {
+            true => (View::of_lattice(&case.domain, case.solver.spacing), SOLID),
+            false => (View::new(&case.domain), EMPTY),
+        };
         let [width, height] = view.size.map(|pixels| pixels as i32);
         let left = LEFT_OF_FLOW.max((WIDTH - width) / 2);
         Self {
@@ -51,8 +59,9 @@ impl<'a> Page<'a> {
             colouring: Colouring::new(case),
             solid: view
                 .pixel_centres()
-                .map(|point| in_solid(case, &point))
+                .map(|point| !is_lattice && in_solid(case, &point))
                 .collect(),
+            background,
             frame: [(left, ABOVE_FLOW), (left + width, ABOVE_FLOW + height)],
             view,
         }
@@ -61,19 +70,29 @@ impl<'a> Page<'a> {
     pub fn blank(&self) -> Exposure {
         Exposure {
             least_squared: vec![f32::INFINITY; self.solid.len()],
-            values: vec![None; self.solid.len()],
+            shades: vec![None; self.solid.len()],
         }
     }
 
     /// Adds some of the flow's elements, or all of them.
     pub fn expose(&mut self, exposure: &mut Exposure, piece: &Snapshot) {
-        // Disordered particles leave gaps up to about this far from any of them.
-        let reach = 1.25 * self.case.solver.spacing;
-        let values = self.colouring.measure(piece);
-        let take =
-            |pixel: usize, element: usize| exposure.values[pixel] = values.get(element).copied();
-        self.view
-            .find_nearer(&piece.positions, reach, &mut exposure.least_squared, take);
+        self.colouring.measure(piece);
+        let Exposure {
+            least_squared,
+            shades,
+        } = exposure;
+        let shade = |element| Some(self.colouring.shade(piece, element));
+        let spacing = self.case.solver.spacing;
+        if self.case.solver.method.is_lattice() {
+            let take = |pixels: Range<usize>, cell| shades[pixels].fill(shade(cell));
+            self.view.find_cells(&piece.positions, spacing, take);
+        } else {
+            // Disordered particles leave gaps up to about this far from any of them.
+            let reach = 1.25 * spacing;
+            let take = |pixel: usize, particle| shades[pixel] = shade(particle);
+            self.view
+                .find_nearer(&piece.positions, reach, least_squared, take);
+        }
     }
 
     /// Draws the flow, and then whatever `annotate` adds.
@@ -89,9 +108,12 @@ impl<'a> Page<'a> {
         let height = ((self.frame[1].1 + BELOW_FLOW) as u32).next_multiple_of(2);
         save_png(path, (WIDTH as u32, height), |canvas| {
             self.draw_heading(canvas, time)?;
-            self.draw_flow(canvas, &exposure.values)?;
+            self.draw_flow(canvas, &exposure.shades)?;
             self.draw_axes(canvas)?;
-            self.draw_colour_bar(canvas)?;
+            match self.colouring.blends_fluids {
+                true => self.draw_legend(canvas)?,
+                false => self.draw_colour_bar(canvas)?,
+            }
             annotate(self, canvas)
         })
     }
@@ -124,13 +146,11 @@ impl<'a> Page<'a> {
         text(canvas, &place, 22, HPos::Right, (WIDTH - MARGIN, 26))
     }
 
-    fn draw_flow(&self, canvas: &Canvas, values: &[Option<f64>]) -> Drawn {
-        let [low, high] = self.colouring.limits();
-        let mut pixels = Vec::with_capacity(3 * values.len());
+    fn draw_flow(&self, canvas: &Canvas, shades: &[Option<Shade>]) -> Drawn {
+        let mut pixels = Vec::with_capacity(3 * shades.len());
         // Neighbouring pixels mostly show the same element, whose colour is worked out once.
-        for stretch in values.chunk_by(|a, b| a == b) {
-            let share = stretch[0].map(|value| (value - low) / (high - low));
-            let fluid = share.map_or(EMPTY, |share| self.colouring.colour(share));
+        for stretch in shades.chunk_by(|a, b| a == b) {
+            let fluid = stretch[0].map_or(self.background, |shade| self.colouring.paint(shade));
             for &solid in &self.solid[pixels.len() / 3..][..stretch.len()] {
                 let RGBColor(red, green, blue) = if solid { SOLID } else { fluid };
                 pixels.extend([red, green, blue]);
@@ -213,6 +233,39 @@ impl<'a> Page<'a> {
             HPos::Center,
             (WIDTH / 2, bottom + 40),
         )
+    }
+
+    fn draw_legend(&self, canvas: &Canvas) -> Drawn {
+        const NAME_SIZE: u32 = 18;
+        const SWATCH: i32 = 22;
+        const BEFORE_NAME: i32 = SWATCH + 8;
+        const GAP: i32 = 36;
+        let room = (WIDTH - 2 * MARGIN) / self.case.fluids.len() as i32 - BEFORE_NAME - GAP;
+        let mut entries = Vec::new();
+        for fluid in &self.case.fluids {
+            let name = fit_text(canvas, &fluid.name, &font(NAME_SIZE), room as u32);
+            let width = canvas.estimate_text_size(&name, &font(NAME_SIZE))?.0 as i32;
+            entries.push((name, BEFORE_NAME + width + GAP));
+        }
+        let width = entries.iter().map(|(_, width)| width).sum::<i32>() - GAP;
+        let (mut left, middle) = ((WIDTH - width) / 2, self.frame[1].1 + 88);
+        for ((name, width), colour) in entries.into_iter().zip(FLUID_COLOURS) {
+            let corners = [
+                (left, middle - SWATCH / 2),
+                (left + SWATCH, middle + SWATCH / 2),
+            ];
+            canvas.draw(&Rectangle::new(corners, colour.filled()))?;
+            canvas.draw(&Rectangle::new(corners, INK))?;
+            text(
+                canvas,
+                &name,
+                NAME_SIZE,
+                HPos::Left,
+                (left + BEFORE_NAME, middle),
+            )?;
+            left += width;
+        }
+        Ok(())
     }
 }
 

@@ -1,10 +1,14 @@
 //! Which plane of the domain a picture shows, and which point each pixel stands for.
 
+use std::ops::Range;
+
 use crate::case::Domain;
 use crate::geometry::Vector;
 
 /// The domain is drawn as large as fits in this many pixels.
 const ROOM: [f64; 2] = [1080.0, 760.0];
+/// From this many pixels on, cells of unequal width would be noticed.
+const LARGE_CELL: f64 = 4.0;
 
 pub struct View {
     /// The axes that run across and up the picture.
@@ -20,9 +24,28 @@ pub struct View {
 
 impl View {
     pub fn new(domain: &Domain) -> Self {
+        Self::scaled(domain, |scale| scale)
+    }
+
+    /// Cuts through the centres of a layer of cells, and gives large cells a whole number of pixels.
+    pub fn of_lattice(domain: &Domain, spacing: f64) -> Self {
+        let mut view = Self::scaled(domain, |scale| match scale * spacing + 1e-6 {
+            pixels @ LARGE_CELL.. => pixels.floor() / spacing,
+            _ => scale,
+        });
+        let axis = view.depth_axis;
+        if axis < domain.dimensions {
+            let layers = ((domain.max[axis] - domain.min[axis]) / spacing).round();
+            view.corner[axis] = domain.min[axis] + ((layers / 2.0).floor() + 0.5) * spacing;
+        }
+        view
+    }
+
+    /// `adjust` takes the most pixels per metre that fit, and gives those to use.
+    fn scaled(domain: &Domain, adjust: impl Fn(f64) -> f64) -> Self {
         let extent = domain.max - domain.min;
         let (axes, depth_axis) = choose_axes(domain);
-        let scale = (ROOM[0] / extent[axes[0]]).min(ROOM[1] / extent[axes[1]]);
+        let scale = adjust((ROOM[0] / extent[axes[0]]).min(ROOM[1] / extent[axes[1]]));
         let size = axes.map(|axis| ((extent[axis] * scale).round() as usize).max(1));
         let mut pitch = [0, 1].map(|side| extent[axes[side]] / size[side] as f64);
         let mut corner = domain.min;
@@ -96,6 +119,36 @@ impl View {
             }
         }
     }
+
+    /// Calls `take` with each run of pixels that a cell in the plane covers, and the cell's index.
+    pub fn find_cells(
+        &self,
+        centres: &[Vector],
+        spacing: f64,
+        mut take: impl FnMut(Range<usize>, usize),
+    ) {
+        let counts =
+            [0, 1].map(|side| (self.size[side] as f64 * self.pitch[side].abs() / spacing).round());
+        for (index, centre) in centres.iter().enumerate() {
+            let depth = centre[self.depth_axis] - self.corner[self.depth_axis];
+            if depth.abs() > spacing / 2.0 || !centre.iter().all(|value| value.is_finite()) {
+                continue;
+            }
+            let [columns, rows] = [0, 1].map(|side| {
+                let width = self.size[side] as f64 / counts[side];
+                let cell = (self.offset(side, centre[self.axes[side]]) / width).floor();
+                // Neighbours work out their shared edge alike, so no pixel falls between them.
+                let edge = |cell: f64| ((cell * width).round() as usize).min(self.size[side]);
+                edge(cell)..edge(cell + 1.0)
+            });
+            for start in rows
+                .map(|row| row * self.size[0])
+                .filter(|_| !columns.is_empty())
+            {
+                take(start + columns.start..start + columns.end, index);
+            }
+        }
+    }
 }
 
 /// In 3D, looks along the thinnest horizontal axis, with gravity's axis upright.
@@ -121,6 +174,7 @@ fn choose_axes(domain: &Domain) -> ([usize; 2], usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::Lattice;
 
     fn view(gravity: Vector) -> View {
         View::new(&Domain {
@@ -164,6 +218,58 @@ mod tests {
             assert_eq!(
                 found,
                 within_reach.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            );
+        }
+    }
+
+    #[test]
+    fn the_cells_of_one_layer_cover_each_pixel_once() {
+        let spacing = 1e-4 / 3.0;
+        for counts in [
+            [7, 5, 0],
+            [1, 90, 0],
+            [333, 41, 0],
+            [2500, 7, 0],
+            [9, 8, 1],
+            [9, 8, 4],
+            [9, 3, 8],
+        ] {
+            let dimensions = if counts[2] == 0 { 2 } else { 3 };
+            let min = Vector::from_fn(|axis, _| if axis < dimensions { -0.7 } else { 0.0 });
+            let domain = Domain {
+                dimensions,
+                min,
+                max: min + Vector::from(counts.map(f64::from)) * spacing,
+                gravity: Vector::zeros(),
+                periodic: [false; 3],
+            };
+            let (view, lattice) = (
+                View::of_lattice(&domain, spacing),
+                Lattice::new(&domain, spacing, 0.0),
+            );
+            let centres: Vec<_> = (0..lattice.len())
+                .map(|index| lattice.centre(lattice.cell(index)))
+                .collect();
+            let (mut owners, mut areas) = (
+                vec![None; view.size[0] * view.size[1]],
+                vec![0; centres.len()],
+            );
+            view.find_cells(&centres, spacing, |pixels, cell| {
+                areas[cell] += pixels.len();
+                for owner in &mut owners[pixels] {
+                    assert_eq!(owner.replace(cell), None, "{counts:?}");
+                }
+            });
+            for (pixel, owner) in view.pixel_centres().zip(owners) {
+                assert!(
+                    (centres[owner.unwrap()] - pixel).amax() < 0.5001 * spacing,
+                    "{counts:?}"
+                );
+            }
+            areas.retain(|&area| area > 0);
+            assert!(
+                counts[0] > 100 || areas.iter().all(|&area| area == areas[0]),
+                "{counts:?}"
             );
         }
     }
