@@ -7,6 +7,8 @@ mod device;
 mod error;
 mod examples;
 mod geometry;
+mod lbm;
+mod methods;
 mod output;
 mod parallel;
 mod run;

@@ -26,10 +26,13 @@ typedef signed_fixed Mask __attribute__((vector_size(LANES * sizeof(real))));
 #define LIBM(name) __builtin_##name
 #endif
 
+#define UNROLLED _Pragma("GCC unroll 32")
+
 namespace nappe {
 
 inline real sqrt(real x) { return LIBM(sqrt)(x); }
 inline real log(real x) { return LIBM(log)(x); }
+inline real exp(real x) { return LIBM(exp)(x); }
 inline real pow(real x, real y) { return LIBM(pow)(x, y); }
 inline real min(real a, real b) { return a < b ? a : b; }
 inline real max(real a, real b) { return a > b ? a : b; }
@@ -70,6 +73,9 @@ inline Real max(Real a, real b) { return max(a, splat(b)); }
 inline Real log(Real x) {
     return each_lane([&](int lane) { return log(x[lane]); });
 }
+inline Real exp(Real x) {
+    return each_lane([&](int lane) { return exp(x[lane]); });
+}
 inline Real pow(Real x, real y) {
     return each_lane([&](int lane) { return pow(x[lane], y); });
 }
@@ -109,6 +115,39 @@ inline Real load(const real* from) { return load_lanes<Real>(from); }
 inline Fixed load(const fixed* from) { return load_lanes<Fixed>(from); }
 inline void store(real* to, Real x) { __builtin_memcpy(to, &x, sizeof x); }
 inline void store(fixed* to, Fixed x) { __builtin_memcpy(to, &x, sizeof x); }
+
+// Each lane reads from[indices[lane]] if that index is below the limit, and keeps its value if not.
+inline Real gather(const real* from, const int* indices, int limit, Real values) {
+#if defined(X86) && LANES == 16
+    const __m512i at = _mm512_loadu_si512(indices);
+    const __mmask16 wanted = _mm512_cmplt_epi32_mask(at, _mm512_set1_epi32(limit));
+    return _mm512_mask_i32gather_ps(values, wanted, at, from, sizeof(real));
+#elif defined(X86) && defined(__AVX2__) && LANES == 8
+    const __m256i at = load_lanes<__m256i>(indices);
+    const __m256i wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit), at);
+#if REAL_BITS == 32
+    return _mm256_mask_i32gather_ps(values, from, at, __m256(wanted), sizeof(real));
+#else
+    return _mm512_mask_i32gather_pd(values, _mm256_movemask_ps(__m256(wanted)), at, from, 8);
+#endif
+#else
+    return each_lane(
+        [&](int lane) { return indices[lane] < limit ? from[indices[lane]] : values[lane]; });
+#endif
+}
+
+// Each lane writes to[indices[lane]] if that index is below the limit, and otherwise[lane] if not.
+inline void scatter(real* to, const int* indices, int limit, real* otherwise, Real values) {
+#if defined(X86) && LANES == 16
+    const __m512i at = _mm512_loadu_si512(indices);
+    const __mmask16 wanted = _mm512_cmplt_epi32_mask(at, _mm512_set1_epi32(limit));
+    _mm512_mask_i32scatter_ps(to, wanted, at, values, sizeof(real));
+    _mm512_mask_storeu_ps(otherwise, __mmask16(~wanted), values);
+#else
+    for (int lane = 0; lane < LANES; ++lane)
+        *(indices[lane] < limit ? to + indices[lane] : otherwise + lane) = values[lane];
+#endif
+}
 
 inline unsigned float_bits(float x) { return load_lanes<unsigned>(&x); }
 

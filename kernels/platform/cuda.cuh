@@ -4,10 +4,13 @@ typedef real Real;
 typedef fixed Fixed;
 typedef bool Mask;
 
+#define UNROLLED _Pragma("unroll")
+
 namespace nappe {
 
 inline real sqrt(real x) { return ::sqrt(x); }
 inline real log(real x) { return ::log(x); }
+inline real exp(real x) { return ::exp(x); }
 inline real pow(real x, real y) { return ::pow(x, y); }
 inline real min(real a, real b) { return ::fmin(a, b); }
 inline real max(real a, real b) { return ::fmax(a, b); }
@@ -19,8 +22,16 @@ inline Real splat(real x) { return x; }
 inline unsigned lanes_below(Real a, real b) { return a < b; }
 inline real lane_of(Real x, int) { return x; }
 
+template <class Lanes, class T> inline Lanes load_lanes(const T* from) { return *from; }
 template <class T> inline T load(const T* from) { return *from; }
 template <class T> inline void store(T* to, T x) { *to = x; }
+
+inline Real gather(const real* from, const int* index, int limit, Real value) {
+    return *index < limit ? from[*index] : value;
+}
+inline void scatter(real* to, const int* index, int limit, real* otherwise, Real value) {
+    *(*index < limit ? to + *index : otherwise) = value;
+}
 
 inline unsigned float_bits(float x) { return __float_as_uint(x); }
 

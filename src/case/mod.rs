@@ -42,4 +42,17 @@ impl Case {
         let (source, tree) = Source::new(name, text, overrides)?;
         sections::read_case(&tree.into(), source)
     }
+
+    /// The error for an open boundary of which the spacing leaves no face.
+    pub fn shut_boundary(&self, entry: usize) -> InputError {
+        self.source.error_at(
+            &format!("boundary.{entry}"),
+            format!(
+                "the boundary `{}` opens no part of its side",
+                self.boundaries[entry].name
+            ),
+            "its shape must meet the side over at least a spacing, where no solid and no later \
+             boundary covers it",
+        )
+    }
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use super::{CaseArguments, say};
 use crate::error::{Error, Result};
+use crate::methods::Layout;
 use crate::output::draw_setup;
 use crate::parallel::Comm;
-use crate::sph;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +20,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let layout = sph::Layout::new(&case, Comm::alone())?;
+    let layout = Layout::new(&case, Comm::alone())?;
     say!(
         stdout,
         "{}: {} in {}D",
@@ -40,7 +40,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     if let Some(folder) = picture.parent() {
         fs::create_dir_all(folder).map_err(Error::file("create", folder))?;
     }
-    draw_setup(&case, &layout.snapshot(&case), &picture)?;
+    draw_setup(&case, &layout.snapshot(&case)?, &picture)?;
     say!(
         stdout,
         "The case is valid. Its set-up is drawn in {}",

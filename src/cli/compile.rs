@@ -3,7 +3,7 @@
 use super::{CaseArguments, say};
 use crate::device::{self, Backend, Cpu, OLDEST_TARGET, Simd, Target};
 use crate::error::{Error, Result};
-use crate::sph;
+use crate::methods::Layout;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,7 +26,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let layout = sph::Layout::outline(&case)?;
+    let outline = Layout::outline(&case)?;
     let (architecture, simd) = (arguments.gpu_architecture, Simd::from_environment()?);
     let choices = [
         (
@@ -56,7 +56,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         } else if arguments.backend != backend {
             continue;
         }
-        sph::compile(&case, &layout, &target)?;
+        outline.compile(&case, &target)?;
         say!(stdout, "Compiled for {machines}");
         compiled = true;
     }

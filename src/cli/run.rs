@@ -10,10 +10,10 @@ use crate::case::Case;
 use crate::checkpoint::{Checkpoint, Search};
 use crate::device::Device;
 use crate::error::{Error, Result};
+use crate::methods::{self, Layout};
 use crate::output::{Folder, Summary};
 use crate::parallel::Comm;
 use crate::run::{self, Alarm, Remains, Solver, parse_duration};
-use crate::sph;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -70,7 +70,7 @@ pub fn execute(arguments: &Arguments, comm: Comm, started: Instant) -> Result<()
         .unwrap_or_else(|| arguments.case.default_output(""));
     let plan = Plan::agree(comm, || Plan::make(arguments, &case, &out))?;
     let outcome = match plan.origin {
-        Origin::NothingToDo => format!("The run has already finished, at t = {} s.", case.end_time),
+        Origin::NothingToDo => "The run has already finished.".to_owned(),
         _ => {
             let work = || carry_out(plan, arguments, &case, &out, comm, alarm);
             let summary = arguments.machine.with_threads(comm, work)?;
@@ -187,7 +187,7 @@ fn carry_out(
         Origin::OtherRun(path) => {
             let donor_case = Checkpoint::open(path)?.case()?;
             let mut donor = restore("starting from", path, &donor_case, &device, comm)?;
-            let layout = sph::Layout::sampled(case, comm, donor.as_mut())?;
+            let layout = Layout::sampled(case, comm, donor.as_mut())?;
             drop(donor);
             start(case, layout, &device, comm)?
         }
@@ -195,7 +195,7 @@ fn carry_out(
             options.record = Checkpoint::open(path)?.record()?;
             restore("resuming from", path, case, &device, comm)?
         }
-        _ => start(case, sph::Layout::new(case, comm)?, &device, comm)?,
+        _ => start(case, Layout::new(case, comm)?, &device, comm)?,
     };
     // Only now, so that a run that cannot start removes no earlier result.
     let folder = match plan.folder {
@@ -209,7 +209,7 @@ fn carry_out(
 
 fn start<'a>(
     case: &'a Case,
-    layout: sph::Layout,
+    layout: Layout,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
@@ -218,7 +218,7 @@ fn start<'a>(
             say!(stderr, "{label}: {figure}");
         }
     }
-    sph::start(case, layout, device, comm)
+    layout.start(case, device, comm)
 }
 
 fn restore<'a>(
@@ -228,7 +228,7 @@ fn restore<'a>(
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let solver = sph::resume(case, device, comm, Checkpoint::open(path)?.state(comm)?)?;
+    let solver = methods::resume(case, device, comm, Checkpoint::open(path)?.state(comm)?)?;
     if comm.is_root() {
         let (path, time) = (path.display(), solver.progress().time);
         say!(stderr, "{purpose} {path}, at t = {time:.6} s");

@@ -7,10 +7,10 @@ use super::{CaseArguments, say};
 use crate::case::InputError;
 use crate::checkpoint::{Checkpoint, Search};
 use crate::error::{Error, Result};
+use crate::methods::Layout;
 use crate::output::Folder;
 use crate::run::{Remains, check_donor};
 use crate::slurm::{self, Job, Resources, Template, absolute_text};
-use crate::sph;
 
 const SCRIPT: &str = "nappe-job.sbatch";
 
@@ -63,7 +63,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         check_donor(&case, &Checkpoint::open(&Search::at(place)?.path)?.case()?)?;
     }
     let start_from = start_from.map(absolute_text).transpose()?;
-    for warning in sph::Layout::outline(&case)?.warnings() {
+    for warning in Layout::outline(&case)?.warnings() {
         say!(stderr, "warning: {warning}");
     }
 

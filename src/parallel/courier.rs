@@ -9,7 +9,8 @@ use crate::device::{
 };
 use crate::error::Result;
 
-const MOST_FIELDS: usize = 16;
+/// In one cargo.
+pub const MOST_FIELDS: usize = 16;
 
 kernel_struct! {
     struct Packing<R> {

@@ -8,7 +8,7 @@ mod partition;
 mod world;
 
 pub use comm::Comm;
-pub use courier::{Cargo, Courier, CourierKernels, Entries, Selection};
+pub use courier::{Cargo, Courier, CourierKernels, Entries, MOST_FIELDS, Selection};
 pub use partition::{Cell, CellGrid, Partition, Region};
 
 use crate::case::InputError;

@@ -38,6 +38,24 @@ impl Region {
             index * self.along(axis).len() + place(axis)
         })
     }
+
+    /// The inverse of `index`.
+    pub fn cell(&self, index: usize) -> Cell {
+        let [width, height] = [0, 1].map(|axis| self.along(axis).len());
+        let place = [
+            index % width,
+            index / width % height,
+            index / width / height,
+        ];
+        std::array::from_fn(|axis| self.low[axis] + place[axis] as i32)
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = Cell> {
+        let rows = self
+            .along(2)
+            .flat_map(move |z| self.along(1).map(move |y| (y, z)));
+        rows.flat_map(move |(y, z)| self.along(0).map(move |x| [x, y, z]))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -168,6 +186,12 @@ impl Partition {
         (0..self.0.len()).filter(borders).collect()
     }
 
+    /// Of a cell of the grid.
+    pub fn owner(&self, cell: Cell) -> usize {
+        let found = self.0.iter().position(|region| region.contains(cell));
+        found.unwrap_or_default()
+    }
+
     /// Deals elements out to their owners; those from lower ranks come first.
     pub fn distribute<T: Plain>(&self, comm: Comm, elements: Vec<T>, cells: &[Cell]) -> Vec<T> {
         if comm.size() == 1 {
@@ -178,11 +202,7 @@ impl Partition {
         for (element, &cell) in elements.into_iter().zip(cells) {
             // Neighbours in the list are mostly neighbours in space.
             if !self.0[owner].contains(cell) {
-                owner = self
-                    .0
-                    .iter()
-                    .position(|region| region.contains(cell))
-                    .unwrap_or(owner);
+                owner = self.owner(cell);
             }
             lists[owner].push(element);
         }

@@ -104,12 +104,7 @@ impl Layout {
         for (entry, boundary) in case.boundaries.iter().enumerate() {
             if matches!(boundary.condition, Condition::Open { .. }) && !self.openings.covers(entry)
             {
-                return Err(case.source.error_at(
-                    &format!("boundary.{entry}"),
-                    format!("the boundary `{}` opens no part of its side", boundary.name),
-                    "its shape must meet the side over at least a spacing, where no solid and no \
-                     later boundary covers it",
-                ));
+                return Err(case.shut_boundary(entry));
             }
         }
         let supplied = |time| {

@@ -15,10 +15,10 @@ use crate::case::{Case, InputError};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::examples::examples;
+use crate::methods::Layout;
 use crate::output::Folder;
 use crate::parallel::Comm;
 use crate::run::{self, Options, Snapshot};
-use crate::sph;
 
 static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/validation");
 
@@ -111,12 +111,7 @@ impl Entry {
         quick: bool,
     ) -> Result<BTreeMap<String, f64>> {
         let case = self.case(quick)?;
-        let mut solver = sph::start(
-            &case,
-            sph::Layout::new(&case, Comm::alone())?,
-            device,
-            Comm::alone(),
-        )?;
+        let mut solver = Layout::new(&case, Comm::alone())?.start(&case, device, Comm::alone())?;
         let path = folder.path().to_owned();
         let mut snapshots = Vec::new();
         let mut keep = |snapshot: &Snapshot| snapshots.push(snapshot.clone());
@@ -158,7 +153,7 @@ mod tests {
     fn every_entry_has_a_valid_case_and_a_bounded_check_in_both_tiers() {
         for entry in select(&[]).unwrap() {
             for quick in [false, true] {
-                sph::Layout::outline(&entry.case(quick).unwrap()).unwrap();
+                Layout::outline(&entry.case(quick).unwrap()).unwrap();
             }
             let bounded = |check: &Check| check.min.or(check.max).is_some() && !check.full_only;
             assert!(entry.plan.check.iter().any(bounded), "{}", entry.name);

@@ -1,0 +1,127 @@
+// Every closed link that does more than bounce back, from a list of the cells that have one. All
+// of them lie half way along the link.
+
+// Anti-bounce-back. The shear stress is passed on, or a parallel flow would bend at the boundary
+// (Ginzburg, Verhaeghe and d'Humieres 2008).
+inline real pressure_offset(int i, real compression, const Flow<real>& flow, real shear_rate) {
+    const Symmetric<real> flux = equilibrium_flux(flow);
+    real even =
+        compression + 4.5_r * along(i, flux) - 1.5_r * trace(flux) - 3 * trace(flow.capillary);
+    if (is_diagonal(i)) {
+        const int a = first_axis(i), b = second_axis(i);
+        const real stress = flow.moments.flux(a, b) - flux(a, b);
+        even += 9 * (1 - 0.5_r * shear_rate) * with_sign(first_sign(i) * second_sign(i), stress);
+    }
+    return 2 * weight(i) * even;
+}
+
+// Before the collision, while the cell's flow can still be read.
+inline void sense_boundaries(const Lbm& lbm, int item) {
+    BoundaryCell& edge = lbm.boundary_cells[item];
+    Populations<real> f;
+    UNROLLED for (int i = 0; i < DIRECTIONS; ++i) f[i] = arrival(lbm, edge.cell, i);
+    const Flow<real> flow = flow_of(lbm, edge.cell, f, vec{});
+    const real density = flow.mix.density;
+    const real shear_rate = rates_of(viscosity_of(lbm, flow.mix)).shear;
+
+    // An absorbing boundary resists quick changes of the flow as a long pipe would.
+    const vec surge = flow.velocity - vector(edge.slow_velocity);
+    const real impedance = sqrt(3 * density);
+    EACH_AXIS(axis) edge.slow_velocity[axis] += lbm.absorbing_rate * surge[axis];
+
+    for (int index = edge.first_link; index < edge.end_link; ++index) {
+        BoundaryLink& link = lbm.boundary_links[index];
+        const real value = lbm.settings[index].value;
+        const real projected = dot(vector(link.axis), link.kind == SLIDING ? flow.velocity : surge);
+        if (link.kind == PRESSURE)
+            link.offset =
+                pressure_offset(link.direction, value + impedance * projected, flow, shear_rate);
+        else
+            link.offset =
+                6 * weight(link.direction) * density * (link.kind == SLIDING ? projected : value);
+    }
+}
+
+// A flat slip wall hands a population on to the next cell along it.
+inline void swap_slots(const Lbm& lbm, int item) {
+    const Array<int, 2> pair = lbm.swaps[item];
+    const real first = lbm.populations[pair[0]];
+    lbm.populations[pair[0]] = lbm.populations[pair[1]];
+    lbm.populations[pair[1]] = first;
+}
+
+// What the passes over open links do, for a link that a slip wall has bent.
+inline void cross_mirror(const Lbm& lbm, int cell, const BoundaryLink& link,
+                         PerFluid<real>& gains) {
+    const int i = link.direction, sender = link.sender;
+    const auto sum_along = [&](real* field, int k) {
+        return along(i, read_vector<real>(lbm, field, k, cell)) +
+               along(link.sent_direction, read_vector<real>(lbm, field, k, sender));
+    };
+    real& f = slots(lbm, i)[cell];
+    EACH_SHARE(k) {
+        const real excess =
+            read<real>(lbm, lbm.shares, k, sender) - read<real>(lbm, lbm.shares, k, cell);
+        gains[k] += colour_gain(i, f, excess, sum_along(lbm.segregation, k));
+    }
+    if constexpr (DENSITY_JUMP) {
+        const real correction = jump_correction(i, read<real>(lbm, lbm.motion, DIMENSIONS, cell),
+                                                read<real>(lbm, lbm.motion, DIMENSIONS, sender),
+                                                sum_along(lbm.motion, 0));
+        f += correction;
+        slots(lbm, 0)[cell] -= correction;
+    }
+}
+
+// Fluid leaves as it is. What enters takes the same room, but is made of the boundary's fluids.
+inline void cross_face(const Lbm& lbm, int item, real mass, const Setting& setting,
+                       PerFluid<real>& gains) {
+    const int cell = lbm.boundary_cells[item].cell;
+    const Composition<real> mix = composition_at<real>(lbm, cell);
+    const real volume = mass * mix.volume_per_mass;
+    const bool enters = volume > 0;
+    EACH_FLUID(k) {
+        const real passed =
+            enters ? volume * setting.fractions[k] : -volume * fraction_of(lbm, mix, k);
+        lbm.tallies[(2 * item + !enters) * FLUIDS + k] +=
+            (long long)(passed * real(1LL << TALLY_BITS) + 0.5_r);
+    }
+    if (!enters)
+        return;
+    real density = 0;
+    EACH_FLUID(k) density += setting.fractions[k] * lbm.fluids[k].density;
+    EACH_SHARE(k) {
+        gains[k] +=
+            volume * (setting.fractions[k] * lbm.fluids[k].density - mix.shares[k] * density);
+    }
+    if constexpr (DENSITY_JUMP)
+        slots(lbm, 0)[cell] += volume * (density - mix.density);
+}
+
+// After the collision, when each closed link's slot holds what left along it.
+inline void apply_boundaries(const Lbm& lbm, int item) {
+    const BoundaryCell& edge = lbm.boundary_cells[item];
+    PerFluid<real> gains{};
+    real through_face = 0;
+    for (int index = edge.first_link; index < edge.end_link; ++index) {
+        const BoundaryLink& link = lbm.boundary_links[index];
+        if (link.kind == MIRROR) {
+            cross_mirror(lbm, edge.cell, link, gains);
+            continue;
+        }
+        real& f = slots(lbm, link.direction)[edge.cell];
+        const real change = link.kind == PRESSURE ? link.offset - 2 * f : link.offset;
+        f += change;
+        // At a corner or a stair, the links of a moving wall do not cancel.
+        if (link.kind == MOVING || link.kind == SLIDING)
+            slots(lbm, 0)[edge.cell] -= change;
+        else
+            through_face += change;
+        if (link.ends_face) {
+            cross_face(lbm, item, through_face, lbm.settings[index], gains);
+            through_face = 0;
+        }
+    }
+    if (lbm.gains)
+        EACH_SHARE(k) write(lbm, lbm.gains, k, edge.cell, gains[k]);
+}

@@ -1,0 +1,110 @@
+// Relaxation of the colour-blind populations, with the force of Guo, Zheng and Shi (2002).
+
+template <class T> struct Flow {
+    Composition<T> mix;
+    Moments<T> moments;
+    T compression;
+    VectorOf<T> force;
+    VectorOf<T> velocity;
+    Symmetric<T> capillary;
+};
+
+template <class T>
+inline Flow<T> flow_of(const Lbm& lbm, int cell, const Populations<T>& f, VectorOf<T> force) {
+    const Composition<T> mix = composition_at<T>(lbm, cell);
+    const Moments<T> moments = moments_of(f);
+    force += weight_of(lbm, mix);
+    const VectorOf<T> velocity = IMPOSED_FLOW
+                                     ? read_vector<T>(lbm, lbm.imposed, 0, cell)
+                                     : mix.volume_per_mass * (moments.momentum + 0.5_r * force);
+    return {mix,   moments,  compression_of(mix, f[0], moments.moving),
+            force, velocity, capillary_flux<T>(lbm, cell)};
+}
+
+inline Vec tension_force(const Lbm& lbm, const Cells& cells) {
+    return CONTINUUM_FORCE && !IMPOSED_FLOW ? continuum_force(lbm, cells) : Vec{};
+}
+
+template <class T> struct Rates {
+    T shear;
+    // Of the bulk stress and the fourth moments.
+    T even;
+    // Of the third moments.
+    T odd;
+};
+
+// With this product of the even and odd relaxation times, each less a half, walls lie exactly half
+// way along their links whatever the viscosity (Ginzburg and d'Humieres 2003).
+constexpr real MAGIC_PRODUCT = 3 / 16.0_r;
+// Below this time the other moments keep their rates, so that they stay damped.
+constexpr real LEAST_EVEN_TIME = 0.125_r;
+constexpr real LEAST_ODD_PARTNER = 0.125_r;
+
+template <class T> inline Rates<T> rates_of(T viscosity) {
+    const T time = 3 * viscosity, shear = 1 / (time + 0.5_r);
+    if constexpr (!MRT)
+        return {shear, shear, shear};
+    const T held = max(time, LEAST_ODD_PARTNER);
+    return {shear, min(shear, 1 / (LEAST_EVEN_TIME + 0.5_r)),
+            held / (MAGIC_PRODUCT + 0.5_r * held)};
+}
+
+template <class T> inline T trace(const Symmetric<T>& m) {
+    T sum = m(0, 0);
+    for (int axis = 1; axis < DIMENSIONS; ++axis)
+        sum += m(axis, axis);
+    return sum;
+}
+
+// The momentum flux at equilibrium, but for a multiple of the identity.
+template <class T> inline Symmetric<T> equilibrium_flux(const Flow<T>& flow) {
+    Symmetric<T> flux = flow.capillary;
+    flux.add_outer(flow.mix.density * flow.velocity, flow.velocity);
+    return flux;
+}
+
+// The even parts move towards w (scalar + 9/2 c c : tensor) and the odd parts towards 3 w c .
+// vector, so no matrix of moments is needed. The rest population takes what keeps the mass.
+inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flow,
+                               const Rates<Real>& rates, const Vec& momentum) {
+    const Vec &u = flow.velocity, &force = flow.force;
+    const Symmetric<Real> flux = equilibrium_flux(flow);
+    Symmetric<Real> tensor, stress;
+    EACH_AXIS(a) for (int b = 0; b <= a; ++b) {
+        const Real work = u[a] * force[b] + u[b] * force[a];
+        stress(a, b) = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * work;
+        tensor(a, b) = rates.even * flux(a, b) + (1 - 0.5_r * rates.even) * work;
+    }
+    if constexpr (MRT) {
+        const Real mean = trace(stress) * (1.0_r / DIMENSIONS);
+        EACH_AXIS(a) for (int b = 0; b <= a; ++b) {
+            tensor(a, b) +=
+                (rates.even - rates.shear) * (a == b ? stress(a, b) - mean : stress(a, b));
+        }
+    }
+    Real scalar = rates.even * flow.compression - 1.5_r * trace(tensor);
+    if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
+        scalar -= 3 * rates.even * trace(flow.capillary);
+    const Vec vector = rates.odd * momentum + force;
+
+    Populations<Real> after;
+    const Real kept_even = 0.5_r - 0.5_r * rates.even, kept_odd = 0.5_r - 0.5_r * rates.odd;
+    Real moving{};
+    EACH_LINK_PAIR(i) {
+        const Real even =
+            kept_even * (f[i] + f[i + 1]) + weight(i) * (scalar + 4.5_r * along(i, tensor));
+        const Real odd = kept_odd * (f[i] - f[i + 1]) + 3 * weight(i) * along(i, vector);
+        after[i] = even + odd;
+        after[i + 1] = even - odd;
+        moving += even;
+    }
+    after[0] = f[0] + (flow.moments.moving - 2 * moving);
+    return after;
+}
+
+// With the same mass.
+inline Populations<Real> equilibrium(const Populations<Real>& f, Flow<Real> flow,
+                                     const Vec& momentum) {
+    flow.force = Vec{};
+    return relax(f, flow, {splat(1), splat(1), splat(1)}, momentum);
+}

@@ -1,0 +1,137 @@
+// Where cells find their neighbours, and how populations stream in place.
+//
+// Only fluid cells are stored. Arrays hold the rank's own cells, then copies of other ranks' cells,
+// then ghosts in the walls. A link is open if it leads to an own cell, and closed otherwise.
+//
+// Streaming follows the AA pattern (Bailey et al. 2009): a cell writes the population that leaves
+// along a link to where it read the one that arrived. That place is its own slot on even steps, and
+// the neighbour's on odd ones. For a closed link it is always its own, which is bounce-back; every
+// other boundary, and MPI, changes those slots between steps.
+
+// The cells of one item, a lane each.
+struct Cells {
+    int first;
+    int lane;
+    const int* links;
+};
+
+inline Cells cells_at(const Lbm& lbm, int cell) {
+    return {cell, cell % CLUSTER, lbm.links + cell / CLUSTER * (DIRECTIONS - 1)};
+}
+
+inline Cells cells_of(const Lbm& lbm, int item) {
+    constexpr int ITEMS = CLUSTER / LANES;
+    const int turn = lbm.first_cluster + item / ITEMS;
+    return cells_at(lbm, (lbm.order ? lbm.order[turn] : turn) * CLUSTER + item % ITEMS * LANES);
+}
+
+// The cells that direction i arrives from: consecutive ones of one kind from `first` on, unless
+// that is negative and they are listed.
+struct Upstream {
+    int first;
+    const int* list;
+};
+
+inline Upstream upstream(const Lbm& lbm, const Cells& cells, int i) {
+    const int entry = cells.links[i - 1];
+    if (entry >= 0)
+        return {entry + cells.lane, nullptr};
+    return {entry, lbm.link_lists + (long long)~entry * CLUSTER + cells.lane};
+}
+
+inline real* component(const Lbm& lbm, real* field, int k) {
+    return field + (long long)k * lbm.stride;
+}
+
+// T is `Real` for an item's cells, or `real` for one cell.
+template <class T> inline T read(const Lbm& lbm, real* field, int k, int cell) {
+    return load_lanes<T>(component(lbm, field, k) + cell);
+}
+template <class T> inline VectorOf<T> read_vector(const Lbm& lbm, real* field, int k, int cell) {
+    return make_vector([&](int axis) { return read<T>(lbm, field, k * DIMENSIONS + axis, cell); });
+}
+
+template <class T> inline void write(const Lbm& lbm, real* field, int k, int cell, T x) {
+    if constexpr (sizeof(T) == sizeof(real))
+        component(lbm, field, k)[cell] = x;
+    else
+        store(component(lbm, field, k) + cell, x);
+}
+template <class T>
+inline void write_vector(const Lbm& lbm, real* field, int k, int cell, const VectorOf<T>& v) {
+    EACH_AXIS(axis) write(lbm, field, k * DIMENSIONS + axis, cell, v[axis]);
+}
+
+inline Real read_below(const real* values, const Upstream& from, int limit, Real otherwise) {
+    if (__builtin_expect(from.first < 0, false))
+        return gather(values, from.list, limit, otherwise);
+    return from.first < limit ? load(values + from.first) : otherwise;
+}
+
+// Of fluid cells; where there is a wall, `otherwise`.
+inline Real read_fluid(const Lbm& lbm, real* field, int k, const Upstream& from, Real otherwise) {
+    return read_below(component(lbm, field, k), from, lbm.first_ghost, otherwise);
+}
+
+// Of a field that ghosts have too.
+inline Real read_any(const Lbm& lbm, real* field, int k, const Upstream& from) {
+    if (__builtin_expect(from.first < 0, false))
+        return gather(component(lbm, field, k), from.list, lbm.stride, Real{});
+    return load(component(lbm, field, k) + from.first);
+}
+
+inline real* slots(const Lbm& lbm, int i) {
+    return lbm.populations + (long long)i * lbm.slot_stride;
+}
+
+inline Populations<Real> arrivals(const Lbm& lbm, const Cells& cells) {
+    Populations<Real> f;
+    f[0] = load(slots(lbm, 0) + cells.first);
+    if (!lbm.odd_step) {
+        EACH_LINK(i) f[i] = load(slots(lbm, i) + cells.first);
+        return f;
+    }
+    EACH_LINK(i) {
+        const Upstream from = upstream(lbm, cells, i);
+        const real *own = slots(lbm, i) + cells.first, *others = slots(lbm, opposite(i));
+        if (__builtin_expect(from.first < 0, false))
+            f[i] = gather(others, from.list, lbm.owned, load(own));
+        else
+            f[i] = load(from.first < lbm.owned ? others + from.first : own);
+    }
+    return f;
+}
+
+inline void replace_arrivals(const Lbm& lbm, const Cells& cells, const Populations<Real>& f) {
+    store(slots(lbm, 0) + cells.first, f[0]);
+    if (!lbm.odd_step) {
+        EACH_LINK(i) store(slots(lbm, i) + cells.first, f[i]);
+        return;
+    }
+    EACH_LINK(i) {
+        const Upstream from = upstream(lbm, cells, i);
+        real *own = slots(lbm, i) + cells.first, *others = slots(lbm, opposite(i));
+        if (__builtin_expect(from.first < 0, false))
+            scatter(others, from.list, lbm.owned, own, f[i]);
+        else
+            store(from.first < lbm.owned ? others + from.first : own, f[i]);
+    }
+}
+
+inline void stream(const Lbm& lbm, const Cells& cells, const Populations<Real>& leaving) {
+    Populations<Real> reversed;
+    reversed[0] = leaving[0];
+    EACH_LINK(i) reversed[i] = leaving[opposite(i)];
+    replace_arrivals(lbm, cells, reversed);
+}
+
+// Where one cell's arrival is kept.
+inline real& arrival(const Lbm& lbm, int cell, int i) {
+    if (i > 0 && lbm.odd_step) {
+        const Upstream from = upstream(lbm, cells_at(lbm, cell), i);
+        const int other = from.first < 0 ? *from.list : from.first;
+        if (other < lbm.owned)
+            return slots(lbm, opposite(i))[other];
+    }
+    return slots(lbm, i)[cell];
+}

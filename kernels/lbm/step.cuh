@@ -1,0 +1,90 @@
+// The passes over all cells.
+
+// Notes the first cell whose fluid outruns the lattice or is no number.
+inline void watch_speed(const Lbm& lbm, const Cells& cells, const Vec& velocity) {
+    const unsigned sane = lanes_below(dot(velocity, velocity), 1);
+    if (__builtin_expect(sane != (1u << LANES) - 1, false) &&
+        atomic_add(&lbm.report->failures, 1u) == 0) {
+        int lane = 0;
+        while (sane >> lane & 1)
+            ++lane;
+        lbm.report->failed_cell = cells.first + lane;
+        lbm.report->failed_step = lbm.step;
+    }
+}
+
+inline void collide(const Lbm& lbm, int item) {
+    const Cells cells = cells_of(lbm, item);
+    const Vec force = tension_force(lbm, cells);
+    const Populations<Real> f = arrivals(lbm, cells);
+    const Flow<Real> flow = flow_of(lbm, cells.first, f, force);
+    stream(lbm, cells,
+           IMPOSED_FLOW
+               ? equilibrium(f, flow, flow.mix.density * flow.velocity)
+               : relax(f, flow, rates_of(viscosity_of(lbm, flow.mix)), flow.moments.momentum));
+    write_segregation(lbm, cells.first, flow.mix, flow.compression);
+    write_motion(lbm, cells.first, flow.mix.density, flow.velocity);
+    watch_speed(lbm, cells, flow.velocity);
+}
+
+inline void recolour(const Lbm& lbm, int item) {
+    const Cells cells = cells_of(lbm, item);
+    Populations<Real> f = arrivals(lbm, cells);
+    const Real per_mass = 1 / (1 + (f[0] + moments_of(f).moving));
+    PerFluid<Real> shares{};
+    EACH_SHARE(k) {
+        const Real share = read<Real>(lbm, lbm.shares, k, cells.first);
+        const Vec own = read_vector<Real>(lbm, lbm.segregation, k, cells.first);
+        // Two sums halve the chain of additions.
+        Real gains[2] = {lbm.gains ? read<Real>(lbm, lbm.gains, k, cells.first) : Real{}, Real{}};
+        EACH_LINK(i) {
+            const Upstream from = upstream(lbm, cells, i);
+            const Real segregation = project(i, [&](int axis) {
+                return own[axis] +
+                       read_fluid(lbm, lbm.segregation, k * DIMENSIONS + axis, from, -own[axis]);
+            });
+            const Real excess = read_fluid(lbm, lbm.shares, k, from, share) - share;
+            gains[i % 2] += colour_gain(i, f[i], excess, segregation);
+        }
+        shares[k] = share + (gains[0] + gains[1]) * per_mass;
+        write(lbm, lbm.next_shares, k, cells.first, shares[k]);
+    }
+    write_fractions(lbm, cells.first, composition_of(lbm, shares));
+    if constexpr (DENSITY_JUMP && !IMPOSED_FLOW) {
+        correct_for_jump(lbm, cells, f);
+        replace_arrivals(lbm, cells, f);
+    }
+}
+
+// Stands in for the collision while the interfaces relax before the start. The populations are
+// all zero then, and the fluids all of one density.
+inline void hold_still(const Lbm& lbm, int item) {
+    const int cell = cells_of(lbm, item).first;
+    write_segregation(lbm, cell, composition_at<Real>(lbm, cell), Real{});
+    write_motion(lbm, cell, splat(1), Vec{});
+}
+
+inline void give_fluids_weight(const Lbm& lbm, int item) {
+    const int cell = cells_of(lbm, item).first;
+    const PerFluid<Real> fractions = composition_at<Real>(lbm, cell).shares;
+    Real density{};
+    EACH_FLUID(k) density += fractions[k] * lbm.fluids[k].density;
+    EACH_SHARE(k) write(lbm, lbm.shares, k, cell, fractions[k] * lbm.fluids[k].density / density);
+}
+
+inline void find_fractions(const Lbm& lbm, int item) {
+    const int cell = cells_of(lbm, item).first;
+    write_fractions(lbm, cell, composition_at<Real>(lbm, cell));
+}
+
+// The first slots hold the compression and the velocity.
+inline void start_flow(const Lbm& lbm, int item) {
+    const Cells cells = cells_of(lbm, item);
+    Populations<Real> f{};
+    Flow<Real> flow = flow_of(lbm, cells.first, f, tension_force(lbm, cells));
+    flow.compression = load(slots(lbm, 0) + cells.first);
+    EACH_AXIS(axis) flow.velocity[axis] = load(slots(lbm, axis + 1) + cells.first);
+    f[0] = flow.mix.density - 1 + flow.mix.density * flow.compression;
+    const Vec momentum = flow.mix.density * flow.velocity - 0.5_r * flow.force;
+    replace_arrivals(lbm, cells, equilibrium(f, flow, momentum));
+}

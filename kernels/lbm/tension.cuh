@@ -1,0 +1,59 @@
+// Interfaces and their tension.
+
+// For each pair of fluids k < l, the normal into k and the area per volume, from the isotropic
+// gradient of the fractions (Leclaire et al. 2014, eq. 19). His mass shares would put the tension
+// on the light side of the interface.
+inline void find_normals(const Lbm& lbm, int item) {
+    const Cells cells = cells_of(lbm, item);
+    PerFluid<Vec> gradients{};
+    EACH_LINK_PAIR(i) {
+        const Upstream behind = upstream(lbm, cells, i), ahead = upstream(lbm, cells, i + 1);
+        EACH_SHARE(k) {
+            const Real rise =
+                read_any(lbm, lbm.fractions, k, ahead) - read_any(lbm, lbm.fractions, k, behind);
+            add_along(i, gradients[k + 1], 3 * weight(i) * rise);
+        }
+    }
+    EACH_SHARE(k) gradients[0] -= gradients[k + 1];
+
+    const PerFluid<Real> fractions = fractions_at<Real>(lbm, cells.first);
+    EACH_PAIR(k, l) {
+        const Vec gradient =
+            FLUIDS == 2 ? gradients[0] : fractions[l] * gradients[k] - fractions[k] * gradients[l];
+        const Vec normal = direction(gradient);
+        write_vector(lbm, lbm.normals, pair_of(k, l), cells.first, normal);
+        write(lbm, lbm.areas, pair_of(k, l), cells.first, dot(normal, gradient));
+    }
+}
+
+// Tension times curvature, along the normal (Lishchuk et al. 2003).
+inline Vec continuum_force(const Lbm& lbm, const Cells& cells) {
+    Vec force{};
+    UNROLLED for (int pair = 0; pair < PAIRS; ++pair) {
+        Real curvature{};
+        EACH_LINK(i) {
+            const Upstream from = upstream(lbm, cells, i);
+            curvature += 3 * weight(i) * project(i, [&](int axis) {
+                             return read_any(lbm, lbm.normals, pair * DIMENSIONS + axis, from);
+                         });
+        }
+        const Real area = read<Real>(lbm, lbm.areas, pair, cells.first);
+        force += (lbm.tensions[pair] * curvature * area) *
+                 read_vector<Real>(lbm, lbm.normals, pair, cells.first);
+    }
+    return force;
+}
+
+// The sum of tension x area x n n. Less its trace, it is the momentum flux that the perturbation of
+// Reis and Phillips (2007) adds to the equilibrium.
+template <class T> inline Symmetric<T> capillary_flux(const Lbm& lbm, int cell) {
+    Symmetric<T> flux{};
+    if constexpr (!CONTINUUM_FORCE) {
+        UNROLLED for (int pair = 0; pair < PAIRS; ++pair) {
+            const VectorOf<T> normal = read_vector<T>(lbm, lbm.normals, pair, cell);
+            flux.add_outer((lbm.tensions[pair] * read<T>(lbm, lbm.areas, pair, cell)) * normal,
+                           normal);
+        }
+    }
+    return flux;
+}

@@ -1,0 +1,82 @@
+// D2Q9 and D3Q19. Direction 0 is rest; then come the axes and the diagonals of each plane, every
+// odd direction followed by its opposite.
+
+constexpr int DIRECTIONS = DIMENSIONS == 2 ? 9 : 19;
+
+#define EACH_LINK(i) UNROLLED for (int i = 1; i < DIRECTIONS; ++i)
+#define EACH_LINK_PAIR(i) UNROLLED for (int i = 1; i < DIRECTIONS; i += 2)
+
+constexpr int opposite(int i) { return i % 2 ? i + 1 : i - 1; }
+constexpr bool is_diagonal(int i) { return i > 2 * DIMENSIONS; }
+constexpr int place_among_diagonals(int i) { return i - 2 * DIMENSIONS - 1; }
+
+constexpr int first_axis(int i) {
+    return is_diagonal(i) ? place_among_diagonals(i) / 8 : (i - 1) / 2;
+}
+constexpr int second_axis(int i) { return DIMENSIONS == 2 || place_among_diagonals(i) < 4 ? 1 : 2; }
+constexpr int first_sign(int i) { return i % 2 ? 1 : -1; }
+constexpr int second_sign(int i) {
+    return place_among_diagonals(i) % 4 < 2 ? first_sign(i) : -first_sign(i);
+}
+
+constexpr real weight(int i) {
+    return is_diagonal(i) ? 1 / 36.0_r : (DIMENSIONS == 2 ? 1 / 9.0_r : 1 / 18.0_r);
+}
+
+template <class T> inline T with_sign(int sign, T x) { return sign > 0 ? x : -x; }
+
+// c_i . v, from a function that gives the components of v, of which at most two are asked for.
+template <class F> inline auto project(int i, F component) {
+    const auto first = with_sign(first_sign(i), component(first_axis(i)));
+    return is_diagonal(i) ? first + with_sign(second_sign(i), component(second_axis(i))) : first;
+}
+
+// c_i . v
+template <class T> inline T along(int i, const VectorOf<T>& v) {
+    return project(i, [&](int axis) { return v[axis]; });
+}
+
+// c_i c_i : m
+template <class T> inline T along(int i, const Symmetric<T>& m) {
+    const int a = first_axis(i), b = second_axis(i);
+    return is_diagonal(i)
+               ? m(a, a) + m(b, b) + with_sign(first_sign(i) * second_sign(i), 2 * m(a, b))
+               : m(a, a);
+}
+
+// v += c_i x
+template <class T> inline void add_along(int i, VectorOf<T>& v, T x) {
+    v[first_axis(i)] += with_sign(first_sign(i), x);
+    if (is_diagonal(i))
+        v[second_axis(i)] += with_sign(second_sign(i), x);
+}
+
+// m += c_i c_i x
+template <class T> inline void add_along(int i, Symmetric<T>& m, T x) {
+    const int a = first_axis(i), b = second_axis(i);
+    m(a, a) += x;
+    if (is_diagonal(i)) {
+        m(b, b) += x;
+        m(a, b) += with_sign(first_sign(i) * second_sign(i), x);
+    }
+}
+
+// Populations are stored less their weight, which is their value in the lightest fluid at rest.
+template <class T> using Populations = Array<T, DIRECTIONS>;
+
+template <class T> struct Moments {
+    // The sum of the moving populations.
+    T moving;
+    VectorOf<T> momentum;
+    Symmetric<T> flux;
+};
+
+template <class T> inline Moments<T> moments_of(const Populations<T>& f) {
+    Moments<T> sums{};
+    EACH_LINK_PAIR(i) {
+        sums.moving += f[i] + f[i + 1];
+        add_along(i, sums.momentum, f[i] - f[i + 1]);
+        add_along(i, sums.flux, f[i] + f[i + 1]);
+    }
+    return sums;
+}

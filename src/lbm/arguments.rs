@@ -1,0 +1,142 @@
+//! What the lattice kernels are given, all in lattice units.
+
+use crate::case::MOST_FLUIDS;
+use crate::device::{Ptr, kernel_struct};
+
+pub const MOST_PAIRS: usize = MOST_FLUIDS * (MOST_FLUIDS - 1) / 2;
+/// The most fluid cells that a ghost takes its values from.
+pub const GHOST_SOURCES: usize = 4;
+/// Volumes through open boundaries are counted in whole numbers, so that their sum does not depend
+/// on the ranks. This many bits lie behind the point.
+pub const TALLY_BITS: i32 = 38;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LinkKind {
+    /// A no-slip wall with a velocity.
+    Moving,
+    /// A flat slip wall, which reflects.
+    Mirror,
+    /// A stair of a slip wall, which moves with the fluid beside it.
+    Sliding,
+    Velocity,
+    Pressure,
+}
+
+kernel_struct! {
+    struct Species<R> {
+        density: R,
+        volume_per_mass: R,
+        /// Kinematic.
+        viscosity: R,
+        /// Its inverse.
+        fluidity: R,
+    }
+
+    /// A cell behind a wall or an open side, as the stencils of its neighbours see it.
+    struct Ghost<R> {
+        cells: [i32; GHOST_SOURCES],
+        weights: [R; GHOST_SOURCES],
+        /// Into the fluid.
+        normal: [R; 3],
+        /// Behind the mean of its sources, along the normal.
+        depth: R,
+        count: i32,
+        /// Negative where there is no contact angle.
+        surface: i32,
+    }
+
+    struct WallCell<R> {
+        normal: [R; 3],
+        cell: i32,
+        surface: i32,
+    }
+
+    struct BoundaryCell<R> {
+        /// A running mean, from which an absorbing boundary tells surges.
+        slow_velocity: [R; 3],
+        cell: i32,
+        first_link: i32,
+        end_link: i32,
+    }
+
+    struct BoundaryLink<R> {
+        /// Sliding: the direction's part along the wall. Absorbing: the outward normal.
+        axis: [R; 3],
+        /// Found before the collision and applied after it.
+        offset: R,
+        /// Of a mirror: who sent the population, and which way.
+        sender: i32,
+        sent_direction: u8,
+        /// Of the arrival.
+        direction: u8,
+        kind: u8,
+        /// The cell's last link through one open side.
+        ends_face: u8,
+    }
+
+    /// What the case prescribes on a link.
+    struct Setting<R> {
+        /// The velocity along the link, or the compression.
+        value: R,
+        fractions: [R; MOST_FLUIDS],
+    }
+
+    struct Report {
+        /// The bits of an f32, as is the compression.
+        top_speed: u32,
+        top_compression: u32,
+        failures: u32,
+        failed_cell: i32,
+        failed_step: i32,
+    }
+
+    struct Lbm<R> {
+        populations: Ptr<R>,
+        shares: Ptr<R>,
+        next_shares: Ptr<R>,
+        fractions: Ptr<R>,
+        normals: Ptr<R>,
+        areas: Ptr<R>,
+        segregation: Ptr<R>,
+        /// Momentum and density at the last collision.
+        motion: Ptr<R>,
+        /// Of each fluid, from boundaries; null if none can bring any.
+        gains: Ptr<R>,
+        imposed: Ptr<R>,
+        scratch: Ptr<R>,
+        /// For each cluster and direction: the first upstream cell, or the complement of a row of
+        /// `link_lists`.
+        links: Ptr<i32>,
+        link_lists: Ptr<i32>,
+        /// The clusters to work on; null for all in turn.
+        order: Ptr<i32>,
+        ghosts: Ptr<Ghost<R>>,
+        wall_cells: Ptr<WallCell<R>>,
+        cosines: Ptr<R>,
+        boundary_cells: Ptr<BoundaryCell<R>>,
+        boundary_links: Ptr<BoundaryLink<R>>,
+        settings: Ptr<Setting<R>>,
+        swaps: Ptr<[i32; 2]>,
+        tallies: Ptr<u64>,
+        report: Ptr<Report>,
+        fluids: [Species<R>; MOST_FLUIDS],
+        tensions: [R; MOST_PAIRS],
+        gravity: [R; 3],
+        /// The gradient of the reference pressure.
+        lift: [R; 3],
+        sharpness: R,
+        absorbing_rate: R,
+        cell_count: i32,
+        /// The cell count, rounded up to whole clusters.
+        owned: i32,
+        first_ghost: i32,
+        stride: i32,
+        slot_stride: i32,
+        scratch_stride: i32,
+        first_cluster: i32,
+        odd_step: i32,
+        /// Since the last report.
+        step: i32,
+        direction: i32,
+    }
+}

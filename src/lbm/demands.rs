@@ -1,0 +1,230 @@
+//! The speeds and pressures that a case is likely to reach, from a sample of points. Neither the
+//! spacing, the ranks nor the end time plays a part.
+
+use super::gauge::{boundary_pressure, highest_corner};
+use crate::case::{Case, Condition, Drive, Formulas, InputError, fill_at};
+use crate::geometry::{Vector, solid_at};
+
+const SAMPLES: usize = 4096;
+const FACE_SAMPLES: usize = 256;
+/// The peak of a developed channel flow over the mean that enters it.
+const PEAK_OVER_MEAN: f64 = 1.5;
+
+pub struct Demands {
+    pub speed: f64,
+    /// The range of the pressure, less the weight of a fluid of the mean density.
+    pub pressure_range: f64,
+    pub mean_density: f64,
+    /// The narrowest extent that walls bound, or else the narrowest.
+    pub width: f64,
+}
+
+/// When boundaries are looked at.
+fn sample_times(changing: bool) -> impl Iterator<Item = f64> {
+    let later = (0..if changing { 64 } else { 0 }).map(|i| 1e4 * 0.7_f64.powi(i));
+    std::iter::once(0.0).chain(later)
+}
+
+/// Roberts's sequence, which spreads any number of points evenly.
+fn sample_point(case: &Case, index: usize) -> Vector {
+    let strides = [0.819_172_513_396, 0.671_043_606_704, 0.549_700_477_902];
+    let shares = Vector::from(strides.map(|stride| (0.5 + stride * index as f64).fract()));
+    case.domain.min + (case.domain.max - case.domain.min).component_mul(&shares)
+}
+
+/// Of the domain's volume.
+pub fn fluid_share(case: &Case) -> f64 {
+    let is_free = |&index: &usize| solid_at(case, &sample_point(case, index)).is_none();
+    (0..SAMPLES).filter(is_free).count() as f64 / SAMPLES as f64
+}
+
+#[derive(Clone, Copy)]
+struct Range(f64, f64);
+
+impl Range {
+    const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
+
+    fn add(&mut self, value: f64) {
+        *self = Self(self.0.min(value), self.1.max(value));
+    }
+
+    fn width(self) -> f64 {
+        (self.1 - self.0).max(0.0)
+    }
+}
+
+/// What the fills, walls and open sides prescribe.
+struct Prescribed {
+    speed: f64,
+    /// Of the fluid that inlets drive through the domain.
+    through_speed: f64,
+    pressures: Range,
+    mean_density: f64,
+}
+
+impl Prescribed {
+    fn in_fills(case: &Case) -> Result<Self, InputError> {
+        let (mut speed, mut mass, mut count) = (0.0_f64, 0.0, 0.0);
+        let mut pressures = Vec::new();
+        let at = |table, entry, point| Formulas {
+            case,
+            table,
+            entry,
+            point,
+            time: 0.0,
+        };
+        for point in (0..SAMPLES).map(|index| sample_point(case, index)) {
+            if let Some(velocity) = &case.lattice.velocity {
+                let parts = velocity.each_ref().map(|part| part.eval(&point, 0.0));
+                speed = speed.max(Vector::from(parts).norm());
+            }
+            if let Some(entry) = solid_at(case, &point) {
+                let velocity = &case.solids[entry].wall.velocity;
+                for time in sample_times(velocity.iter().any(|part| part.depends_on_time())) {
+                    let parts = velocity.each_ref().map(|part| part.eval(&point, time));
+                    speed = speed.max(Vector::from(parts).norm());
+                }
+            } else if let Some(entry) = fill_at(case, &point) {
+                let (fill, formulas) = (&case.fills[entry], at("fill", entry, point));
+                speed = speed.max(formulas.velocity(&fill.velocity)?.norm());
+                let parts = case.fluids.iter().zip(formulas.fractions(&fill.fractions)?);
+                mass += parts.map(|(fluid, part)| fluid.density * part).sum::<f64>();
+                count += 1.0;
+                if let Some(pressure) = &fill.pressure {
+                    pressures.push((point, formulas.number("pressure", pressure)?));
+                }
+            }
+        }
+        // The sample may miss a small shape.
+        let velocities = case.fills.iter().map(|fill| &fill.velocity);
+        for velocity in velocities.chain(case.solids.iter().map(|solid| &solid.wall.velocity)) {
+            let parts = velocity
+                .each_ref()
+                .map(|part| part.as_constant().unwrap_or(0.0));
+            speed = speed.max(Vector::from(parts).norm());
+        }
+        let first = case.fluids[0].density;
+        let uniform = count == 0.0 || case.fluids.iter().all(|fluid| fluid.density == first);
+        let mut this = Self {
+            speed,
+            through_speed: 0.0,
+            pressures: Range::EMPTY,
+            mean_density: if uniform { first } else { mass / count },
+        };
+        for (point, pressure) in pressures {
+            this.note_pressure(case, &point, pressure);
+        }
+        Ok(this)
+    }
+
+    fn note_pressure(&mut self, case: &Case, point: &Vector, pressure: f64) {
+        let fall = case
+            .domain
+            .balanced_gravity()
+            .dot(&(point - highest_corner(case)));
+        self.pressures.add(pressure - self.mean_density * fall);
+    }
+
+    /// Formulas that fail are passed over here, and reported where the lattice meets them.
+    fn note_boundary(&mut self, case: &Case, entry: usize, changing: bool) {
+        let (boundary, domain) = (&case.boundaries[entry], &case.domain);
+        let side = boundary.side;
+        let on_side = (0..FACE_SAMPLES).map(|index| {
+            let mut point = sample_point(case, index);
+            point[side.axis] = if side.upper { domain.max } else { domain.min }[side.axis];
+            point
+        });
+        let mut points: Vec<_> = on_side.clone().collect();
+        points.retain(|point| boundary.shape.contains(point) && solid_at(case, point).is_none());
+        let open_share = points.len().max(1) as f64 / FACE_SAMPLES as f64;
+        if points.is_empty() {
+            points.extend(on_side.take(1));
+        }
+        let extent = domain.max - domain.min;
+        let across = (0..domain.dimensions).filter(|&axis| axis != side.axis);
+        let area = open_share * across.map(|axis| extent[axis]).product::<f64>();
+
+        for time in sample_times(changing) {
+            for &point in &points {
+                let formulas = Formulas {
+                    case,
+                    table: "boundary",
+                    entry,
+                    point,
+                    time,
+                };
+                let speed_of = |velocity| formulas.velocity(velocity).map_or(0.0, |v| v.norm());
+                let entering = match &boundary.condition {
+                    Condition::Wall(wall) => {
+                        self.speed = self.speed.max(speed_of(&wall.velocity));
+                        0.0
+                    }
+                    Condition::Open { drive, .. } => match drive {
+                        Drive::Velocity(velocity) => speed_of(velocity),
+                        Drive::Discharge(value) => value.eval(&point, time).abs() / area,
+                        Drive::Pressure { .. } => 0.0,
+                    },
+                };
+                self.speed = self.speed.max(PEAK_OVER_MEAN * entering);
+                self.through_speed = self.through_speed.max(entering * open_share);
+                if let Ok(Some(pressure)) = boundary_pressure(&formulas) {
+                    self.note_pressure(case, &point, pressure);
+                }
+            }
+        }
+    }
+}
+
+impl Demands {
+    pub fn of(case: &Case) -> Result<Self, InputError> {
+        let mut given = Prescribed::in_fills(case)?;
+        for entry in 0..case.boundaries.len() {
+            given.note_boundary(case, entry, super::settings::change_with_time(case));
+        }
+        let (domain, axes) = (&case.domain, 0..case.domain.dimensions);
+        let extent = domain.max - domain.min;
+        let narrowest = |walled_only: bool| {
+            let axes = axes
+                .clone()
+                .filter(|&axis| !(walled_only && domain.periodic[axis]));
+            axes.map(|axis| extent[axis]).reduce(f64::min)
+        };
+        let (width, length) = (
+            narrowest(true).or(narrowest(false)).unwrap_or(0.0),
+            extent.max(),
+        );
+        let (mut densities, mut viscosities) = (Range::EMPTY, Range::EMPTY);
+        for fluid in &case.fluids {
+            densities.add(fluid.density);
+            viscosities.add(fluid.viscosity);
+        }
+        let (Range(light, heavy), Range(thin, thick)) = (densities, viscosities);
+
+        // Each drive is held back by inertia or by viscosity, whichever gives the lesser speed.
+        let balanced = domain.balanced_gravity();
+        let buoyancy = (heavy - light) * balanced.abs().dot(&extent);
+        let sinking = (heavy - light) * balanced.norm() * width.powi(2) / (50.0 * thin);
+        let pushed = given.pressures.width();
+        let tension = case.interfaces.iter().map(|pair| pair.tension);
+        let tension = tension.fold(0.0, f64::max);
+        let driven = [
+            (buoyancy / (heavy + light)).sqrt().min(sinking),
+            (domain.gravity - balanced).norm() * given.mean_density * width.powi(2) / (8.0 * thin),
+            (2.0 * pushed / light)
+                .sqrt()
+                .min(pushed * width.powi(2) / (8.0 * thin * length)),
+            (tension / (thin + thick) / 4.0).min((8.0 * tension / (heavy + light) / width).sqrt()),
+        ];
+        let estimate = match case.lattice.velocity {
+            Some(_) => given.speed,
+            None => driven.into_iter().fold(given.speed, f64::max),
+        };
+        let friction = 12.0 * thick * given.through_speed * length / width.powi(2);
+        Ok(Self {
+            speed: case.solver.reference_speed.unwrap_or(estimate),
+            pressure_range: pushed.max(buoyancy / 2.0).max(friction),
+            mean_density: given.mean_density,
+            width,
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The state of each cell at the start.
+
+use super::hydrostatic::Hydrostatic;
+use crate::case::{Case, Formulas, InputError, MOST_FLUIDS, Sampling, fill_at};
+use crate::error::Result;
+use crate::geometry::Vector;
+use crate::parallel::Comm;
+use crate::run::Solver;
+
+/// Points that a rank asks a donor about at once.
+const BATCH: usize = 1 << 14;
+
+/// In SI units and the case's order of fluids.
+#[derive(Debug, Clone, Copy)]
+pub struct CellState {
+    pub fractions: [f64; MOST_FLUIDS],
+    pub velocity: Vector,
+    pub pressure: f64,
+}
+
+fn formulas_at<'a>(case: &'a Case, point: &Vector) -> Option<Formulas<'a>> {
+    Some(Formulas {
+        case,
+        table: "fill",
+        entry: fill_at(case, point)?,
+        point: *point,
+        time: 0.0,
+    })
+}
+
+fn covering<'a>(case: &'a Case, centre: &Vector) -> std::result::Result<Formulas<'a>, InputError> {
+    formulas_at(case, centre).ok_or_else(|| {
+        case.source.error_at(
+            "fill.0",
+            format!(
+                "nothing fills the cell at {}, and {} has no empty space",
+                case.domain.describe(centre),
+                case.solver.method.name()
+            ),
+            "begin with a [[fill]] that has no shape, such as one of air",
+        )
+    })
+}
+
+/// Points spread evenly over a cell, `per_axis` along each axis and `reach` cells from first to last.
+fn spread(
+    case: &Case,
+    centre: &Vector,
+    per_axis: usize,
+    reach: f64,
+) -> impl Iterator<Item = Vector> {
+    let dimensions = case.domain.dimensions;
+    (0..per_axis.pow(dimensions as u32)).map(move |sample| {
+        let offset = Vector::from_fn(|axis, _| {
+            let along = sample / per_axis.pow(axis as u32) % per_axis;
+            (along as f64 / (per_axis - 1) as f64 - 0.5) * f64::from(axis < dimensions)
+        });
+        centre + offset * reach * case.solver.spacing
+    })
+}
+
+/// A cell that a fill's edge cuts gets its part of each, so that shapes keep their volume.
+pub fn fractions_in(
+    case: &Case,
+    centre: &Vector,
+) -> std::result::Result<[f64; MOST_FLUIDS], InputError> {
+    let fractions = |formulas: &Formulas| formulas.fractions(&case.fills[formulas.entry].fractions);
+    let formulas = covering(case, centre)?;
+    let is_same = |point| fill_at(case, &point).is_none_or(|entry| entry == formulas.entry);
+    if case.fills.len() == 1 || case.fluids.len() == 1 || spread(case, centre, 2, 0.98).all(is_same)
+    {
+        return fractions(&formulas);
+    }
+    let per_axis = if case.domain.dimensions == 2 { 15 } else { 5 };
+    let points = spread(case, centre, per_axis, 1.0 - 1.0 / per_axis as f64);
+    let (mut sums, mut count) = ([0.0; MOST_FLUIDS], 0.0);
+    for formulas in points.filter_map(|point| formulas_at(case, &point)) {
+        for (sum, fraction) in sums.iter_mut().zip(fractions(&formulas)?) {
+            *sum += fraction;
+        }
+        count += 1.0;
+    }
+    Ok(sums.map(|sum| sum / count))
+}
+
+/// The velocity and the pressure.
+pub fn motion_at(
+    case: &Case,
+    hydrostatic: &Hydrostatic,
+    centre: &Vector,
+) -> std::result::Result<(Vector, f64), InputError> {
+    let formulas = covering(case, centre)?;
+    let fill = &case.fills[formulas.entry];
+    let pressure = match &fill.pressure {
+        Some(pressure) => formulas.number("pressure", pressure)?,
+        None => hydrostatic.at(centre),
+    };
+    Ok((formulas.velocity(&fill.velocity)?, pressure))
+}
+
+/// Another run's flow at this rank's points; `None` where it has no fluid. All ranks call this.
+pub fn sample_donor(
+    donor: &mut dyn Solver,
+    comm: Comm,
+    points: &[Vector],
+) -> Result<Vec<Option<CellState>>> {
+    let most = comm.all_gather(points.len() as u64).into_iter().max();
+    let mut states = Vec::with_capacity(points.len());
+    for first in (0..most.unwrap_or(0) as usize).step_by(BATCH) {
+        let batch = points.iter().skip(first).take(BATCH);
+        let batch: Vec<[f64; 3]> = batch.map(|&point| point.into()).collect();
+        let lists = comm.all_to_all(&vec![&batch[..]; comm.size()]);
+        let before = lists[..comm.rank()].iter().map(Vec::len).sum();
+        let all: Vec<Vector> = lists.concat().into_iter().map(Vector::from).collect();
+        let samples = donor.sample(&all, Sampling::Kernel)?;
+        states.extend(samples[before..][..batch.len()].iter().map(|sample| {
+            let total: f64 = sample.fractions.iter().sum();
+            let part = |fluid: usize| sample.fractions.get(fluid).map_or(0.0, |f| f / total);
+            (total > 0.5).then(|| CellState {
+                fractions: std::array::from_fn(part),
+                velocity: sample.velocity,
+                pressure: sample.pressure,
+            })
+        }));
+    }
+    Ok(states)
+}

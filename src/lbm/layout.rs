@@ -1,0 +1,251 @@
+//! A case on the lattice, as far as it does not depend on the device.
+
+use rayon::prelude::*;
+
+use super::boundaries::{SpecialLink, special_links};
+use super::demands::fluid_share;
+use super::fill::{CellState, fractions_in, motion_at, sample_donor};
+use super::gauge::{Gauge, boundary_pressure};
+use super::hydrostatic::Hydrostatic;
+use super::memory;
+use super::numbering::OwnCells;
+use super::outline::Outline;
+use super::settings::{is_face_link, setting};
+use super::sites::{Sites, Surface, lattice_of};
+use crate::case::{Case, Condition, Formulas, InputError, MOST_FLUIDS};
+use crate::error::Result;
+use crate::geometry::{Lattice, Vector, face_at, solid_at};
+use crate::parallel::{CellGrid, Comm, Partition};
+use crate::run::{Snapshot, Solver};
+
+pub struct Layout {
+    pub(super) outline: Outline,
+    pub(super) lattice: Lattice,
+    pub(super) partition: Partition,
+    pub(super) own: OwnCells,
+    /// Of each rank.
+    pub(super) cell_counts: Vec<u64>,
+    pub(super) special: Vec<SpecialLink>,
+    /// Of each boundary, over all ranks.
+    pub(super) open_areas: Vec<f64>,
+    pub(super) gauge: Gauge,
+    hydrostatic: Hydrostatic,
+    /// From another run, for each own cell.
+    pub(super) inherited: Vec<Option<CellState>>,
+    unseen_solids: Vec<usize>,
+}
+
+/// Each rank looks at an even share of the box, and they agree on regions with equal fluid cells.
+fn share_out(case: &Case, lattice: &Lattice, comm: Comm) -> Partition {
+    let grid = CellGrid {
+        count: lattice.counts,
+        periodic: lattice.periodic,
+        halo: [1, 1, i32::from(lattice.dimensions == 3)],
+    };
+    let bound = |rank: usize| lattice.len() * rank / comm.size();
+    let share = match comm.size() {
+        1 => 0..0,
+        _ => bound(comm.rank())..bound(comm.rank() + 1),
+    };
+    let cells = share.into_par_iter().map(|index| lattice.cell(index));
+    let fluid: Vec<_> = cells
+        .filter(|&cell| solid_at(case, &lattice.centre(cell)).is_none())
+        .collect();
+    Partition::balanced(comm, &grid, &fluid)
+}
+
+fn extremes(comm: Comm, values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], [a, b]: [f64; 2]| [low.min(a), high.max(b)];
+    let empty = [f64::INFINITY, f64::NEG_INFINITY];
+    let own = values.map(|value| [value; 2]).fold(empty, widen);
+    comm.all_gather(own).into_iter().fold(empty, widen)
+}
+
+impl Layout {
+    pub fn new(case: &Case, comm: Comm) -> Result<Self> {
+        let outline = Outline::new(case)?;
+        memory::check_host(case, comm, fluid_share(case))?;
+        let lattice = lattice_of(case);
+        let partition = share_out(case, &lattice, comm);
+        let region = partition.0[comm.rank()];
+        let sites = Sites::around(case, &region);
+        let own = OwnCells::new(&sites, region);
+        let special = special_links(&sites, &own);
+
+        let mut solid_cells = vec![0.0; case.solids.len()];
+        for cell in region.cells() {
+            if let Some(Surface::Solid(entry)) = sites.surface(cell) {
+                solid_cells[entry] += 1.0;
+            }
+        }
+        drop(sites);
+        comm.sum(&mut solid_cells);
+        let mut layout = Self {
+            cell_counts: comm.all_gather(own.len() as u64),
+            open_areas: Vec::new(),
+            gauge: Gauge::new(case, &outline.units),
+            hydrostatic: Hydrostatic::new(case, &lattice, &own, comm)?,
+            inherited: Vec::new(),
+            unseen_solids: (0..case.solids.len())
+                .filter(|&entry| solid_cells[entry] == 0.0)
+                .collect(),
+            outline,
+            lattice,
+            partition,
+            own,
+            special,
+        };
+        layout.measure_openings(case, comm)?;
+        layout.level_pressures(case, comm)?;
+        for link in &layout.special {
+            setting::<f64>(case, &layout, link, 0.0)?;
+        }
+        Ok(layout)
+    }
+
+    /// With another run's flow in place of the fills, wherever it has any.
+    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+        let mut layout = Self::new(case, comm)?;
+        let points: Vec<_> = (0..layout.own.len())
+            .map(|index| layout.centre(index))
+            .collect();
+        layout.inherited = sample_donor(donor, comm, &points)?;
+        Ok(layout)
+    }
+
+    pub(super) fn centre(&self, index: usize) -> Vector {
+        self.lattice.centre(self.own.cell(index))
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.cell_counts.iter().sum::<u64>() as usize
+    }
+
+    /// Each open face of this rank, with its boundary's entry.
+    fn faces(&self) -> impl Iterator<Item = (&SpecialLink, usize)> {
+        self.special.iter().filter_map(|link| match link.surface {
+            Surface::Boundary(entry) if is_face_link(link, self.lattice.dimensions) => {
+                Some((link, entry))
+            }
+            _ => None,
+        })
+    }
+
+    fn measure_openings(&mut self, case: &Case, comm: Comm) -> std::result::Result<(), InputError> {
+        if self.cell_count() == 0 {
+            let help = "leave at least one cell's centre outside the solids";
+            return Err(case
+                .source
+                .error_at("solid.0", "solids cover the whole domain", help));
+        }
+        let mut faces = vec![0.0; case.boundaries.len()];
+        self.faces().for_each(|(_, entry)| faces[entry] += 1.0);
+        comm.sum(&mut faces);
+        for (entry, boundary) in case.boundaries.iter().enumerate() {
+            if matches!(boundary.condition, Condition::Open { .. }) && faces[entry] == 0.0 {
+                return Err(case.shut_boundary(entry));
+            }
+        }
+        let face_area = self.lattice.cell_volume() / case.solver.spacing;
+        self.open_areas = faces.iter().map(|count| count * face_area).collect();
+        Ok(())
+    }
+
+    /// Starts the fluids level with the pressure boundaries, and the compression near zero.
+    fn level_pressures(&mut self, case: &Case, comm: Comm) -> std::result::Result<(), InputError> {
+        let mut imposed = Vec::new();
+        for (link, entry) in self.faces() {
+            let Some(side) = link.side else { continue };
+            let (point, _) = face_at(case, &self.lattice, self.own.cell(link.cell), side);
+            let formulas = Formulas {
+                case,
+                table: "boundary",
+                entry,
+                point,
+                time: 0.0,
+            };
+            imposed.extend(boundary_pressure(&formulas)?.map(|pressure| (point, pressure)));
+        }
+        let middle = |[low, high]: [f64; 2]| if low <= high { (low + high) / 2.0 } else { 0.0 };
+        let excess = imposed
+            .iter()
+            .map(|(point, pressure)| pressure - self.hydrostatic.at(point));
+        self.hydrostatic.shift(middle(extremes(comm, excess)));
+
+        let reduced = |index| {
+            let centre = self.centre(index);
+            let (_, pressure) = motion_at(case, &self.hydrostatic, &centre)?;
+            Ok(pressure - self.gauge.pressure(&centre, 0.0))
+        };
+        let pressures: Vec<f64> = (0..self.own.len())
+            .into_par_iter()
+            .map(reduced)
+            .collect::<std::result::Result<_, InputError>>()?;
+        self.gauge.datum = middle(extremes(comm, pressures.into_iter()));
+        Ok(())
+    }
+
+    pub(super) fn fractions_at_start(
+        &self,
+        case: &Case,
+        index: usize,
+    ) -> Result<[f64; MOST_FLUIDS]> {
+        match self.inherited.get(index) {
+            Some(Some(state)) => Ok(state.fractions),
+            _ => Ok(fractions_in(case, &self.centre(index))?),
+        }
+    }
+
+    /// The velocity and the pressure.
+    pub(super) fn motion_at_start(&self, case: &Case, index: usize) -> Result<(Vector, f64)> {
+        match self.inherited.get(index) {
+            Some(Some(state)) => Ok((state.velocity, state.pressure)),
+            _ => Ok(motion_at(case, &self.hydrostatic, &self.centre(index))?),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let unseen = self.unseen_solids.iter().map(|entry| {
+            format!("`solid.{entry}` covers no cell's centre, so the fluid will not feel it; use a finer spacing")
+        });
+        self.outline
+            .warnings
+            .iter()
+            .cloned()
+            .chain(unseen)
+            .collect()
+    }
+
+    pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
+        let counts = self
+            .lattice
+            .axes()
+            .map(|axis| self.lattice.counts[axis].to_string());
+        let (cells, counts) = (self.cell_count(), counts.collect::<Vec<_>>().join(" x "));
+        let megabytes = (cells as f64 * memory::bytes_per_cell(case) / 1e6).ceil();
+        let mut figures = vec![("cells", format!("{cells} fluid, of {counts}"))];
+        figures.extend(self.outline.figures(case));
+        figures.push(("memory", format!("about {megabytes} MB")));
+        figures
+    }
+
+    /// The fills, before the interfaces are smoothed.
+    pub fn snapshot(&self, case: &Case) -> Result<Snapshot> {
+        let cells = || (0..self.own.len()).into_par_iter();
+        let fractions: Vec<_> = cells()
+            .map(|index| self.fractions_at_start(case, index))
+            .collect::<Result<_>>()?;
+        let (velocities, pressures) = cells()
+            .map(|index| self.motion_at_start(case, index))
+            .collect::<Result<_>>()?;
+        let of_fluid = |fluid: usize| fractions.iter().map(|of_cell| of_cell[fluid]).collect();
+        Ok(Snapshot {
+            element_volume: self.lattice.cell_volume(),
+            positions: cells().map(|index| self.centre(index)).collect(),
+            velocities,
+            pressures,
+            fractions: (0..case.fluids.len()).map(of_fluid).collect(),
+            ..Snapshot::default()
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! Whether a lattice fits, before anything is allocated.
+
+use super::kernels::Structure;
+use super::storage::Fields;
+use crate::case::{Case, InputError, Precision, shortfall, too_fine};
+use crate::device::{Device, free_host_memory};
+use crate::error::Result;
+use crate::parallel::Comm;
+
+/// A rank's slots are numbered in an `i32`, and its region's cells in a `u32`.
+const MOST_SLOTS: f64 = 2.1e9;
+const MOST_REGION_CELLS: f64 = 4e9;
+const MOST_CELLS: f64 = 1e13;
+/// The tables of links and walls, in open space.
+const TABLE_BYTES: f64 = 18.0;
+/// For each cell of the box while it is being numbered.
+const SET_UP_BYTES: f64 = 8.0;
+
+fn box_cells(case: &Case, spacing: f64) -> f64 {
+    let extent = case.domain.max - case.domain.min;
+    (0..case.domain.dimensions)
+        .map(|axis| extent[axis] / spacing)
+        .product()
+}
+
+pub fn bytes_per_cell(case: &Case) -> f64 {
+    let structure = Structure::of(case);
+    let values = structure.directions() + Fields::of(case, &structure).count;
+    let width = if case.solver.precision == Precision::F32 {
+        4
+    } else {
+        8
+    };
+    (values * width) as f64 + TABLE_BYTES
+}
+
+pub fn check_cell_count(case: &Case) -> std::result::Result<(), InputError> {
+    let longest = (case.domain.max - case.domain.min).max();
+    let fits =
+        |spacing| box_cells(case, spacing) <= MOST_CELLS && longest / spacing < MOST_SLOTS / 2.0;
+    if fits(case.solver.spacing) {
+        return Ok(());
+    }
+    let cells = box_cells(case, case.solver.spacing);
+    let problem = format!("this spacing makes {cells:.1e} cells, more than any machine holds");
+    Err(too_fine(case, problem, fits))
+}
+
+/// `fluid_share` of the box holds fluid.
+pub fn check_host(
+    case: &Case,
+    comm: Comm,
+    fluid_share: f64,
+) -> std::result::Result<(), InputError> {
+    let per_rank = |spacing| box_cells(case, spacing) / comm.size() as f64;
+    let per_cell = SET_UP_BYTES.max(fluid_share * bytes_per_cell(case));
+    let needs = |spacing| per_rank(spacing) * comm.ranks_on_node() as f64 * per_cell;
+    let most = MOST_SLOTS / Structure::of(case).directions() as f64;
+    let numbered =
+        |spacing| fluid_share * per_rank(spacing) <= most && per_rank(spacing) <= MOST_REGION_CELLS;
+    let (free, spacing) = (free_host_memory() as f64, case.solver.spacing);
+    let cells = fluid_share * box_cells(case, spacing);
+    let problem = if needs(spacing) > free {
+        shortfall(cells, "cells", needs(spacing), free, "this machine")
+    } else if !numbered(spacing) {
+        format!(
+            "this spacing makes {cells:.1e} cells, and each rank can hold {most:.1e}; start more ranks"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(too_fine(case, problem, |spacing| {
+        needs(spacing) <= free && numbered(spacing)
+    }))
+}
+
+pub fn check_device(case: &Case, own_cells: usize, device: &Device) -> Result<()> {
+    let Device::Cuda(_) = device else {
+        return Ok(());
+    };
+    let (bytes, free) = (
+        own_cells as f64 * bytes_per_cell(case),
+        device.free_memory()? as f64,
+    );
+    let dimensions = case.domain.dimensions as i32;
+    let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;
+    if fits(case.solver.spacing) {
+        return Ok(());
+    }
+    let problem = shortfall(own_cells as f64, "cells", bytes, free, "the GPU");
+    Err(too_fine(case, problem, fits).into())
+}

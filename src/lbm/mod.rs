@@ -1,0 +1,92 @@
+//! The `lbm-colour` method: the host's side of `kernels/lbm`.
+
+mod arguments;
+mod boundaries;
+mod demands;
+mod engine;
+mod exchange;
+mod fill;
+mod gauge;
+mod hydrostatic;
+mod kernels;
+mod layout;
+mod links;
+mod memory;
+mod numbering;
+mod outline;
+mod readout;
+mod saved;
+mod settings;
+mod sites;
+mod solver;
+mod start;
+mod steady;
+mod stencil;
+mod storage;
+mod tallies;
+mod units;
+mod walls;
+
+use engine::Engine;
+use gauge::Gauge;
+pub use layout::Layout;
+pub use outline::Outline;
+use solver::LbmSolver;
+use units::Units;
+
+use crate::case::{Case, Precision};
+use crate::device::{Device, Real, Target};
+use crate::error::Result;
+use crate::parallel::Comm;
+use crate::run::{SavedState, Solver};
+
+pub fn start<'a>(
+    case: &'a Case,
+    layout: Layout,
+    device: &Device,
+    comm: Comm,
+) -> Result<Box<dyn Solver + 'a>> {
+    Ok(match case.solver.precision {
+        Precision::F32 => Box::new(LbmSolver::<f32>::start(Engine::new(
+            case, layout, device, comm,
+        )?)?),
+        Precision::F64 => Box::new(LbmSolver::<f64>::start(Engine::new(
+            case, layout, device, comm,
+        )?)?),
+    })
+}
+
+pub fn resume<'a>(
+    case: &'a Case,
+    device: &Device,
+    comm: Comm,
+    state: SavedState,
+) -> Result<Box<dyn Solver + 'a>> {
+    let mut layout = Layout::new(case, comm)?;
+    // The populations are in the scales of the run that saved them, which a later version may not choose.
+    let [time_step, mean_density, datum] = saved::numbers(&state, "scales")?;
+    layout.outline.units = Units::new(case, time_step, mean_density);
+    layout.gauge = Gauge::new(case, &layout.outline.units);
+    layout.gauge.datum = datum;
+    Ok(match case.solver.precision {
+        Precision::F32 => Box::new(LbmSolver::<f32>::resume(
+            Engine::new(case, layout, device, comm)?,
+            state,
+        )?),
+        Precision::F64 => Box::new(LbmSolver::<f64>::resume(
+            Engine::new(case, layout, device, comm)?,
+            state,
+        )?),
+    })
+}
+
+/// Puts the kernels that `start` will ask for into the cache.
+pub fn compile(case: &Case, outline: &Outline, target: &Target) -> Result<()> {
+    fn in_precision<R: Real>(outline: &Outline, target: &Target) -> Result<()> {
+        target.compile(&kernels::program::<R>(outline.structure, target.lanes::<R>()).0)
+    }
+    match case.solver.precision {
+        Precision::F32 => in_precision::<f32>(outline, target),
+        Precision::F64 => in_precision::<f64>(outline, target),
+    }
+}

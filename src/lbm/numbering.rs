@@ -1,0 +1,129 @@
+//! Gives a place in the arrays to each cell that a rank's stencils reach.
+
+use super::sites::{Sites, wrapped};
+use super::stencil::{directions, minus};
+use super::walls::ghost_sources;
+use crate::geometry::Cell;
+use crate::parallel::{Partition, Region};
+
+const UNSEEN: i32 = -1;
+const WANTED: i32 = -2;
+
+/// A rank's fluid cells, in the order of the arrays.
+pub struct OwnCells {
+    pub region: Region,
+    /// Their indices in the region, rising.
+    keys: Vec<u32>,
+}
+
+impl OwnCells {
+    pub fn new(sites: &Sites, region: Region) -> Self {
+        let cells = region.cells().zip(0..);
+        let mut keys: Vec<u32> = cells
+            .filter_map(|(cell, key)| sites.is_fluid(cell).then_some(key))
+            .collect();
+        keys.shrink_to_fit();
+        Self { region, keys }
+    }
+
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn cell(&self, index: usize) -> Cell {
+        self.region.cell(self.keys[index] as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Cell> {
+        (0..self.len()).map(|index| self.cell(index))
+    }
+
+    pub fn find(&self, cell: Cell) -> Option<usize> {
+        let key = self
+            .region
+            .contains(cell)
+            .then(|| self.region.index(cell))?;
+        self.keys.binary_search(&(key as u32)).ok()
+    }
+}
+
+/// Own cells come first, padded to whole clusters, then other ranks' cells, then ghosts.
+pub struct Numbering {
+    window: Region,
+    indices: Vec<i32>,
+    pub owned: usize,
+    /// With their owners, and sorted by them.
+    pub halo: Vec<(usize, Cell)>,
+    pub ghosts: Vec<Cell>,
+}
+
+impl Numbering {
+    /// One fluid alone reads no neighbour's fields, so it has neither halo nor ghosts.
+    pub fn new(sites: &Sites, own: &OwnCells, partition: &Partition, cluster: usize) -> Self {
+        let (window, lattice) = (sites.window, &sites.lattice);
+        let mut indices = vec![UNSEEN; window.len()];
+        for (index, cell) in own.iter().enumerate() {
+            indices[window.index(cell)] = index as i32;
+        }
+        let mut beside = Vec::new();
+        let mut reach = |cell: Cell, found: &mut Vec<Cell>| {
+            let place = window.index(cell);
+            if indices[place] == UNSEEN {
+                let image = own.find(wrapped(lattice, cell));
+                indices[place] = image.map_or(WANTED, |index| index as i32);
+                found.extend(image.is_none().then_some(cell));
+            }
+        };
+        for cell in own.iter() {
+            for &step in directions(lattice.dimensions) {
+                reach(minus(cell, step), &mut beside);
+            }
+        }
+        if sites.case.fluids.len() == 1 {
+            beside.clear();
+        }
+        let (mut halo, mut ghosts): (Vec<_>, Vec<_>) =
+            beside.into_iter().partition(|&cell| sites.is_fluid(cell));
+        if partition.0.len() > 1 || lattice.periodic.contains(&true) {
+            for &ghost in &ghosts {
+                for (source, _) in ghost_sources(sites, ghost, &sites.wall_normal(ghost)) {
+                    reach(source, &mut halo);
+                }
+            }
+        }
+
+        let with_owner = |cell| (partition.owner(wrapped(lattice, cell)), cell);
+        let mut halo: Vec<_> = halo.into_iter().map(with_owner).collect();
+        halo.sort_by_key(|&(owner, cell)| (owner, window.index(cell)));
+        ghosts.sort_by_key(|&cell| window.index(cell));
+        let owned = own.len().next_multiple_of(cluster);
+        let others = halo.iter().map(|(_, cell)| cell).chain(&ghosts);
+        for (index, &cell) in (owned..).zip(others) {
+            indices[window.index(cell)] = index as i32;
+        }
+        Self {
+            window,
+            indices,
+            owned,
+            halo,
+            ghosts,
+        }
+    }
+
+    pub fn first_ghost(&self) -> usize {
+        self.owned + self.halo.len()
+    }
+
+    /// A cluster's worth of blanks, for the links of padding and of a lone fluid.
+    pub fn first_blank(&self) -> usize {
+        self.first_ghost() + self.ghosts.len()
+    }
+
+    pub fn index(&self, cell: Cell) -> Option<usize> {
+        usize::try_from(self.indices[self.window.index(cell)]).ok()
+    }
+
+    pub fn own_index(&self, cell: Cell) -> Option<usize> {
+        self.index(cell).filter(|&index| index < self.owned)
+    }
+}

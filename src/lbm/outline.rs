@@ -1,0 +1,213 @@
+//! All that follows from a case without visiting its cells: the time step, and whether the lattice
+//! can carry the flow.
+
+use super::demands::Demands;
+use super::kernels::Structure;
+use super::memory;
+use super::units::Units;
+use crate::case::{Case, Collision, Fluid, InputError, readable};
+
+/// What the time step aims at. The Mach number is the heaviest fluid's.
+const MACH: f64 = 0.15;
+const MEAN_VISCOSITY: f64 = 1.0 / 6.0;
+const GREATEST_VISCOSITY: f64 = 1.0;
+const COMPRESSION: f64 = 0.03;
+const TENSION: f64 = 0.02;
+
+/// Beyond these a run gets a warning.
+pub const HIGH_MACH: f64 = 0.3;
+pub const HIGH_COMPRESSION: f64 = 0.1;
+/// Speed times spacing over viscosity, above which a flow is barely resolved, and not at all.
+const CELL_REYNOLDS: [f64; 2] = [25.0, 250.0];
+const BGK_CELL_REYNOLDS: [f64; 2] = [10.0, 100.0];
+
+pub struct Outline {
+    pub(super) structure: Structure,
+    pub(super) units: Units,
+    demands: Demands,
+    /// What set the time step.
+    limit: &'static str,
+    pub warnings: Vec<String>,
+}
+
+fn kinematic(fluid: &Fluid) -> f64 {
+    fluid.viscosity / fluid.density
+}
+
+/// Three significant digits, rounded down.
+fn at_most(value: f64) -> String {
+    let unit = 10_f64.powf(value.log10().floor() - 2.0);
+    readable((value / unit).floor() * unit)
+}
+
+/// The longest step that meets every aim, and the aim that binds.
+fn best_step(case: &Case, demands: &Demands) -> (f64, &'static str) {
+    // Each lattice value is a power of the step, so its value for a step of one second tells.
+    let units = Units::new(case, 1.0, demands.mean_density);
+    let viscosities = case.fluids.iter().map(|f| units.viscosity(kinematic(f)));
+    let thickest = viscosities.clone().fold(0.0, f64::max);
+    let thinnest = viscosities.fold(f64::INFINITY, f64::min);
+    let tensions = case
+        .interfaces
+        .iter()
+        .map(|pair| units.tension(pair.tension));
+    let limits = [
+        (
+            MACH * units.sound_speed() * units.speed() / demands.speed,
+            "the Mach number",
+        ),
+        (
+            (MEAN_VISCOSITY / (thickest * thinnest).sqrt()).min(GREATEST_VISCOSITY / thickest),
+            "the relaxation time",
+        ),
+        (
+            (COMPRESSION * units.stiffness() / demands.pressure_range).sqrt(),
+            "compression",
+        ),
+        (
+            (TENSION / tensions.fold(0.0, f64::max)).sqrt(),
+            "surface tension",
+        ),
+    ];
+    let shorter = |a: (f64, _), b: (f64, _)| if b.0 < a.0 { b } else { a };
+    limits.into_iter().fold((f64::INFINITY, ""), shorter)
+}
+
+impl Outline {
+    pub fn new(case: &Case) -> Result<Self, InputError> {
+        let structure = Structure::of(case);
+        memory::check_cell_count(case)?;
+        let demands = Demands::of(case)?;
+        let (best, limit) = best_step(case, &demands);
+        let given = case.solver.time_step.map(|step| (step, "solver.time_step"));
+        let (step, limit) = given.unwrap_or((best, limit));
+        let mut outline = Self {
+            structure,
+            units: Units::new(case, step, demands.mean_density),
+            demands,
+            limit,
+            warnings: Vec::new(),
+        };
+        outline.check_step(case, best)?;
+        if !structure.imposed_flow {
+            outline.check_resolution(case)?;
+        }
+        Ok(outline)
+    }
+
+    fn mach(&self) -> f64 {
+        self.demands.speed / (self.units.speed() * self.units.sound_speed())
+    }
+
+    fn speed_advice(&self, case: &Case) -> String {
+        match case.solver.reference_speed {
+            Some(_) => String::new(),
+            None => format!(
+                "; if the flow is slower than the estimated {} m/s, say so in solver.reference_speed",
+                at_most(self.demands.speed)
+            ),
+        }
+    }
+
+    fn check_step(&mut self, case: &Case, best: f64) -> Result<(), InputError> {
+        let compression = self.demands.pressure_range / self.units.stiffness();
+        let problem = format!(
+            "this time step gives a Mach number of {:.2} and compresses the fluids by about {:.0} %",
+            self.mach(),
+            100.0 * compression
+        );
+        let help = format!(
+            "use at most {} s, or leave it out{}",
+            at_most(best),
+            self.speed_advice(case)
+        );
+        if self.mach() > 1.0 {
+            return Err(case.source.error_at("solver.time_step", problem, help));
+        }
+        if self.mach() > HIGH_MACH || compression > HIGH_COMPRESSION {
+            self.warnings.push(format!("{problem}; {help}"));
+        }
+        Ok(())
+    }
+
+    fn thinnest<'a>(&self, case: &'a Case) -> &'a Fluid {
+        let thinner = |a: &'a Fluid, b: &'a Fluid| if kinematic(b) < kinematic(a) { b } else { a };
+        case.fluids.iter().fold(&case.fluids[0], thinner)
+    }
+
+    fn check_resolution(&mut self, case: &Case) -> Result<(), InputError> {
+        let fluid = self.thinnest(case);
+        let per_metre = self.demands.speed / kinematic(fluid);
+        let reynolds = per_metre * case.solver.spacing;
+        let [rough, hopeless] = match case.lattice.collision {
+            Collision::Mrt => CELL_REYNOLDS,
+            Collision::Bgk => BGK_CELL_REYNOLDS,
+        };
+        let problem = format!(
+            "the Reynolds number of one cell is {reynolds:.0} in {}",
+            fluid.name
+        );
+        let help = format!(
+            "a spacing of {} m or less would resolve the flow{}",
+            at_most(rough / per_metre),
+            self.speed_advice(case)
+        );
+        if reynolds > hopeless {
+            let problem = format!("{problem}, and the lattice can carry {hopeless} at most");
+            return Err(case.source.error_at("solver.spacing", problem, help));
+        }
+        if reynolds > rough {
+            self.warnings
+                .push(format!("{problem}, so the run may diverge; {help}"));
+        }
+        Ok(())
+    }
+
+    /// Derived numbers for a person to read, each with its label.
+    pub(super) fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
+        let (units, Demands { speed, width, .. }) = (&self.units, &self.demands);
+        let source = case.solver.reference_speed.map_or("estimated", |_| "given");
+        let thinnest = self.thinnest(case);
+        let reynolds = speed * width / kinematic(thinnest);
+        let steps = case.end_time / units.time;
+        let mut figures = vec![
+            ("reference speed", format!("{speed:.3e} m/s ({source})")),
+            (
+                "Reynolds number",
+                format!("{reynolds:.2e} ({}, over {width:.3e} m)", thinnest.name),
+            ),
+            (
+                "time step",
+                format!(
+                    "{:.3e} s, set by {}; {steps:.0} steps",
+                    units.time, self.limit
+                ),
+            ),
+            (
+                "lattice speed",
+                format!("{:.3e} (Mach {:.3})", speed / units.speed(), self.mach()),
+            ),
+        ];
+        for fluid in &case.fluids {
+            let (density, viscosity) = (
+                fluid.density / units.density,
+                units.viscosity(kinematic(fluid)),
+            );
+            let relaxation = 3.0 * viscosity + 0.5;
+            let values = format!(
+                "{}: density {density:.4}, viscosity {viscosity:.3e}, relaxation time {relaxation:.4}",
+                fluid.name
+            );
+            figures.push(("lattice fluid", values));
+        }
+        for interface in &case.interfaces {
+            let [first, second] = interface.between.map(|fluid| &case.fluids[fluid].name);
+            let tension = units.tension(interface.tension);
+            figures.push((
+                "lattice tension",
+                format!("{first} and {second}: {tension:.3e}"),
+            ));
+        }
+        figures
+    }
+}

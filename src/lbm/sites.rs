@@ -1,0 +1,154 @@
+//! What lies in each cell of a rank's region and a margin around it.
+
+use rayon::prelude::*;
+
+use super::stencil::{as_vector, plus};
+use crate::case::{Case, Condition, Wall};
+use crate::geometry::{Cell, Lattice, Vector, face_at, sides_crossed, solid_at};
+use crate::parallel::Region;
+
+/// How far a wall's normal looks, in cells.
+const NORMAL_REACH: i32 = 3;
+/// A ghost's sources lie up to two cells from the region, and may need a normal themselves.
+const MARGIN: i32 = 2 + NORMAL_REACH;
+
+/// The entry of the case that a cell lies in or behind.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Surface {
+    PlainSide,
+    Boundary(usize),
+    Solid(usize),
+}
+
+impl Surface {
+    pub fn all(case: &Case) -> impl Iterator<Item = Self> + use<> {
+        let boundaries = (0..case.boundaries.len()).map(Self::Boundary);
+        let solids = (0..case.solids.len()).map(Self::Solid);
+        [Self::PlainSide]
+            .into_iter()
+            .chain(boundaries)
+            .chain(solids)
+    }
+
+    /// Its place in `all`.
+    pub fn number(self, case: &Case) -> usize {
+        match self {
+            Self::PlainSide => 0,
+            Self::Boundary(entry) => 1 + entry,
+            Self::Solid(entry) => 1 + case.boundaries.len() + entry,
+        }
+    }
+
+    /// `None` for a plain side and for an open one.
+    pub fn wall(self, case: &Case) -> Option<&Wall> {
+        match self {
+            Self::PlainSide => None,
+            Self::Solid(entry) => Some(&case.solids[entry].wall),
+            Self::Boundary(entry) => match &case.boundaries[entry].condition {
+                Condition::Wall(wall) => Some(wall),
+                Condition::Open { .. } => None,
+            },
+        }
+    }
+
+    pub fn is_open(self, case: &Case) -> bool {
+        self != Self::PlainSide && self.wall(case).is_none()
+    }
+}
+
+pub fn lattice_of(case: &Case) -> Lattice {
+    Lattice::new(&case.domain, case.solver.spacing, 0.0)
+}
+
+/// The cell's image inside the domain along the periodic axes.
+pub fn wrapped(lattice: &Lattice, cell: Cell) -> Cell {
+    std::array::from_fn(|axis| match lattice.periodic[axis] {
+        true => cell[axis].rem_euclid(lattice.counts[axis]),
+        false => cell[axis],
+    })
+}
+
+/// Cells are named as they lie in the window, which runs on past a periodic side.
+pub struct Sites<'a> {
+    pub case: &'a Case,
+    pub lattice: Lattice,
+    pub window: Region,
+    surfaces: Vec<Surface>,
+    /// Zero for fluid, and otherwise one more than the surface's number.
+    codes: Vec<u32>,
+    /// Offsets within reach, each with its share of a smoothed gradient.
+    gradient_stencil: Vec<(Cell, Vector)>,
+}
+
+impl<'a> Sites<'a> {
+    pub fn around(case: &'a Case, region: &Region) -> Self {
+        let lattice = lattice_of(case);
+        let widened = |region: &Region, margin: i32| {
+            let mut window = *region;
+            for axis in lattice.axes() {
+                window.low[axis] -= margin;
+                window.high[axis] += margin;
+            }
+            window
+        };
+        let window = widened(region, MARGIN);
+        let code = |index| {
+            let surface = surface_at(case, &lattice, wrapped(&lattice, window.cell(index)));
+            surface.map_or(0, |surface| 1 + surface.number(case) as u32)
+        };
+        let (low, high) = ([0; 3], [1; 3]);
+        let gradient_stencil = widened(&Region { low, high }, NORMAL_REACH)
+            .cells()
+            .map(|offset| (offset, as_vector(offset)))
+            .filter(|(_, step)| step.norm() < f64::from(NORMAL_REACH) + 0.7)
+            .map(|(offset, step)| (offset, step * (-step.norm_squared() / 4.5).exp()))
+            .collect();
+        Self {
+            codes: (0..window.len()).into_par_iter().map(code).collect(),
+            surfaces: Surface::all(case).collect(),
+            gradient_stencil,
+            case,
+            lattice,
+            window,
+        }
+    }
+
+    /// `None` for fluid.
+    pub fn surface(&self, cell: Cell) -> Option<Surface> {
+        let code = self.codes[self.window.index(cell)].checked_sub(1)?;
+        Some(self.surfaces[code as usize])
+    }
+
+    pub fn is_fluid(&self, cell: Cell) -> bool {
+        self.codes[self.window.index(cell)] == 0
+    }
+
+    pub fn wall(&self, cell: Cell) -> Option<Surface> {
+        self.surface(cell)
+            .filter(|surface| !surface.is_open(self.case))
+    }
+
+    /// Into the fluid, smoothed over the stairs. It is zero in the middle of a thin wall or gap.
+    pub fn wall_normal(&self, cell: Cell) -> Vector {
+        let stencil = self.gradient_stencil.iter();
+        let in_walls = stencil.filter(|(offset, _)| self.wall(plus(cell, *offset)).is_some());
+        let inward: Vector = in_walls.map(|(_, share)| share).sum();
+        // Rounding must not tilt a flat wall.
+        let outward = inward.map(|part| if part.abs() < 1e-9 { 0.0 } else { -part });
+        outward.try_normalize(0.0).unwrap_or_default()
+    }
+}
+
+/// A solid goes on behind the sides, and a wall side behind an open one.
+fn surface_at(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Surface> {
+    if let Some(solid) = solid_at(case, &lattice.centre(lattice.clamped(cell))) {
+        return Some(Surface::Solid(solid));
+    }
+    let side_surface = |side| {
+        let (_, entry) = face_at(case, lattice, cell, side);
+        entry.map_or(Surface::PlainSide, Surface::Boundary)
+    };
+    sides_crossed(lattice, cell)
+        .map(side_surface)
+        .min_by_key(|surface| surface.is_open(case))
+}

@@ -1,0 +1,249 @@
+//! The lattice's arrays on the device.
+
+use std::ops::Range;
+
+use super::arguments::{BoundaryCell, BoundaryLink, Ghost, Lbm, Report, Setting, WallCell};
+use super::boundaries::SpecialLink;
+use super::kernels::Structure;
+use super::layout::Layout;
+use super::links::Links;
+use super::numbering::Numbering;
+use super::settings::{absorbs, inward_normal};
+use super::sites::{Sites, Surface};
+use super::stencil::{directions, opposite};
+use super::units::reals;
+use super::walls;
+use crate::case::Case;
+use crate::device::{Buffer, Device, Plain, Ptr, Real};
+use crate::error::Result;
+
+/// Cells that pass between host and device at once.
+pub const WINDOW: usize = 1 << 15;
+
+/// Which of the arrays of one value a cell hold what.
+#[derive(Debug, Clone)]
+pub struct Fields {
+    pub shares: Range<usize>,
+    pub next_shares: Range<usize>,
+    pub fractions: Range<usize>,
+    pub normals: Range<usize>,
+    areas: Range<usize>,
+    pub segregation: Range<usize>,
+    pub motion: Range<usize>,
+    gains: Range<usize>,
+    pub imposed: Range<usize>,
+    pub count: usize,
+}
+
+impl Fields {
+    pub fn of(case: &Case, structure: &Structure) -> Self {
+        let (axes, shares) = (structure.dimensions, structure.fluids - 1);
+        let passes_colour = |surface: Surface| {
+            surface.is_open(case) || surface.wall(case).is_some_and(|wall| wall.slip)
+        };
+        let mut count = 0;
+        let mut take = |arrays: usize, wanted: bool| {
+            let first = count;
+            count += if wanted { arrays } else { 0 };
+            first..count
+        };
+        Self {
+            shares: take(shares, true),
+            next_shares: take(shares, true),
+            fractions: take(shares, true),
+            normals: take(axes * structure.pairs(), true),
+            areas: take(structure.pairs(), true),
+            segregation: take(axes * shares, true),
+            motion: take(axes + 1, structure.density_jump),
+            gains: take(shares, Surface::all(case).any(passes_colour)),
+            imposed: take(axes, structure.imposed_flow),
+            count,
+        }
+    }
+}
+
+pub struct Storage<R: Real> {
+    pub fields: Fields,
+    pub values: Buffer<R>,
+    populations: Buffer<R>,
+    pub scratch: Buffer<R>,
+    links: Buffer<i32>,
+    link_lists: Buffer<i32>,
+    pub ghosts: Buffer<Ghost<R>>,
+    pub wall_cells: Buffer<WallCell<R>>,
+    cosines: Buffer<R>,
+    pub boundary_cells: Buffer<BoundaryCell<R>>,
+    boundary_links: Buffer<BoundaryLink<R>>,
+    pub settings: Buffer<Setting<R>>,
+    pub swaps: Buffer<[i32; 2]>,
+    pub tallies: Buffer<u64>,
+    pub report: Buffer<Report>,
+    /// Everything but the addresses.
+    pub constants: Lbm<R>,
+}
+
+/// Arrays that lie an odd number of cache lines apart do not compete for the same sets.
+pub fn stride_for(len: usize) -> usize {
+    len.next_multiple_of(1024) + 5 * 32
+}
+
+fn boundary_lists<R: Real>(
+    case: &Case,
+    special: &[SpecialLink],
+    numbering: &Numbering,
+) -> (Vec<BoundaryCell<R>>, Vec<BoundaryLink<R>>) {
+    let (mut cells, mut links) = (Vec::new(), Vec::new());
+    for of_cell in special.chunk_by(|a, b| a.cell == b.cell) {
+        cells.push(BoundaryCell {
+            cell: of_cell[0].cell as i32,
+            first_link: links.len() as i32,
+            end_link: (links.len() + of_cell.len()) as i32,
+            ..BoundaryCell::zeroed()
+        });
+        for (place, link) in of_cell.iter().enumerate() {
+            let absorbs = matches!(link.surface, Surface::Boundary(entry) if absorbs(case, entry));
+            let absorbing = link.side.filter(|_| absorbs);
+            let next_side = of_cell.get(place + 1).and_then(|next| next.side);
+            let sender = link.sender.and_then(|(cell, _)| numbering.index(cell));
+            links.push(BoundaryLink {
+                axis: reals(&absorbing.map_or(link.tangent, |side| -inward_normal(side))),
+                offset: R::zeroed(),
+                sender: sender.unwrap_or_default() as i32,
+                sent_direction: link.sender.map_or(0, |(_, direction)| direction as u8),
+                direction: link.direction as u8,
+                kind: link.kind as u8,
+                ends_face: u8::from(link.side.is_some() && link.side != next_side),
+            });
+        }
+    }
+    (cells, links)
+}
+
+/// The pairs of own slots that mirrors join.
+fn swaps(special: &[SpecialLink], numbering: &Numbering) -> Vec<[i32; 2]> {
+    let slot =
+        |cell: usize, direction: usize| (direction * stride_for(numbering.owned) + cell) as i32;
+    let pair = |link: &SpecialLink| {
+        let (sender, sent) = link.sender?;
+        let other = slot(numbering.own_index(sender)?, opposite(sent));
+        Some([slot(link.cell, link.direction), other]).filter(|[a, b]| a < b)
+    };
+    special.iter().filter_map(pair).collect()
+}
+
+impl<R: Real> Storage<R> {
+    /// Takes what it is made from, and frees that before the large arrays are allocated.
+    pub fn new(
+        layout: &Layout,
+        sites: Sites,
+        numbering: Numbering,
+        device: &Device,
+        cluster: usize,
+    ) -> Result<Self> {
+        let (case, structure, units) =
+            (sites.case, &layout.outline.structure, &layout.outline.units);
+        let links = Links::new(
+            &layout.own,
+            &numbering,
+            directions(structure.dimensions),
+            cluster,
+        );
+        let (link_entries, link_lists) =
+            (device.upload(&links.entries)?, device.upload(&links.lists)?);
+        let ghosts = device.upload(&walls::ghosts(&sites, &numbering))?;
+        let wall_cells = device.upload(&match structure.fluids {
+            1 => Vec::new(),
+            _ => walls::wall_cells(&sites, &layout.own, &numbering),
+        })?;
+        let (boundary_cells, boundary_links) = boundary_lists(case, &layout.special, &numbering);
+        let swaps = device.upload(&swaps(&layout.special, &numbering))?;
+
+        let (stride, slot_stride) = (
+            stride_for(numbering.first_blank() + cluster),
+            stride_for(numbering.owned),
+        );
+        let window = WINDOW.min(numbering.owned);
+        let constants = Lbm {
+            cell_count: layout.own.len() as i32,
+            owned: numbering.owned as i32,
+            first_ghost: numbering.first_ghost() as i32,
+            stride: stride as i32,
+            slot_stride: slot_stride as i32,
+            scratch_stride: window as i32,
+            ..units.constants(case)
+        };
+        drop((links, numbering, sites));
+        let fields = Fields::of(case, structure);
+        Ok(Self {
+            values: device.zeroed(fields.count * stride)?,
+            populations: device.zeroed(structure.directions() * slot_stride)?,
+            scratch: device.zeroed((1 + structure.dimensions + structure.fluids) * window)?,
+            links: link_entries,
+            link_lists,
+            ghosts,
+            wall_cells,
+            cosines: device.upload(&walls::cosines(case, units))?,
+            tallies: device.zeroed(2 * structure.fluids * boundary_cells.len())?,
+            settings: device.zeroed(boundary_links.len())?,
+            boundary_cells: device.upload(&boundary_cells)?,
+            boundary_links: device.upload(&boundary_links)?,
+            swaps,
+            report: device.zeroed(1)?,
+            fields,
+            constants,
+        })
+    }
+
+    /// Where an array begins in `values`.
+    pub fn offset(&self, array: usize) -> usize {
+        array * self.constants.stride as usize
+    }
+
+    pub fn array<W>(&self, array: usize) -> Ptr<W> {
+        self.values.ptr().words(self.offset(array))
+    }
+
+    pub fn slots<W>(&self) -> Ptr<W> {
+        self.populations.ptr().words(0)
+    }
+
+    pub fn write_slots(&mut self, direction: usize, first: usize, values: &[R]) -> Result<()> {
+        self.populations.write(
+            direction * self.constants.slot_stride as usize + first,
+            values,
+        )
+    }
+
+    pub fn arguments(&self) -> Lbm<R> {
+        let fields = &self.fields;
+        let first = |arrays: &Range<usize>| match arrays.is_empty() {
+            true => Ptr::zeroed(),
+            false => self.array(arrays.start),
+        };
+        Lbm {
+            populations: self.populations.ptr(),
+            shares: first(&fields.shares),
+            next_shares: first(&fields.next_shares),
+            fractions: first(&fields.fractions),
+            normals: first(&fields.normals),
+            areas: first(&fields.areas),
+            segregation: first(&fields.segregation),
+            motion: first(&fields.motion),
+            gains: first(&fields.gains),
+            imposed: first(&fields.imposed),
+            scratch: self.scratch.ptr(),
+            links: self.links.ptr(),
+            link_lists: self.link_lists.ptr(),
+            ghosts: self.ghosts.ptr(),
+            wall_cells: self.wall_cells.ptr(),
+            cosines: self.cosines.ptr(),
+            boundary_cells: self.boundary_cells.ptr(),
+            boundary_links: self.boundary_links.ptr(),
+            settings: self.settings.ptr(),
+            swaps: self.swaps.ptr(),
+            tallies: self.tallies.ptr(),
+            report: self.report.ptr(),
+            ..self.constants
+        }
+    }
+}

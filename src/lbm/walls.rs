@@ -1,0 +1,102 @@
+//! What the wetting kernels need to know of the walls.
+
+use rayon::prelude::*;
+
+use super::arguments::{GHOST_SOURCES, Ghost, WallCell};
+use super::numbering::{Numbering, OwnCells};
+use super::sites::{Sites, Surface};
+use super::stencil::{as_vector, directions, plus};
+use super::units::{Units, reals};
+use crate::case::Case;
+use crate::device::{Plain, Real};
+use crate::geometry::{Cell, Vector};
+
+/// The cosine of the angle within which some link always lies of any normal, and no diagonal of an
+/// axis.
+const ALIGNED: f64 = 0.72;
+
+/// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that sum
+/// to one.
+pub fn ghost_sources(sites: &Sites, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
+    let steps = directions(sites.lattice.dimensions).iter();
+    let beside: Vec<Cell> = steps
+        .copied()
+        .filter(|&step| sites.is_fluid(plus(ghost, step)))
+        .collect();
+    let alignment = |&step: &Cell| (step, as_vector(step).normalize().dot(normal) - ALIGNED);
+    let mut sources: Vec<_> = beside.iter().map(alignment).collect();
+    sources.retain(|&(_, weight)| weight > 0.0 && sites.wall(ghost).is_some());
+    sources.sort_by(|a, b| b.1.total_cmp(&a.1));
+    if sources.is_empty() {
+        let nearest = |step: &&Cell| as_vector(**step).norm() == as_vector(beside[0]).norm();
+        sources.extend(beside.iter().filter(nearest).map(|&step| (step, 1.0)));
+    }
+    sources.truncate(GHOST_SOURCES);
+    let total: f64 = sources.iter().map(|(_, weight)| weight).sum();
+    let placed = |(step, weight)| (plus(ghost, step), weight / total);
+    sources.into_iter().map(placed).collect()
+}
+
+pub fn ghosts<R: Real>(sites: &Sites, numbering: &Numbering) -> Vec<Ghost<R>> {
+    let describe = |&cell: &Cell| {
+        let normal = sites.wall_normal(cell);
+        let wall = sites.wall(cell).filter(|_| normal != Vector::zeros());
+        let mut ghost = Ghost::<R> {
+            normal: reals(&normal),
+            surface: wall.map_or(-1, |surface| surface.number(sites.case) as i32),
+            ..Ghost::zeroed()
+        };
+        let mut depth = 0.0;
+        for (slot, (source, weight)) in ghost_sources(sites, cell, &normal).into_iter().enumerate()
+        {
+            ghost.cells[slot] = numbering.index(source).unwrap_or_default() as i32;
+            ghost.weights[slot] = R::from_f64(weight);
+            ghost.count += 1;
+            depth += weight * (as_vector(source) - as_vector(cell)).dot(&normal);
+        }
+        ghost.depth = R::from_f64(depth);
+        ghost
+    };
+    numbering.ghosts.par_iter().map(describe).collect()
+}
+
+/// Own cells and other ranks' that have a link to a wall.
+pub fn wall_cells<R: Real>(
+    sites: &Sites,
+    own: &OwnCells,
+    numbering: &Numbering,
+) -> Vec<WallCell<R>> {
+    let describe = |(index, cell): (usize, Cell)| {
+        let mut steps = directions(sites.lattice.dimensions).iter();
+        let surface = steps.find_map(|&step| sites.wall(plus(cell, step)))?;
+        let normal = sites.wall_normal(cell);
+        (normal != Vector::zeros()).then(|| WallCell {
+            normal: reals(&normal),
+            cell: index as i32,
+            surface: surface.number(sites.case) as i32,
+        })
+    };
+    let own = (0..own.len())
+        .into_par_iter()
+        .map(|index| (index, own.cell(index)));
+    let halo = numbering.halo.par_iter().enumerate();
+    let halo = halo.map(|(place, &(_, cell))| (numbering.owned + place, cell));
+    own.chain(halo).filter_map(describe).collect()
+}
+
+/// For each surface and pair of fluids, the cosine of the angle through the lighter.
+pub fn cosines<R: Real>(case: &Case, units: &Units) -> Vec<R> {
+    let pairs = case.fluids.len() * (case.fluids.len() - 1) / 2;
+    let of_surface = |surface: Surface| {
+        let mut cosines = vec![R::zeroed(); pairs];
+        for interface in &case.interfaces {
+            let own_angle = surface.wall(case).and_then(|wall| wall.contact_angle);
+            let angle = own_angle.unwrap_or(interface.contact_angle);
+            let (pair, sign) = units.pair(interface.between);
+            // Exactly zero at a right angle.
+            cosines[pair] = R::from_f64(sign * (90.0 - angle).to_radians().sin());
+        }
+        cosines
+    };
+    Surface::all(case).flat_map(of_surface).collect()
+}

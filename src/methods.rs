@@ -1,0 +1,107 @@
+//! Hands a case to the method that it names.
+
+use crate::case::{Case, Method};
+use crate::device::{Device, Target};
+use crate::error::Result;
+use crate::parallel::Comm;
+use crate::run::{SavedState, Snapshot, Solver};
+use crate::{lbm, sph};
+
+/// A case that is ready to start.
+pub enum Layout {
+    Sph(Box<sph::Layout>),
+    Lbm(Box<lbm::Layout>),
+}
+
+/// What is known of a case without making its elements.
+pub enum Outline {
+    Sph(Box<sph::Layout>),
+    Lbm(Box<lbm::Outline>),
+}
+
+impl Layout {
+    pub fn new(case: &Case, comm: Comm) -> Result<Self> {
+        Ok(match case.solver.method {
+            Method::SphMixture => Self::Sph(sph::Layout::new(case, comm)?.into()),
+            Method::LbmColour => Self::Lbm(lbm::Layout::new(case, comm)?.into()),
+        })
+    }
+
+    /// With another run's flow in place of the fills.
+    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+        Ok(match case.solver.method {
+            Method::SphMixture => Self::Sph(sph::Layout::sampled(case, comm, donor)?.into()),
+            Method::LbmColour => Self::Lbm(lbm::Layout::sampled(case, comm, donor)?.into()),
+        })
+    }
+
+    pub fn outline(case: &Case) -> Result<Outline> {
+        Ok(match case.solver.method {
+            Method::SphMixture => Outline::Sph(sph::Layout::outline(case)?.into()),
+            Method::LbmColour => Outline::Lbm(lbm::Outline::new(case)?.into()),
+        })
+    }
+
+    /// Derived numbers for a person to read, each with its label.
+    pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
+        match self {
+            Self::Sph(layout) => layout.figures(case),
+            Self::Lbm(layout) => layout.figures(case),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Sph(layout) => layout.warnings(),
+            Self::Lbm(layout) => layout.warnings(),
+        }
+    }
+
+    pub fn snapshot(&self, case: &Case) -> Result<Snapshot> {
+        match self {
+            Self::Sph(layout) => Ok(layout.snapshot(case)),
+            Self::Lbm(layout) => layout.snapshot(case),
+        }
+    }
+
+    pub fn start<'a>(
+        self,
+        case: &'a Case,
+        device: &Device,
+        comm: Comm,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        match self {
+            Self::Sph(layout) => sph::start(case, *layout, device, comm),
+            Self::Lbm(layout) => lbm::start(case, *layout, device, comm),
+        }
+    }
+}
+
+impl Outline {
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Sph(layout) => layout.warnings(),
+            Self::Lbm(outline) => outline.warnings.clone(),
+        }
+    }
+
+    /// Puts the kernels that a run will ask for into the cache.
+    pub fn compile(&self, case: &Case, target: &Target) -> Result<()> {
+        match self {
+            Self::Sph(layout) => sph::compile(case, layout, target),
+            Self::Lbm(outline) => lbm::compile(case, outline, target),
+        }
+    }
+}
+
+pub fn resume<'a>(
+    case: &'a Case,
+    device: &Device,
+    comm: Comm,
+    state: SavedState,
+) -> Result<Box<dyn Solver + 'a>> {
+    match case.solver.method {
+        Method::SphMixture => sph::resume(case, device, comm, state),
+        Method::LbmColour => lbm::resume(case, device, comm, state),
+    }
+}
