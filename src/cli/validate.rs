@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::{MachineArguments, say};
 use crate::error::{Error, Result};
-use crate::output::{Folder, replace_json};
+use crate::output::replace_json;
 use crate::parallel::Comm;
 use crate::validate::{self, Outcome, Report};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The cases to run [default: all]
+    /// The cases to run; 'colour-*' names all that begin so [default: all]
     names: Vec<String>,
     /// Run coarser or shorter versions, which take minutes in all
     #[arg(long)]
@@ -33,17 +33,16 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         overwrite,
         machine,
     } = arguments;
-    let suite = validate::select(names)?;
+    let suite = validate::select(names, *quick)?;
     for entry in &suite {
-        Folder::check(&out.join(entry.name), *overwrite)?;
+        entry.check_folders(out, *overwrite)?;
     }
     let report = machine.with_threads(Comm::alone(), || {
         let device = machine.open_device(Comm::alone())?;
         let mut report = Report::new(&device, *quick);
         say!(stdout, "{}", Outcome::HEADING);
         for entry in &suite {
-            let folder = Folder::create(&out.join(entry.name), *overwrite)?;
-            let outcome = entry.run(&device, folder, *quick);
+            let outcome = entry.run(&device, out, *overwrite)?;
             say!(stdout, "{outcome}");
             report.cases.push(outcome);
             replace_json(&out.join("validation.json"), &report)?;

@@ -1,15 +1,19 @@
 //! The validation suite: the folders of `validation/`, built into the program.
 
+mod numerics;
 mod outcome;
+mod overview;
+mod plan;
 mod studies;
 
-use std::collections::BTreeMap;
+use std::path::Path;
 
 use include_dir::{Dir, include_dir};
-use serde::{Deserialize, Serialize};
 
 pub use outcome::{Outcome, Report};
-use studies::{Record, Study};
+use overview::Finished;
+use plan::{Plan, Run};
+use studies::{Findings, Record};
 
 use crate::case::{Case, InputError};
 use crate::device::Device;
@@ -22,51 +26,22 @@ use crate::run::{self, Options, Snapshot};
 
 static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/validation");
 
-/// A folder's `validation.toml`.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Plan {
-    /// What the run is compared with, in words.
-    reference: String,
-    /// An example to run in place of the folder's `case.toml`.
-    example: Option<String>,
-    /// As `--set`; `quick` applies on top of `set`.
-    #[serde(default)]
-    set: Vec<String>,
-    #[serde(default)]
-    quick: Vec<String>,
-    study: Study,
-    check: Vec<Check>,
-}
+const COMPARISON: &str = "comparison.png";
 
-#[derive(Clone, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-struct Check {
-    measure: String,
-    min: Option<f64>,
-    max: Option<f64>,
-    /// What the source paper reports.
-    source: Option<String>,
-    /// Why the tolerance is known to be missed. The check fails all the same.
-    known_gap: Option<String>,
-    /// The tolerance is for the full resolution, so a quick run leaves the check out.
-    #[serde(default, skip_serializing)]
-    full_only: bool,
-}
-
+/// A folder of the suite, in one tier.
 pub struct Entry {
     pub name: &'static str,
     case_text: &'static str,
     plan: Plan,
+    quick: bool,
 }
 
 impl Entry {
-    fn read(folder: &'static Dir) -> Result<Self> {
+    fn read(folder: &'static Dir, quick: bool) -> Result<Self> {
         let name = folder.path().to_str().unwrap_or_default();
         let broken = |cause: String| Error::Failed(format!("validation/{name} is broken: {cause}"));
         let text = |file: &str| folder.get_file(folder.path().join(file))?.contents_utf8();
-        let plan: Plan = toml::from_str(text("validation.toml").unwrap_or_default())
-            .map_err(|error| broken(error.to_string()))?;
+        let plan = Plan::parse(text("validation.toml").unwrap_or_default()).map_err(broken)?;
         let case_text = match &plan.example {
             Some(wanted) => examples()
                 .find(|(name, _)| name == wanted)
@@ -77,40 +52,55 @@ impl Entry {
             name,
             case_text: case_text.ok_or_else(|| broken("it has no case".into()))?,
             plan,
+            quick,
         })
     }
 
-    fn case(&self, quick: bool) -> Result<Case> {
-        let quick = if quick { &self.plan.quick[..] } else { &[] };
-        Ok(Case::parse(
-            self.name,
-            self.case_text,
-            &[&self.plan.set, quick].concat(),
-        )?)
+    fn runs(&self) -> impl Iterator<Item = Run<'_>> {
+        let series = self.plan.series(self.quick).into_iter();
+        series.flat_map(|series| series.runs)
     }
 
-    /// A run that fails is an outcome too, so that it does not stop the suite.
-    pub fn run(&self, device: &Device, folder: Folder, quick: bool) -> Outcome {
-        let checks = self
-            .plan
-            .check
-            .iter()
-            .filter(|check| !(quick && check.full_only));
-        Outcome::new(
-            self.name,
-            &self.plan.reference,
-            checks,
-            self.measure(device, folder, quick),
-        )
+    fn case(&self, run: &Run) -> Result<Case> {
+        Ok(Case::parse(self.name, self.case_text, &run.settings)?)
     }
 
-    fn measure(
-        &self,
-        device: &Device,
-        folder: Folder,
-        quick: bool,
-    ) -> Result<BTreeMap<String, f64>> {
-        let case = self.case(quick)?;
+    /// Whether `run` would be allowed to write under `out`. Changes nothing.
+    pub fn check_folders(&self, out: &Path, overwrite: bool) -> Result<()> {
+        let root = out.join(self.name);
+        self.runs()
+            .try_for_each(|run| Folder::check(&root.join(run.label), overwrite))
+    }
+
+    /// A run that fails is part of the outcome, so that it does not stop the suite.
+    pub fn run(&self, device: &Device, out: &Path, overwrite: bool) -> Result<Outcome> {
+        let root = out.join(self.name);
+        let mut outcome = Outcome::new(self.name, &self.plan.reference);
+        let (all_series, mut all_finished) = (self.plan.series(self.quick), Vec::new());
+        for series in &all_series {
+            let mut runs = Vec::new();
+            for run in &series.runs {
+                let folder = Folder::create(&root.join(&run.label), overwrite)?;
+                match self.measure(run, device, folder) {
+                    Ok(findings) => {
+                        outcome.judge(&run.label, &run.checks, &findings.measures);
+                        runs.push((run, findings));
+                    }
+                    Err(error) => outcome.fail(&run.label, &run.checks, &error),
+                }
+            }
+            let finished = Finished { series, runs };
+            let trend = self.plan.trend.as_ref();
+            let measures = trend.map(|trend| trend.measures(&finished));
+            outcome.judge(series.label, &series.checks, &measures.unwrap_or_default());
+            all_finished.push(finished);
+        }
+        self.draw_overview(&all_finished, &root)?;
+        Ok(outcome)
+    }
+
+    fn measure(&self, run: &Run, device: &Device, folder: Folder) -> Result<Findings> {
+        let case = self.case(run)?;
         let mut solver = Layout::new(&case, Comm::alone())?.start(&case, device, Comm::alone())?;
         let path = folder.path().to_owned();
         let mut snapshots = Vec::new();
@@ -122,41 +112,123 @@ impl Entry {
         };
         let summary = run::run(&case, solver.as_mut(), folder, options)?;
         drop(solver);
-        let findings = self.plan.study.analyse(&Record {
+        let findings = run.study.analyse(&Record {
             case,
             snapshots,
-            summary,
+            aeration: summary.aeration,
             folder: &path,
         });
-        findings.plot.save(&path.join("comparison.png"))?;
-        Ok(findings.measures)
+        findings.plot.save(&path.join(COMPARISON))?;
+        Ok(findings)
+    }
+
+    fn draw_overview(&self, all: &[Finished], root: &Path) -> Result<()> {
+        // A folder's only run has already drawn its own plot there.
+        let mut runs = all.iter().flat_map(|finished| &finished.runs);
+        let Some((_, first)) = runs.find(|(run, _)| !run.label.is_empty()) else {
+            return Ok(());
+        };
+        let plot = match &self.plan.trend {
+            Some(trend) => trend.plot(first.plot.title.clone(), all),
+            None => overview::overlay(first.plot.clone(), all),
+        };
+        plot.save(&root.join(COMPARISON))
     }
 }
 
-/// The named entries, or all of them if none is named.
-pub fn select(names: &[String]) -> Result<Vec<Entry>> {
-    let mut suite = SUITE.dirs().map(Entry::read).collect::<Result<Vec<_>>>()?;
-    let known: Vec<_> = suite.iter().map(|entry| entry.name).collect();
-    if let Some(unknown) = names.iter().find(|name| !known.contains(&name.as_str())) {
-        let message = format!("there is no validation case `{unknown}`");
-        return Err(InputError::new(message, format!("the cases are {}", known.join(", "))).into());
+/// The entries of a tier that match any of the patterns, or all of them if there is none.
+pub fn select(patterns: &[String], quick: bool) -> Result<Vec<Entry>> {
+    let suite = SUITE.dirs().map(|folder| Entry::read(folder, quick));
+    let (mut suite, full_only): (Vec<_>, Vec<_>) = (suite.collect::<Result<Vec<_>>>()?)
+        .into_iter()
+        .partition(|entry| entry.runs().next().is_some());
+    let finds = |pattern: &str, entry: &Entry| match pattern.strip_suffix('*') {
+        Some(prefix) => entry.name.starts_with(prefix),
+        None => entry.name == pattern,
+    };
+    let misses = |pattern: &str, entries: &[Entry]| !entries.iter().any(|e| finds(pattern, e));
+    if let Some(pattern) = patterns.iter().find(|pattern| misses(pattern, &suite)) {
+        let known: Vec<_> = suite.iter().map(|entry| entry.name).collect();
+        let error = if misses(pattern, &full_only) {
+            let message = format!("there is no validation case `{pattern}`");
+            InputError::new(message, format!("the cases are {}", known.join(", ")))
+        } else {
+            InputError::new(
+                format!("`{pattern}` has no quick version"),
+                "leave out --quick",
+            )
+        };
+        return Err(error.into());
     }
-    suite.retain(|entry| names.is_empty() || names.iter().any(|name| name == entry.name));
+    suite.retain(|entry| patterns.is_empty() || patterns.iter().any(|p| finds(p, entry)));
     Ok(suite)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
+    use super::plan::Check;
+    use super::studies::testing::Synthetic;
     use super::*;
 
     #[test]
-    fn every_entry_has_a_valid_case_and_a_bounded_check_in_both_tiers() {
-        for entry in select(&[]).unwrap() {
-            for quick in [false, true] {
-                Layout::outline(&entry.case(quick).unwrap()).unwrap();
+    fn every_entry_has_valid_cases_and_a_bounded_check_in_each_tier() {
+        let mut refusals = Vec::new();
+        for entry in [false, true]
+            .map(|quick| select(&[], quick).unwrap())
+            .iter()
+            .flatten()
+        {
+            let mut labels = BTreeSet::new();
+            for run in entry.runs() {
+                let case = entry.case(&run).unwrap_or_else(|error| panic!("{error}"));
+                if let Err(error) = Layout::outline(&case) {
+                    refusals.push(format!("{} {}: {error}", entry.name, run.label));
+                }
+                assert!(labels.insert(run.label), "{}", entry.name);
             }
-            let bounded = |check: &Check| check.min.or(check.max).is_some() && !check.full_only;
-            assert!(entry.plan.check.iter().any(bounded), "{}", entry.name);
+            let all_series = entry.plan.series(entry.quick);
+            let mut checks = all_series.iter().flat_map(|series| {
+                let runs = series.runs.iter();
+                runs.flat_map(|run| &run.checks).chain(&series.checks)
+            });
+            assert!(checks.any(Check::is_bounded), "{}", entry.name);
         }
+        assert!(refusals.is_empty(), "{}", refusals.join("\n"));
+    }
+
+    #[test]
+    fn the_lattice_plans_name_only_measures_that_their_studies_take() {
+        for entry in select(&["colour-*".into()], false).unwrap() {
+            let trend = entry.plan.trend.as_ref();
+            for run in entry.runs() {
+                let found = Synthetic::new(entry.name, &run.label).analyse().measures;
+                let checked = run.checks.iter().map(|check| &check.measure);
+                for name in checked.chain(trend.iter().flat_map(|trend| [&trend.x, &trend.y])) {
+                    assert!(found.contains_key(name), "{}: {name}", entry.name);
+                }
+            }
+            for check in entry
+                .plan
+                .series(false)
+                .iter()
+                .flat_map(|series| &series.checks)
+            {
+                assert_eq!(trend.unwrap().slope.as_ref(), Some(&check.measure));
+            }
+        }
+    }
+
+    #[test]
+    fn a_name_is_matched_whole_unless_it_ends_in_a_star() {
+        let names = |pattern: &str, quick| match select(&[pattern.into()], quick) {
+            Ok(suite) => Vec::from_iter(suite.iter().map(|entry| entry.name)).join(" "),
+            Err(error) => error.to_string(),
+        };
+        assert_eq!(names("dam-break", false), "dam-break");
+        assert_eq!(names("dam-*", false), "dam-break dam-break-3d");
+        assert!(names("dam-", false).contains("no validation case"));
+        assert!(names("colour-zalesak", true).contains("no quick version"));
     }
 }

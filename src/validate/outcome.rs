@@ -1,13 +1,13 @@
 //! Measures held against their tolerances, as a table and as JSON.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
 
-use super::Check;
+use super::plan::{Check, Figure};
+use super::studies::Measures;
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::Error;
 
 /// `validation.json`
 #[derive(Serialize)]
@@ -35,6 +35,9 @@ impl Report {
 
 #[derive(Serialize)]
 struct Verdict {
+    /// The label of the run or the series, in a folder that has several.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    run: String,
     #[serde(flatten)]
     check: Check,
     /// Not a number if the run failed or the measure could not be taken.
@@ -47,40 +50,51 @@ pub struct Outcome {
     pub name: &'static str,
     pub passed: bool,
     reference: String,
+    /// A line or more for each run that failed.
     error: Option<String>,
     checks: Vec<Verdict>,
 }
 
 impl Outcome {
-    pub const HEADING: &str =
-        "case / measure                   value  tolerance       result  source's own figure";
+    pub const HEADING: &str = "case / run and measure                              value  \
+                               tolerance       result  source's own figure";
 
-    pub(super) fn new<'a>(
-        name: &'static str,
-        reference: &str,
-        checks: impl Iterator<Item = &'a Check>,
-        measures: Result<BTreeMap<String, f64>>,
-    ) -> Self {
-        let error = measures.as_ref().err().map(ToString::to_string);
-        let measures = measures.unwrap_or_default();
-        let judge = |check: &Check| {
-            let value = measures.get(&check.measure).copied().unwrap_or(f64::NAN);
-            let allowed = check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX);
-            Verdict {
-                check: check.clone(),
-                value,
-                passed: allowed.contains(&value),
-            }
-        };
-        let checks: Vec<_> = checks.map(judge).collect();
-        let passed = error.is_none() && checks.iter().all(|verdict| verdict.passed);
+    pub(super) fn new(name: &'static str, reference: &str) -> Self {
         Self {
             name,
-            passed,
+            passed: true,
             reference: reference.into(),
-            error,
-            checks,
+            error: None,
+            checks: Vec::new(),
         }
+    }
+
+    pub(super) fn judge(&mut self, run: &str, checks: &[Check], measures: &Measures) {
+        for check in checks {
+            let value = measures.get(&check.measure).copied().unwrap_or(f64::NAN);
+            let allowed = check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX);
+            let passed = allowed.contains(&value);
+            self.passed &= passed;
+            self.checks.push(Verdict {
+                run: run.into(),
+                check: check.clone(),
+                value,
+                passed,
+            });
+        }
+    }
+
+    pub(super) fn fail(&mut self, run: &str, checks: &[Check], error: &Error) {
+        let cause = match run {
+            "" => error.to_string(),
+            _ => format!("{run}: {error}"),
+        };
+        self.error = Some(match self.error.take() {
+            Some(earlier) => format!("{earlier}\n{cause}"),
+            None => cause,
+        });
+        self.passed = false;
+        self.judge(run, checks, &Measures::new());
     }
 }
 
@@ -88,55 +102,58 @@ impl fmt::Display for Outcome {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.name)?;
         if let Some(error) = &self.error {
-            return write!(out, "\n  FAILED: {error}");
+            write!(out, "\n  FAILED: {}", error.replace('\n', "\n  "))?;
         }
-        for Verdict {
-            check,
-            value,
-            passed,
-        } in &self.checks
-        {
-            let tolerance = match (check.min, check.max) {
-                (Some(min), Some(max)) => format!("{min} to {max}"),
-                (Some(min), None) => format!(">= {min}"),
-                (None, Some(max)) => format!("<= {max}"),
-                (None, None) => "none".into(),
-            };
-            let small = *value != 0.0 && value.abs() < 1e-3;
-            let value = if small {
-                format!("{value:.1e}")
-            } else {
-                format!("{value:.4}")
-            };
-            let result = match (passed, check.min.or(check.max)) {
-                (false, _) => "FAILED",
-                (true, Some(_)) => "ok",
-                (true, None) => "",
-            };
-            let (measure, source) = (&check.measure, check.source.as_deref().unwrap_or_default());
-            let line = format!("  {measure:26} {value:>9}  {tolerance:15} {result:7} {source}");
-            write!(out, "\n{}", line.trim_end())?;
-            if let Some(gap) = check.known_gap.as_ref().filter(|_| !passed) {
-                write!(out, "\n    known gap: {gap}")?;
-            }
+        let mut verdicts = self.checks.iter();
+        verdicts.try_for_each(|verdict| write!(out, "\n{verdict}"))
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (check, value) = (&self.check, self.value);
+        let tolerance = match (check.min.map(Figure::Number), check.max.map(Figure::Number)) {
+            (Some(min), Some(max)) => format!("{min} to {max}"),
+            (Some(min), None) => format!(">= {min}"),
+            (None, Some(max)) => format!("<= {max}"),
+            (None, None) => "none".into(),
+        };
+        let value = if value != 0.0 && value.abs() < 0.01 {
+            format!("{value:.2e}")
+        } else {
+            format!("{value:.4}")
+        };
+        let result = match (self.passed, check.is_bounded()) {
+            (false, _) => "FAILED",
+            (true, true) => "ok",
+            (true, false) => "",
+        };
+        let name = format!("{} {}", self.run, check.measure);
+        let name = name.trim_start();
+        let source = check.source.as_ref().map(Figure::to_string);
+        let source = source.unwrap_or_default();
+        let line = format!("  {name:45} {value:>9}  {tolerance:15} {result:7} {source}");
+        out.write_str(line.trim_end())?;
+        match check.known_gap.as_ref().filter(|_| !self.passed) {
+            Some(gap) => write!(out, "\n    known gap: {gap}"),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Error;
 
-    fn judge(measures: Result<BTreeMap<String, f64>>) -> Outcome {
-        let check: Check = toml::from_str("measure = 'error'\nmin = -1\nmax = 2").unwrap();
-        Outcome::new("case", "exact", [&check].into_iter(), measures)
+    fn with(name: &str, value: f64) -> Outcome {
+        let check = toml::from_str("measure = 'error'\nmin = -1\nmax = 2").unwrap();
+        let mut outcome = Outcome::new("case", "exact");
+        outcome.judge("coarse", &[check], &[(name.into(), value)].into());
+        outcome
     }
 
     #[test]
     fn only_a_number_within_the_tolerance_passes() {
-        let with = |name: &str, value| judge(Ok([(name.into(), value)].into()));
         assert!(with("error", 2.0).passed);
         for missed in [
             with("error", 2.01),
@@ -150,9 +167,11 @@ mod tests {
     }
 
     #[test]
-    fn a_failed_run_fails_with_its_cause() {
-        let outcome = judge(Err(Error::Diverged("blew up".into())));
+    fn a_failed_run_fails_with_its_cause_and_hides_no_other_run() {
+        let mut outcome = with("error", 1.0);
+        outcome.fail("fine", &[], &Error::Diverged("blew up".into()));
         assert!(!outcome.passed);
-        assert!(outcome.to_string().contains("blew up"));
+        let table = outcome.to_string();
+        assert!(table.contains("fine: blew up") && table.contains("coarse error"));
     }
 }

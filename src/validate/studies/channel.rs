@@ -1,6 +1,6 @@
 //! Steady flow along x between sides at y = 0 and the top of the domain.
 
-use super::{Findings, Record, largest, mean, slope};
+use super::{COMPUTED, Findings, Record, largest, mean, slope};
 use crate::case::Condition;
 use crate::geometry::Vector;
 use crate::output::Style;
@@ -10,7 +10,7 @@ fn compare(record: &Record, reference: &str, exact: impl Fn(f64) -> f64) -> Find
     let mut findings = Findings::new(record, "velocity (m/s)", "height (m)");
     let particles = flow.velocities.iter().zip(&flow.positions);
     findings.draw(
-        "particles",
+        COMPUTED,
         Style::Dots,
         particles.map(|(velocity, place)| (velocity.x, place.y)),
     );
@@ -30,7 +30,7 @@ pub fn laminar(record: &Record, profile: &[f64], pressure_gradient: Option<f64>)
     let flow = record.last();
     // A particle that has just entered has not yet settled among its neighbours.
     let case = &record.case;
-    let margin = if case.domain.periodic[0] {
+    let margin = if case.domain.periodic[0] || case.solver.method.is_lattice() {
         0.0
     } else {
         case.solver.smoothing * case.solver.spacing
@@ -41,13 +41,14 @@ pub fn laminar(record: &Record, profile: &[f64], pressure_gradient: Option<f64>)
         .iter()
         .zip(&flow.positions)
         .filter(|(_, place)| settled.contains(&place.x));
-    let error = largest(
-        particles.map(|(velocity, place)| (velocity - exact(place.y) * Vector::x()).norm()),
-    );
+    let errors =
+        particles.map(|(velocity, place)| (velocity - exact(place.y) * Vector::x()).norm());
+    let speeds = flow.positions.iter().map(|place| exact(place.y).abs());
     findings.add(
         "velocity_error",
-        error / largest(flow.positions.iter().map(|place| exact(place.y).abs())),
+        largest(errors.clone()) / largest(speeds.clone()),
     );
+    findings.add("mean_velocity_error", mean(errors) / mean(speeds));
     if let Some(exact) = pressure_gradient {
         let along = flow.positions.iter().map(|place| place.x);
         let pressures: Vec<_> = along.zip(flow.pressures.iter().copied()).collect();

@@ -14,7 +14,7 @@ pub fn analyse(record: &Record, discharge: f64) -> Findings {
 
     let mut air = Vec::new();
     for probe in &record.case.probes {
-        let (name, figures) = (&probe.name, record.summary.aeration.get(&probe.name));
+        let (name, figures) = (&probe.name, record.aeration.get(&probe.name));
         air.push((
             probe.points[0].x,
             figures.map_or(f64::NAN, |figures| figures.c_mean),

@@ -1,6 +1,6 @@
 //! A column of liquid against the side x = 0 that collapses along x.
 
-use super::{Findings, Record, interpolate, largest, mean};
+use super::{COMPUTED, Findings, Record, interpolate, largest, mean, smallest};
 use crate::output::Style;
 use crate::run::Snapshot;
 
@@ -24,7 +24,7 @@ pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
     findings.add("greatest_lead", largest(leads()));
     findings.add("mean_lead", mean(leads()));
     findings.add("greatest_later_lead", largest(leads().skip(2)));
-    findings.add("least_lead", -largest(leads().map(|lead| -lead)));
+    findings.add("least_lead", smallest(leads()));
 
     let energy = |flow: &Snapshot| {
         let particles = flow.velocities.iter().zip(&flow.positions);
@@ -36,7 +36,7 @@ pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
         largest(energies[1..].iter().map(|later| later / energies[0] - 1.0)),
     );
 
-    findings.draw("Nappe", Style::Line, track);
+    findings.draw(COMPUTED, Style::Line, track);
     if !measured.is_empty() {
         findings.draw("measured", Style::Dots, measured.iter().copied());
     }

@@ -1,19 +1,42 @@
 //! How each kind of validation case is measured against its reference.
 
+mod bent_channel;
+mod capillary;
+mod cavity;
+mod cells;
 mod channel;
 mod chute;
+mod conservation;
+mod contact_angle;
+mod couette;
 mod dam_break;
+mod laplace;
+mod leaving_drop;
+mod open_layers;
+mod plates;
+mod rayleigh_taylor;
+mod relief;
+mod rotation;
 mod separation;
+mod sheared_drop;
 mod still_tank;
+#[cfg(test)]
+pub mod testing;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::case::Case;
-use crate::output::{Plot, Series, Style, Summary};
+use super::numerics::{interpolate, largest, least_squares, mean, slope, smallest};
+use crate::case::{Case, Condition, Side, Wall};
+use crate::output::{AerationFigures, Plot, Series, Style};
 use crate::run::Snapshot;
+
+/// How the label of a curve begins if it is a result and no reference.
+pub const COMPUTED: &str = "Nappe";
+
+pub type Measures = BTreeMap<String, f64>;
 
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
@@ -36,6 +59,34 @@ pub enum Study {
     Chute {
         discharge: f64,
     },
+    LayeredCouette,
+    /// The lower plate moves at -`speed` sin(2 pi `frequency` t), and the upper at the opposite.
+    OscillatingPlates {
+        speed: f64,
+        frequency: f64,
+    },
+    Laplace,
+    /// Anticlockwise about the origin.
+    Rotation {
+        period: f64,
+    },
+    CapillaryWave,
+    OscillatingDrop,
+    OpenLayers,
+    LeavingDrop,
+    ShearedDrop,
+    BentChannel,
+    /// Published pairs of position and velocity, along the upright and the level centre line.
+    Cavity {
+        u: Vec<(f64, f64)>,
+        v: Vec<(f64, f64)>,
+    },
+    RayleighTaylorGrowth,
+    RayleighTaylorPlumes,
+    ContactAngle {
+        substrate: contact_angle::Substrate,
+    },
+    Conservation,
 }
 
 impl Study {
@@ -50,18 +101,37 @@ impl Study {
             Self::TurbulentChannel => channel::turbulent(record),
             Self::DamBreak { fronts } => dam_break::analyse(record, fronts),
             Self::Chute { discharge } => chute::analyse(record, *discharge),
+            Self::LayeredCouette => couette::analyse(record),
+            Self::OscillatingPlates { speed, frequency } => {
+                plates::analyse(record, *speed, *frequency)
+            }
+            Self::Laplace => laplace::analyse(record),
+            Self::Rotation { period } => rotation::analyse(record, *period),
+            Self::CapillaryWave => capillary::wave(record),
+            Self::OscillatingDrop => capillary::drop(record),
+            Self::OpenLayers => open_layers::analyse(record),
+            Self::LeavingDrop => leaving_drop::analyse(record),
+            Self::ShearedDrop => sheared_drop::analyse(record),
+            Self::BentChannel => bent_channel::analyse(record),
+            Self::Cavity { u, v } => cavity::analyse(record, u, v),
+            Self::RayleighTaylorGrowth => rayleigh_taylor::growth(record),
+            Self::RayleighTaylorPlumes => rayleigh_taylor::plumes(record),
+            Self::ContactAngle { substrate } => contact_angle::analyse(record, substrate),
+            Self::Conservation => conservation::analyse(record),
         };
+        findings.add("spacing", record.case.solver.spacing);
         findings.add("through_walls", record.through_walls());
         findings
     }
 }
 
-/// A finished run. Its first fluid is the liquid.
+/// A finished run. Its first fluid is the liquid, or the drop.
 pub struct Record<'a> {
     pub case: Case,
     /// At least the start and the end.
     pub snapshots: Vec<Snapshot>,
-    pub summary: Summary,
+    /// By probe name.
+    pub aeration: BTreeMap<String, AerationFigures>,
     pub folder: &'a Path,
 }
 
@@ -72,6 +142,40 @@ impl Record<'_> {
         reader
             .and_then(|reader| reader.into_deserialize().collect())
             .unwrap_or_default()
+    }
+
+    /// The same rows, with a list for each time.
+    fn probe_history(&self, name: &str) -> Vec<Vec<BTreeMap<String, f64>>> {
+        let rows = self.probe(name);
+        let times = rows.chunk_by(|a, b| a["time"] == b["time"]);
+        times.map(<[_]>::to_vec).collect()
+    }
+
+    /// The last entry for that side, if it is a wall.
+    fn wall(&self, axis: usize, upper: bool) -> Option<&Wall> {
+        let mut boundaries = self.case.boundaries.iter();
+        let boundary = boundaries.rfind(|boundary| boundary.side == Side { axis, upper })?;
+        match &boundary.condition {
+            Condition::Wall(wall) => Some(wall),
+            Condition::Open { .. } => None,
+        }
+    }
+
+    /// The velocity of that side along another axis, where it is uniform and steady.
+    fn wall_speed(&self, axis: usize, upper: bool, along: usize) -> f64 {
+        let wall = self.wall(axis, upper);
+        wall.and_then(|wall| wall.velocity[along].as_constant())
+            .unwrap_or(f64::NAN)
+    }
+
+    fn tension(&self, a: usize, b: usize) -> f64 {
+        let mut interfaces = self.case.interfaces.iter();
+        let interface = interfaces.find(|found| [[a, b], [b, a]].contains(&found.between));
+        interface.map_or(0.0, |interface| interface.tension)
+    }
+
+    fn before_last(&self) -> &Snapshot {
+        &self.snapshots[self.snapshots.len() - 2]
     }
 
     fn last(&self) -> &Snapshot {
@@ -101,7 +205,7 @@ impl Record<'_> {
 }
 
 pub struct Findings {
-    pub measures: BTreeMap<String, f64>,
+    pub measures: Measures,
     pub plot: Plot,
 }
 
@@ -120,6 +224,11 @@ impl Findings {
         }
     }
 
+    /// NaN if there is none of that name.
+    pub fn measure(&self, name: &str) -> f64 {
+        self.measures.get(name).copied().unwrap_or(f64::NAN)
+    }
+
     fn add(&mut self, measure: &str, value: f64) {
         self.measures.insert(measure.into(), value);
     }
@@ -132,35 +241,6 @@ impl Findings {
             style,
         });
     }
-}
-
-/// Unlike `f64::max`, it lets no NaN slip by; NaN too if there are no values.
-fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    let larger = |a: f64, b: f64| if a > b || a.is_nan() { a } else { b };
-    values.into_iter().reduce(larger).unwrap_or(f64::NAN)
-}
-
-fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values
-        .into_iter()
-        .fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
-    sum / count
-}
-
-/// Of the least-squares line.
-fn slope(points: &[(f64, f64)]) -> f64 {
-    let centre = mean(points.iter().map(|point| point.0));
-    mean(points.iter().map(|(x, y)| (x - centre) * y))
-        / mean(points.iter().map(|(x, _)| (x - centre).powi(2)))
-}
-
-/// Linear interpolation where `points` first pass `x`; NaN if they never do.
-fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
-    let mut segments = points.iter().zip(points.iter().skip(1));
-    let segment = segments.find(|(a, b)| a.0 != b.0 && (a.0 - x) * (b.0 - x) <= 0.0);
-    segment.map_or(f64::NAN, |(a, b)| {
-        a.1 + (b.1 - a.1) * (x - a.0) / (b.0 - a.0)
-    })
 }
 
 fn volume(flow: &Snapshot, fluid: usize) -> f64 {

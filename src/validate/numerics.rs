@@ -1,0 +1,48 @@
+//! Reductions and fits. Where the data give no answer, the result is NaN, which fails any check.
+
+use nalgebra::{SMatrix, SVector};
+
+/// Unlike `f64::max`, it lets no NaN slip by; NaN too if there are no values.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    let larger = |a: f64, b: f64| if a > b || a.is_nan() { a } else { b };
+    values.into_iter().reduce(larger).unwrap_or(f64::NAN)
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+    sum / count
+}
+
+/// Of the least-squares line.
+pub fn slope(points: &[(f64, f64)]) -> f64 {
+    let centre = mean(points.iter().map(|point| point.0));
+    mean(points.iter().map(|(x, y)| (x - centre) * y))
+        / mean(points.iter().map(|(x, _)| (x - centre).powi(2)))
+}
+
+/// Linear interpolation where `points` first pass `x`; NaN if they never do.
+pub fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
+    let mut segments = points.iter().zip(points.iter().skip(1));
+    let segment = segments.find(|(a, b)| a.0 != b.0 && (a.0 - x) * (b.0 - x) <= 0.0);
+    segment.map_or(f64::NAN, |(a, b)| {
+        a.1 + (b.1 - a.1) * (x - a.0) / (b.0 - a.0)
+    })
+}
+
+pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
+    -largest(values.into_iter().map(|value| -value))
+}
+
+/// The coefficients with which the terms of each row come closest to its value.
+pub fn least_squares<const N: usize>(rows: impl IntoIterator<Item = ([f64; N], f64)>) -> [f64; N] {
+    let (mut matrix, mut right) = (SMatrix::<f64, N, N>::zeros(), SVector::<f64, N>::zeros());
+    for (terms, value) in rows {
+        let terms = SVector::from(terms);
+        matrix += terms * terms.transpose();
+        right += terms * value;
+    }
+    let factors = matrix.cholesky();
+    factors.map_or([f64::NAN; N], |factors| factors.solve(&right).into())
+}

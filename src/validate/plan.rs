@@ -1,0 +1,282 @@
+//! A folder's `validation.toml`, and the runs that it asks for.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::overview::Trend;
+use super::studies::Study;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    /// What the runs are compared with, in words.
+    pub reference: String,
+    /// An example to run in place of the folder's `case.toml`.
+    pub example: Option<String>,
+    /// As `--set`; `quick` applies on top of `set`.
+    #[serde(default)]
+    set: Vec<String>,
+    #[serde(default)]
+    quick: Vec<String>,
+    #[serde(default)]
+    full_only: bool,
+    study: Option<Study>,
+    /// Made on every run.
+    #[serde(default)]
+    check: Vec<Check>,
+    pub trend: Option<Trend>,
+    /// With none, the case runs once as it is.
+    #[serde(default)]
+    run: Vec<Variant>,
+    #[serde(default)]
+    series: Vec<SeriesPlan>,
+}
+
+/// How a run departs from the folder's case, study and checks.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Variant {
+    label: String,
+    set: Vec<String>,
+    quick: Vec<String>,
+    full_only: bool,
+    study: Option<Study>,
+    /// Each amends the folder's check of the same measure, if there is one.
+    check: Vec<Check>,
+}
+
+/// Repeats all the folder's runs with settings of its own.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SeriesPlan {
+    label: String,
+    set: Vec<String>,
+    full_only: bool,
+    /// Its runs are there for comparison, and are held to no tolerance.
+    reported_only: bool,
+    /// Of the trend across its runs.
+    check: Vec<Check>,
+    /// Amendments to single runs, by their label.
+    run: BTreeMap<String, Variant>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Check {
+    pub measure: String,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    /// What the source paper reports.
+    pub source: Option<Figure>,
+    /// Why the tolerance is known to be missed. The check fails all the same.
+    pub known_gap: Option<String>,
+    /// The tolerance is for the full resolution, so a quick run leaves the check out.
+    #[serde(default, skip_serializing)]
+    full_only: bool,
+}
+
+/// A number is in the measure's own terms, so a trend can plot it.
+#[derive(Clone, Deserialize)]
+#[serde(untagged)]
+pub enum Figure {
+    Number(f64),
+    Words(String),
+}
+
+/// The runs of a series in one tier. A folder that names no series has one, with an empty label.
+pub struct Series<'a> {
+    pub label: &'a str,
+    pub runs: Vec<Run<'a>>,
+    pub checks: Vec<Check>,
+}
+
+pub struct Run<'a> {
+    /// Also its subfolder; empty for a folder's only run.
+    pub label: String,
+    pub settings: Vec<String>,
+    pub study: &'a Study,
+    pub checks: Vec<Check>,
+}
+
+impl Plan {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let mut plan: Self = toml::from_str(text).map_err(|error| error.to_string())?;
+        if plan.run.is_empty() {
+            plan.run.push(Variant::default());
+        }
+        if plan.series.is_empty() {
+            plan.series.push(SeriesPlan::default());
+        }
+        if plan.study.is_none() && plan.run.iter().any(|run| run.study.is_none()) {
+            return Err("a run has no study".into());
+        }
+        let mut amended = plan.series.iter().flat_map(|series| series.run.keys());
+        match amended.find(|&label| plan.run.iter().all(|run| run.label != *label)) {
+            Some(label) => Err(format!("a series amends `{label}`, which is no run")),
+            None => Ok(plan),
+        }
+    }
+
+    /// Those that have a run in this tier.
+    pub fn series(&self, quick: bool) -> Vec<Series<'_>> {
+        let all = self.series.iter().map(|series| {
+            let runs = self.run.iter();
+            let runs = runs.filter_map(|run| self.resolve(series, run, quick));
+            Series {
+                label: &series.label,
+                runs: runs.collect(),
+                checks: in_tier(series.check.clone(), quick),
+            }
+        });
+        all.filter(|series| !series.runs.is_empty()).collect()
+    }
+
+    /// `None` if the tier leaves the run out.
+    fn resolve<'a>(
+        &'a self,
+        series: &'a SeriesPlan,
+        run: &'a Variant,
+        quick: bool,
+    ) -> Option<Run<'a>> {
+        let mut full_only = self.full_only || series.full_only;
+        let mut settings = [&self.set[..], &series.set].concat();
+        let mut quick_settings = self.quick.clone();
+        let mut study = self.study.as_ref();
+        let mut checks = self.check.clone();
+        for variant in [run].into_iter().chain(series.run.get(&run.label)) {
+            full_only |= variant.full_only;
+            settings.extend_from_slice(&variant.set);
+            quick_settings.extend_from_slice(&variant.quick);
+            study = variant.study.as_ref().or(study);
+            for change in &variant.check {
+                amend(&mut checks, change.clone());
+            }
+        }
+        if quick {
+            settings.append(&mut quick_settings);
+        }
+        if series.reported_only {
+            for check in &mut checks {
+                (check.min, check.max) = (None, None);
+            }
+        }
+        let label = format!("{}/{}", series.label, run.label);
+        (!(quick && full_only)).then_some(Run {
+            label: label.trim_matches('/').into(),
+            settings,
+            study: study?,
+            checks: in_tier(checks, quick),
+        })
+    }
+}
+
+fn in_tier(mut checks: Vec<Check>, quick: bool) -> Vec<Check> {
+    checks.retain(|check| !(quick && check.full_only));
+    checks
+}
+
+fn amend(checks: &mut Vec<Check>, change: Check) {
+    let Some(check) = checks.iter_mut().find(|old| old.measure == change.measure) else {
+        return checks.push(change);
+    };
+    check.min = change.min.or(check.min);
+    check.max = change.max.or(check.max);
+    check.source = change.source.or(check.source.take());
+    check.known_gap = change.known_gap.or(check.known_gap.take());
+    check.full_only |= change.full_only;
+}
+
+impl Check {
+    pub fn is_bounded(&self) -> bool {
+        self.min.or(self.max).is_some()
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) if *number != 0.0 && number.abs() < 0.01 => {
+                write!(out, "{number:e}")
+            }
+            Self::Number(number) => write!(out, "{number}"),
+            Self::Words(words) => out.write_str(words),
+        }
+    }
+}
+
+impl Serialize for Figure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAN: &str = "
+        reference = 'exact'
+        set = ['folder']
+        quick = ['quick']
+        study.kind = 'still-tank'
+        check = [{ measure = 'error', min = 0, max = 1 }]
+        run = [{ label = 'coarse', set = ['run'] }, { label = 'fine', full_only = true }]
+
+        [[series]]
+        label = 'judged'
+        set = ['series']
+        run.coarse.set = ['amendment']
+        run.coarse.check = [{ measure = 'error', max = 2, source = 1.5e-3 }, { measure = 'other' }]
+
+        [[series]]
+        label = 'shown'
+        full_only = true
+        reported_only = true
+    ";
+
+    fn runs(plan: &Plan, quick: bool) -> Vec<Run<'_>> {
+        let series = plan.series(quick).into_iter();
+        series.flat_map(|series| series.runs).collect()
+    }
+
+    #[test]
+    fn each_series_repeats_the_runs_with_its_amendments() {
+        let plan = Plan::parse(PLAN).unwrap();
+        let runs = runs(&plan, false);
+        let limits: Vec<_> = (runs.iter())
+            .map(|run| (run.label.as_str(), run.checks[0].min, run.checks[0].max))
+            .collect();
+        let expected = [
+            ("judged/coarse", Some(0.0), Some(2.0)),
+            ("judged/fine", Some(0.0), Some(1.0)),
+            ("shown/coarse", None, None),
+            ("shown/fine", None, None),
+        ];
+        assert_eq!(limits, expected);
+        assert_eq!(runs[0].settings, ["folder", "series", "run", "amendment"]);
+        let checks = serde_json::to_value(&runs[0].checks).unwrap();
+        assert_eq!(checks[0]["source"], "1.5e-3");
+        assert_eq!(checks[1]["measure"], "other");
+    }
+
+    #[test]
+    fn the_quick_tier_has_fewer_runs_and_the_last_word_on_settings() {
+        let plan = Plan::parse(PLAN).unwrap();
+        let runs = runs(&plan, true);
+        assert_eq!(runs.len(), 1);
+        assert_eq!(runs[0].settings[3..], ["amendment", "quick"]);
+    }
+
+    #[test]
+    fn a_plan_that_would_skip_something_silently_is_refused() {
+        for (from, to, cause) in [
+            ("run.coarse.set", "run.course.set", "`course`"),
+            ("study.kind = 'still-tank'", "", "no study"),
+        ] {
+            let error = Plan::parse(&PLAN.replace(from, to)).err().unwrap();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}
