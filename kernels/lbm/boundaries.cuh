@@ -18,6 +18,8 @@ inline real pressure_offset(int i, real compression, const Flow<real>& flow, rea
 // Before the collision, while the cell's flow can still be read.
 inline void sense_boundaries(const Lbm& lbm, int item) {
     BoundaryCell& edge = lbm.boundary_cells[item];
+    if (edge.mirrors_only)
+        return;
     Populations<real> f;
     UNROLLED for (int i = 0; i < DIRECTIONS; ++i) f[i] = arrival(lbm, edge.cell, i);
     const Flow<real> flow = flow_of(lbm, edge.cell, f, vec{});
@@ -50,34 +52,26 @@ inline void swap_slots(const Lbm& lbm, int item) {
     lbm.populations[pair[1]] = first;
 }
 
-// What the passes over open links do, for a link that a slip wall has bent.
+// The recolouring of a link that a slip wall has bent, which turns the sender's vectors round too.
 inline void cross_mirror(const Lbm& lbm, int cell, const BoundaryLink& link,
-                         PerFluid<real>& gains) {
-    const int i = link.direction, sender = link.sender;
-    const auto sum_along = [&](real* field, int k) {
-        return along(i, read_vector<real>(lbm, field, k, cell)) +
-               along(link.sent_direction, read_vector<real>(lbm, field, k, sender));
+                         ColourExchange<real>& exchange) {
+    const int i = link.direction;
+    const int turned =
+        first_sign(i) == first_sign(link.sent_direction) ? second_axis(i) : first_axis(i);
+    const auto sum = [&](int k) {
+        const int sign = k != SENT_COMPRESSION && k % DIMENSIONS == turned ? -1 : 1;
+        return read<real>(lbm, lbm.segregation, k, cell) +
+               with_sign(sign, read<real>(lbm, lbm.segregation, k, link.sender));
     };
-    real& f = slots(lbm, i)[cell];
-    EACH_SHARE(k) {
-        const real excess =
-            read<real>(lbm, lbm.shares, k, sender) - read<real>(lbm, lbm.shares, k, cell);
-        gains[k] += colour_gain(i, f, excess, sum_along(lbm.segregation, k));
-    }
-    if constexpr (DENSITY_JUMP) {
-        const real correction = jump_correction(i, read<real>(lbm, lbm.motion, DIMENSIONS, cell),
-                                                read<real>(lbm, lbm.motion, DIMENSIONS, sender),
-                                                sum_along(lbm.motion, 0));
-        f += correction;
-        slots(lbm, 0)[cell] -= correction;
-    }
+    exchange.add_link(lbm, i, slots(lbm, i)[cell], composition_at<real>(lbm, link.sender).shares,
+                      sum);
 }
 
 // Fluid leaves as it is. What enters takes the same room, but is made of the boundary's fluids.
 inline void cross_face(const Lbm& lbm, int item, real mass, const Setting& setting,
-                       PerFluid<real>& gains) {
+                       ColourExchange<real>& exchange) {
     const int cell = lbm.boundary_cells[item].cell;
-    const Composition<real> mix = composition_at<real>(lbm, cell);
+    const Composition<real>& mix = exchange.own;
     const real volume = mass * mix.volume_per_mass;
     const bool enters = volume > 0;
     EACH_FLUID(k) {
@@ -91,7 +85,7 @@ inline void cross_face(const Lbm& lbm, int item, real mass, const Setting& setti
     real density = 0;
     EACH_FLUID(k) density += setting.fractions[k] * lbm.fluids[k].density;
     EACH_SHARE(k) {
-        gains[k] +=
+        exchange.carried[k] +=
             volume * (setting.fractions[k] * lbm.fluids[k].density - mix.shares[k] * density);
     }
     if constexpr (DENSITY_JUMP)
@@ -101,12 +95,12 @@ inline void cross_face(const Lbm& lbm, int item, real mass, const Setting& setti
 // After the collision, when each closed link's slot holds what left along it.
 inline void apply_boundaries(const Lbm& lbm, int item) {
     const BoundaryCell& edge = lbm.boundary_cells[item];
-    PerFluid<real> gains{};
+    ColourExchange<real> exchange{composition_at<real>(lbm, edge.cell)};
     real through_face = 0;
     for (int index = edge.first_link; index < edge.end_link; ++index) {
         const BoundaryLink& link = lbm.boundary_links[index];
         if (link.kind == MIRROR) {
-            cross_mirror(lbm, edge.cell, link, gains);
+            cross_mirror(lbm, edge.cell, link, exchange);
             continue;
         }
         real& f = slots(lbm, link.direction)[edge.cell];
@@ -118,10 +112,11 @@ inline void apply_boundaries(const Lbm& lbm, int item) {
         else
             through_face += change;
         if (link.ends_face) {
-            cross_face(lbm, item, through_face, lbm.settings[index], gains);
+            cross_face(lbm, item, through_face, lbm.settings[index], exchange);
             through_face = 0;
         }
     }
+    slots(lbm, 0)[edge.cell] += exchange.settle(lbm);
     if (lbm.gains)
-        EACH_SHARE(k) write(lbm, lbm.gains, k, edge.cell, gains[k]);
+        EACH_SHARE(k) write(lbm, lbm.gains, k, edge.cell, exchange.carried[k]);
 }

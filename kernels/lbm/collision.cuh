@@ -27,7 +27,8 @@ inline Vec tension_force(const Lbm& lbm, const Cells& cells) {
 
 template <class T> struct Rates {
     T shear;
-    // Of the bulk stress and the fourth moments.
+    T bulk;
+    // Of the fourth moments.
     T even;
     // Of the third moments.
     T odd;
@@ -38,15 +39,16 @@ template <class T> struct Rates {
 constexpr real MAGIC_PRODUCT = 3 / 16.0_r;
 // Below this time the other moments keep their rates, so that they stay damped.
 constexpr real LEAST_EVEN_TIME = 0.125_r;
+constexpr real LEAST_BULK_TIME = 0.125_r;
 constexpr real LEAST_ODD_PARTNER = 0.125_r;
 
 template <class T> inline Rates<T> rates_of(T viscosity) {
     const T time = 3 * viscosity, shear = 1 / (time + 0.5_r);
     if constexpr (!MRT)
-        return {shear, shear, shear};
+        return {shear, shear, shear, shear};
     const T held = max(time, LEAST_ODD_PARTNER);
-    return {shear, min(shear, 1 / (LEAST_EVEN_TIME + 0.5_r)),
-            held / (MAGIC_PRODUCT + 0.5_r * held)};
+    return {shear, min(shear, 1 / (LEAST_BULK_TIME + 0.5_r)),
+            min(shear, 1 / (LEAST_EVEN_TIME + 0.5_r)), held / (MAGIC_PRODUCT + 0.5_r * held)};
 }
 
 template <class T> inline T trace(const Symmetric<T>& m) {
@@ -77,9 +79,14 @@ inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flo
     }
     if constexpr (MRT) {
         const Real mean = trace(stress) * (1.0_r / DIMENSIONS);
-        EACH_AXIS(a) for (int b = 0; b <= a; ++b) {
-            tensor(a, b) +=
-                (rates.even - rates.shear) * (a == b ? stress(a, b) - mean : stress(a, b));
+        Real bulk = mean - flow.compression * (1 / 3.0_r);
+        if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
+            bulk += trace(flow.capillary);
+        const Real isotropic = (rates.even - rates.bulk) * bulk - (rates.even - rates.shear) * mean;
+        EACH_AXIS(a) {
+            for (int b = 0; b <= a; ++b)
+                tensor(a, b) += (rates.even - rates.shear) * stress(a, b);
+            tensor(a, a) += isotropic;
         }
     }
     Real scalar = rates.even * flow.compression - 1.5_r * trace(tensor);
@@ -106,5 +113,5 @@ inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flo
 inline Populations<Real> equilibrium(const Populations<Real>& f, Flow<Real> flow,
                                      const Vec& momentum) {
     flow.force = Vec{};
-    return relax(f, flow, {splat(1), splat(1), splat(1)}, momentum);
+    return relax(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum);
 }

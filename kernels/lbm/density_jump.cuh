@@ -1,36 +1,39 @@
 // Makes momentum right across a jump in density.
 //
-// A population carries its sender's momentum, so that viscosity acts on the gradient of momentum,
-// not of velocity. Leclaire et al. (2014) and Ba et al. (2016) cancel the difference with finite
-// differences of the density, which miss by a factor of two where it grows sixfold in a cell. Here
-// each link is corrected by its own jump. A uniform velocity then arrives exactly in equilibrium,
-// and both ends get the same amount, which keeps the momentum. The rest population gives it up.
+// A population carries its sender's momentum, so that viscosity would act on the gradient of
+// momentum, not of velocity. A source of 3 w (c . u) (c . grad rho) cancels the difference, as in
+// Leclaire et al. (2014, eq. 17). But density grows sixfold in a cell, and their central difference
+// then gives twice too much. With 2 rho tanh(c . grad ln rho / 2) in its place, a uniform velocity
+// crosses a flat interface unchanged at any density ratio.
 
-// The two momenta are summed and taken along the link.
-template <class T> inline T jump_correction(int i, T density, T sender_density, T momentum) {
-    return 3 * weight(i) * momentum * (density - sender_density) / (density + sender_density);
+inline Real root_of_density(const Lbm& lbm, const Upstream& from) {
+    Real density = splat(1);
+    EACH_SHARE(k)
+    density += (lbm.fluids[k + 1].density - 1) * read_any(lbm, lbm.fractions, k, from);
+    return sqrt(max(density, TINY));
 }
 
-inline void write_motion(const Lbm& lbm, int cell, Real density, const Vec& velocity) {
-    if constexpr (DENSITY_JUMP) {
-        write_vector(lbm, lbm.motion, 0, cell, density * velocity);
-        write(lbm, lbm.motion, DIMENSIONS, cell, density);
+// For each pair of opposite directions. Half goes in before the relaxation and half after, so that
+// each moment gets what its own rate needs.
+using JumpSource = Array<Real, DIRECTIONS / 2>;
+
+inline JumpSource half_jump_source(const Lbm& lbm, const Cells& cells, const Vec& momentum) {
+    JumpSource source;
+    EACH_LINK_PAIR(i) {
+        const Real behind = root_of_density(lbm, upstream(lbm, cells, i));
+        const Real ahead = root_of_density(lbm, upstream(lbm, cells, i + 1));
+        source[i / 2] = 3 * weight(i) * along(i, momentum) * (ahead - behind) / (ahead + behind);
     }
+    return source;
 }
 
-inline void correct_for_jump(const Lbm& lbm, const Cells& cells, Populations<Real>& f) {
-    const Vec own = read_vector<Real>(lbm, lbm.motion, 0, cells.first);
-    const Real density = read<Real>(lbm, lbm.motion, DIMENSIONS, cells.first);
+// The rest population gives up the mass.
+inline void add_source(const JumpSource& source, Populations<Real>& f) {
     Real total{};
-    EACH_LINK(i) {
-        const Upstream from = upstream(lbm, cells, i);
-        const Real momentum = project(i, [&](int axis) {
-            return own[axis] + read_fluid(lbm, lbm.motion, axis, from, Real{});
-        });
-        const Real correction = jump_correction(
-            i, density, read_fluid(lbm, lbm.motion, DIMENSIONS, from, density), momentum);
-        f[i] += correction;
-        total += correction;
+    EACH_LINK_PAIR(i) {
+        f[i] += source[i / 2];
+        f[i + 1] += source[i / 2];
+        total += source[i / 2];
     }
-    f[0] -= total;
+    f[0] -= 2 * total;
 }

@@ -16,44 +16,54 @@ inline void watch_speed(const Lbm& lbm, const Cells& cells, const Vec& velocity)
 inline void collide(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
     const Vec force = tension_force(lbm, cells);
-    const Populations<Real> f = arrivals(lbm, cells);
-    const Flow<Real> flow = flow_of(lbm, cells.first, f, force);
-    stream(lbm, cells,
-           IMPOSED_FLOW
-               ? equilibrium(f, flow, flow.mix.density * flow.velocity)
-               : relax(f, flow, rates_of(viscosity_of(lbm, flow.mix)), flow.moments.momentum));
+    Populations<Real> f = arrivals(lbm, cells);
+    Flow<Real> flow = flow_of(lbm, cells.first, f, force);
+    const Rates<Real> rates = rates_of(viscosity_of(lbm, flow.mix));
+    if constexpr (IMPOSED_FLOW) {
+        f = equilibrium(f, flow, flow.mix.density * flow.velocity);
+    } else if constexpr (DENSITY_JUMP) {
+        const JumpSource source = half_jump_source(lbm, cells, flow.mix.density * flow.velocity);
+        add_source(source, f);
+        flow.moments = moments_of(f);
+        f = relax(f, flow, rates, flow.moments.momentum);
+        add_source(source, f);
+    } else {
+        f = relax(f, flow, rates, flow.moments.momentum);
+    }
+    stream(lbm, cells, f);
     write_segregation(lbm, cells.first, flow.mix, flow.compression);
-    write_motion(lbm, cells.first, flow.mix.density, flow.velocity);
     watch_speed(lbm, cells, flow.velocity);
 }
 
 inline void recolour(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
-    Populations<Real> f = arrivals(lbm, cells);
-    const Real per_mass = 1 / (1 + (f[0] + moments_of(f).moving));
+    const Populations<Real> f = arrivals(lbm, cells);
+    ColourExchange<Real> exchange{composition_at<Real>(lbm, cells.first)};
+    if (lbm.gains)
+        EACH_SHARE(k) exchange.carried[k] = read<Real>(lbm, lbm.gains, k, cells.first);
+    Array<Real, SENT_COMPRESSION + 1> sent{};
+    UNROLLED for (int k = 0; k < SENT_COMPRESSION + DENSITY_JUMP; ++k) {
+        sent[k] = read<Real>(lbm, lbm.segregation, k, cells.first);
+    }
+    EACH_LINK(i) {
+        const Upstream from = upstream(lbm, cells, i);
+        PerFluid<Real> shares{};
+        EACH_SHARE(k) shares[k] = read_fluid(lbm, lbm.shares, k, from, exchange.own.shares[k]);
+        exchange.add_link(lbm, i, f[i], shares, [&](int k) {
+            return sent[k] + read_fluid(lbm, lbm.segregation, k, from, -sent[k]);
+        });
+    }
+    const Real rest = f[0] + exchange.settle(lbm);
+    if constexpr (DENSITY_JUMP)
+        store(slots(lbm, 0) + cells.first, rest);
+
+    const Real per_mass = 1 / (1 + (rest + moments_of(f).moving));
     PerFluid<Real> shares{};
     EACH_SHARE(k) {
-        const Real share = read<Real>(lbm, lbm.shares, k, cells.first);
-        const Vec own = read_vector<Real>(lbm, lbm.segregation, k, cells.first);
-        // Two sums halve the chain of additions.
-        Real gains[2] = {lbm.gains ? read<Real>(lbm, lbm.gains, k, cells.first) : Real{}, Real{}};
-        EACH_LINK(i) {
-            const Upstream from = upstream(lbm, cells, i);
-            const Real segregation = project(i, [&](int axis) {
-                return own[axis] +
-                       read_fluid(lbm, lbm.segregation, k * DIMENSIONS + axis, from, -own[axis]);
-            });
-            const Real excess = read_fluid(lbm, lbm.shares, k, from, share) - share;
-            gains[i % 2] += colour_gain(i, f[i], excess, segregation);
-        }
-        shares[k] = share + (gains[0] + gains[1]) * per_mass;
+        shares[k] = exchange.own.shares[k] + exchange.carried[k] * per_mass;
         write(lbm, lbm.next_shares, k, cells.first, shares[k]);
     }
     write_fractions(lbm, cells.first, composition_of(lbm, shares));
-    if constexpr (DENSITY_JUMP && !IMPOSED_FLOW) {
-        correct_for_jump(lbm, cells, f);
-        replace_arrivals(lbm, cells, f);
-    }
 }
 
 // Stands in for the collision while the interfaces relax before the start. The populations are
@@ -61,7 +71,6 @@ inline void recolour(const Lbm& lbm, int item) {
 inline void hold_still(const Lbm& lbm, int item) {
     const int cell = cells_of(lbm, item).first;
     write_segregation(lbm, cell, composition_at<Real>(lbm, cell), Real{});
-    write_motion(lbm, cell, splat(1), Vec{});
 }
 
 inline void give_fluids_weight(const Lbm& lbm, int item) {

@@ -57,6 +57,7 @@ kernel_struct! {
         cell: i32,
         first_link: i32,
         end_link: i32,
+        mirrors_only: i32,
     }
 
     struct BoundaryLink<R> {
@@ -98,8 +99,6 @@ kernel_struct! {
         normals: Ptr<R>,
         areas: Ptr<R>,
         segregation: Ptr<R>,
-        /// Momentum and density at the last collision.
-        motion: Ptr<R>,
         /// Of each fluid, from boundaries; null if none can bring any.
         gains: Ptr<R>,
         imposed: Ptr<R>,

@@ -118,19 +118,17 @@ impl<'a, R: Real> Engine<'a, R> {
     pub fn advance(&mut self) -> Result<()> {
         let edges = self.storage.boundary_cells.len();
         self.launch(self.kernels.sense_boundaries, edges)?;
-        self.sweep(self.kernels.collide, true, &self.link_fields())?;
+        self.sweep(
+            self.kernels.collide,
+            true,
+            &[self.storage.fields.segregation.clone()],
+        )?;
         self.storage.constants.odd_step ^= 1;
         self.launch(self.kernels.swap_slots, self.storage.swaps.len())?;
         self.launch(self.kernels.apply_boundaries, edges)?;
         self.kernels
             .colour
             .map_or(Ok(()), |colour| self.recolour(colour))
-    }
-
-    /// What the collision leaves for the receivers of its populations.
-    pub fn link_fields(&self) -> [Range<usize>; 2] {
-        let fields = &self.storage.fields;
-        [fields.segregation.clone(), fields.motion.clone()]
     }
 
     pub fn recolour(&mut self, colour: ColourKernels<R>) -> Result<()> {

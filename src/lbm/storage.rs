@@ -29,7 +29,6 @@ pub struct Fields {
     pub normals: Range<usize>,
     areas: Range<usize>,
     pub segregation: Range<usize>,
-    pub motion: Range<usize>,
     gains: Range<usize>,
     pub imposed: Range<usize>,
     pub count: usize,
@@ -53,8 +52,7 @@ impl Fields {
             fractions: take(shares, true),
             normals: take(axes * structure.pairs(), true),
             areas: take(structure.pairs(), true),
-            segregation: take(axes * shares, true),
-            motion: take(axes + 1, structure.density_jump),
+            segregation: take(axes * shares + usize::from(structure.density_jump), true),
             gains: take(shares, Surface::all(case).any(passes_colour)),
             imposed: take(axes, structure.imposed_flow),
             count,
@@ -98,6 +96,7 @@ fn boundary_lists<R: Real>(
             cell: of_cell[0].cell as i32,
             first_link: links.len() as i32,
             end_link: (links.len() + of_cell.len()) as i32,
+            mirrors_only: of_cell.iter().all(|link| link.sender.is_some()).into(),
             ..BoundaryCell::zeroed()
         });
         for (place, link) in of_cell.iter().enumerate() {
@@ -228,7 +227,6 @@ impl<R: Real> Storage<R> {
             normals: first(&fields.normals),
             areas: first(&fields.areas),
             segregation: first(&fields.segregation),
-            motion: first(&fields.motion),
             gains: first(&fields.gains),
             imposed: first(&fields.imposed),
             scratch: self.scratch.ptr(),
