@@ -12,9 +12,11 @@ use crate::device::Plain;
 use crate::error::{Error, Result};
 use crate::output::{Bookmark, Draft, create_array, write_list, write_rows};
 use crate::parallel::Comm;
-use crate::run::{Column, SavedState};
+use crate::run::{Column, ColumnSource, SavedState};
 
 const FORMAT: u32 = 1;
+/// The rows of a column that are held at once while it is written.
+const PIECE: usize = 1 << 16;
 
 /// The time loop's part of a checkpoint; the default is a run that has not begun.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -70,7 +72,7 @@ impl Writer {
         &self,
         comm: Comm,
         name: &str,
-        own: Vec<T>,
+        own: impl Iterator<Item = Result<Vec<T>>>,
         total: usize,
     ) -> Result<()> {
         let array = create_array::<T>(&self.file, &format!("columns/{name}"), &[total]);
@@ -97,34 +99,40 @@ impl Writer {
 pub(super) fn write_columns(
     comm: Comm,
     writer: Option<&Writer>,
-    state: SavedState,
+    state: &SavedState,
     total: usize,
 ) -> Result<()> {
     fn send<T: Plain + H5Type>(
         (comm, writer, total): (Comm, Option<&Writer>, usize),
         name: &str,
-        values: Vec<T>,
+        pieces: impl Iterator<Item = Result<Column>>,
+        values_of: fn(Column) -> Vec<T>,
     ) -> Result<()> {
+        let lists = pieces.map(|piece| piece.map(values_of));
         match writer {
-            Some(writer) => writer.receive_column(comm, name, values, total),
-            None => comm.stream_to_root(values, |_| Ok(())),
+            Some(writer) => writer.receive_column(comm, name, lists, total),
+            None => comm.stream_to_root(lists, |_| Ok(())),
         }
     }
-    let route = (comm, writer, total);
-    (state.columns.into_iter()).try_for_each(|(name, column)| match column {
-        Column::F32(values) => send(route, &name, values),
-        Column::F64(values) => send(route, &name, values),
-        Column::U64(values) => send(route, &name, values),
-    })
-}
-
-pub(super) fn element_count(state: &SavedState) -> usize {
-    match state.columns.values().next() {
-        Some(Column::F32(values)) => values.len(),
-        Some(Column::F64(values)) => values.len(),
-        Some(Column::U64(values)) => values.len(),
-        None => 0,
+    for (name, source) in &state.columns {
+        let firsts = (0..state.elements).step_by(PIECE);
+        let pieces = firsts.map(|first| source(first..state.elements.min(first + PIECE)));
+        // A piece of another type than the first counts as missing, which the root refuses.
+        macro_rules! send_as {
+            ($kind:path) => {
+                send((comm, writer, total), name, pieces, |piece| match piece {
+                    $kind(values) => values,
+                    _ => Vec::new(),
+                })
+            };
+        }
+        match source(0..0)? {
+            Column::F32(_) => send_as!(Column::F32),
+            Column::F64(_) => send_as!(Column::F64),
+            Column::U64(_) => send_as!(Column::U64),
+        }?;
     }
+    Ok(())
 }
 
 pub struct Checkpoint {
@@ -164,22 +172,33 @@ impl Checkpoint {
         serde_json::from_slice(&text).map_err(Error::file("read", &self.path))
     }
 
-    /// This rank's share.
-    pub fn state(&self, comm: Comm) -> Result<SavedState> {
+    /// This rank's share. Its columns keep the file open.
+    pub fn state(&self, comm: Comm) -> Result<SavedState<'static>> {
         self.read(|file| {
             let counts = file.dataset("elements")?.read_raw()?;
             let share = share(&counts, comm.rank(), comm.size());
             let (numbers, columns) = (file.group("numbers")?, file.group("columns")?);
-            let mut state = SavedState::default();
+            let mut state = SavedState {
+                elements: share.len(),
+                ..SavedState::default()
+            };
             for name in numbers.member_names()? {
                 let values = numbers.dataset(&name)?.read_raw()?;
                 state.numbers.insert(name, values);
             }
             for name in columns.member_names()? {
-                let column = read_column(&columns.dataset(&name)?, share.clone())?;
-                state.columns.insert(name, column);
+                let source = self.column(columns.dataset(&name)?, share.start);
+                state.columns.insert(name, source);
             }
             Ok(state)
+        })
+    }
+
+    fn column(&self, array: Dataset, first: usize) -> ColumnSource<'static> {
+        let path = self.path.clone();
+        Box::new(move |rows| {
+            read_column(&array, first + rows.start..first + rows.end)
+                .map_err(Error::file("read", &path))
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::file::{Record, Writer, element_count, write_columns};
+use super::file::{Record, Writer, write_columns};
 use super::seal;
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
@@ -97,16 +97,16 @@ impl Store {
         comm: Comm,
         root: Option<(&mut Self, Record)>,
         case: &Case,
-        state: SavedState,
+        state: &SavedState,
     ) -> Result<()> {
-        let counts = comm.all_gather(element_count(&state) as u64);
+        let counts = comm.all_gather(state.elements as u64);
         let total = counts.iter().sum::<u64>() as usize;
         let Some((store, record)) = root else {
             return write_columns(comm, None, state, total);
         };
         let folder = CHECKPOINTS.create_folder(&store.output_folder)?;
         let path = CHECKPOINTS.path(&store.output_folder, store.next);
-        let writer = Writer::create(path, case, &record, &state, &counts)?;
+        let writer = Writer::create(path, case, &record, state, &counts)?;
         write_columns(comm, Some(&writer), state, total)?;
         writer.finish()?;
         make_durable(&folder)?;

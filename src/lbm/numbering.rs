@@ -1,5 +1,7 @@
 //! Gives a place in the arrays to each cell that a rank's stencils reach.
 
+use std::ops::Range;
+
 use super::sites::{Sites, wrapped};
 use super::stencil::{directions, minus};
 use super::walls::ghost_sources;
@@ -36,6 +38,13 @@ impl OwnCells {
 
     pub fn iter(&self) -> impl Iterator<Item = Cell> {
         (0..self.len()).map(|index| self.cell(index))
+    }
+
+    /// Of the cells in a part of the region that is one run of its numbering.
+    pub fn indices_in(&self, part: &Region) -> Range<usize> {
+        let first = self.region.index(part.low);
+        let before = |bound: usize| self.keys.partition_point(|&key| (key as usize) < bound);
+        before(first)..before(first + part.len())
     }
 
     pub fn find(&self, cell: Cell) -> Option<usize> {

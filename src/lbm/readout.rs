@@ -10,6 +10,7 @@ use crate::case::Sampling;
 use crate::device::{Plain, Ptr, Real};
 use crate::error::Result;
 use crate::geometry::{Cell, Vector};
+use crate::parallel::Region;
 use crate::run::{Sample, Snapshot};
 
 impl<R: Real> Engine<'_, R> {
@@ -54,10 +55,38 @@ impl<R: Real> Engine<'_, R> {
         Ok(arrays)
     }
 
-    /// Appends the cells of one of `windows`.
-    pub fn add_window(&self, window: Range<usize>, flow: &mut Snapshot) -> Result<()> {
-        let (arrays, dimensions) = (self.observe_window(&window)?, self.case.domain.dimensions);
-        for (place, index) in window.enumerate() {
+    /// Windows over some own cells. Kernels begin at a cluster, so the first may begin before them.
+    pub fn windows_over(&self, cells: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<R> {
+        let first = match cells.is_empty() {
+            true => cells.end,
+            false => cells.start - cells.start % self.cluster,
+        };
+        let firsts = (first..cells.end).step_by(WINDOW);
+        firsts.map(move |first| first..cells.end.min(first + WINDOW))
+    }
+
+    /// The own region, or one of its slabs.
+    pub fn flow_in(&self, region: Region, outline: &Snapshot) -> Result<Snapshot> {
+        let mut flow = Snapshot {
+            region: Some(region),
+            ..outline.clone()
+        };
+        let cells = self.layout.own.indices_in(&region);
+        for window in self.windows_over(cells.clone()) {
+            let arrays = self.observe_window(&window)?;
+            let early = cells.start.saturating_sub(window.start);
+            let arrays: Vec<_> = arrays.iter().map(|array| &array[early..]).collect();
+            self.append(window.start + early..window.end, &arrays, &mut flow);
+        }
+        Ok(flow)
+    }
+
+    fn append(&self, cells: Range<usize>, arrays: &[&[f64]], flow: &mut Snapshot) {
+        let dimensions = self.case.domain.dimensions;
+        flow.positions.reserve(cells.len());
+        flow.velocities.reserve(cells.len());
+        flow.pressures.reserve(cells.len());
+        for (place, index) in cells.enumerate() {
             let centre = self.layout.centre(index);
             let part = |axis: usize, _| {
                 if axis < dimensions {
@@ -74,9 +103,8 @@ impl<R: Real> Engine<'_, R> {
         let compressions = flow.compressions.get_or_insert_default();
         compressions.extend(arrays[0].iter().map(|compression| 1.0 + compression));
         for (fractions, array) in flow.fractions.iter_mut().zip(&arrays[1 + dimensions..]) {
-            fractions.extend(array);
+            fractions.extend_from_slice(array);
         }
-        Ok(())
     }
 
     /// The cells whose centres surround a point, with their weights.

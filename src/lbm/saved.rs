@@ -1,8 +1,12 @@
 //! The lattice's part of a checkpoint. Its names are part of the format.
 
-use super::arguments::Lbm;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::arguments::{BoundaryCell, Lbm};
 use super::engine::Engine;
 use super::solver::LbmSolver;
+use super::storage::WINDOW;
 use super::tallies::Tallies;
 use crate::case::Precision;
 use crate::device::{Kernel, Real};
@@ -40,20 +44,25 @@ fn lacks(name: &str) -> Error {
 }
 
 impl<R: Real> Engine<'_, R> {
-    /// Between `scratch` and one direction's arrivals at the cells from `first`.
+    /// Between `scratch` and one direction's arrivals in a window.
     fn move_arrivals(
         &self,
         kernel: Kernel<Lbm<R>>,
         direction: usize,
-        first: usize,
-        count: usize,
+        window: &Range<usize>,
     ) -> Result<()> {
         let arguments = Lbm {
             direction: direction as i32,
-            first_cluster: (first / self.cluster) as i32,
+            first_cluster: (window.start / self.cluster) as i32,
             ..self.storage.arguments()
         };
-        self.module.launch(kernel, count, &arguments)
+        self.module.launch(kernel, window.len(), &arguments)
+    }
+
+    /// In the order of their cells.
+    fn edges(&self) -> Result<Vec<BoundaryCell<R>>> {
+        let edges = &self.storage.boundary_cells;
+        edges.read(0, edges.len())
     }
 }
 
@@ -71,90 +80,93 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             .collect()
     }
 
-    fn read(&self, array: Array) -> Result<Column> {
-        let engine = &self.engine;
-        let (storage, cells) = (&engine.storage, engine.layout.own.len());
-        let mut values = Vec::with_capacity(cells);
-        match array {
+    fn read_window(
+        &self,
+        array: Array,
+        window: &Range<usize>,
+        edges: &[BoundaryCell<R>],
+    ) -> Result<Vec<f64>> {
+        let (engine, storage) = (&self.engine, &self.engine.storage);
+        let values = match array {
             Array::Earlier(array) => {
-                return Ok(Column::F64(self.steadiness.earlier[array].clone()));
+                return Ok(self.steadiness.earlier[array][window.clone()].to_vec());
             }
             Array::Share(place) => {
-                values = storage
-                    .values
-                    .read(storage.offset(storage.fields.shares.start + place), cells)?;
+                let first = storage.offset(storage.fields.shares.start + place) + window.start;
+                storage.values.read(first, window.len())?
             }
             Array::Population(direction) => {
-                for window in engine.windows() {
-                    engine.move_arrivals(
-                        engine.kernels.copy_arrivals,
-                        direction,
-                        window.start,
-                        window.len(),
-                    )?;
-                    values.extend(storage.scratch.read(0, window.len())?);
-                }
+                engine.move_arrivals(engine.kernels.copy_arrivals, direction, window)?;
+                storage.scratch.read(0, window.len())?
             }
             Array::SlowVelocity(axis) => {
-                values.resize(cells, R::zeroed());
-                for edge in storage
-                    .boundary_cells
-                    .read(0, storage.boundary_cells.len())?
-                {
-                    values[edge.cell as usize] = edge.slow_velocity[axis];
+                let mut values = vec![R::zeroed(); window.len()];
+                for edge in &edges[edges_in(edges, window)] {
+                    values[edge.cell as usize - window.start] = edge.slow_velocity[axis];
                 }
+                values
             }
-        }
-        let values = values.into_iter().map(Into::into);
-        Ok(match engine.case.solver.precision {
-            Precision::F32 => Column::F32(values.map(|value: f64| value as f32).collect()),
-            Precision::F64 => Column::F64(values.collect()),
-        })
+        };
+        Ok(values.into_iter().map(Into::into).collect())
     }
 
-    fn write(&mut self, array: Array, values: Vec<f64>) -> Result<()> {
+    fn write_window(
+        &mut self,
+        array: Array,
+        window: &Range<usize>,
+        values: &[f64],
+        edges: &mut [BoundaryCell<R>],
+    ) -> Result<()> {
         let engine = &mut self.engine;
-        let reals =
-            |values: &[f64]| -> Vec<R> { values.iter().map(|&value| R::from_f64(value)).collect() };
+        let reals = || -> Vec<R> { values.iter().map(|&value| R::from_f64(value)).collect() };
         match array {
-            Array::Earlier(_) => self.steadiness.earlier.push(values),
+            Array::Earlier(array) => {
+                self.steadiness.earlier[array][window.clone()].copy_from_slice(values);
+            }
             Array::Share(place) => {
                 let storage = &mut engine.storage;
-                storage.values.write(
-                    storage.offset(storage.fields.shares.start + place),
-                    &reals(&values),
-                )?;
+                let first = storage.offset(storage.fields.shares.start + place) + window.start;
+                storage.values.write(first, &reals())?;
             }
             Array::Population(direction) => {
-                for window in engine.windows() {
-                    engine
-                        .storage
-                        .scratch
-                        .write(0, &reals(&values[window.clone()]))?;
-                    engine.move_arrivals(
-                        engine.kernels.place_arrivals,
-                        direction,
-                        window.start,
-                        window.len(),
-                    )?;
-                }
+                engine.storage.scratch.write(0, &reals())?;
+                engine.move_arrivals(engine.kernels.place_arrivals, direction, window)?;
             }
             Array::SlowVelocity(axis) => {
-                let buffer = &mut engine.storage.boundary_cells;
-                let mut edges = buffer.read(0, buffer.len())?;
-                for edge in &mut edges {
-                    edge.slow_velocity[axis] = R::from_f64(values[edge.cell as usize]);
+                let within = edges_in(edges, window);
+                for edge in &mut edges[within] {
+                    let value = values[edge.cell as usize - window.start];
+                    edge.slow_velocity[axis] = R::from_f64(value);
                 }
-                buffer.write(0, &edges)?;
             }
         }
         Ok(())
     }
 
-    pub(super) fn saved_state(&mut self) -> Result<SavedState> {
+    fn column(
+        &self,
+        array: Array,
+        cells: Range<usize>,
+        edges: &[BoundaryCell<R>],
+    ) -> Result<Column> {
+        let mut values = Vec::with_capacity(cells.len());
+        for window in self.engine.windows_over(cells.clone()) {
+            let early = cells.start.saturating_sub(window.start);
+            values.extend_from_slice(&self.read_window(array, &window, edges)?[early..]);
+        }
+        Ok(match (array, self.engine.case.solver.precision) {
+            (Array::Earlier(_), _) | (_, Precision::F64) => Column::F64(values),
+            _ => Column::F32(values.into_iter().map(|value| value as f32).collect()),
+        })
+    }
+
+    pub(super) fn saved_state(&mut self) -> Result<SavedState<'_>> {
+        // A warning of the next report comes too late for this checkpoint, so a resumed run raises it.
+        let warned = self.warned;
         // A diverged state must not replace a good checkpoint.
         self.take_report()?;
         self.tallies.collect(&mut self.engine)?;
+        let solver = &*self;
         let (layout, steadiness) = (&self.engine.layout, &self.steadiness);
         let numbers = [
             ("clock", vec![self.time, self.steps as f64]),
@@ -175,26 +187,31 @@ impl<'a, R: Real> LbmSolver<'a, R> {
                     steadiness.earlier.len() as f64,
                 ],
             ),
-            ("warned", self.warned.map(f64::from).to_vec()),
+            ("warned", warned.map(f64::from).to_vec()),
         ];
-        let key = |cell| layout.lattice.index(cell).unwrap_or_default() as u64;
+        let keys = |cells: Range<usize>| {
+            let key = |index| layout.lattice.index(layout.own.cell(index));
+            let keys = cells.map(|index| key(index).unwrap_or_default() as u64);
+            Ok(Column::U64(keys.collect()))
+        };
         let mut state = SavedState {
             numbers: numbers
                 .map(|(name, values)| (name.to_owned(), values))
                 .into(),
-            columns: [(
-                "cell".into(),
-                Column::U64(layout.own.iter().map(key).collect()),
-            )]
-            .into(),
+            elements: layout.own.len(),
+            ..SavedState::default()
         };
+        state.columns.insert("cell".into(), Box::new(keys));
+        let edges = Rc::new(self.engine.edges()?);
         for array in self.arrays(steadiness.earlier.len()) {
-            state.columns.insert(array.name(), self.read(array)?);
+            let edges = edges.clone();
+            let source = move |cells| solver.column(array, cells, &edges);
+            state.columns.insert(array.name(), Box::new(source));
         }
         Ok(state)
     }
 
-    pub fn resume(engine: Engine<'a, R>, mut state: SavedState) -> Result<Self> {
+    pub fn resume(engine: Engine<'a, R>, state: SavedState) -> Result<Self> {
         let mut solver = Self::new(engine)?;
         let [time, steps] = numbers(&state, "clock")?;
         let [top_speed, change, earlier] = numbers(&state, "steadiness")?;
@@ -209,44 +226,75 @@ impl<'a, R: Real> LbmSolver<'a, R> {
         );
         solver.engine.storage.constants.odd_step = (solver.steps % 2) as i32;
 
-        let Some(Column::U64(keys)) = state.columns.remove("cell") else {
-            return Err(lacks("cell"));
-        };
-        let (layout, comm) = (&solver.engine.layout, solver.engine.comm);
-        let partition = layout.partition.clone();
-        let cells: Vec<Cell> = keys
-            .into_iter()
-            .map(|key| layout.lattice.cell(key as usize))
-            .collect();
-        let arriving = partition
-            .distribute(comm, cells.clone(), &cells)
-            .into_iter();
-        let places: Option<Vec<u32>> = arriving
-            .map(|cell| Some(layout.own.find(cell)? as u32))
-            .collect();
-        let places = places.filter(|places| places.len() == layout.own.len());
-        let places = places.ok_or_else(|| lacks("cell"))?;
-        for array in solver.arrays(earlier as usize) {
-            let values = match state.columns.remove(&array.name()) {
-                Some(Column::F32(values)) => values.into_iter().map(f64::from).collect(),
-                Some(Column::F64(values)) => values,
-                _ => return Err(lacks(&array.name())),
-            };
-            let mut placed = vec![0.0; places.len()];
-            for (&place, value) in places
-                .iter()
-                .zip(partition.distribute(comm, values, &cells))
-            {
-                placed[place as usize] = value;
-            }
-            solver.write(array, placed)?;
+        let cells = solver.engine.layout.own.len();
+        solver.steadiness.earlier = vec![vec![0.0; cells]; earlier as usize];
+        let mut edges = solver.engine.edges()?;
+        let most = solver.engine.comm.all_gather(state.elements as u64);
+        let mut placed = 0;
+        for first in (0..most.into_iter().max().unwrap_or(0) as usize).step_by(WINDOW) {
+            let rows = state.elements.min(first)..state.elements.min(first + WINDOW);
+            placed += solver.deal_out(&state, rows, &mut edges)?;
         }
+        if placed != cells {
+            return Err(lacks("cell"));
+        }
+        solver.engine.storage.boundary_cells.write(0, &edges)?;
         if let Some(colour) = solver.engine.kernels.colour {
             solver.engine.derive_from_shares(colour)?;
         }
         solver.take_report()?;
         Ok(solver)
     }
+
+    /// Sends some saved rows to their cells' ranks, and counts those that came to this one. All
+    /// ranks call this.
+    fn deal_out(
+        &mut self,
+        state: &SavedState,
+        rows: Range<usize>,
+        edges: &mut [BoundaryCell<R>],
+    ) -> Result<usize> {
+        let Some(Column::U64(keys)) = state.read("cell", rows.clone())? else {
+            return Err(lacks("cell"));
+        };
+        let (layout, comm) = (&self.engine.layout, self.engine.comm);
+        let cell = |key| layout.lattice.cell(key as usize);
+        let cells: Vec<Cell> = keys.into_iter().map(cell).collect();
+        let arriving = layout.partition.distribute(comm, cells.clone(), &cells);
+        // Each own cell, with its place among the arrivals.
+        let found = arriving.into_iter().enumerate();
+        let found = found.map(|(place, cell)| Some((layout.own.find(cell)?, place)));
+        let mut targets: Vec<_> = found.collect::<Option<_>>().ok_or_else(|| lacks("cell"))?;
+        targets.sort_unstable();
+
+        for array in self.arrays(self.steadiness.earlier.len()) {
+            let name = array.name();
+            let values = state
+                .read(&name, rows.clone())?
+                .and_then(Column::into_reals);
+            let values = values.ok_or_else(|| lacks(&name))?;
+            let arrivals = (self.engine.layout.partition).distribute(comm, values, &cells);
+            for group in targets.chunk_by(|a, b| a.0 / WINDOW == b.0 / WINDOW) {
+                let (first, last) = (group[0].0, group[group.len() - 1].0);
+                let window = first - first % self.engine.cluster..last + 1;
+                // From another rank count, the cells between these come with other rows.
+                let mut values = match group.len() == window.len() {
+                    true => vec![0.0; window.len()],
+                    false => self.read_window(array, &window, edges)?,
+                };
+                for &(cell, place) in group {
+                    values[cell - window.start] = arrivals[place];
+                }
+                self.write_window(array, &window, &values, edges)?;
+            }
+        }
+        Ok(targets.len())
+    }
+}
+
+fn edges_in<R: Real>(edges: &[BoundaryCell<R>], cells: &Range<usize>) -> Range<usize> {
+    let before = |bound: usize| edges.partition_point(|edge| (edge.cell as usize) < bound);
+    before(cells.start)..before(cells.end)
 }
 
 pub fn numbers<const N: usize>(state: &SavedState, name: &str) -> Result<[f64; N]> {

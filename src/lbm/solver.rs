@@ -4,12 +4,13 @@ use super::engine::Engine;
 use super::outline::{HIGH_COMPRESSION, HIGH_MACH};
 use super::settings::change_with_time;
 use super::steady::{self, Steadiness};
+use super::storage::WINDOW;
 use super::tallies::Tallies;
 use crate::case::Sampling;
 use crate::device::Real;
 use crate::error::{Error, Result};
 use crate::geometry::Vector;
-use crate::run::{Progress, Sample, SavedState, Snapshot, Solver};
+use crate::run::{Flow, Progress, Sample, SavedState, Snapshot, Solver};
 
 /// Steps between two reports from the device; it divides `steady::INTERVAL`.
 const REPORT_INTERVAL: u64 = 200;
@@ -199,8 +200,14 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {
+        let outline = self.flow()?.outline;
+        self.engine.flow_in(self.engine.layout.own.region, &outline)
+    }
+
+    fn flow(&mut self) -> Result<Flow<'_>> {
         self.tallies.collect(&mut self.engine)?;
-        let (layout, fluids) = (&self.engine.layout, self.engine.case.fluids.len());
+        let engine = &self.engine;
+        let (layout, fluids) = (&engine.layout, engine.case.fluids.len());
         let element_volume = layout.lattice.cell_volume();
         let passed = |first: usize| {
             let volume = |fluid| {
@@ -211,22 +218,25 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
                 .map(|fluid| volume(fluid) * element_volume)
                 .collect()
         };
-        let mut flow = Snapshot {
+        let outline = Snapshot {
             time: self.time,
             element_volume,
+            region: Some(layout.own.region),
             fractions: vec![Vec::new(); fluids],
             compressions: Some(Vec::new()),
             inflow: passed(0),
             outflow: passed(fluids),
             ..Snapshot::default()
         };
-        for window in self.engine.windows() {
-            self.engine.add_window(window, &mut flow)?;
-        }
-        Ok(flow)
+        let slabs = layout.own.region.slabs(WINDOW);
+        Ok(Flow {
+            outline: outline.clone(),
+            elements: layout.own.len(),
+            pieces: Box::new(slabs.map(move |slab| engine.flow_in(slab, &outline))),
+        })
     }
 
-    fn save(&mut self) -> Result<SavedState> {
+    fn save(&mut self) -> Result<SavedState<'_>> {
         self.saved_state()
     }
 

@@ -1,7 +1,9 @@
 //! Arrays in HDF5 files.
 
-use hdf5::{Dataset, Group, H5Type};
-use ndarray::ArrayView2;
+use std::ops::Range;
+
+use hdf5::{Dataset, Group, H5Type, Hyperslab, SliceOrIndex};
+use ndarray::ArrayViewD;
 
 pub fn create_array<T: H5Type>(
     group: &Group,
@@ -20,12 +22,32 @@ pub fn write_list<T: H5Type>(group: &Group, name: &str, values: &[T]) -> hdf5::R
 /// Fills part of a list or a table, from the row `first` on.
 pub fn write_rows<T: H5Type>(array: &Dataset, first: usize, values: &[T]) -> hdf5::Result<()> {
     match array.shape()[..] {
-        _ if values.is_empty() => Ok(()),
-        [_, width] => {
-            let rows = values.len() / width;
-            let table = ArrayView2::from_shape((rows, width), values)?;
-            array.write_slice(table, (first..first + rows, ..))
-        }
-        _ => array.write_slice(values, first..first + values.len()),
+        [_, width] => write_block(
+            array,
+            &[first..first + values.len() / width, 0..width],
+            values,
+        ),
+        _ => write_block(
+            array,
+            std::slice::from_ref(&(first..first + values.len())),
+            values,
+        ),
     }
+}
+
+/// Fills the part of an array that has these indices along its axes.
+pub fn write_block<T: H5Type>(
+    array: &Dataset,
+    block: &[Range<usize>],
+    values: &[T],
+) -> hdf5::Result<()> {
+    if values.is_empty() {
+        return Ok(());
+    }
+    let shape: Vec<_> = block.iter().map(Range::len).collect();
+    let slices: Vec<_> = block.iter().cloned().map(SliceOrIndex::from).collect();
+    array.write_slice(
+        ArrayViewD::from_shape(shape, values)?,
+        Hyperslab::from(slices),
+    )
 }

@@ -138,7 +138,7 @@ impl FlowOutput<'_, '_> {
     pub fn add(&mut self, piece: &Snapshot) -> Result<()> {
         self.sums.add(piece);
         self.recorder.frames.add(&mut self.exposure, piece);
-        self.grid.append(piece)
+        self.grid.add(piece)
     }
 
     pub fn write_totals(&mut self, outline: &Snapshot) -> Result<()> {

@@ -181,21 +181,30 @@ impl Comm {
         self.trade(&[], &[0]).remove(0)
     }
 
-    /// Hands each rank's list to `take` on the root, in the order of the ranks and one at a time,
-    /// so that the root never holds them all. If `take` fails, the rest are still received.
+    /// Hands each rank's lists to `take` on the root, in the order of the ranks and one at a time,
+    /// so that no rank holds them all. If the root fails, it still receives the rest.
     pub fn stream_to_root<T: Plain>(
         self,
-        list: Vec<T>,
+        mut lists: impl Iterator<Item = Result<Vec<T>>>,
         mut take: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
         if !self.is_root() {
-            self.trade(&[(0, &list)], &[]);
+            for list in lists {
+                let list = list?;
+                if !list.is_empty() {
+                    self.trade(&[(0, &list)], &[]);
+                }
+            }
+            // An empty list marks the end.
+            self.trade::<T>(&[(0, &[])], &[]);
             return Ok(());
         }
-        let mut outcome = take(list);
+        let mut outcome = lists.try_for_each(|list| take(list?));
         for rank in 1..self.size {
-            let list = self.trade(&[], &[rank]).remove(0);
-            outcome = outcome.and_then(|()| take(list));
+            let arriving = std::iter::repeat_with(|| self.trade(&[], &[rank]).remove(0));
+            for list in arriving.take_while(|list| !list.is_empty()) {
+                outcome = outcome.and_then(|()| take(list));
+            }
         }
         outcome
     }

@@ -50,6 +50,23 @@ impl Region {
         std::array::from_fn(|axis| self.low[axis] + place[axis] as i32)
     }
 
+    /// Boxes of at most `most` cells, which follow one another in the order of `index`.
+    pub fn slabs(self, most: usize) -> impl Iterator<Item = Self> {
+        let (mut size, mut room) = ([1; 3], most);
+        for axis in 0..3 {
+            let length = self.along(axis).len().max(1);
+            size[axis] = room.clamp(1, length) as i32;
+            room /= length;
+        }
+        let starts = move |axis: usize| self.along(axis).step_by(size[axis] as usize);
+        let rows = starts(2).flat_map(move |z| starts(1).map(move |y| (y, z)));
+        let lows = rows.flat_map(move |(y, z)| starts(0).map(move |x| [x, y, z]));
+        lows.map(move |low| Self {
+            low,
+            high: std::array::from_fn(|axis| self.high[axis].min(low[axis] + size[axis])),
+        })
+    }
+
     pub fn cells(self) -> impl Iterator<Item = Cell> {
         let rows = self
             .along(2)
@@ -280,6 +297,29 @@ mod tests {
         );
         assert_eq!(GRID.window(&first).along(0), 0..200);
         assert_eq!(GRID.window(&partition.0[1]).along(0), 47..103);
+    }
+
+    #[test]
+    fn slabs_of_any_size_keep_the_order_of_the_cells() {
+        for high in [[6, 5, 7], [6, 5, 4], [1, 5, 7]] {
+            let region = Region {
+                low: [1, 2, 3],
+                high,
+            };
+            for most in 1..70 {
+                assert!(
+                    region
+                        .slabs(most)
+                        .all(|slab| (1..=most).contains(&slab.len()))
+                );
+                assert!(
+                    region
+                        .slabs(most)
+                        .flat_map(Region::cells)
+                        .eq(region.cells())
+                );
+            }
+        }
     }
 
     #[test]

@@ -7,12 +7,14 @@ mod pieces;
 mod resume;
 mod schedule;
 mod solver;
+mod state;
 mod time_loop;
 
 pub use alarm::Alarm;
 pub use duration::parse_duration;
 pub use resume::{Remains, check_donor};
 pub use solver::*;
+pub use state::{Column, ColumnSource, SavedState};
 pub use time_loop::{Options, run};
 
 #[cfg(test)]

@@ -1,13 +1,13 @@
 //! What the time loop asks of a method.
 
-use std::collections::BTreeMap;
-
+use super::SavedState;
 use crate::case::Sampling;
 use crate::error::Result;
 use crate::geometry::Vector;
+use crate::parallel::Region;
 
 /// Every rank makes the same calls in the same order, and gets the same answers but for its own
-/// elements in `snapshot` and `save`.
+/// elements in `snapshot`, `flow` and `save`.
 pub trait Solver {
     /// Takes one step, which ends exactly on `limit` if it reaches it. After `Error::Diverged`
     /// the solver can still give a snapshot, whose values need not be finite.
@@ -24,8 +24,13 @@ pub trait Solver {
 
     fn snapshot(&mut self) -> Result<Snapshot>;
 
+    /// The same in pieces, for a method that can spare the memory of the whole.
+    fn flow(&mut self) -> Result<Flow<'_>> {
+        self.snapshot().map(Flow::from)
+    }
+
     /// All that is needed to go on bit for bit.
-    fn save(&mut self) -> Result<SavedState>;
+    fn save(&mut self) -> Result<SavedState<'_>>;
 
     /// Warnings raised since the last call, each given once.
     fn take_warnings(&mut self) -> Vec<String>;
@@ -62,6 +67,8 @@ pub struct Snapshot {
     pub time: f64,
     /// The nominal volume of every element (an area in 2D).
     pub element_volume: f64,
+    /// Of a lattice: the box whose fluid cells these are, if not the whole domain.
+    pub region: Option<Region>,
     pub positions: Vec<Vector>,
     pub velocities: Vec<Vector>,
     pub pressures: Vec<f64>,
@@ -78,19 +85,39 @@ pub struct Snapshot {
     pub lost: u64,
 }
 
-/// A method's part of a checkpoint.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct SavedState {
-    /// The same on every rank.
-    pub numbers: BTreeMap<String, Vec<f64>>,
-    /// A value for each of this rank's elements. On the rank count that saved them, a rank gets its
-    /// own elements back in their order; on another, it gets an even share.
-    pub columns: BTreeMap<String, Column>,
+impl Snapshot {
+    /// The time, the tallies and the fields' names, without any elements.
+    fn outline(&self) -> Self {
+        let unfilled = |&(name, _): &(_, _)| (name, Vec::new());
+        Self {
+            positions: Vec::new(),
+            velocities: Vec::new(),
+            pressures: Vec::new(),
+            fractions: vec![Vec::new(); self.fractions.len()],
+            compressions: self.compressions.as_ref().map(|_| Vec::new()),
+            scalars: self.scalars.iter().map(unfilled).collect(),
+            inflow: self.inflow.clone(),
+            outflow: self.outflow.clone(),
+            ..*self
+        }
+    }
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum Column {
-    F32(Vec<f32>),
-    F64(Vec<f64>),
-    U64(Vec<u64>),
+/// A snapshot whose pieces are made as they are taken.
+pub struct Flow<'a> {
+    /// What the pieces have in common.
+    pub outline: Snapshot,
+    /// Of this rank.
+    pub elements: usize,
+    pub pieces: Box<dyn Iterator<Item = Result<Snapshot>> + 'a>,
+}
+
+impl From<Snapshot> for Flow<'_> {
+    fn from(snapshot: Snapshot) -> Self {
+        Self {
+            outline: snapshot.outline(),
+            elements: snapshot.positions.len(),
+            pieces: Box::new(std::iter::once(Ok(snapshot))),
+        }
+    }
 }

@@ -126,7 +126,7 @@ impl Sheet {
 }
 
 impl Solver for Sheet {
-    fn save(&mut self) -> Result<SavedState> {
+    fn save(&mut self) -> Result<SavedState<'_>> {
         Ok(SavedState::default())
     }
 
@@ -168,6 +168,7 @@ impl Solver for Sheet {
         let mut snapshot = Snapshot {
             time: self.progress.time,
             element_volume: 0.05 * 0.05,
+            region: None,
             positions,
             velocities: samples.iter().map(|sample| sample.velocity).collect(),
             pressures: list(&|sample| sample.pressure),
@@ -488,7 +489,7 @@ fn four_fluids_each_get_their_columns() {
     outcome.assert_first("totals.csv", "volume_air", 0.5);
     outcome.assert_first("totals.csv", "volume_tar", 0.5);
     outcome.assert_first("probes/gauge.mean.csv", "fraction_tar", 0.5 / 3.0);
-    assert_eq!(outcome.dataset("PointData/fraction_tar").shape(), [800]);
+    assert_eq!(outcome.dataset("CellData/fraction_tar").shape(), [20, 40]);
 }
 
 #[test]

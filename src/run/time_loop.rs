@@ -228,11 +228,11 @@ impl<'a, 'o> Run<'a, 'o> {
             }
         }
         if flow_due {
-            let snapshot = self.solver.snapshot()?;
-            if let Some(watch) = &mut self.options.watch {
-                watch(&snapshot);
-            }
-            write_flow(self.options.comm, self.recorder.as_mut(), snapshot, true)?;
+            let flow = match &mut self.options.watch {
+                Some(watch) => self.solver.snapshot().inspect(|whole| watch(whole))?.into(),
+                None => self.solver.flow()?,
+            };
+            write_flow(self.options.comm, self.recorder.as_mut(), flow, true)?;
             self.write_means()?;
             self.console.show(&self.solver.progress());
         }
@@ -240,7 +240,6 @@ impl<'a, 'o> Run<'a, 'o> {
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {
-        let state = self.solver.save()?;
         self.relay_warnings();
         let bookmark = self.recorder.as_mut().map(Recorder::bookmark).transpose()?;
         let record = bookmark
@@ -253,7 +252,7 @@ impl<'a, 'o> Run<'a, 'o> {
                 output,
             });
         let root = self.store.as_mut().zip(record);
-        Store::write(self.options.comm, root, self.case, state)
+        Store::write(self.options.comm, root, self.case, &self.solver.save()?)
     }
 
     fn wall_seconds(&self) -> f64 {
@@ -297,7 +296,7 @@ impl<'a, 'o> Run<'a, 'o> {
     /// Writes what it can of a diverged run. Failures only warn, lest they hide the divergence.
     fn salvage(&mut self) -> BTreeMap<String, AerationFigures> {
         let (comm, recorder) = (self.options.comm, self.recorder.as_mut());
-        let last = self.solver.snapshot();
+        let last = self.solver.flow();
         if let Err(error) = last.and_then(|last| write_flow(comm, recorder, last, false)) {
             self.console
                 .warn(format!("the last state was not saved: {error}"));

@@ -66,7 +66,7 @@ pub fn save<R: Real>(
     books: &Books,
     partition: &Partition,
     parked: &Parked<R>,
-) -> SavedState {
+) -> SavedState<'static> {
     let progress = books.progress;
     let regions = partition
         .0
@@ -97,6 +97,7 @@ pub fn save<R: Real>(
         numbers: numbers
             .map(|(name, values)| (name.into(), values))
             .collect(),
+        elements: parked.records.len(),
         ..SavedState::default()
     };
     for (axis, name) in POSITIONS
@@ -108,9 +109,7 @@ pub fn save<R: Real>(
             .records
             .iter()
             .map(|record| record.position[axis].into() << (64 - R::BITS));
-        state
-            .columns
-            .insert(name.into(), Column::U64(values.collect()));
+        state.insert(name, Column::U64(values.collect()));
     }
     for (name, field) in fields::<R>(layout.structure) {
         let values = parked
@@ -122,7 +121,7 @@ pub fn save<R: Real>(
             32 => Column::F32(values.map(|value| value as f32).collect()),
             _ => Column::F64(values.collect()),
         };
-        state.columns.insert(name.into(), column);
+        state.insert(name, column);
     }
     state
 }
@@ -199,22 +198,19 @@ pub fn restore<R: Real>(
 }
 
 fn records<R: Real>(structure: Structure, state: &SavedState) -> Result<Vec<Record<R>>> {
-    let mut records = Vec::new();
+    let mut records = vec![Record::<R>::zeroed(); state.elements];
+    let column = |name| state.read(name, 0..state.elements);
     for (axis, name) in POSITIONS.into_iter().enumerate().take(structure.dimensions) {
-        let Some(Column::U64(values)) = state.columns.get(name) else {
+        let Some(Column::U64(values)) = column(name)? else {
             return Err(unfit(name));
         };
-        records.resize(values.len(), Record::<R>::zeroed());
         for (record, value) in records.iter_mut().zip(values) {
             record.position[axis] = R::fixed(value >> (64 - R::BITS));
         }
     }
     for (name, field) in fields::<R>(structure) {
-        let values: Vec<f64> = match state.columns.get(name) {
-            Some(Column::F32(values)) => values.iter().copied().map(f64::from).collect(),
-            Some(Column::F64(values)) => values.clone(),
-            _ => return Err(unfit(name)),
-        };
+        let values = column(name)?.and_then(Column::into_reals);
+        let values = values.ok_or_else(|| unfit(name))?;
         for (record, value) in records.iter_mut().zip(values) {
             *field(record) = R::from_f64(value);
         }

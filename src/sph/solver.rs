@@ -326,7 +326,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         })
     }
 
-    fn save(&mut self) -> Result<SavedState> {
+    fn save(&mut self) -> Result<SavedState<'_>> {
         Ok(saved::save(
             &self.engine.layout,
             &self.books,

@@ -1,0 +1,99 @@
+//! A lattice as an image of the domain's whole box, in which the solid cells are hidden.
+
+use hdf5::{Dataset, Group, H5Type};
+
+use super::vtk::{Values, create_root, write_attribute};
+use crate::case::{Case, Precision};
+use crate::geometry::{Lattice, Vector};
+use crate::output::arrays::{create_array, write_block};
+use crate::parallel::Region;
+use crate::run::Snapshot;
+
+const VTK_HIDDEN_CELL: u8 = 32;
+
+pub struct Image {
+    lattice: Lattice,
+    precision: Precision,
+    hidden: Dataset,
+    values: Values,
+}
+
+impl Image {
+    pub fn create(file: &Group, case: &Case, outline: &Snapshot) -> hdf5::Result<Self> {
+        let lattice = Lattice::new(&case.domain, case.solver.spacing, 0.0);
+        let image = create_root(file, b"ImageData", outline.time)?;
+        // A 2D image is flat, so that its contours are lines.
+        let (mut extent, mut spacing) = ([0_i64; 6], [case.solver.spacing; 3]);
+        for axis in lattice.axes() {
+            extent[2 * axis + 1] = lattice.counts[axis].into();
+            spacing[axis] = lattice.cell_size[axis];
+        }
+        write_attribute(&image, "WholeExtent", &extent)?;
+        write_attribute(&image, "Origin", lattice.origin().as_slice())?;
+        write_attribute(&image, "Spacing", &spacing)?;
+        let axes = [Vector::x(), Vector::y(), Vector::z()].map(<[f64; 3]>::from);
+        write_attribute(&image, "Direction", axes.as_flattened())?;
+
+        let slowest_first = lattice.axes().rev();
+        let shape: Vec<_> = slowest_first
+            .map(|axis| lattice.counts[axis] as usize)
+            .collect();
+        let cells = image.create_group("CellData")?;
+        Ok(Self {
+            hidden: create_array::<u8>(&cells, "vtkGhostType", &shape)?,
+            values: Values::create(&cells, case, outline, &shape)?,
+            precision: case.solver.precision,
+            lattice,
+        })
+    }
+
+    /// Writes every cell of the piece's region.
+    pub fn add(&self, piece: &Snapshot) -> hdf5::Result<()> {
+        match self.precision {
+            Precision::F32 => self.add_as(piece, |value| value as f32),
+            Precision::F64 => self.add_as(piece, |value| value),
+        }
+    }
+
+    fn add_as<T: H5Type + Copy>(
+        &self,
+        piece: &Snapshot,
+        stored: impl Fn(f64) -> T,
+    ) -> hdf5::Result<()> {
+        let lattice = &self.lattice;
+        let region = piece.region.unwrap_or(Region {
+            low: [0; 3],
+            high: lattice.counts,
+        });
+        let origin = lattice.origin();
+        let place = |centre: &Vector| {
+            let mut cell = [0; 3];
+            for axis in lattice.axes() {
+                cell[axis] = ((centre[axis] - origin[axis]) / lattice.cell_size[axis]) as i32;
+            }
+            region.index(cell)
+        };
+        let places: Vec<_> = piece.positions.iter().map(place).collect();
+        let bounds = |axis: usize| region.low[axis] as usize..region.high[axis] as usize;
+        let mut block: Vec<_> = lattice.axes().rev().map(bounds).collect();
+
+        let mut hidden = vec![VTK_HIDDEN_CELL; region.len()];
+        places.iter().for_each(|&place| hidden[place] = 0);
+        write_block(&self.hidden, &block, &hidden)?;
+
+        let mut scalars = vec![stored(0.0); region.len()];
+        for (array, values) in self.values.scalars(piece) {
+            for (&place, &value) in places.iter().zip(values) {
+                scalars[place] = stored(value);
+            }
+            write_block(array, &block, &scalars)?;
+        }
+
+        let mut vectors = vec![[stored(0.0); 3]; region.len()];
+        for (&place, velocity) in places.iter().zip(&piece.velocities) {
+            vectors[place] = <[f64; 3]>::from(*velocity).map(&stored);
+        }
+        block.push(0..3);
+        write_block(&self.values.velocity, &block, vectors.as_flattened())
+    }
+}
