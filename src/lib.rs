@@ -14,6 +14,8 @@ mod parallel;
 mod run;
 mod slurm;
 mod sph;
+#[cfg(test)]
+mod testing;
 mod validate;
 
 pub use cli::main;

@@ -5,7 +5,6 @@ mod common;
 
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
@@ -69,12 +68,7 @@ impl Workspace {
             self.read("out/tank/totals.csv"),
             self.read("unbroken/totals.csv")
         );
-        let folders = ["probes", "fields", "frames"];
-        let [resumed, unbroken] = ["out/tank", "unbroken"].map(|out| self.contents(out, &folders));
-        assert_eq!(resumed.len(), unbroken.len());
-        for (found, expected) in resumed.iter().zip(&unbroken) {
-            assert!(found == expected, "{} differs", found.0);
-        }
+        self.assert_same_files("out/tank", "unbroken");
         assert!(self.names(CHECKPOINTS).len() <= 2);
     }
 
@@ -310,7 +304,7 @@ fn a_fine_run_starts_from_a_coarse_one() {
     space.run(&format!("{fine} nowhere"), 75, &["resuming from"]);
     assert_eq!(space.column("out/tank/totals.csv", "time"), [0.0]);
     for heading in ["volume_water", "centroid_water_x", "velocity_water_x"] {
-        let coarse = space.column("coarse/totals.csv", heading).pop().unwrap();
+        let coarse = space.last("coarse/totals.csv", heading);
         let fine = space.column("out/tank/totals.csv", heading)[0];
         assert!(
             (fine / coarse - 1.0).abs() < 0.1,
@@ -322,15 +316,7 @@ fn a_fine_run_starts_from_a_coarse_one() {
 #[test]
 fn a_checkpoint_of_format_1_still_resumes() {
     let space = Workspace::with(FLUME);
-    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
-    let out = space.0.path().join("out");
-    fs::create_dir(&out).unwrap();
-    let copied = Command::new("cp")
-        .arg("-r")
-        .arg(kept)
-        .arg(out.join("tank"))
-        .status();
-    assert!(copied.unwrap().success());
+    space.copy_kept_output("format-1");
     space.run("--resume", 0, &["resuming from", "00001.h5, at t = 0.02"]);
     space.assert_finished_like_an_unbroken_run();
 }

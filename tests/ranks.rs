@@ -3,10 +3,7 @@
 
 mod common;
 
-use std::io::Write;
-use std::process::Command;
-
-use common::{NAPPE, Workspace, expect};
+use common::{Workspace, expect, has_gpu};
 
 const SPILLWAY: &str = include_str!("../cases/stepped-spillway.toml");
 const DAM_BREAK: &str = include_str!("../cases/dam-break.toml");
@@ -187,17 +184,8 @@ fn ranks_agree_to_rounding_over_a_short_run() {
 
 #[test]
 fn cuda_runs_on_several_ranks_as_the_cpu_does_on_one() {
-    let devices = Command::new(NAPPE).arg("devices").output().unwrap().stdout;
-    if !String::from_utf8_lossy(&devices).contains(", sm_") {
-        assert!(
-            std::env::var("NAPPE_REQUIRE_CUDA").as_deref() != Ok("1"),
-            "CUDA is required"
-        );
-        return writeln!(
-            std::io::stderr(),
-            "skipped: CUDA on several ranks: no GPU works"
-        )
-        .unwrap();
+    if !has_gpu() {
+        return;
     }
     assert_short_runs_agree("cuda");
 

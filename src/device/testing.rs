@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io::Write;
+use std::process::{Command, Stdio};
 
-pub use super::cpu::compiler;
-pub use super::cuda::compile_ptx;
-use super::{Device, Gpu, nvrtc_version};
+use super::cpu::compiler;
+use super::cuda::compile_ptx;
+use super::{Cpu, Device, Gpu, Program, Real, Simd, nvrtc_version};
 
 /// What the calling thread has asked of its devices.
 #[derive(Default)]
@@ -41,4 +42,67 @@ pub fn nvrtc_or_skip() -> bool {
     nvrtc_version()
         .map_err(|error| skip(&error.to_string()))
         .is_ok()
+}
+
+pub fn cpu() -> Device {
+    Device::Cpu(Cpu::new(Simd::widest()))
+}
+
+pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.unwrap().install(work)
+}
+
+fn assert_accepts(command: &mut Command, input: &str) {
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        scope.spawn(move || stdin.write_all(input.as_bytes()));
+        child.wait_with_output().unwrap()
+    });
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
+/// `program` takes the number of lanes.
+pub fn assert_compiles_cleanly<R: Real>(simd: Simd, program: impl Fn(usize) -> Program<R>) {
+    let target = match simd.bytes() {
+        64 => "-march=x86-64-v4",
+        32 => "-march=x86-64-v3",
+        _ => "-march=x86-64",
+    };
+    let mut command = compiler();
+    command
+        .args("-std=c++17 -Wall -Wextra -Wdouble-promotion -Werror -fsyntax-only".split(' '))
+        .args(cfg!(target_arch = "x86_64").then_some(target))
+        .args(["-xc++", "-"]);
+    let lanes = simd.bytes() / size_of::<R>();
+    assert_accepts(&mut command, &program(lanes).cpu_source(lanes));
+}
+
+/// Each CUDA source, for three architectures.
+pub fn assert_assemble(sources: impl Iterator<Item = String>) {
+    if !nvrtc_or_skip() {
+        return;
+    }
+    if Command::new("ptxas").arg("--version").output().is_err() {
+        return skip("ptxas is not on PATH");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("kernels.ptx");
+    for source in sources {
+        std::fs::write(&file, compile_ptx(&source, 70).unwrap()).unwrap();
+        for architecture in ["sm_70", "sm_80", "sm_90"] {
+            let mut ptxas = Command::new("ptxas");
+            ptxas.args(["-Werror", "-arch", architecture]).arg(&file);
+            assert_accepts(ptxas.arg("-o").arg(file.with_extension("cubin")), "");
+        }
+    }
 }

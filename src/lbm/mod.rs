@@ -24,6 +24,8 @@ mod steady;
 mod stencil;
 mod storage;
 mod tallies;
+#[cfg(test)]
+mod tests;
 mod units;
 mod walls;
 

@@ -4,6 +4,7 @@
 pub mod running;
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Output};
 
@@ -103,6 +104,31 @@ impl Workspace {
         files
     }
 
+    /// Compares the probes, fields and frames of two output folders.
+    #[track_caller]
+    pub fn assert_same_files(&self, one: &str, other: &str) {
+        let folders = ["probes", "fields", "frames"];
+        let [found, expected] = [one, other].map(|out| self.contents(out, &folders));
+        assert!(found.len() == expected.len() && !found.is_empty());
+        for (found, expected) in found.iter().zip(&expected) {
+            assert!(found == expected, "{} differs", found.0);
+        }
+    }
+
+    /// Makes a folder of `tests/data` the output folder.
+    pub fn copy_kept_output(&self, name: &str) {
+        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
+        let out = self.0.path().join("out");
+        fs::create_dir(&out).unwrap();
+        let mut copy = Command::new("cp");
+        copy.arg("-r").arg(data.join(name)).arg(out.join("tank"));
+        assert!(copy.status().unwrap().success());
+    }
+
+    pub fn last(&self, file: &str, heading: &str) -> f64 {
+        self.column(file, heading).pop().unwrap()
+    }
+
     pub fn column(&self, file: &str, heading: &str) -> Vec<f64> {
         let text = self.read(file);
         let mut rows = text.lines().map(|row| row.split(','));
@@ -118,6 +144,18 @@ impl Workspace {
     pub fn summary(&self) -> serde_json::Value {
         serde_json::from_str(&self.read("out/tank/summary.json")).unwrap()
     }
+}
+
+/// If not, says so past the test harness's capture, or fails where CUDA is required.
+pub fn has_gpu() -> bool {
+    let devices = Command::new(NAPPE).arg("devices").output().unwrap().stdout;
+    let found = String::from_utf8_lossy(&devices).contains(", sm_");
+    if !found {
+        let required = std::env::var("NAPPE_REQUIRE_CUDA").as_deref() == Ok("1");
+        assert!(!required, "CUDA is required");
+        writeln!(std::io::stderr(), "skipped: a CUDA test: no GPU works").unwrap();
+    }
+    found
 }
 
 #[track_caller]

@@ -1,12 +1,11 @@
 //! One source, the same flow: on every vector width, thread count and back end.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use super::*;
 use crate::case::Sampling;
-use crate::device::testing::{USAGE, compile_ptx, compiler, gpu_or_skip, nvrtc_or_skip, skip};
-use crate::device::{Program, Real};
+use crate::device::testing::{
+    USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
+};
+use crate::device::{Cpu, Simd};
 use crate::geometry::Vector;
 use crate::run::Sample;
 use crate::sph::kernels::{Structure, program};
@@ -104,13 +103,7 @@ fn every_vector_width_gives_the_same_flow() {
 #[test]
 fn the_thread_count_changes_no_bit() {
     let case = example("stepped-spillway", &["solver.spacing=0.05", "time.end=1"]);
-    let with = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap();
-        pool.install(|| format!("{:?}", outcome(&case, &cpu())))
-    };
+    let with = |threads| with_threads(threads, || format!("{:?}", outcome(&case, &cpu())));
     let alone = with(1);
     assert!(alone == with(2) && alone == with(5));
 }
@@ -174,74 +167,24 @@ fn structures() -> impl Iterator<Item = Structure> {
         })
 }
 
-fn assert_accepts(command: &mut Command, input: &str) {
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut stdin = child.stdin.take().unwrap();
-    let output = std::thread::scope(|scope| {
-        scope.spawn(move || stdin.write_all(input.as_bytes()));
-        child.wait_with_output().unwrap()
-    });
-    assert!(
-        output.status.success(),
-        "{command:?}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-}
-
 #[test]
 fn kernels_compile_without_warnings_for_every_instruction_set() {
-    fn check<R: Real>(structure: Structure, simd: Simd, target: &str) {
-        let lanes = simd.bytes() / size_of::<R>();
-        let (program, _): (Program<R>, _) = program(structure, lanes);
-        let flags = [
-            "-std=c++17",
-            "-Wall",
-            "-Wextra",
-            "-Wdouble-promotion",
-            "-Werror",
-            "-fsyntax-only",
-        ];
-        let mut command = compiler();
-        command
-            .args(flags)
-            .args(cfg!(target_arch = "x86_64").then_some(target))
-            .args(["-xc++", "-"]);
-        assert_accepts(&mut command, &program.cpu_source(lanes));
-    }
-    let targets = ["-march=x86-64-v4", "-march=x86-64-v3", "-march=x86-64"];
-    for (structure, (simd, target)) in structures().zip(Simd::ALL.into_iter().zip(targets).cycle())
-    {
-        check::<f32>(structure, simd, target);
-        check::<f64>(structure, simd, target);
+    for (structure, simd) in structures().zip(Simd::ALL.into_iter().cycle()) {
+        assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
+        assert_compiles_cleanly(simd, |lanes| program::<f64>(structure, lanes).0);
     }
 }
 
 #[test]
 fn cuda_kernels_assemble_for_three_architectures() {
-    if !nvrtc_or_skip() {
-        return;
-    }
-    if Command::new("ptxas").arg("--version").output().is_err() {
-        return skip("ptxas is not on PATH");
-    }
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("kernels.ptx");
-    for (index, structure) in structures().enumerate() {
-        let source = match index {
-            0..3 => program::<f32>(structure, 1).0.cuda_source(),
-            _ => program::<f64>(structure, 1).0.cuda_source(),
-        };
-        std::fs::write(&file, compile_ptx(&source, 70).unwrap()).unwrap();
-        for architecture in ["sm_70", "sm_80", "sm_90"] {
-            let mut ptxas = Command::new("ptxas");
-            ptxas.args(["-Werror", "-arch", architecture]).arg(&file);
-            assert_accepts(ptxas.arg("-o").arg(file.with_extension("cubin")), "");
-        }
-    }
+    assert_assemble(
+        structures()
+            .enumerate()
+            .map(|(index, structure)| match index {
+                0..3 => program::<f32>(structure, 1).0.cuda_source(),
+                _ => program::<f64>(structure, 1).0.cuda_source(),
+            }),
+    );
 }
 
 #[test]

@@ -4,10 +4,12 @@ mod set_up;
 
 use super::{Layout, start};
 use crate::case::Case;
-use crate::device::{Cpu, Device, Simd};
+use crate::device::Device;
+use crate::device::testing::cpu;
 use crate::examples::examples;
 use crate::parallel::Comm;
 use crate::run::{Snapshot, Solver};
+use crate::testing::{advance, assert_near, parse};
 
 /// A metre of water in 2D, under a metre of empty space.
 const TANK: &str = r#"format = 1
@@ -26,20 +28,11 @@ const AIR: [&str; 2] = [
     "mixture = { dispersed = 'air', diameter = 1e-3 }",
 ];
 
-fn parse(text: &str, settings: &[&str]) -> Case {
-    let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
-    Case::parse("case.toml", text, &settings).unwrap_or_else(|error| panic!("{error}"))
-}
-
 fn example(name: &str, settings: &[&str]) -> Case {
     parse(
         examples().find(|example| example.0 == name).unwrap().1,
         settings,
     )
-}
-
-fn cpu() -> Device {
-    Device::Cpu(Cpu::new(Simd::widest()))
 }
 
 fn layout(case: &Case) -> Layout {
@@ -50,21 +43,6 @@ fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
     start(case, layout(case), device, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn advance(solver: &mut dyn Solver, time: f64) -> Snapshot {
-    while solver.progress().time < time {
-        solver.step(time).unwrap_or_else(|error| panic!("{error}"));
-    }
-    solver.snapshot().unwrap()
-}
-
 fn volume(flow: &Snapshot, fluid: usize) -> f64 {
     flow.element_volume * flow.fractions[fluid].iter().sum::<f64>()
-}
-
-#[track_caller]
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!(
-        (value - expected).abs() <= tolerance,
-        "{value} is not within {tolerance} of {expected}"
-    );
 }

@@ -1,0 +1,145 @@
+//! One source, the same flow: on every vector width, thread count and back end.
+
+use super::*;
+use crate::case::{Precision, Sampling, ViscosityAverage};
+use crate::device::testing::{
+    USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
+};
+use crate::device::{Cpu, Simd};
+use crate::geometry::Vector;
+use crate::lbm::kernels::{Structure, program};
+use crate::lbm::resume;
+use crate::run::Sample;
+
+/// Resumes on the way, at an odd step.
+fn outcome(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {
+    let step = case.solver.time_step.unwrap();
+    let mut first = solver(case, device);
+    advance(first.as_mut(), 7.0 * step);
+    let mut solver = resume(case, device, Comm::alone(), first.save().unwrap()).unwrap();
+    let flow = advance(solver.as_mut(), 40.0 * step);
+    let points = [0.13, 0.81].map(|share| share * case.domain.max);
+    let samples =
+        [Sampling::Kernel, Sampling::Nearest].map(|how| solver.sample(&points, how).unwrap());
+    (flow, samples.concat())
+}
+
+/// The cases have speeds near 0.3 m/s and pressures near 1 kPa.
+fn assert_agrees_with_cpu(text: &str, device: &Device) {
+    let case = parse(text, &[]);
+    let tolerance = match case.solver.precision {
+        Precision::F32 => 2e-5,
+        Precision::F64 => 1e-11,
+    };
+    let assert_close = |a: (Vector, f64), b: (Vector, f64)| {
+        assert_near((a.0 - b.0).norm(), 0.0, tolerance);
+        assert_near(a.1, b.1, 1e4 * tolerance);
+    };
+    let ((a, a_samples), (b, b_samples)) = (outcome(&case, &cpu()), outcome(&case, device));
+    assert_eq!(a.positions, b.positions);
+    for cell in 0..a.positions.len() {
+        let motion = |flow: &Snapshot| (flow.velocities[cell], flow.pressures[cell]);
+        assert_close(motion(&a), motion(&b));
+        for (a, b) in a.fractions.iter().zip(&b.fractions) {
+            assert_near(a[cell], b[cell], tolerance);
+        }
+    }
+    for (a, b) in a_samples.iter().zip(&b_samples) {
+        assert!(a.velocity.norm() > 1e-3);
+        assert_close((a.velocity, a.pressure), (b.velocity, b.pressure));
+    }
+    for (a, b) in [(&a.inflow, &b.inflow), (&a.outflow, &b.outflow)] {
+        assert_eq!(a.iter().sum::<f64>() > 1e-7, text != SHEAR);
+        for (a, b) in a.iter().zip(b) {
+            assert_near(*a, *b, 1e-4 * tolerance);
+        }
+    }
+}
+
+#[test]
+fn every_vector_width_gives_the_same_flow() {
+    let narrower = Simd::ALL.into_iter().filter(|&simd| simd != Simd::widest());
+    for (simd, text) in narrower.zip([SHEAR, CHANNEL].into_iter().cycle()) {
+        assert_agrees_with_cpu(text, &Device::Cpu(Cpu::new(simd)));
+    }
+}
+
+#[test]
+fn the_thread_count_changes_no_bit() {
+    for text in [CHANNEL, SHEAR] {
+        let case = parse(text, &[]);
+        let with = |threads| with_threads(threads, || format!("{:?}", outcome(&case, &cpu())));
+        let alone = with(1);
+        assert!(alone == with(2) && alone == with(5));
+    }
+}
+
+#[test]
+fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    let case = parse(CHANNEL, &[]);
+    USAGE.take();
+    outcome(&case, &gpu);
+    let launched = USAGE.take().kernels;
+    let (program, _) = program::<f64>(Structure::of(&case), 1);
+    // tests/lattice.rs gives the first two a second rank. Only particles need the others.
+    let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
+    let kernels = program.kernels().iter().copied();
+    assert_eq!(
+        launched,
+        kernels
+            .filter(|name| !between_ranks.contains(name))
+            .collect()
+    );
+    for text in [CHANNEL, SHEAR, DUCT] {
+        assert_agrees_with_cpu(text, &gpu);
+    }
+}
+
+#[test]
+fn cuda_runs_the_other_models_as_the_cpu_does() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    assert_agrees_with_cpu(&format!("{CHANNEL}{OTHER_MODELS}"), &gpu);
+}
+
+const OTHER_MODELS: &str = r#"[lattice]
+collision = "bgk"
+tension = "perturbation"
+wetting = "standard"
+viscosity_average = "geometric"
+"#;
+
+/// Each switch both ways, and each count of fluids.
+fn structures() -> [Structure; 5] {
+    let [channel, shear, duct] =
+        [CHANNEL, SHEAR, DUCT].map(|text| Structure::of(&parse(text, &[])));
+    let others = Structure {
+        fluids: 4,
+        ..Structure::of(&parse(&format!("{CHANNEL}{OTHER_MODELS}"), &[]))
+    };
+    let carried = Structure {
+        density_jump: true,
+        imposed_flow: true,
+        continuum_force: false,
+        viscosity_average: ViscosityAverage::Dominant,
+        ..shear
+    };
+    [channel, shear, duct, others, carried]
+}
+
+#[test]
+fn kernels_compile_without_warnings_for_every_instruction_set() {
+    for (structure, simd) in structures().into_iter().zip(Simd::ALL.into_iter().cycle()) {
+        assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
+        assert_compiles_cleanly(simd, |lanes| program::<f64>(structure, lanes).0);
+    }
+}
+
+#[test]
+fn cuda_kernels_assemble_for_three_architectures() {
+    let structures = structures().into_iter().enumerate();
+    assert_assemble(structures.map(|(index, structure)| match index {
+        0 => program::<f64>(structure, 1).0.cuda_source(),
+        _ => program::<f32>(structure, 1).0.cuda_source(),
+    }));
+}

@@ -1,0 +1,24 @@
+//! What the tests of every method need.
+
+use crate::case::Case;
+use crate::run::{Snapshot, Solver};
+
+pub fn parse(text: &str, settings: &[&str]) -> Case {
+    let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
+    Case::parse("case.toml", text, &settings).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn advance(solver: &mut dyn Solver, time: f64) -> Snapshot {
+    while solver.progress().time < time {
+        solver.step(time).unwrap_or_else(|error| panic!("{error}"));
+    }
+    solver.snapshot().unwrap()
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
+}
