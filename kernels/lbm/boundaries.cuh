@@ -9,7 +9,7 @@ inline real pressure_offset(int i, real compression, const Flow<real>& flow, rea
         compression + 4.5_r * along(i, flux) - 1.5_r * trace(flux) - 3 * trace(flow.capillary);
     if (is_diagonal(i)) {
         const int a = first_axis(i), b = second_axis(i);
-        const real stress = flow.moments.flux(a, b) - flux(a, b);
+        const real stress = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * source_flux(flow)(a, b);
         even += 9 * (1 - 0.5_r * shear_rate) * with_sign(first_sign(i) * second_sign(i), stress);
     }
     return 2 * weight(i) * even;
@@ -26,21 +26,26 @@ inline void sense_boundaries(const Lbm& lbm, int item) {
     const real density = flow.mix.density;
     const real shear_rate = rates_of(viscosity_of(lbm, flow.mix)).shear;
 
-    // An absorbing boundary resists quick changes of the flow as a long pipe would.
-    const vec surge = flow.velocity - vector(edge.slow_velocity);
-    const real impedance = sqrt(3 * density);
-    EACH_AXIS(axis) edge.slow_velocity[axis] += lbm.absorbing_rate * surge[axis];
+    // An absorbing boundary resists changes of the flow as a long pipe would.
+    const vec slow = lbm.starting ? flow.velocity : vector(edge.slow_velocity);
+    const vec surge = flow.velocity - slow;
+    EACH_AXIS(axis) edge.slow_velocity[axis] = slow[axis] + lbm.absorbing_rate * surge[axis];
 
     for (int index = edge.first_link; index < edge.end_link; ++index) {
         BoundaryLink& link = lbm.boundary_links[index];
-        const real value = lbm.settings[index].value;
-        const real projected = dot(vector(link.axis), link.kind == SLIDING ? flow.velocity : surge);
-        if (link.kind == PRESSURE)
-            link.offset =
-                pressure_offset(link.direction, value + impedance * projected, flow, shear_rate);
-        else
-            link.offset =
-                6 * weight(link.direction) * density * (link.kind == SLIDING ? projected : value);
+        const int i = link.direction;
+        real value = lbm.settings[index].value;
+        if (link.kind == PRESSURE) {
+            value += sqrt(3 * density) * dot(vector(link.axis), surge);
+            link.offset = pressure_offset(i, value, flow, shear_rate);
+            continue;
+        }
+        if (link.kind == SLIDING)
+            value = dot(vector(link.axis), flow.velocity);
+        // A sudden start would leave a chequered momentum, which the lattice all but conserves.
+        else if (lbm.starting)
+            value = 0.5_r * (value + along(i, flow.velocity));
+        link.offset = 6 * weight(i) * density * value;
     }
 }
 

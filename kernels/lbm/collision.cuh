@@ -7,6 +7,7 @@ template <class T> struct Flow {
     VectorOf<T> force;
     VectorOf<T> velocity;
     Symmetric<T> capillary;
+    VectorOf<T> density_gradient;
 };
 
 template <class T>
@@ -17,8 +18,13 @@ inline Flow<T> flow_of(const Lbm& lbm, int cell, const Populations<T>& f, Vector
     const VectorOf<T> velocity = IMPOSED_FLOW
                                      ? read_vector<T>(lbm, lbm.imposed, 0, cell)
                                      : mix.volume_per_mass * (moments.momentum + 0.5_r * force);
-    return {mix,   moments,  compression_of(mix, f[0], moments.moving),
-            force, velocity, capillary_flux<T>(lbm, cell)};
+    return {mix,
+            moments,
+            compression_of(mix, f[0], moments.moving),
+            force,
+            velocity,
+            capillary_flux<T>(lbm, cell),
+            density_gradient(lbm, segregation_at(lbm, cell, mix))};
 }
 
 inline Vec tension_force(const Lbm& lbm, const Cells& cells) {
@@ -65,23 +71,38 @@ template <class T> inline Symmetric<T> equilibrium_flux(const Flow<T>& flow) {
     return flux;
 }
 
+// The second moment of the sources, but for a multiple of the identity.
+template <class T> inline Symmetric<T> source_flux(const Flow<T>& flow) {
+    const VectorOf<T>&u = flow.velocity,
+          push = DENSITY_JUMP ? flow.force + (1 / 3.0_r) * flow.density_gradient : flow.force;
+    Symmetric<T> flux;
+    EACH_AXIS(a) for (int b = 0; b <= a; ++b) flux(a, b) = u[a] * push[b] + u[b] * push[a];
+    return flux;
+}
+
 // The even parts move towards w (scalar + 9/2 c c : tensor) and the odd parts towards 3 w c .
 // vector, so no matrix of moments is needed. The rest population takes what keeps the mass.
 inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flow,
                                const Rates<Real>& rates, const Vec& momentum) {
-    const Vec &u = flow.velocity, &force = flow.force;
-    const Symmetric<Real> flux = equilibrium_flux(flow);
+    const Symmetric<Real> flux = equilibrium_flux(flow), source = source_flux(flow);
+    const Real unrelaxed = 1 - 0.5_r * rates.even;
     Symmetric<Real> tensor, stress;
-    EACH_AXIS(a) for (int b = 0; b <= a; ++b) {
-        const Real work = u[a] * force[b] + u[b] * force[a];
-        stress(a, b) = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * work;
-        tensor(a, b) = rates.even * flux(a, b) + (1 - 0.5_r * rates.even) * work;
+    for (int entry = 0; entry < SYMMETRIC_ENTRIES; ++entry) {
+        stress.entries[entry] =
+            flow.moments.flux.entries[entry] - flux.entries[entry] + 0.5_r * source.entries[entry];
+        tensor.entries[entry] =
+            rates.even * flux.entries[entry] + unrelaxed * source.entries[entry];
     }
+    // Three times the multiples of the identity that the two fluxes leave out.
+    Real pressure = flow.compression, swelling{};
+    if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
+        pressure -= 3 * trace(flow.capillary);
+    if constexpr (DENSITY_JUMP)
+        swelling = dot(flow.velocity, flow.density_gradient);
+
     if constexpr (MRT) {
         const Real mean = trace(stress) * (1.0_r / DIMENSIONS);
-        Real bulk = mean - flow.compression * (1 / 3.0_r);
-        if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
-            bulk += trace(flow.capillary);
+        const Real bulk = mean + (0.5_r * swelling - pressure) * (1 / 3.0_r);
         const Real isotropic = (rates.even - rates.bulk) * bulk - (rates.even - rates.shear) * mean;
         EACH_AXIS(a) {
             for (int b = 0; b <= a; ++b)
@@ -89,10 +110,8 @@ inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flo
             tensor(a, a) += isotropic;
         }
     }
-    Real scalar = rates.even * flow.compression - 1.5_r * trace(tensor);
-    if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
-        scalar -= 3 * rates.even * trace(flow.capillary);
-    const Vec vector = rates.odd * momentum + force;
+    const Real scalar = rates.even * pressure + unrelaxed * swelling - 1.5_r * trace(tensor);
+    const Vec vector = rates.odd * momentum + flow.force;
 
     Populations<Real> after;
     const Real kept_even = 0.5_r - 0.5_r * rates.even, kept_odd = 0.5_r - 0.5_r * rates.odd;
@@ -112,6 +131,6 @@ inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flo
 // With the same mass.
 inline Populations<Real> equilibrium(const Populations<Real>& f, Flow<Real> flow,
                                      const Vec& momentum) {
-    flow.force = Vec{};
+    flow.force = flow.density_gradient = Vec{};
     return relax(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum);
 }

@@ -15,23 +15,43 @@ inline real mobility(const Lbm& lbm) { return sqrt(lbm.fluids[FLUIDS - 1].volume
 // The array after the vectors.
 constexpr int SENT_COMPRESSION = DIMENSIONS * (FLUIDS - 1);
 
-inline void write_segregation(const Lbm& lbm, int cell, const Composition<Real>& mix,
-                              Real compression) {
-    PerFluid<Vec> vectors{};
-    const Real strength = lbm.sharpness * (DENSITY_JUMP ? splat(1) : 1 + compression);
+// Into each fluid.
+template <class T>
+inline PerFluid<VectorOf<T>> segregation_at(const Lbm& lbm, int cell, const Composition<T>& mix) {
+    PerFluid<VectorOf<T>> vectors{};
     EACH_PAIR(k, l) {
-        const Vec drift = (strength * fraction_of(lbm, mix, k) * fraction_of(lbm, mix, l)) *
-                          read_vector<Real>(lbm, lbm.normals, pair_of(k, l), cell);
+        const VectorOf<T> drift = (fraction_of(lbm, mix, k) * fraction_of(lbm, mix, l)) *
+                                  read_vector<T>(lbm, lbm.normals, pair_of(k, l), cell);
         vectors[k] += drift;
         vectors[l] -= drift;
     }
-    EACH_SHARE(k) write_vector(lbm, lbm.segregation, k, cell, vectors[k + 1]);
+    return vectors;
+}
+
+inline void write_segregation(const Lbm& lbm, int cell, const Composition<Real>& mix,
+                              Real compression) {
+    const PerFluid<Vec> vectors = segregation_at(lbm, cell, mix);
+    const Real strength = DENSITY_JUMP ? splat(1) : 1 + compression;
+    EACH_SHARE(k) write_vector(lbm, lbm.segregation, k, cell, strength * vectors[k + 1]);
     if constexpr (DENSITY_JUMP)
         write(lbm, lbm.segregation, SENT_COMPRESSION, cell, compression);
 }
 
-constexpr real segregation_weight(int i) {
-    return is_diagonal(i) ? 0.70710678118654752_r * weight(i) : weight(i);
+constexpr real ROOT_HALF = 0.70710678118654752_r;
+// The diagonals' part of a flux along an axis.
+constexpr real DIAGONAL_PART = DIMENSIONS == 2 ? 1 / 3.0_r : 2 / 3.0_r;
+
+// Across an interface, a fraction f rises by this times f (1 - f) in a cell.
+inline real profile_slope(const Lbm& lbm) {
+    return 2 * lbm.sharpness * (1 - DIAGONAL_PART + DIAGONAL_PART * ROOT_HALF);
+}
+
+// Latva-Kokko's cosine favours the axes. The same slope is spread evenly over the links, so that
+// each balances by itself, as far as the diagonals can go without a negative fraction.
+inline real segregation_weight(const Lbm& lbm, int i) {
+    const real even = 0.5_r * profile_slope(lbm), diagonal = min(even, ROOT_HALF);
+    return weight(i) *
+           (is_diagonal(i) ? diagonal : (even - DIAGONAL_PART * diagonal) / (1 - DIAGONAL_PART));
 }
 
 // What a cell's links bring. It is exactly zero inside one fluid.
@@ -56,7 +76,7 @@ template <class T> struct ColourExchange {
         }
         EACH_SHARE(k) {
             carried[k] += (shares[k] - own.shares[k]) * moved;
-            traded[k + 1] += segregation_weight(i) *
+            traded[k + 1] += segregation_weight(lbm, i) *
                              project(i, [&](int axis) { return sum(k * DIMENSIONS + axis); });
         }
     }
@@ -78,8 +98,3 @@ template <class T> struct ColourExchange {
         return mass;
     }
 };
-
-// By how much the logarithm of the ratio of two fractions changes across a cell of their interface.
-inline real profile_slope(const Lbm& lbm) {
-    return lbm.sharpness * 2 * (DIMENSIONS == 2 ? 0.9024_r : 0.8047_r);
-}

@@ -16,21 +16,12 @@ inline void watch_speed(const Lbm& lbm, const Cells& cells, const Vec& velocity)
 inline void collide(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
     const Vec force = tension_force(lbm, cells);
-    Populations<Real> f = arrivals(lbm, cells);
-    Flow<Real> flow = flow_of(lbm, cells.first, f, force);
-    const Rates<Real> rates = rates_of(viscosity_of(lbm, flow.mix));
-    if constexpr (IMPOSED_FLOW) {
-        f = equilibrium(f, flow, flow.mix.density * flow.velocity);
-    } else if constexpr (DENSITY_JUMP) {
-        const JumpSource source = half_jump_source(lbm, cells, flow.mix.density * flow.velocity);
-        add_source(source, f);
-        flow.moments = moments_of(f);
-        f = relax(f, flow, rates, flow.moments.momentum);
-        add_source(source, f);
-    } else {
-        f = relax(f, flow, rates, flow.moments.momentum);
-    }
-    stream(lbm, cells, f);
+    const Populations<Real> f = arrivals(lbm, cells);
+    const Flow<Real> flow = flow_of(lbm, cells.first, f, force);
+    stream(lbm, cells,
+           IMPOSED_FLOW
+               ? equilibrium(f, flow, flow.mix.density * flow.velocity)
+               : relax(f, flow, rates_of(viscosity_of(lbm, flow.mix)), flow.moments.momentum));
     write_segregation(lbm, cells.first, flow.mix, flow.compression);
     watch_speed(lbm, cells, flow.velocity);
 }

@@ -44,17 +44,13 @@ inline void extend_fractions(const Lbm& lbm, int item) {
     EACH_SHARE(k) write(lbm, lbm.fractions, k, lbm.first_ghost + item, fractions[k + 1]);
 }
 
-constexpr real SMOOTH_TURN = 0.0_r;
-
 inline void turn_normals(const Lbm& lbm, int item) {
     const WallCell& cell = lbm.wall_cells[item];
     for (int pair = 0; pair < PAIRS; ++pair) {
         const vec normal = read_vector<real>(lbm, lbm.normals, pair, cell.cell);
         const vec wanted =
             prescribed_normal(normal, vector(cell.normal), cosine_of(lbm, cell.surface, pair));
-        const real turn = SMOOTH_WETTING ? SMOOTH_TURN : 1;
-        write_vector(lbm, lbm.normals, pair, cell.cell,
-                     norm(normal) * direction(normal + turn * (wanted - normal)));
+        write_vector(lbm, lbm.normals, pair, cell.cell, norm(normal) * wanted);
     }
 }
 

@@ -134,6 +134,8 @@ kernel_struct! {
         scratch_stride: i32,
         first_cluster: i32,
         odd_step: i32,
+        /// In the first step.
+        starting: i32,
         /// Since the last report.
         step: i32,
         direction: i32,

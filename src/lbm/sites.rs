@@ -11,6 +11,9 @@ use crate::parallel::Region;
 const NORMAL_REACH: i32 = 3;
 /// A ghost's sources lie up to two cells from the region, and may need a normal themselves.
 const MARGIN: i32 = 2 + NORMAL_REACH;
+/// In cells, either way from a cell's centre.
+const RAY_REACH: f64 = 2.5;
+const BISECTIONS: usize = 12;
 
 /// The entry of the case that a cell lies in or behind.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -135,7 +138,51 @@ impl<'a> Sites<'a> {
         let inward: Vector = in_walls.map(|(_, share)| share).sum();
         // Rounding must not tilt a flat wall.
         let outward = inward.map(|part| if part.abs() < 1e-9 { 0.0 } else { -part });
-        outward.try_normalize(0.0).unwrap_or_default()
+        let stepped = outward.try_normalize(0.0);
+        stepped.map_or_else(Vector::zeros, |normal| {
+            self.solid_normal(cell, &normal).unwrap_or(normal)
+        })
+    }
+
+    /// From the solids' own shapes, by where rays along a rough normal leave them. The stairs of a
+    /// gentle slope are too long to tell it.
+    fn solid_normal(&self, cell: Cell, rough: &Vector) -> Option<Vector> {
+        let (centre, spacing) = (
+            self.lattice.centre(wrapped(&self.lattice, cell)),
+            self.case.solver.spacing,
+        );
+        let height = |foot: Vector| {
+            let is_solid = |along: f64| {
+                solid_at(self.case, &(centre + (foot + along * rough) * spacing)).is_some()
+            };
+            let (mut inside, mut outside) = (-RAY_REACH, RAY_REACH);
+            if !is_solid(inside) || is_solid(outside) {
+                return None;
+            }
+            for _ in 0..BISECTIONS {
+                let middle = (inside + outside) / 2.0;
+                *if is_solid(middle) {
+                    &mut inside
+                } else {
+                    &mut outside
+                } = middle;
+            }
+            Some(inside)
+        };
+        let aside = if self.lattice.dimensions == 2 {
+            2
+        } else {
+            rough.iamin()
+        };
+        let first = rough.cross(&Vector::ith(aside, 1.0)).normalize();
+        let mut normal = *rough;
+        for tangent in [first, rough.cross(&first)]
+            .into_iter()
+            .take(self.lattice.dimensions - 1)
+        {
+            normal -= (height(tangent)? - height(-tangent)?) / 2.0 * tangent;
+        }
+        Some(normal.normalize())
     }
 }
 

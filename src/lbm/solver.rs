@@ -142,6 +142,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             self.engine
                 .prescribe((self.steps as f64 + 0.5) * self.step_length())?;
         }
+        self.engine.storage.constants.starting = (self.steps == 0).into();
         self.engine.advance()?;
         self.engine.storage.constants.step += 1;
         self.steps += 1;

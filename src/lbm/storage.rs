@@ -150,10 +150,11 @@ impl<R: Real> Storage<R> {
         let (link_entries, link_lists) =
             (device.upload(&links.entries)?, device.upload(&links.lists)?);
         let ghosts = device.upload(&walls::ghosts(&sites, &numbering))?;
-        let wall_cells = device.upload(&match structure.fluids {
-            1 => Vec::new(),
-            _ => walls::wall_cells(&sites, &layout.own, &numbering),
-        })?;
+        let wall_cells =
+            device.upload(&match structure.fluids > 1 && !structure.smooth_wetting {
+                false => Vec::new(),
+                true => walls::wall_cells(&sites, &layout.own, &numbering),
+            })?;
         let (boundary_cells, boundary_links) = boundary_lists(case, &layout.special, &numbering);
         let swaps = device.upload(&swaps(&layout.special, &numbering))?;
 

@@ -1,6 +1,5 @@
 //! Steady flow along x through a channel of five segments, of which the first and last are straight.
 
-use super::cells::compression;
 use super::{COMPUTED, Findings, Record, mean};
 use crate::output::Style;
 
@@ -9,9 +8,7 @@ pub fn analyse(record: &Record) -> Findings {
     let columns = (record.case.domain.max.x / spacing).round() as usize;
     let flux = |x: f64| -> f64 {
         let cells = record.column(x);
-        cells
-            .map(|cell| compression(flow, cell) * flow.velocities[cell].x)
-            .sum()
+        cells.map(|cell| flow.velocities[cell].x).sum()
     };
     let places = (0..columns).map(|column| (column as f64 + 0.5) * spacing);
     let fluxes: Vec<_> = places.map(|x| (x, flux(x))).collect();
@@ -20,7 +17,7 @@ pub fn analyse(record: &Record) -> Findings {
     let [entering, leaving] = [quarter, columns - 3 * quarter]
         .map(|first| mean(fluxes[first..][..2 * quarter].iter().map(|column| column.1)));
 
-    let mut findings = Findings::new(record, "x", "mass flux over that of the first segment");
+    let mut findings = Findings::new(record, "x", "flux over that of the first segment");
     findings.add("flux_lost", (1.0 - leaving / entering).abs());
     findings.draw(
         COMPUTED,
@@ -37,12 +34,10 @@ mod tests {
     use crate::geometry::Vector;
 
     #[test]
-    fn expansion_is_no_gain_and_a_leak_is_a_loss() {
+    fn a_leak_is_a_loss() {
         let mut run = Synthetic::new("colour-bent-channel", "");
-        let compression = |place: &Vector| 1.1 - place.x / 2000.0;
-        run.end().compressions = Some(run.field(compression));
         let flux = |place: &Vector| if place.x < 100.0 { 1.0 } else { 0.999 };
-        run.end().velocities = run.field(|place| flux(place) / compression(place) * Vector::x());
+        run.end().velocities = run.field(|place| flux(place) * Vector::x());
         run.assert_measures(&[("flux_lost", 0.001, 1e-12)]);
     }
 }
