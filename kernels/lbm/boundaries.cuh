@@ -1,16 +1,21 @@
 // Every closed link that does more than bounce back, from a list of the cells that have one. All
 // of them lie half way along the link.
 
-// Anti-bounce-back. The shear stress is passed on, or a parallel flow would bend at the boundary
-// (Ginzburg, Verhaeghe and d'Humieres 2008).
-inline real pressure_offset(int i, real compression, const Flow<real>& flow, real shear_rate) {
+// Anti-bounce-back (Ginzburg, Verhaeghe and d'Humieres 2008). The shear stress is passed on, or a
+// parallel flow would bend at the boundary. That alone would leave the flow along the side
+// undetermined, so it is drawn to rest a cell further out.
+inline real pressure_offset(int i, const vec& normal, real compression, const Flow<real>& flow,
+                            real viscosity) {
     const Symmetric<real> flux = equilibrium_flux(flow);
     real even =
         compression + 4.5_r * along(i, flux) - 1.5_r * trace(flux) - 3 * trace(flow.capillary);
     if (is_diagonal(i)) {
         const int a = first_axis(i), b = second_axis(i);
         const real stress = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * source_flux(flow)(a, b);
-        even += 9 * (1 - 0.5_r * shear_rate) * with_sign(first_sign(i) * second_sign(i), stress);
+        const real sideways = along(i, flow.velocity - dot(flow.velocity, normal) * normal);
+        even += 9 * (1 - 0.5_r * rates_of(viscosity).shear) *
+                with_sign(first_sign(i) * second_sign(i), stress);
+        even -= 9 * min(viscosity, 1 / 6.0_r) * flow.mix.density * sideways;
     }
     return 2 * weight(i) * even;
 }
@@ -24,7 +29,6 @@ inline void sense_boundaries(const Lbm& lbm, int item) {
     UNROLLED for (int i = 0; i < DIRECTIONS; ++i) f[i] = arrival(lbm, edge.cell, i);
     const Flow<real> flow = flow_of(lbm, edge.cell, f, vec{});
     const real density = flow.mix.density;
-    const real shear_rate = rates_of(viscosity_of(lbm, flow.mix)).shear;
 
     // An absorbing boundary resists changes of the flow as a long pipe would.
     const vec slow = lbm.starting ? flow.velocity : vector(edge.slow_velocity);
@@ -36,8 +40,10 @@ inline void sense_boundaries(const Lbm& lbm, int item) {
         const int i = link.direction;
         real value = lbm.settings[index].value;
         if (link.kind == PRESSURE) {
-            value += sqrt(3 * density) * dot(vector(link.axis), surge);
-            link.offset = pressure_offset(i, value, flow, shear_rate);
+            if (edge.absorbs)
+                value += sqrt(3 * density) * dot(vector(link.axis), surge);
+            link.offset =
+                pressure_offset(i, vector(link.axis), value, flow, viscosity_of(lbm, flow.mix));
             continue;
         }
         if (link.kind == SLIDING)

@@ -13,6 +13,6 @@ inline VectorOf<T> density_gradient(const Lbm& lbm, const PerFluid<VectorOf<T>>&
     VectorOf<T> gradient{};
     if constexpr (DENSITY_JUMP)
         EACH_SHARE(k)
-        gradient += (profile_slope(lbm) * (lbm.fluids[k + 1].density - 1)) * segregation[k + 1];
+    gradient += (profile_slope(lbm) * (lbm.fluids[k + 1].density - 1)) * segregation[k + 1];
     return gradient;
 }

@@ -57,11 +57,12 @@ kernel_struct! {
         cell: i32,
         first_link: i32,
         end_link: i32,
-        mirrors_only: i32,
+        mirrors_only: u8,
+        absorbs: u8,
     }
 
     struct BoundaryLink<R> {
-        /// Sliding: the direction's part along the wall. Absorbing: the outward normal.
+        /// Sliding: the direction's part along the wall. Open: the outward normal.
         axis: [R; 3],
         /// Found before the collision and applied after it.
         offset: R,

@@ -91,21 +91,21 @@ fn boundary_lists<R: Real>(
     numbering: &Numbering,
 ) -> (Vec<BoundaryCell<R>>, Vec<BoundaryLink<R>>) {
     let (mut cells, mut links) = (Vec::new(), Vec::new());
+    let is_absorbing = |link: &SpecialLink| matches!(link.surface, Surface::Boundary(entry) if absorbs(case, entry));
     for of_cell in special.chunk_by(|a, b| a.cell == b.cell) {
         cells.push(BoundaryCell {
             cell: of_cell[0].cell as i32,
             first_link: links.len() as i32,
             end_link: (links.len() + of_cell.len()) as i32,
             mirrors_only: of_cell.iter().all(|link| link.sender.is_some()).into(),
+            absorbs: of_cell.iter().any(is_absorbing).into(),
             ..BoundaryCell::zeroed()
         });
         for (place, link) in of_cell.iter().enumerate() {
-            let absorbs = matches!(link.surface, Surface::Boundary(entry) if absorbs(case, entry));
-            let absorbing = link.side.filter(|_| absorbs);
             let next_side = of_cell.get(place + 1).and_then(|next| next.side);
             let sender = link.sender.and_then(|(cell, _)| numbering.index(cell));
             links.push(BoundaryLink {
-                axis: reals(&absorbing.map_or(link.tangent, |side| -inward_normal(side))),
+                axis: reals(&link.side.map_or(link.tangent, |side| -inward_normal(side))),
                 offset: R::zeroed(),
                 sender: sender.unwrap_or_default() as i32,
                 sent_direction: link.sender.map_or(0, |(_, direction)| direction as u8),

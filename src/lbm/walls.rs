@@ -11,23 +11,36 @@ use crate::case::Case;
 use crate::device::{Plain, Real};
 use crate::geometry::{Cell, Vector};
 
-/// The cosine of the angle within which some link always lies of any normal, and no diagonal of an
-/// axis.
-const ALIGNED: f64 = 0.72;
+/// Up to three links, each with a positive weight, whose weighted sum is the normal.
+fn links_along(normal: &Vector) -> Vec<(Cell, f64)> {
+    let mut axes = [0, 1, 2];
+    axes.sort_by(|&a, &b| normal[b].abs().total_cmp(&normal[a].abs()));
+    let [most, next, least] = axes.map(|axis| normal[axis].abs());
+    let [first, second, third] = axes.map(|axis| {
+        let mut step = [0; 3];
+        step[axis] = normal[axis].signum() as i32;
+        step
+    });
+    let overshoot = (next + least - most).max(0.0) / 2.0;
+    let mut links = vec![
+        (first, most - next - least),
+        (plus(first, second), next - overshoot),
+        (plus(first, third), least - overshoot),
+        (plus(second, third), overshoot),
+    ];
+    links.retain(|&(_, weight)| weight > 1e-6);
+    links
+}
 
 /// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that sum
 /// to one.
 pub fn ghost_sources(sites: &Sites, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
-    let steps = directions(sites.lattice.dimensions).iter();
-    let beside: Vec<Cell> = steps
-        .copied()
-        .filter(|&step| sites.is_fluid(plus(ghost, step)))
-        .collect();
-    let alignment = |&step: &Cell| (step, as_vector(step).normalize().dot(normal) - ALIGNED);
-    let mut sources: Vec<_> = beside.iter().map(alignment).collect();
-    sources.retain(|&(_, weight)| weight > 0.0 && sites.wall(ghost).is_some());
-    sources.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let is_fluid = |step: Cell| sites.is_fluid(plus(ghost, step));
+    let mut sources = links_along(normal);
+    sources.retain(|&(step, _)| is_fluid(step) && sites.wall(ghost).is_some());
     if sources.is_empty() {
+        let steps = directions(sites.lattice.dimensions).iter().copied();
+        let beside: Vec<Cell> = steps.filter(|&step| is_fluid(step)).collect();
         let nearest = |step: &&Cell| as_vector(**step).norm() == as_vector(beside[0]).norm();
         sources.extend(beside.iter().filter(nearest).map(|&step| (step, 1.0)));
     }
