@@ -190,6 +190,19 @@ impl Module {
     }
 }
 
+const LARGE_ARRAY: usize = 1 << 24;
+
+/// glibc keeps the pages of a set-up's freed tables, which would add a tenth to a lattice's peak.
+fn release_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
 pub struct Memory {
     start: NonNull<u8>,
     layout: Layout,
@@ -201,6 +214,9 @@ impl Memory {
         let layout =
             Layout::from_size_align(bytes, Simd::Avx512.bytes()).map_err(|_| exhausted())?;
         assert!(bytes > 0);
+        if bytes >= LARGE_ARRAY {
+            release_freed_memory();
+        }
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(exhausted)?;
         Ok(Self { start, layout })
