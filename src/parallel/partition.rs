@@ -53,9 +53,9 @@ impl Region {
     /// Boxes of at most `most` cells, which follow one another in the order of `index`.
     pub fn slabs(self, most: usize) -> impl Iterator<Item = Self> {
         let (mut size, mut room) = ([1; 3], most);
-        for axis in 0..3 {
+        for (axis, size) in size.iter_mut().enumerate() {
             let length = self.along(axis).len().max(1);
-            size[axis] = room.clamp(1, length) as i32;
+            *size = room.clamp(1, length) as i32;
             room /= length;
         }
         let starts = move |axis: usize| self.along(axis).step_by(size[axis] as usize);
