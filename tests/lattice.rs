@@ -131,6 +131,31 @@ fn a_case_is_checked_and_compiled_ahead_of_its_run() {
     finishes(run);
 }
 
+#[test]
+fn a_checkpoint_of_format_1_still_resumes() {
+    let space = Workspace::with_reference(include_str!("data/format-1-lattice/case.toml"));
+    space.copy_kept_output("format-1-lattice");
+    let total = |out: &str, heading| space.last(&format!("{out}/totals.csv"), heading);
+    // As the version that saved them read them. Velocities hold half a step's force, which may change.
+    let saved = [
+        ("volume_water", 2.529794665e-4, 1e-8),
+        ("inflow_oil", 6.779242506e-6, 1e-8),
+        ("outflow_brine", 5.799269204e-6, 1e-8),
+        ("centroid_brine_y", 3.307242656e-3, 1e-8),
+        ("velocity_oil_x", 2.011207358e-1, 0.02),
+    ];
+    space.run("--resume --set time.end=0.0049", 0, &["00006.h5"]);
+    for (heading, value, tolerance) in saved {
+        let ratio = total("out/tank", heading) / value;
+        assert!((ratio - 1.0).abs() < tolerance, "{heading}: {ratio}");
+    }
+    space.run("--resume", 0, &["Finished 123 steps"]);
+    for heading in ["volume_water", "inflow_oil", "centroid_brine_x"] {
+        let ratio = total("out/tank", heading) / total("unbroken", heading);
+        assert!((ratio - 1.0).abs() < 0.05, "{heading}: {ratio}");
+    }
+}
+
 #[cfg(feature = "mpi")]
 mod ranks {
     use super::common::has_gpu;

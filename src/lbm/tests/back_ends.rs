@@ -77,11 +77,13 @@ fn the_thread_count_changes_no_bit() {
 #[test]
 fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
-    let case = parse(CHANNEL, &[]);
     USAGE.take();
-    outcome(&case, &gpu);
+    for text in [CHANNEL, SHEAR, DUCT, &format!("{CHANNEL}{OTHER_MODELS}")] {
+        assert_agrees_with_cpu(text, &gpu);
+    }
+    // The CPU launches the same ones.
     let launched = USAGE.take().kernels;
-    let (program, _) = program::<f64>(Structure::of(&case), 1);
+    let (program, _) = program::<f64>(structures()[0], 1);
     // tests/lattice.rs gives the first two a second rank. Only particles need the others.
     let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
     let kernels = program.kernels().iter().copied();
@@ -91,15 +93,6 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
             .filter(|name| !between_ranks.contains(name))
             .collect()
     );
-    for text in [CHANNEL, SHEAR, DUCT] {
-        assert_agrees_with_cpu(text, &gpu);
-    }
-}
-
-#[test]
-fn cuda_runs_the_other_models_as_the_cpu_does() {
-    let Some(gpu) = gpu_or_skip() else { return };
-    assert_agrees_with_cpu(&format!("{CHANNEL}{OTHER_MODELS}"), &gpu);
 }
 
 const OTHER_MODELS: &str = r#"[lattice]
@@ -137,9 +130,8 @@ fn kernels_compile_without_warnings_for_every_instruction_set() {
 
 #[test]
 fn cuda_kernels_assemble_for_three_architectures() {
-    let structures = structures().into_iter().enumerate();
-    assert_assemble(structures.map(|(index, structure)| match index {
-        0 => program::<f64>(structure, 1).0.cuda_source(),
-        _ => program::<f32>(structure, 1).0.cuda_source(),
-    }));
+    let [channel, shear, .., carried] = structures();
+    let single = [shear, carried].map(|structure| program::<f32>(structure, 1).0.cuda_source());
+    let double = program::<f64>(channel, 1).0.cuda_source();
+    assert_assemble(single.into_iter().chain([double]));
 }

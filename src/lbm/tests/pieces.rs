@@ -8,8 +8,9 @@ use crate::output::Folder;
 use crate::run::{Options, run};
 
 /// The planes hold more than a piece, and solids leave one piece empty and shift the others.
-const WIDE: [&str; 6] = [
-    "domain={min = [-0.1, 0, 0], max = [0.091, 0.173, 0.002], periodic = ['x', 'y']}",
+const WIDE: [&str; 7] = [
+    "domain={min = [-0.1, 0, 0], max = [0.091, 0.173, 0.002], periodic = ['x', 'y', 'z']}",
+    "boundary=[]",
     "solid=[{where = '(z < 0.001 and y > 0.17) or (x - 0.02)^2 + y^2 < 0.0004'}]",
     "fill=[{fluid = 'water', velocity = ['x', 'y', '10 * z']}]",
     "lattice.smoothing_steps=0",
@@ -27,14 +28,13 @@ fn pieces_put_each_cell_in_its_place_and_change_no_total() {
 
     let mut last = Snapshot::default();
     let mut keep = |flow: &Snapshot| last = flow.clone();
-    let watches: [Option<&mut dyn FnMut(&Snapshot)>; 2] = [None, Some(&mut keep)];
-    let [in_pieces, whole] = watches.map(|watch| {
+    let [in_pieces, whole] = [None, Some(&mut keep)].map(|watch| {
         let out = tempfile::tempdir().unwrap();
         let state = solver.save().unwrap();
         let mut copy = crate::lbm::resume(&case, &cpu(), Comm::alone(), state).unwrap();
         let options = Options {
             quiet: true,
-            watch,
+            watch: watch.map(|keep| keep as _),
             ..Options::default()
         };
         let folder = Folder::create(out.path(), false).unwrap();
