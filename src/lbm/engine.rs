@@ -118,11 +118,8 @@ impl<'a, R: Real> Engine<'a, R> {
     pub fn advance(&mut self) -> Result<()> {
         let edges = self.storage.boundary_cells.len();
         self.launch(self.kernels.sense_boundaries, edges)?;
-        self.sweep(
-            self.kernels.collide,
-            true,
-            &[self.storage.fields.segregation.clone()],
-        )?;
+        let segregation = self.storage.fields.segregation.clone();
+        self.sweep(self.kernels.collide, true, &[segregation])?;
         self.storage.constants.odd_step ^= 1;
         self.launch(self.kernels.swap_slots, self.storage.swaps.len())?;
         self.launch(self.kernels.apply_boundaries, edges)?;

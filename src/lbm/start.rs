@@ -117,11 +117,8 @@ impl<R: Real> Engine<'_, R> {
         self.derive_from_shares(colour)?;
         let edges = self.storage.boundary_cells.len();
         for _ in 0..self.case.lattice.smoothing_steps {
-            self.sweep(
-                colour.hold_still,
-                false,
-                &[self.storage.fields.segregation.clone()],
-            )?;
+            let segregation = self.storage.fields.segregation.clone();
+            self.sweep(colour.hold_still, false, &[segregation])?;
             // No link has an offset yet, so only the mirrors act.
             self.launch(self.kernels.apply_boundaries, edges)?;
             self.recolour(colour)?;
