@@ -153,7 +153,8 @@ pub fn has_gpu() -> bool {
     if !found {
         let required = std::env::var("NAPPE_REQUIRE_CUDA").as_deref() == Ok("1");
         assert!(!required, "CUDA is required");
-        writeln!(std::io::stderr(), "skipped: a CUDA test: no GPU works").unwrap();
+        let notice = b"skipped: a CUDA test: no GPU works\n";
+        std::io::stderr().write_all(notice).unwrap();
     }
     found
 }
