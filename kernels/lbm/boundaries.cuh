@@ -13,7 +13,7 @@ inline real pressure_offset(int i, const vec& normal, real compression, const Fl
         const int a = first_axis(i), b = second_axis(i);
         const real stress = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * source_flux(flow)(a, b);
         const real sideways = along(i, flow.velocity - dot(flow.velocity, normal) * normal);
-        even += 9 * (1 - 0.5_r * rates_of(viscosity).shear) *
+        even += 9 * (1 - 0.5_r / (3 * viscosity + 0.5_r)) *
                 with_sign(first_sign(i) * second_sign(i), stress);
         even -= 9 * min(viscosity, 1 / 6.0_r) * flow.mix.density * sideways;
     }

@@ -43,18 +43,15 @@ template <class T> struct Rates {
 // With this product of the even and odd relaxation times, each less a half, walls lie exactly half
 // way along their links whatever the viscosity (Ginzburg and d'Humieres 2003).
 constexpr real MAGIC_PRODUCT = 3 / 16.0_r;
-// Below this time the other moments keep their rates, so that they stay damped.
-constexpr real LEAST_EVEN_TIME = 0.125_r;
-constexpr real LEAST_BULK_TIME = 0.125_r;
-constexpr real LEAST_ODD_PARTNER = 0.125_r;
 
-template <class T> inline Rates<T> rates_of(T viscosity) {
+// Where the shear's time is too short to damp them, the other moments keep a time of their own.
+template <class T> inline Rates<T> rates_of(const Lbm& lbm, T viscosity) {
     const T time = 3 * viscosity, shear = 1 / (time + 0.5_r);
     if constexpr (!MRT)
         return {shear, shear, shear, shear};
-    const T held = max(time, LEAST_ODD_PARTNER);
-    return {shear, min(shear, 1 / (LEAST_BULK_TIME + 0.5_r)),
-            min(shear, 1 / (LEAST_EVEN_TIME + 0.5_r)), held / (MAGIC_PRODUCT + 0.5_r * held)};
+    const T held = max(time, lbm.least_time);
+    return {shear, min(shear, 1 / (lbm.least_bulk_time + 0.5_r)),
+            min(shear, 1 / (lbm.least_time + 0.5_r)), held / (MAGIC_PRODUCT + 0.5_r * held)};
 }
 
 template <class T> inline T trace(const Symmetric<T>& m) {

@@ -21,7 +21,7 @@ inline void collide(const Lbm& lbm, int item) {
     stream(lbm, cells,
            IMPOSED_FLOW
                ? equilibrium(f, flow, flow.mix.density * flow.velocity)
-               : relax(f, flow, rates_of(viscosity_of(lbm, flow.mix)), flow.moments.momentum));
+               : relax(f, flow, rates_of(lbm, viscosity_of(lbm, flow.mix)), flow.moments.momentum));
     write_segregation(lbm, cells.first, flow.mix, flow.compression);
     watch_speed(lbm, cells, flow.velocity);
 }

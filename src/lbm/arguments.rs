@@ -125,6 +125,9 @@ kernel_struct! {
         /// The gradient of the reference pressure.
         lift: [R; 3],
         sharpness: R,
+        /// Relaxation times, less a half.
+        least_time: R,
+        least_bulk_time: R,
         absorbing_rate: R,
         cell_count: i32,
         /// The cell count, rounded up to whole clusters.

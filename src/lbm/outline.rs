@@ -18,8 +18,16 @@ const TENSION: f64 = 0.02;
 pub const HIGH_MACH: f64 = 0.3;
 pub const HIGH_COMPRESSION: f64 = 0.1;
 /// Speed times spacing over viscosity, above which a flow is barely resolved, and not at all.
-const CELL_REYNOLDS: [f64; 2] = [25.0, 250.0];
-const BGK_CELL_REYNOLDS: [f64; 2] = [10.0, 100.0];
+const CELL_REYNOLDS: [f64; 2] = [50.0, 500.0];
+const BGK_CELL_REYNOLDS: [f64; 2] = [10.0, 50.0];
+
+/// The least relaxation time, less a half, of the moments beyond the stress, and the cell Reynolds
+/// number up to which it is stable. Above its own time a viscosity leaves the walls exactly in place.
+const GENTLE_DAMPING: (f64, f64) = (0.03, 10.0);
+const STRONGEST_DAMPING: f64 = 0.375;
+/// The same for the bulk stress, which damps sound, but dents the pressure at a moving density jump.
+const BULK_TIME: f64 = 0.5;
+const BULK_TIME_AT_JUMP: f64 = 0.125;
 
 pub struct Outline {
     pub(super) structure: Structure,
@@ -135,10 +143,26 @@ impl Outline {
         case.fluids.iter().fold(&case.fluids[0], thinner)
     }
 
+    fn cell_reynolds(&self, case: &Case) -> f64 {
+        self.demands.speed * case.solver.spacing / kinematic(self.thinnest(case))
+    }
+
+    /// The least times of the higher moments and of the bulk stress.
+    pub(super) fn least_times(&self, case: &Case) -> [f64; 2] {
+        let (time, reynolds) = GENTLE_DAMPING;
+        let excess = (self.cell_reynolds(case) / reynolds).max(1.0);
+        let least = (time * excess.powi(2)).min(STRONGEST_DAMPING);
+        let bulk = if self.structure.density_jump {
+            BULK_TIME_AT_JUMP
+        } else {
+            BULK_TIME
+        };
+        [least, bulk.max(least)]
+    }
+
     fn check_resolution(&mut self, case: &Case) -> Result<(), InputError> {
         let fluid = self.thinnest(case);
-        let per_metre = self.demands.speed / kinematic(fluid);
-        let reynolds = per_metre * case.solver.spacing;
+        let reynolds = self.cell_reynolds(case);
         let [rough, hopeless] = match case.lattice.collision {
             Collision::Mrt => CELL_REYNOLDS,
             Collision::Bgk => BGK_CELL_REYNOLDS,
@@ -149,7 +173,7 @@ impl Outline {
         );
         let help = format!(
             "a spacing of {} m or less would resolve the flow{}",
-            at_most(rough / per_metre),
+            at_most(case.solver.spacing * rough / reynolds),
             self.speed_advice(case)
         );
         if reynolds > hopeless {

@@ -163,7 +163,10 @@ impl<R: Real> Storage<R> {
             stride_for(numbering.owned),
         );
         let window = WINDOW.min(numbering.owned);
+        let [least_time, least_bulk_time] = layout.outline.least_times(case).map(R::from_f64);
         let constants = Lbm {
+            least_time,
+            least_bulk_time,
             cell_count: layout.own.len() as i32,
             owned: numbering.owned as i32,
             first_ghost: numbering.first_ghost() as i32,
