@@ -191,16 +191,23 @@ impl Module {
 }
 
 const LARGE_ARRAY: usize = 1 << 24;
+const HUGE_PAGE: usize = 1 << 21;
 
-/// glibc keeps the pages of a set-up's freed tables, which would add a tenth to a lattice's peak.
-fn release_freed_memory() {
+/// Readies the process for a large array that has not been touched yet.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn make_way(start: NonNull<u8>, bytes: usize) {
+    // glibc keeps the pages of a set-up's freed tables, which would add a tenth to a lattice's peak.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        unsafe extern "C" {
-            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
+    // SAFETY: this only gives free pages back.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+    // A kernel reads dozens of arrays at once, more than the processor keeps small pages for.
+    #[cfg(target_os = "linux")]
+    // SAFETY: the advice changes no contents, and the range is the allocation.
+    unsafe {
+        libc::madvise(start.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE)
+    };
 }
 
 pub struct Memory {
@@ -211,15 +218,18 @@ pub struct Memory {
 impl Memory {
     pub fn zeroed(bytes: usize) -> Result<Self> {
         let exhausted = || Error::Failed(format!("out of memory: cannot allocate {bytes} bytes"));
-        let layout =
-            Layout::from_size_align(bytes, Simd::Avx512.bytes()).map_err(|_| exhausted())?;
+        let is_large = bytes >= LARGE_ARRAY;
+        let alignment = if is_large { HUGE_PAGE } else { Simd::Avx512.bytes() };
+        let layout = Layout::from_size_align(bytes, alignment).map_err(|_| exhausted())?;
         assert!(bytes > 0);
-        if bytes >= LARGE_ARRAY {
-            release_freed_memory();
-        }
         // SAFETY: the layout is not empty.
-        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or_else(exhausted)?;
-        Ok(Self { start, layout })
+        let start = NonNull::new(unsafe { alloc::alloc(layout) }).ok_or_else(exhausted)?;
+        if is_large {
+            make_way(start, bytes);
+        }
+        let mut memory = Self { start, layout };
+        memory.clear();
+        Ok(memory)
     }
 
     pub fn address(&self) -> u64 {

@@ -96,6 +96,9 @@ pub fn special_links(sites: &Sites, own: &OwnCells) -> Vec<SpecialLink> {
         let cell = own.cell(index);
         let special = |direction: usize| {
             let step = steps[direction];
+            if sites.is_fluid(minus(cell, step)) {
+                return None;
+            }
             let (rule, surface, side) = meets(sites, cell, step)?;
             let (mut sender, mut tangent) = (None, Vector::zeros());
             let kind = match rule {

@@ -89,7 +89,7 @@ impl<R: Real> Exchange<R> {
         let stride = stride_for(numbering.owned);
         let (mut slots, mut cells) = (Requests::new(comm), Requests::new(comm));
         let is_foreign = |cell| sites.is_fluid(cell) && numbering.own_index(cell).is_none();
-        for (index, cell) in layout.own.iter().enumerate() {
+        for (index, cell) in layout.own.iter().enumerate().filter(|_| comm.size() > 1) {
             for (direction, &step) in directions(layout.lattice.dimensions).iter().enumerate() {
                 if is_foreign(minus(cell, step)) {
                     slots.add(
