@@ -86,9 +86,9 @@ inline real* slots(const Lbm& lbm, int i) {
 
 inline Populations<Real> arrivals(const Lbm& lbm, const Cells& cells) {
     Populations<Real> f;
-    f[0] = load(slots(lbm, 0) + cells.first);
+    f[0] = load_ahead(slots(lbm, 0) + cells.first);
     if (!lbm.odd_step) {
-        EACH_LINK(i) f[i] = load(slots(lbm, i) + cells.first);
+        EACH_LINK(i) f[i] = load_ahead(slots(lbm, i) + cells.first);
         return f;
     }
     EACH_LINK(i) {
@@ -97,7 +97,7 @@ inline Populations<Real> arrivals(const Lbm& lbm, const Cells& cells) {
         if (__builtin_expect(from.first < 0, false))
             f[i] = gather(others, from.list, lbm.owned, load(own));
         else
-            f[i] = load(from.first < lbm.owned ? others + from.first : own);
+            f[i] = load_ahead(from.first < lbm.owned ? others + from.first : own);
     }
     return f;
 }

@@ -30,13 +30,15 @@ inline void find_normals(const Lbm& lbm, int item) {
 inline Vec continuum_force(const Lbm& lbm, const Cells& cells) {
     Vec force{};
     UNROLLED for (int pair = 0; pair < PAIRS; ++pair) {
-        Real curvature{};
-        EACH_LINK(i) {
-            const Upstream from = upstream(lbm, cells, i);
-            curvature += 3 * weight(i) * project(i, [&](int axis) {
-                             return read_any(lbm, lbm.normals, pair * DIMENSIONS + axis, from);
-                         });
+        Real sums[2] = {};
+        EACH_LINK_PAIR(i) {
+            const Upstream behind = upstream(lbm, cells, i), ahead = upstream(lbm, cells, i + 1);
+            sums[is_diagonal(i)] += project(i, [&](int axis) {
+                const int k = pair * DIMENSIONS + axis;
+                return read_any(lbm, lbm.normals, k, behind) - read_any(lbm, lbm.normals, k, ahead);
+            });
         }
+        const Real curvature = 3 * weight(1) * sums[0] + 3 * weight(DIRECTIONS - 1) * sums[1];
         const Real area = read<Real>(lbm, lbm.areas, pair, cells.first);
         force += (lbm.tensions[pair] * curvature * area) *
                  read_vector<Real>(lbm, lbm.normals, pair, cells.first);

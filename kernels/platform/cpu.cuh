@@ -116,20 +116,54 @@ inline Fixed load(const fixed* from) { return load_lanes<Fixed>(from); }
 inline void store(real* to, Real x) { __builtin_memcpy(to, &x, sizeof x); }
 inline void store(fixed* to, Fixed x) { __builtin_memcpy(to, &x, sizeof x); }
 
+// For a kernel that reads more arrays in order than the processor's own prefetching follows.
+inline Real load_ahead(const real* from) {
+    __builtin_prefetch(from + 640 / sizeof(real), 0, 2);
+    return load(from);
+}
+
+#if defined(X86) && LANES * REAL_BITS == 512
+// The lanes whose indices are below a limit. Most often all but one are consecutive, and a true
+// gather costs as much as tens of loads.
+struct Reach {
+    __m512i indices;
+    unsigned wanted, consecutive, strays;
+    int first;
+
+    Reach(const int* from, int limit) : first(from[LANES / 2] - LANES / 2) {
+        constexpr unsigned ALL = (1u << LANES) - 1;
+        const __m512i lanes =
+            _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+        indices = _mm512_maskz_loadu_epi32(ALL, from);
+        wanted = _mm512_mask_cmplt_epi32_mask(ALL, indices, _mm512_set1_epi32(limit));
+        consecutive = _mm512_mask_cmpeq_epi32_mask(
+            wanted, indices, _mm512_add_epi32(lanes, _mm512_set1_epi32(first)));
+        strays = wanted & ~consecutive;
+    }
+
+    auto offsets() const {
+#if REAL_BITS == 32
+        return indices;
+#else
+        return load_lanes<__m256i>(&indices);
+#endif
+    }
+};
+#endif
+
 // Each lane reads from[indices[lane]] if that index is below the limit, and keeps its value if not.
 inline Real gather(const real* from, const int* indices, int limit, Real values) {
-#if defined(X86) && LANES == 16
-    const __m512i at = _mm512_loadu_si512(indices);
-    const __mmask16 wanted = _mm512_cmplt_epi32_mask(at, _mm512_set1_epi32(limit));
-    return _mm512_mask_i32gather_ps(values, wanted, at, from, sizeof(real));
-#elif defined(X86) && defined(__AVX2__) && LANES == 8
+#if defined(X86) && LANES * REAL_BITS == 512
+    const Reach reach(indices, limit);
+    if (reach.strays & (reach.strays - 1))
+        return X86(mask_i32gather)(values, reach.wanted, reach.offsets(), from, sizeof(real));
+    const real stray = from[reach.strays ? indices[__builtin_ctz(reach.strays)] : 0];
+    values = X86(mask_loadu)(values, reach.consecutive, from + reach.first);
+    return X86(mask_mov)(values, reach.strays, splat(stray));
+#elif defined(X86) && defined(__AVX2__) && REAL_BITS == 32
     const __m256i at = load_lanes<__m256i>(indices);
     const __m256i wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit), at);
-#if REAL_BITS == 32
     return _mm256_mask_i32gather_ps(values, from, at, __m256(wanted), sizeof(real));
-#else
-    return _mm512_mask_i32gather_pd(values, _mm256_movemask_ps(__m256(wanted)), at, from, 8);
-#endif
 #else
     return each_lane(
         [&](int lane) { return indices[lane] < limit ? from[indices[lane]] : values[lane]; });
@@ -138,11 +172,13 @@ inline Real gather(const real* from, const int* indices, int limit, Real values)
 
 // Each lane writes to[indices[lane]] if that index is below the limit, and otherwise[lane] if not.
 inline void scatter(real* to, const int* indices, int limit, real* otherwise, Real values) {
-#if defined(X86) && LANES == 16
-    const __m512i at = _mm512_loadu_si512(indices);
-    const __mmask16 wanted = _mm512_cmplt_epi32_mask(at, _mm512_set1_epi32(limit));
-    _mm512_mask_i32scatter_ps(to, wanted, at, values, sizeof(real));
-    _mm512_mask_storeu_ps(otherwise, __mmask16(~wanted), values);
+#if defined(X86) && LANES * REAL_BITS == 512
+    const Reach reach(indices, limit);
+    if (reach.strays)
+        X86(mask_i32scatter)(to, reach.wanted, reach.offsets(), values, sizeof(real));
+    else
+        X86(mask_storeu)(to + reach.first, reach.consecutive, values);
+    X86(mask_storeu)(otherwise, ~reach.wanted, values);
 #else
     for (int lane = 0; lane < LANES; ++lane)
         *(indices[lane] < limit ? to + indices[lane] : otherwise + lane) = values[lane];

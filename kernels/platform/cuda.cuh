@@ -33,6 +33,8 @@ inline void scatter(real* to, const int* index, int limit, real* otherwise, Real
     *(*index < limit ? to + *index : otherwise) = value;
 }
 
+inline Real load_ahead(const real* from) { return *from; }
+
 inline unsigned float_bits(float x) { return __float_as_uint(x); }
 
 template <class T> inline T atomic_add(T* total, T x) { return atomicAdd(total, x); }
