@@ -20,6 +20,21 @@ inline real pressure_offset(int i, const vec& normal, real compression, const Fl
     return 2 * weight(i) * even;
 }
 
+// How much more the collision takes from the odd part of a diagonal than the pressure explains. It
+// is the shear stress's change along the side, so it carries that stress from the cell's centre to
+// the middle of the link. Without it the pressure would act half a cell too far in.
+inline real stress_change(int i, const vec& normal, const Populations<real>& f, real odd_rate) {
+    real sum = 0;
+    EACH_LINK_PAIR(j) {
+        const real inward = -0.5_r * along(j, normal) * (f[j] - f[j + 1]);
+        if (!is_diagonal(j))
+            sum -= weight(i) / weight(j) * inward;
+        else if (first_axis(j) == first_axis(i) && second_axis(j) == second_axis(i))
+            sum += 0.5_r * inward;
+    }
+    return is_diagonal(i) ? odd_rate * sum : 0;
+}
+
 // Before the collision, while the cell's flow can still be read.
 inline void sense_boundaries(const Lbm& lbm, int item) {
     BoundaryCell& edge = lbm.boundary_cells[item];
@@ -42,8 +57,9 @@ inline void sense_boundaries(const Lbm& lbm, int item) {
         if (link.kind == PRESSURE) {
             if (edge.absorbs)
                 value += sqrt(3 * density) * dot(vector(link.axis), surge);
-            link.offset =
-                pressure_offset(i, vector(link.axis), value, flow, viscosity_of(lbm, flow.mix));
+            const real viscosity = viscosity_of(lbm, flow.mix);
+            link.offset = pressure_offset(i, vector(link.axis), value, flow, viscosity) +
+                          stress_change(i, vector(link.axis), f, rates_of(lbm, viscosity).odd);
             continue;
         }
         if (link.kind == SLIDING)

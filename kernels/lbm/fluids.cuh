@@ -64,20 +64,25 @@ template <class T> inline T compression_of(const Composition<T>& mix, T rest, T 
     return DENSITY_JUMP ? (rest - (mix.density - 1) + moving) * mix.volume_per_mass : rest + moving;
 }
 
-// Kinematic (Leclaire et al. 2014, eqs. 13 and 33).
+// Kinematic. The harmonic mean of the dynamic viscosities is exact for layers in shear, but a heavy
+// cell may get far too little from it; the others are Leclaire et al.'s (2014, eqs. 13 and 33).
 template <class T> inline T viscosity_of(const Lbm& lbm, const Composition<T>& mix) {
     if constexpr (FLUIDS == 1)
         return lbm.fluids[0].viscosity - T{};
+    constexpr bool BY_VOLUME =
+        VISCOSITY_AVERAGE == BOUNDED_HARMONIC || VISCOSITY_AVERAGE == HARMONIC;
     T sum{}, total{}, most{};
+    real thinnest = lbm.fluids[0].viscosity;
     EACH_FLUID(k) {
         const Species& fluid = lbm.fluids[k];
         // A share can undershoot zero, and a negative weight could make a viscosity negative.
         const T share = max(mix.shares[k], 0.0_r);
         total += share;
-        if constexpr (VISCOSITY_AVERAGE == KINEMATIC_HARMONIC) {
-            sum += share * fluid.fluidity;
-        } else if constexpr (VISCOSITY_AVERAGE == HARMONIC) {
+        thinnest = min(thinnest, fluid.viscosity);
+        if constexpr (BY_VOLUME && DENSITY_JUMP) {
             sum += share * square(fluid.volume_per_mass * mix.density) * fluid.fluidity;
+        } else if constexpr (BY_VOLUME || VISCOSITY_AVERAGE == KINEMATIC_HARMONIC) {
+            sum += share * fluid.fluidity;
         } else if constexpr (VISCOSITY_AVERAGE == ARITHMETIC) {
             sum += share * fluid.viscosity;
         } else if constexpr (VISCOSITY_AVERAGE == GEOMETRIC) {
@@ -87,7 +92,9 @@ template <class T> inline T viscosity_of(const Lbm& lbm, const Composition<T>& m
             most = max(most, share);
         }
     }
-    if constexpr (VISCOSITY_AVERAGE == KINEMATIC_HARMONIC || VISCOSITY_AVERAGE == HARMONIC)
+    if constexpr (VISCOSITY_AVERAGE == BOUNDED_HARMONIC && DENSITY_JUMP)
+        return max(total / sum, thinnest);
+    else if constexpr (BY_VOLUME || VISCOSITY_AVERAGE == KINEMATIC_HARMONIC)
         return total / sum;
     else if constexpr (VISCOSITY_AVERAGE == ARITHMETIC)
         return sum / total;

@@ -51,7 +51,12 @@ inline void recolour(const Lbm& lbm, int item) {
     const Real per_mass = 1 / (1 + (rest + moments_of(f).moving));
     PerFluid<Real> shares{};
     EACH_SHARE(k) {
-        shares[k] = exchange.own.shares[k] + exchange.carried[k] * per_mass;
+        // A share near one cannot hold a small loss, and its neighbours would gain from nothing.
+        const Real share = exchange.own.shares[k];
+        const Real change =
+            exchange.carried[k] * per_mass + read<Real>(lbm, lbm.share_remainders, k, cells.first);
+        shares[k] = share + change;
+        write(lbm, lbm.share_remainders, k, cells.first, change - (shares[k] - share));
         write(lbm, lbm.next_shares, k, cells.first, shares[k]);
     }
     write_fractions(lbm, cells.first, composition_of(lbm, shares));
@@ -69,7 +74,10 @@ inline void give_fluids_weight(const Lbm& lbm, int item) {
     const PerFluid<Real> fractions = composition_at<Real>(lbm, cell).shares;
     Real density{};
     EACH_FLUID(k) density += fractions[k] * lbm.fluids[k].density;
-    EACH_SHARE(k) write(lbm, lbm.shares, k, cell, fractions[k] * lbm.fluids[k].density / density);
+    EACH_SHARE(k) {
+        write(lbm, lbm.shares, k, cell, fractions[k] * lbm.fluids[k].density / density);
+        write(lbm, lbm.share_remainders, k, cell, Real{});
+    }
 }
 
 inline void find_fractions(const Lbm& lbm, int item) {

@@ -104,6 +104,8 @@ pub enum TensionModel {
 /// The viscosity of a cell that holds several fluids.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ViscosityAverage {
+    /// As `Harmonic`, but never below the least kinematic viscosity of the fluids.
+    BoundedHarmonic,
     /// The harmonic mean of the kinematic viscosities, by mass.
     KinematicHarmonic,
     /// The harmonic mean of the dynamic viscosities, by volume.

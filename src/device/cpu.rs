@@ -219,7 +219,11 @@ impl Memory {
     pub fn zeroed(bytes: usize) -> Result<Self> {
         let exhausted = || Error::Failed(format!("out of memory: cannot allocate {bytes} bytes"));
         let is_large = bytes >= LARGE_ARRAY;
-        let alignment = if is_large { HUGE_PAGE } else { Simd::Avx512.bytes() };
+        let alignment = if is_large {
+            HUGE_PAGE
+        } else {
+            Simd::Avx512.bytes()
+        };
         let layout = Layout::from_size_align(bytes, alignment).map_err(|_| exhausted())?;
         assert!(bytes > 0);
         // SAFETY: the layout is not empty.

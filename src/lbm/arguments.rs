@@ -96,6 +96,8 @@ kernel_struct! {
         populations: Ptr<R>,
         shares: Ptr<R>,
         next_shares: Ptr<R>,
+        /// What rounding has left out of the shares.
+        share_remainders: Ptr<R>,
         fractions: Ptr<R>,
         normals: Ptr<R>,
         areas: Ptr<R>,

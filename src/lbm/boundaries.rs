@@ -86,7 +86,15 @@ fn mirror_sender(sites: &Sites, cell: Cell, step: Cell) -> Option<(Cell, usize)>
     let sent = minus(plus(along, along), step);
     let (sender, sent) = (minus(cell, along), steps.iter().position(|&s| s == sent)?);
     let returning = meets(sites, sender, steps[opposite(sent)])?;
-    (returning.0 == Rule::Slip).then_some((sender, sent))
+    // The treads of a slope would turn the flow along themselves.
+    let is_tread = |cell, behind| {
+        matches!(sites.surface(behind), Some(Surface::Solid(_)))
+            && sites
+                .solid_normal(cell)
+                .is_some_and(|normal| normal.amax() < 1.0 - 1e-6)
+    };
+    let on_slope = is_tread(cell, minus(cell, step)) || is_tread(sender, plus(sender, steps[sent]));
+    (returning.0 == Rule::Slip && !on_slope).then_some((sender, sent))
 }
 
 /// Sorted by cell, and within a cell by open side.

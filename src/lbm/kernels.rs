@@ -96,6 +96,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
             "KINEMATIC_HARMONIC",
             ViscosityAverage::KinematicHarmonic as i32,
         ),
+        ("BOUNDED_HARMONIC", ViscosityAverage::BoundedHarmonic as i32),
         ("HARMONIC", ViscosityAverage::Harmonic as i32),
         ("ARITHMETIC", ViscosityAverage::Arithmetic as i32),
         ("GEOMETRIC", ViscosityAverage::Geometric as i32),

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::arguments::LinkKind;
 use super::boundaries::{SpecialLink, special_links};
 use super::demands::fluid_share;
 use super::fill::{CellState, fractions_in, motion_at, sample_donor};
@@ -15,7 +16,7 @@ use super::sites::{Sites, Surface, lattice_of};
 use crate::case::{Case, Condition, Formulas, InputError, MOST_FLUIDS};
 use crate::error::Result;
 use crate::geometry::{Lattice, Vector, face_at, solid_at};
-use crate::parallel::{CellGrid, Comm, Partition};
+use crate::parallel::{CellGrid, Comm, Partition, Region};
 use crate::run::{Snapshot, Solver};
 
 pub struct Layout {
@@ -32,7 +33,7 @@ pub struct Layout {
     hydrostatic: Hydrostatic,
     /// From another run, for each own cell.
     pub(super) inherited: Vec<Option<CellState>>,
-    unseen_solids: Vec<usize>,
+    solid_warnings: Vec<String>,
 }
 
 /// Each rank looks at an even share of the box, and they agree on regions with equal fluid cells.
@@ -61,6 +62,40 @@ fn extremes(comm: Comm, values: impl Iterator<Item = f64>) -> [f64; 2] {
     comm.all_gather(own).into_iter().fold(empty, widen)
 }
 
+fn solid_warnings(
+    sites: &Sites,
+    region: Region,
+    special: &[SpecialLink],
+    comm: Comm,
+) -> Vec<String> {
+    let count = |surfaces: &mut dyn Iterator<Item = Surface>| {
+        let mut counts = vec![0.0; sites.case.solids.len()];
+        for surface in surfaces {
+            if let Surface::Solid(entry) = surface {
+                counts[entry] += 1.0;
+            }
+        }
+        comm.sum(&mut counts);
+        counts
+    };
+    let cells = count(&mut region.cells().filter_map(|cell| sites.surface(cell)));
+    let sliding = special.iter().filter(|link| link.kind == LinkKind::Sliding);
+    let stairs = count(&mut sliding.map(|link| link.surface));
+    let warning = |entry: usize| {
+        let problem = match (cells[entry] > 0.0, stairs[entry] > 0.0) {
+            (false, _) => {
+                "covers no cell's centre, so the fluid will not feel it; use a finer spacing"
+            }
+            (true, true) => {
+                "slips only partly at its corners and where it does not lie along the axes"
+            }
+            (true, false) => return None,
+        };
+        Some(format!("`solid.{entry}` {problem}"))
+    };
+    (0..cells.len()).filter_map(warning).collect()
+}
+
 impl Layout {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
         let outline = Outline::new(case)?;
@@ -72,23 +107,15 @@ impl Layout {
         let own = OwnCells::new(&sites, region);
         let special = special_links(&sites, &own);
 
-        let mut solid_cells = vec![0.0; case.solids.len()];
-        for cell in region.cells() {
-            if let Some(Surface::Solid(entry)) = sites.surface(cell) {
-                solid_cells[entry] += 1.0;
-            }
-        }
+        let solid_warnings = solid_warnings(&sites, region, &special, comm);
         drop(sites);
-        comm.sum(&mut solid_cells);
         let mut layout = Self {
             cell_counts: comm.all_gather(own.len() as u64),
             open_areas: Vec::new(),
             gauge: Gauge::new(case, &outline.units),
             hydrostatic: Hydrostatic::new(case, &lattice, &own, comm)?,
             inherited: Vec::new(),
-            unseen_solids: (0..case.solids.len())
-                .filter(|&entry| solid_cells[entry] == 0.0)
-                .collect(),
+            solid_warnings,
             outline,
             lattice,
             partition,
@@ -205,15 +232,7 @@ impl Layout {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let unseen = self.unseen_solids.iter().map(|entry| {
-            format!("`solid.{entry}` covers no cell's centre, so the fluid will not feel it; use a finer spacing")
-        });
-        self.outline
-            .warnings
-            .iter()
-            .cloned()
-            .chain(unseen)
-            .collect()
+        [&self.outline.warnings[..], &self.solid_warnings].concat()
     }
 
     pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {

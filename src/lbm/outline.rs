@@ -4,8 +4,9 @@
 use super::demands::Demands;
 use super::kernels::Structure;
 use super::memory;
+use super::sites::Surface;
 use super::units::Units;
-use crate::case::{Case, Collision, Fluid, InputError, readable};
+use crate::case::{Case, Collision, Fluid, InputError, TensionModel, Wall, readable};
 
 /// What the time step aims at. The Mach number is the heaviest fluid's.
 const MACH: f64 = 0.15;
@@ -25,7 +26,8 @@ const BGK_CELL_REYNOLDS: [f64; 2] = [10.0, 50.0];
 /// number up to which it is stable. Above its own time a viscosity leaves the walls exactly in place.
 const GENTLE_DAMPING: (f64, f64) = (0.03, 10.0);
 const STRONGEST_DAMPING: f64 = 0.375;
-/// The same for the bulk stress, which damps sound, but dents the pressure at a moving density jump.
+/// The same for the bulk stress of several fluids. It damps the sound that tension makes, but dents
+/// the pressure at a moving density jump, and moves the corners of walls a little.
 const BULK_TIME: f64 = 0.5;
 const BULK_TIME_AT_JUMP: f64 = 0.125;
 
@@ -81,10 +83,28 @@ fn best_step(case: &Case, demands: &Demands) -> (f64, &'static str) {
     limits.into_iter().fold((f64::INFINITY, ""), shorter)
 }
 
+/// The perturbation is a stress, and a slip wall bears none.
+fn check_slip_angles(case: &Case) -> Result<(), InputError> {
+    let walls = Surface::all(case).filter_map(|surface| surface.wall(case));
+    let is_pulled = |wall: &Wall| {
+        let mut tense = case.interfaces.iter().filter(|pair| pair.tension > 0.0);
+        wall.slip && tense.any(|pair| wall.contact_angle.unwrap_or(pair.contact_angle) != 90.0)
+    };
+    if case.lattice.tension == TensionModel::Perturbation && walls.into_iter().any(is_pulled) {
+        return Err(case.source.error_at(
+            "lattice.tension",
+            "the perturbation cannot hold a contact angle on a slip wall",
+            "use \"continuum-force\", or give each slip wall contact_angle = 90",
+        ));
+    }
+    Ok(())
+}
+
 impl Outline {
     pub fn new(case: &Case) -> Result<Self, InputError> {
         let structure = Structure::of(case);
         memory::check_cell_count(case)?;
+        check_slip_angles(case)?;
         let demands = Demands::of(case)?;
         let (best, limit) = best_step(case, &demands);
         let given = case.solver.time_step.map(|step| (step, "solver.time_step"));
@@ -152,10 +172,12 @@ impl Outline {
         let (time, reynolds) = GENTLE_DAMPING;
         let excess = (self.cell_reynolds(case) / reynolds).max(1.0);
         let least = (time * excess.powi(2)).min(STRONGEST_DAMPING);
-        let bulk = if self.structure.density_jump {
-            BULK_TIME_AT_JUMP
-        } else {
-            BULK_TIME
+        let bulk = match self.structure {
+            Structure { fluids: 1, .. } => 0.0,
+            Structure {
+                density_jump: true, ..
+            } => BULK_TIME_AT_JUMP,
+            _ => BULK_TIME,
         };
         [least, bulk.max(least)]
     }

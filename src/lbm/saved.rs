@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::arguments::{BoundaryCell, Lbm};
 use super::engine::Engine;
 use super::solver::LbmSolver;
-use super::storage::WINDOW;
+use super::storage::{Fields, WINDOW};
 use super::tallies::Tallies;
 use crate::case::Precision;
 use crate::device::{Kernel, Real};
@@ -21,16 +21,26 @@ enum Array {
     Population(usize),
     /// Of the mass, from the lightest fluid.
     Share(usize),
+    ShareRemainder(usize),
     SlowVelocity(usize),
     /// For `time.steady`.
     Earlier(usize),
 }
 
 impl Array {
+    /// For the shares or their remainders.
+    fn first_in(self, fields: &Fields) -> usize {
+        match self {
+            Self::ShareRemainder(_) => fields.share_remainders.start,
+            _ => fields.shares.start,
+        }
+    }
+
     fn name(self) -> String {
         match self {
             Self::Population(direction) => format!("population_{direction}"),
             Self::Share(place) => format!("share_{place}"),
+            Self::ShareRemainder(place) => format!("share_remainder_{place}"),
             Self::SlowVelocity(axis) => format!("slow_velocity_{axis}"),
             Self::Earlier(array) => format!("earlier_{array}"),
         }
@@ -75,6 +85,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
         let populations = (0..structure.directions()).map(Array::Population);
         populations
             .chain((0..structure.fluids - 1).map(Array::Share))
+            .chain((0..structure.fluids - 1).map(Array::ShareRemainder))
             .chain((0..slow).map(Array::SlowVelocity))
             .chain((0..earlier).map(Array::Earlier))
             .collect()
@@ -91,8 +102,8 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             Array::Earlier(array) => {
                 return Ok(self.steadiness.earlier[array][window.clone()].to_vec());
             }
-            Array::Share(place) => {
-                let first = storage.offset(storage.fields.shares.start + place) + window.start;
+            Array::Share(place) | Array::ShareRemainder(place) => {
+                let first = storage.offset(array.first_in(&storage.fields) + place) + window.start;
                 storage.values.read(first, window.len())?
             }
             Array::Population(direction) => {
@@ -123,9 +134,9 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             Array::Earlier(array) => {
                 self.steadiness.earlier[array][window.clone()].copy_from_slice(values);
             }
-            Array::Share(place) => {
+            Array::Share(place) | Array::ShareRemainder(place) => {
                 let storage = &mut engine.storage;
-                let first = storage.offset(storage.fields.shares.start + place) + window.start;
+                let first = storage.offset(array.first_in(&storage.fields) + place) + window.start;
                 storage.values.write(first, &reals())?;
             }
             Array::Population(direction) => {

@@ -131,22 +131,32 @@ impl<'a> Sites<'a> {
             .filter(|surface| !surface.is_open(self.case))
     }
 
-    /// Into the fluid, smoothed over the stairs. It is zero in the middle of a thin wall or gap.
+    /// Into the fluid. It is zero in the middle of a thin wall or gap.
     pub fn wall_normal(&self, cell: Cell) -> Vector {
+        let stepped = self.stepped_normal(cell);
+        stepped.map_or_else(Vector::zeros, |rough| {
+            self.refined(cell, &rough).unwrap_or(rough)
+        })
+    }
+
+    /// `None` where no smooth face of a solid is near.
+    pub fn solid_normal(&self, cell: Cell) -> Option<Vector> {
+        self.refined(cell, &self.stepped_normal(cell)?)
+    }
+
+    /// Smoothed over the stairs.
+    fn stepped_normal(&self, cell: Cell) -> Option<Vector> {
         let stencil = self.gradient_stencil.iter();
         let in_walls = stencil.filter(|(offset, _)| self.wall(plus(cell, *offset)).is_some());
         let inward: Vector = in_walls.map(|(_, share)| share).sum();
         // Rounding must not tilt a flat wall.
         let outward = inward.map(|part| if part.abs() < 1e-9 { 0.0 } else { -part });
-        let stepped = outward.try_normalize(0.0);
-        stepped.map_or_else(Vector::zeros, |normal| {
-            self.solid_normal(cell, &normal).unwrap_or(normal)
-        })
+        outward.try_normalize(0.0)
     }
 
     /// From the solids' own shapes, by where rays along a rough normal leave them. The stairs of a
     /// gentle slope are too long to tell it.
-    fn solid_normal(&self, cell: Cell, rough: &Vector) -> Option<Vector> {
+    fn refined(&self, cell: Cell, rough: &Vector) -> Option<Vector> {
         let (centre, spacing) = (
             self.lattice.centre(wrapped(&self.lattice, cell)),
             self.case.solver.spacing,

@@ -121,14 +121,13 @@ impl<'a, R: Real> LbmSolver<'a, R> {
 
     fn divergence(&self, step: f64, place: Vector) -> Error {
         let case = self.engine.case;
+        let shorter = "the flow is too fast for the time step: raise solver.reference_speed, or shorten solver.time_step";
         let cause = if self.mach() > HIGH_MACH || self.peaks[1] > HIGH_COMPRESSION {
-            "the flow was too fast or its pressures too high for the time step; raise \
-             solver.reference_speed, or shorten solver.time_step"
-        } else if self.engine.layout.outline.structure.density_jump {
-            "the viscosity is too low for this spacing and density ratio; use a finer spacing, a \
-             shorter solver.time_step or a lower lattice.sharpness"
+            shorter.to_owned()
         } else {
-            "the viscosity is too low for this spacing; use a finer one"
+            format!(
+                "the viscosity is too low for this spacing: use a finer one. Otherwise {shorter}"
+            )
         };
         Error::Diverged(format!(
             "the run diverged at t = {:.6e} s near {}. Most likely {cause}",

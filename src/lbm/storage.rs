@@ -25,6 +25,7 @@ pub const WINDOW: usize = 1 << 15;
 pub struct Fields {
     pub shares: Range<usize>,
     pub next_shares: Range<usize>,
+    pub share_remainders: Range<usize>,
     pub fractions: Range<usize>,
     pub normals: Range<usize>,
     areas: Range<usize>,
@@ -49,6 +50,7 @@ impl Fields {
         Self {
             shares: take(shares, true),
             next_shares: take(shares, true),
+            share_remainders: take(shares, true),
             fractions: take(shares, true),
             normals: take(axes * structure.pairs(), true),
             areas: take(structure.pairs(), true),
@@ -227,6 +229,7 @@ impl<R: Real> Storage<R> {
             populations: self.populations.ptr(),
             shares: first(&fields.shares),
             next_shares: first(&fields.next_shares),
+            share_remainders: first(&fields.share_remainders),
             fractions: first(&fields.fractions),
             normals: first(&fields.normals),
             areas: first(&fields.areas),

@@ -20,7 +20,8 @@ const TENSION_MODELS: [(&str, TensionModel); 2] = [
     ("continuum-force", TensionModel::ContinuumForce),
     ("perturbation", TensionModel::Perturbation),
 ];
-const VISCOSITY_AVERAGES: [(&str, ViscosityAverage); 5] = [
+const VISCOSITY_AVERAGES: [(&str, ViscosityAverage); 6] = [
+    ("bounded-harmonic", ViscosityAverage::BoundedHarmonic),
     ("kinematic-harmonic", ViscosityAverage::KinematicHarmonic),
     ("harmonic", ViscosityAverage::Harmonic),
     ("arithmetic", ViscosityAverage::Arithmetic),
@@ -33,7 +34,7 @@ const WETTINGS: [(&str, Wetting); 2] =
 const DEFAULTS: LatticeSettings = LatticeSettings {
     collision: Collision::Mrt,
     tension: TensionModel::ContinuumForce,
-    viscosity_average: ViscosityAverage::KinematicHarmonic,
+    viscosity_average: ViscosityAverage::BoundedHarmonic,
     wetting: Wetting::Smooth,
     sharpness: 0.7,
     smoothing_steps: 100,

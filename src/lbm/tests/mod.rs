@@ -1,5 +1,7 @@
 mod back_ends;
+mod physics;
 mod pieces;
+mod set_up;
 
 use super::{Layout, start};
 use crate::case::Case;

@@ -14,7 +14,9 @@ fn refusal(settings: &[&str]) -> String {
 fn every_example_sets_up_without_warnings() {
     for (name, _) in examples() {
         let case = example(name, &[]);
-        assert_eq!(layout(&case).warnings(), [""; 0], "{name}");
+        if !case.solver.method.is_lattice() {
+            assert_eq!(layout(&case).warnings(), [""; 0], "{name}");
+        }
     }
 }
 

@@ -119,7 +119,7 @@ mod tests {
         ("colour-wetting-flat", Substrate::Normal([0.0, 1.0])),
         ("colour-wetting-inclined", Substrate::Normal([-1.0, 2.0])),
         ("colour-wetting-cylinder", Substrate::Radius(32.0)),
-        ("colour-wetting-sphere", Substrate::Radius(20.0)),
+        ("colour-wetting-sphere", Substrate::Radius(32.0)),
     ];
 
     /// Paints the cap of this angle that holds as much as the run starts with.
