@@ -235,6 +235,12 @@ pub struct Side {
     pub upper: bool,
 }
 
+impl Side {
+    pub fn inward(self) -> Vector {
+        Vector::ith(self.axis, if self.upper { -1.0 } else { 1.0 })
+    }
+}
+
 /// Later entries paint over earlier ones on the same side.
 #[derive(Debug, Clone)]
 pub struct Boundary {

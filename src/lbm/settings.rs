@@ -6,13 +6,9 @@ use super::gauge::boundary_pressure;
 use super::layout::Layout;
 use super::sites::Surface;
 use super::stencil::{as_vector, directions};
-use crate::case::{Case, Condition, Drive, Formulas, InputError, Side};
+use crate::case::{Case, Condition, Drive, Formulas, InputError};
 use crate::device::{Plain, Real};
 use crate::geometry::{Vector, face_at};
-
-pub fn inward_normal(side: Side) -> Vector {
-    Vector::ith(side.axis, if side.upper { -1.0 } else { 1.0 })
-}
 
 /// Whether the link runs straight through the middle of an open face, which each face has one of.
 pub fn is_face_link(link: &SpecialLink, dimensions: usize) -> bool {
@@ -86,7 +82,7 @@ pub fn setting<R: Real>(
             Drive::Velocity(velocity) => along_link(formulas.velocity(velocity)?),
             Drive::Discharge(discharge) => {
                 let speed = formulas.number("discharge", discharge)? / layout.open_areas[entry];
-                along_link(speed * inward_normal(side))
+                along_link(speed * side.inward())
             }
             Drive::Pressure { .. } => {
                 let pressure = boundary_pressure(&formulas)?.unwrap_or_default();

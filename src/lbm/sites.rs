@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::stencil::{as_vector, plus};
-use crate::case::{Case, Condition, Wall};
+use super::stencil::{as_vector, directions, plus};
+use crate::case::{Case, Condition, Side, Wall};
 use crate::geometry::{Cell, Lattice, Vector, face_at, sides_crossed, solid_at};
 use crate::parallel::Region;
 
@@ -131,12 +131,35 @@ impl<'a> Sites<'a> {
             .filter(|surface| !surface.is_open(self.case))
     }
 
-    /// Into the fluid. It is zero in the middle of a thin wall or gap.
+    /// Into the fluid, at a cell of a wall or one beside it. Where walls meet, each keeps its own.
+    /// It is zero in the middle of a thin solid or gap.
     pub fn wall_normal(&self, cell: Cell) -> Vector {
+        let Some((wall, surface)) = self.nearest_wall(cell) else {
+            return Vector::zeros();
+        };
+        if !matches!(surface, Surface::Solid(_)) {
+            let side = side_at(self.case, &self.lattice, wrapped(&self.lattice, wall));
+            return side.map_or_else(Vector::zeros, |(side, _)| side.inward());
+        }
         let stepped = self.stepped_normal(cell);
         stepped.map_or_else(Vector::zeros, |rough| {
             self.refined(cell, &rough).unwrap_or(rough)
         })
+    }
+
+    /// The cell itself or one that it has a link to. A solid comes before a side.
+    pub fn nearest_wall(&self, cell: Cell) -> Option<(Cell, Surface)> {
+        let around = directions(self.lattice.dimensions)
+            .iter()
+            .map(|&step| plus(cell, step));
+        let walls = around.filter_map(|other| Some((other, self.wall(other)?)));
+        walls.min_by_key(|&(other, surface)| (other != cell, precedence(self.case, surface)))
+    }
+
+    /// The nearest cell that lies behind no side.
+    pub fn within_sides(&self, cell: Cell) -> Cell {
+        let inside = self.lattice.clamped(cell);
+        std::array::from_fn(|axis| if self.lattice.periodic[axis] { cell } else { inside }[axis])
     }
 
     /// `None` where no smooth face of a solid is near.
@@ -147,7 +170,9 @@ impl<'a> Sites<'a> {
     /// Smoothed over the stairs.
     fn stepped_normal(&self, cell: Cell) -> Option<Vector> {
         let stencil = self.gradient_stencil.iter();
-        let in_walls = stencil.filter(|(offset, _)| self.wall(plus(cell, *offset)).is_some());
+        let in_walls = stencil.filter(|(offset, _)| {
+            matches!(self.surface(plus(cell, *offset)), Some(Surface::Solid(_)))
+        });
         let inward: Vector = in_walls.map(|(_, share)| share).sum();
         // Rounding must not tilt a flat wall.
         let outward = inward.map(|part| if part.abs() < 1e-9 { 0.0 } else { -part });
@@ -196,16 +221,30 @@ impl<'a> Sites<'a> {
     }
 }
 
-/// A solid goes on behind the sides, and a wall side behind an open one.
-fn surface_at(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Surface> {
-    if let Some(solid) = solid_at(case, &lattice.centre(lattice.clamped(cell))) {
-        return Some(Surface::Solid(solid));
+/// Where surfaces meet, the lowest counts. A slip wall is most often a plane of symmetry, which
+/// the others go on behind.
+fn precedence(case: &Case, surface: Surface) -> u8 {
+    match surface {
+        Surface::Solid(_) => 0,
+        _ if surface.is_open(case) => 3,
+        _ if surface.wall(case).is_some_and(|wall| wall.slip) => 2,
+        _ => 1,
     }
-    let side_surface = |side| {
+}
+
+fn side_at(case: &Case, lattice: &Lattice, cell: Cell) -> Option<(Side, Surface)> {
+    let with_surface = |side| {
         let (_, entry) = face_at(case, lattice, cell, side);
-        entry.map_or(Surface::PlainSide, Surface::Boundary)
+        (side, entry.map_or(Surface::PlainSide, Surface::Boundary))
     };
-    sides_crossed(lattice, cell)
-        .map(side_surface)
-        .min_by_key(|surface| surface.is_open(case))
+    let sides = sides_crossed(lattice, cell).map(with_surface);
+    sides.min_by_key(|&(_, surface)| precedence(case, surface))
+}
+
+/// A solid goes on behind the sides.
+fn surface_at(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Surface> {
+    let solid = solid_at(case, &lattice.centre(lattice.clamped(cell)));
+    solid
+        .map(Surface::Solid)
+        .or_else(|| Some(side_at(case, lattice, cell)?.1))
 }

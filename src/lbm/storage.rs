@@ -8,7 +8,7 @@ use super::kernels::Structure;
 use super::layout::Layout;
 use super::links::Links;
 use super::numbering::Numbering;
-use super::settings::{absorbs, inward_normal};
+use super::settings::absorbs;
 use super::sites::{Sites, Surface};
 use super::stencil::{directions, opposite};
 use super::units::reals;
@@ -107,7 +107,7 @@ fn boundary_lists<R: Real>(
             let next_side = of_cell.get(place + 1).and_then(|next| next.side);
             let sender = link.sender.and_then(|(cell, _)| numbering.index(cell));
             links.push(BoundaryLink {
-                axis: reals(&link.side.map_or(link.tangent, |side| -inward_normal(side))),
+                axis: reals(&link.side.map_or(link.tangent, |side| -side.inward())),
                 offset: R::zeroed(),
                 sender: sender.unwrap_or_default() as i32,
                 sent_direction: link.sender.map_or(0, |(_, direction)| direction as u8),

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::arguments::{GHOST_SOURCES, Ghost, WallCell};
 use super::numbering::{Numbering, OwnCells};
 use super::sites::{Sites, Surface};
-use super::stencil::{as_vector, directions, plus};
+use super::stencil::{as_vector, directions, minus, plus};
 use super::units::{Units, reals};
 use crate::case::Case;
 use crate::device::{Plain, Real};
@@ -35,9 +35,16 @@ fn links_along(normal: &Vector) -> Vec<(Cell, f64)> {
 /// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that sum
 /// to one.
 pub fn ghost_sources(sites: &Sites, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
+    let mut sources = match sites.wall(ghost) {
+        Some(_) => links_along(normal),
+        None => vec![([0; 3], 1.0)],
+    };
+    // What lies behind a side is as its nearest cell.
+    for (step, _) in &mut sources {
+        *step = minus(sites.within_sides(plus(ghost, *step)), ghost);
+    }
     let is_fluid = |step: Cell| sites.is_fluid(plus(ghost, step));
-    let mut sources = links_along(normal);
-    sources.retain(|&(step, _)| is_fluid(step) && sites.wall(ghost).is_some());
+    sources.retain(|&(step, _)| is_fluid(step));
     if sources.is_empty() {
         let steps = directions(sites.lattice.dimensions).iter().copied();
         let beside: Vec<Cell> = steps.filter(|&step| is_fluid(step)).collect();
@@ -80,8 +87,7 @@ pub fn wall_cells<R: Real>(
     numbering: &Numbering,
 ) -> Vec<WallCell<R>> {
     let describe = |(index, cell): (usize, Cell)| {
-        let mut steps = directions(sites.lattice.dimensions).iter();
-        let surface = steps.find_map(|&step| sites.wall(plus(cell, step)))?;
+        let (_, surface) = sites.nearest_wall(cell)?;
         let normal = sites.wall_normal(cell);
         (normal != Vector::zeros()).then(|| WallCell {
             normal: reals(&normal),

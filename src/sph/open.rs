@@ -100,7 +100,7 @@ impl Openings {
                 .entry((cell, side.axis, side.upper))
                 .or_insert_with(|| {
                     let depth = lattice.cell_size[side.axis];
-                    let normal = Vector::ith(side.axis, if side.upper { -1.0 } else { 1.0 });
+                    let normal = side.inward();
                     let area = lattice.cell_volume() / depth;
                     open.areas[entry] += area;
                     open.buffers.push(Member {

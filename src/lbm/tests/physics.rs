@@ -277,3 +277,27 @@ fn a_lid_and_a_spinning_disc_keep_the_mass_at_their_corners() {
     assert!(greatest(flow.velocities.iter().map(Vector::norm)) > 0.02);
     assert_near(volume(&flow, 0) / flow.positions.len() as f64, 1.0, 1e-13);
 }
+
+#[test]
+fn slip_sides_are_planes_of_symmetry_even_where_a_contact_line_crosses_them() {
+    let on_floor = |floor: &str, domain: &str, sides: &str| {
+        let settings = [
+            &format!("domain={{ max = [12, 14, 12], {domain} }}"),
+            "fill.1.sphere={ centre = [0, 4, 0], radius = 7 }",
+            "interface.0.contact_angle=140",
+            &format!("boundary=[{sides}]"),
+            floor,
+            "time.end=300",
+        ];
+        let flow = outcome(TWO_FLUIDS, &settings);
+        let cells = flow.positions.iter().zip(&flow.fractions[0]);
+        let quarter = cells.filter(|(place, _)| place.x > 0.0 && place.z > 0.0);
+        quarter.map(|(_, fraction)| *fraction).collect::<Vec<_>>()
+    };
+    let mirrors = "{ side = 'x-', type = 'slip' }, { side = 'z-', type = 'slip' }";
+    for floor in ["solid=[]", "solid=[{ where = 'y < 2' }]"] {
+        let whole = on_floor(floor, "min = [-12, 0, -12]", "");
+        let quarter = on_floor(floor, "min = [0, 0, 0]", mirrors);
+        assert!(greatest(whole.iter().zip(quarter).map(|(a, b)| a - b)) < 0.01);
+    }
+}
