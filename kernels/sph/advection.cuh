@@ -8,14 +8,17 @@ inline void survey(const Sph& sph, int item) {
     const Neighbourhood around(sph, first);
 
     GradientFit gradient;
+    FractionFit fraction_gradient;
     Concentration concentration;
     AddedMass added_mass;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         gradient.add(a, pair);
+        fraction_gradient.add(a, pair);
         concentration.add(pair);
         added_mass.add(pair);
     });
     gradient.save(sph, first);
+    fraction_gradient.save(sph, first);
     added_mass.save(sph, first, a);
     concentration.save(sph, first, wall_contact(sph, around));
 
@@ -39,7 +42,7 @@ inline void find_rates(const Sph& sph, int item) {
     Vec acceleration{};
     Real viscous_rate{}, exposure{};
     Transport transport;
-    PhaseExchange exchange(sph, first);
+    PhaseExchange exchange(sph, first, a.alpha);
     TurbulenceTransport turbulence(sph, first);
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, pair);
@@ -64,13 +67,13 @@ inline void find_rates(const Sph& sph, int item) {
     store(sph.work.acceleration, first, acceleration + shear.acceleration);
     transport.save(sph, first, a, wall, exposure);
     if constexpr (MIXTURE)
-        exchange.save(sph, first, a.alpha);
+        exchange.save(sph, first);
     if constexpr (TURBULENT)
         turbulence.save(sph, first, a.alpha, gradient.strain_rate(), wall, shear.friction_velocity);
     if constexpr (FREE_SURFACE)
         store(sph.work.exposure + first, exposure);
 
-    const Real fastest = max(max(exchange.gain, exchange.loss), viscous_rate + shear.rate);
+    const Real fastest = max(exchange.fastest_rate(), viscous_rate + shear.rate);
     reduce_max(&sph.report->max_rate, fastest, lanes_in_use(sph, item));
 }
 

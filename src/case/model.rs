@@ -180,12 +180,33 @@ pub struct Mixture {
     pub slip: Slip,
     pub turbulent_diffusion: bool,
     pub schmidt_number: f64,
+    /// Beside the turbulent one, in m²/s.
+    pub diffusivity: f64,
+    /// Of second order; otherwise plain upwinding.
+    pub limited_flux: bool,
 }
 
 #[derive(Debug, Clone)]
 pub enum Slip {
     Constant(Vector),
-    Drag { diameter: f64 },
+    Drag(Drag),
+}
+
+#[derive(Debug, Clone)]
+pub struct Drag {
+    pub diameter: f64,
+    pub law: DragLaw,
+    /// Buoyancy falls as this power of the carrier's fraction.
+    pub hindering: f64,
+    pub richardson_zaki: bool,
+    /// Above a fraction of one half, the carrier becomes the dispersed fluid.
+    pub inversion: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DragLaw {
+    SchillerNaumann,
+    BrethourHirt,
 }
 
 #[derive(Debug, Clone)]

@@ -49,6 +49,7 @@ pub const ACCELERATION: Dimension =
     Dimension::new([1, 0, -2], "an acceleration", "m/s2", "-9.81 m/s2");
 pub const DENSITY: Dimension = Dimension::new([-3, 1, 0], "a density", "kg/m3", "1 g/cm3");
 pub const VISCOSITY: Dimension = Dimension::new([-1, 1, -1], "a dynamic viscosity", "Pa s", "1 cP");
+pub const DIFFUSIVITY: Dimension = Dimension::new([2, 0, -1], "a diffusivity", "m2/s", "1 cm2/s");
 pub const PRESSURE: Dimension = Dimension::new([-1, 1, -2], "a pressure", "Pa", "5 kPa");
 pub const TENSION: Dimension = Dimension::new([0, 1, -2], "a surface tension", "N/m", "72 mN/m");
 pub const DISCHARGE: Dimension = Dimension::new([3, 0, -1], "a discharge", "m3/s", "20 L/s");

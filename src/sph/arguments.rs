@@ -28,10 +28,10 @@ kernel_struct! {
         // The index of the first fluid particle, and their number.
         first: i32,
         count: i32,
-halo_count: i32,
-cell_start: Ptr<i32>,
-halo_cell_start: Ptr<i32>,
-now: State<R>,
+        halo_count: i32,
+        cell_start: Ptr<i32>,
+        halo_cell_start: Ptr<i32>,
+        now: State<R>,
         next: State<R>,
         work: Work<R>,
         sort: Sort,
@@ -42,10 +42,10 @@ now: State<R>,
     }
 
     /// A box within the cells that span the periods.
-struct Cells {
-first: [i32; 3],
-count: [i32; 3],
-per_period: [i32; 3],
+    struct Cells {
+        first: [i32; 3],
+        count: [i32; 3],
+        per_period: [i32; 3],
     }
 
     struct Grid<R> {
@@ -71,13 +71,26 @@ per_period: [i32; 3],
         viscosity: [R; 2],
     }
 
+    /// Bubbles, drops or grains of one fluid in the other.
+    struct Swarm<R> {
+        /// The slip at a Reynolds number of one.
+        unit_speed: R,
+        /// A lone member's Reynolds number under Stokes's drag.
+        stokes_reynolds: R,
+        /// Richardson and Zaki's exponent, or zero.
+        crowding: R,
+    }
+
     struct SlipLaw<R> {
         direction: [R; 3],
-        /// The slip itself if it is constant, otherwise the slip at a Reynolds number of one.
-        speed: R,
-        /// A lone bubble's Reynolds number under Stokes's drag.
-        stokes_reynolds: R,
+        constant_speed: R,
+        /// The dispersed fluid in the carrier, and the reverse.
+        swarms: [Swarm<R>; 2],
+        hindering: R,
         inverse_schmidt: R,
+        diffusivity: R,
+        brethour_hirt: i32,
+        inverts: i32,
     }
 
     struct Step<R> {
@@ -88,11 +101,11 @@ per_period: [i32; 3],
         /// From the middle of the last acoustic step to the middle of this one.
         kick: R,
         /// The support, and a margin for changes of velocity within the advection step.
-reach: R,
-/// The reach, and as much as two particles can close in the advection step.
-search: R,
-/// Whether this launch is for the clusters that need the halo, or for the others.
-at_border: i32,
+        reach: R,
+        /// The reach, and as much as two particles can close in the advection step.
+        search: R,
+        /// Whether this launch is for the clusters that need the halo, or for the others.
+        at_border: i32,
     }
 
     struct State<R> {
@@ -107,19 +120,19 @@ at_border: i32,
     /// Valid within one advection step.
     struct Work<R> {
         velocity_gradient: [[Ptr<R>; 3]; 3],
-
         acceleration: [Ptr<R>; 3],
         transport: [Ptr<R>; 3],
-/// The rate of expansion that the velocities do not show.
-expansion: Ptr<R>,
+        /// The rate of expansion that the velocities do not show.
+        expansion: Ptr<R>,
         /// What `accelerate` tells `compress` of the walls.
         wall_approach: Ptr<R>,
         inverse_gamma: Ptr<R>,
         concentration: Ptr<R>,
         surface: Ptr<R>,
-exposure: Ptr<R>,
+        exposure: Ptr<R>,
         inertia: Ptr<R>,
         slip: Ptr<R>,
+        fraction_gradient: [Ptr<R>; 3],
         fraction_rate: Ptr<R>,
         eddy_viscosity: Ptr<R>,
         energy_rate: Ptr<R>,
@@ -130,18 +143,18 @@ exposure: Ptr<R>,
 
     struct Sort {
         cell_start: Ptr<i32>,
-cell: Ptr<i32>,
-/// The order of arrival in the cell, and in the end the new index.
-place: Ptr<i32>,
-members: Ptr<i32>,
-first: i32,
-kept: Cells,
+        cell: Ptr<i32>,
+        /// The order of arrival in the cell, and in the end the new index.
+        place: Ptr<i32>,
+        members: Ptr<i32>,
+        first: i32,
+        kept: Cells,
     }
 
     /// A list holds buffer particles, then this rank's fluid and the halo's, then wall ghosts.
     struct ListEnds {
         buffer: i32,
-own: i32,
+        own: i32,
         fluid: i32,
         wall: i32,
     }
@@ -174,10 +187,9 @@ own: i32,
         normal: [R; 3],
         /// The cell's size along the normal.
         depth: R,
-
-imposes_pressure: i32,
-/// The pressure is that of fluid at rest outside.
-still_outside: i32,
+        imposes_pressure: i32,
+        /// The pressure is that of fluid at rest outside.
+        still_outside: i32,
     }
 
     struct Imposed<R> {
@@ -187,7 +199,7 @@ still_outside: i32,
     }
 
     /// All numbers, so that it can travel between ranks as words.
-struct FaceState<R> {
+    struct FaceState<R> {
         velocity: [R; 3],
         pressure: R,
         fraction: R,
@@ -195,14 +207,14 @@ struct FaceState<R> {
         dissipation: R,
         credit: R,
         present: R,
-released: R,
+        released: R,
     }
 
     struct BufferParticle<R> {
         position: [R::Fixed; 3],
         face: i32,
         on_face: i32,
-imposes_pressure: i32,
+        imposes_pressure: i32,
     }
 
     struct Open<R> {
@@ -219,16 +231,16 @@ imposes_pressure: i32,
     }
 
     /// A particle on the host.
-struct Record<R> {
-position: [R::Fixed; 3],
-velocity: [R; 3],
-pressure: R,
-fraction: R,
-energy: R,
-dissipation: R,
-}
+    struct Record<R> {
+        position: [R::Fixed; 3],
+        velocity: [R; 3],
+        pressure: R,
+        fraction: R,
+        energy: R,
+        dissipation: R,
+    }
 
-/// All that a step brings back to the host.
+    /// All that a step brings back to the host.
     struct Report {
         inflow: [u64; 2],
         outflow: [u64; 2],

@@ -30,7 +30,7 @@ impl<'a, R: Real> Engine<'a, R> {
         let constants = Sph {
             kernel,
             fluids: model::fluids(case),
-            slip: model::slip_law(case),
+            slip: super::slip::slip_law(case),
             gravity: components(&case.domain.gravity),
             spacing: R::from_f64(case.solver.spacing),
             sound_speed: R::from_f64(layout.sound_speed),

@@ -10,6 +10,7 @@ pub struct Structure {
     pub dimensions: usize,
     pub mixture: bool,
     pub drag_slip: bool,
+    pub limited_flux: bool,
     pub turbulent: bool,
     /// Some of the domain starts empty.
     pub free_surface: bool,
@@ -45,6 +46,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     let mut program = Program::new(structure.dimensions);
     program.switch("MIXTURE", structure.mixture);
     program.switch("DRAG_SLIP", structure.drag_slip);
+    program.switch("LIMITED_FLUX", structure.limited_flux);
     program.switch("TURBULENT", structure.turbulent);
     program.switch("FREE_SURFACE", structure.free_surface);
     program.switch("OPEN", structure.open);

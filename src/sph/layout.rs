@@ -75,7 +75,8 @@ impl Layout {
                 drag_slip: case
                     .mixture
                     .as_ref()
-                    .is_some_and(|m| matches!(m.slip, Slip::Drag { .. })),
+                    .is_some_and(|m| matches!(m.slip, Slip::Drag(_))),
+                limited_flux: case.mixture.as_ref().is_some_and(|m| m.limited_flux),
                 turbulent: case.solver.turbulence == Turbulence::KEpsilon,
                 free_surface,
                 open: !openings.faces.is_empty(),

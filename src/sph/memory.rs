@@ -19,7 +19,10 @@ fn device_bytes_per_particle(case: &Case) -> f64 {
     let mixture = f64::from(case.mixture.is_some());
     let turbulent = f64::from(case.solver.turbulence == Turbulence::KEpsilon);
     let state = 2.0 * dimensions + 1.0 + mixture + 2.0 * turbulent;
-    let work = dimensions * (dimensions + 5.0) / 2.0 + 2.0 + 2.0 * mixture + 4.0 * turbulent;
+    let work = dimensions * (dimensions + 5.0) / 2.0
+        + 2.0
+        + (2.0 + dimensions) * mixture
+        + 4.0 * turbulent;
     let real = if case.solver.precision == Precision::F32 {
         4.0
     } else {

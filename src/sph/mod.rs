@@ -16,6 +16,7 @@ mod particles;
 mod readout;
 mod saved;
 mod seeding;
+mod slip;
 mod solver;
 mod speed;
 mod step;

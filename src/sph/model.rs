@@ -1,12 +1,12 @@
 //! The constants of the physics, as the kernels take them.
 
-use super::arguments::{Fluids, SlipLaw, Smoothing, components};
-use crate::case::{Case, Fluid, Slip};
+use super::arguments::{Fluids, Smoothing};
+use crate::case::{Case, Fluid};
 use crate::device::Real;
 use crate::geometry::{Lattice, Vector};
 
 /// The carrier, then the dispersed fluid; a lone fluid is both.
-fn phases(case: &Case) -> [&Fluid; 2] {
+pub fn phases(case: &Case) -> [&Fluid; 2] {
     match &case.mixture {
         Some(mixture) => [
             &case.fluids[1 - mixture.dispersed],
@@ -43,31 +43,6 @@ pub fn fluids<R: Real>(case: &Case) -> Fluids<R> {
     Fluids {
         density: phases(case).map(|fluid| R::from_f64(fluid.density)),
         viscosity: phases(case).map(|fluid| R::from_f64(fluid.viscosity)),
-    }
-}
-
-pub fn slip_law<R: Real>(case: &Case) -> SlipLaw<R> {
-    let [carrier, dispersed] = phases(case);
-    let (along, speed, stokes_reynolds) = match case.mixture.as_ref().map(|mixture| &mixture.slip) {
-        None => (Vector::zeros(), 0.0, 0.0),
-        Some(Slip::Constant(slip)) => (*slip, slip.norm(), 0.0),
-        Some(Slip::Drag { diameter }) => {
-            let buoyancy = (dispersed.density / carrier.density - 1.0) * case.domain.gravity;
-            // Without viscosity the drag coefficient is its constant limit, which this reaches.
-            let viscosity = (carrier.viscosity / carrier.density).max(1e-12);
-            let reynolds = diameter.powi(3) * buoyancy.norm() / (18.0 * viscosity.powi(2));
-            (buoyancy, viscosity / diameter, reynolds)
-        }
-    };
-    let diffusing = case
-        .mixture
-        .as_ref()
-        .filter(|mixture| mixture.turbulent_diffusion);
-    SlipLaw {
-        direction: components(&along.try_normalize(0.0).unwrap_or_default()),
-        speed: R::from_f64(speed),
-        stokes_reynolds: R::from_f64(stokes_reynolds),
-        inverse_schmidt: R::from_f64(diffusing.map_or(0.0, |mixture| 1.0 / mixture.schmidt_number)),
     }
 }
 

@@ -161,6 +161,7 @@ pub struct Storage<R: Real> {
     walls: [Buffer<R>; 2],
     surface: [Buffer<R>; 3],
     mixture: [Buffer<R>; 3],
+    fraction_gradient: [Buffer<R>; 3],
     turbulence: [Buffer<R>; 4],
     sorting: [Buffer<i32>; 3],
     list_ends: Buffer<ListEnds>,
@@ -192,6 +193,15 @@ impl<R: Real> Storage<R> {
             walls: arrays(device, len, 2)?,
             surface: arrays(device, len, all_if(structure.free_surface))?,
             mixture: arrays(device, len, all_if(structure.mixture))?,
+            fraction_gradient: arrays(
+                device,
+                len,
+                if structure.limited_flux {
+                    dimensions
+                } else {
+                    0
+                },
+            )?,
             turbulence: arrays(device, len, all_if(structure.turbulent))?,
             sorting: arrays(device, len, 3)?,
             list_ends: device.zeroed(len / cluster)?,
@@ -266,6 +276,7 @@ impl<R: Real> Storage<R> {
             exposure,
             inertia,
             slip,
+            fraction_gradient: self.fraction_gradient.each_ref().map(Buffer::ptr),
             fraction_rate,
             eddy_viscosity,
             energy_rate,
@@ -278,7 +289,12 @@ impl<R: Real> Storage<R> {
     pub fn surveyed(&self) -> Vec<Ptr<R::Fixed>> {
         let ([_, surface, _], [inertia, slip, _]) = (&self.surface, &self.mixture);
         let scalars = [surface, inertia, slip, &self.turbulence[0]];
-        words_of(self.velocity_gradient.iter().flatten().chain(scalars))
+        let gradients = self
+            .velocity_gradient
+            .iter()
+            .flatten()
+            .chain(&self.fraction_gradient);
+        words_of(gradients.chain(scalars))
     }
 
     /// What `accelerate` finds and `compress` reads of a neighbour.

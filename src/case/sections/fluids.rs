@@ -1,23 +1,27 @@
 //! `[fluids]` and `[mixture]`, and the keys that say which fluid is where.
 
 use super::names::check_output_names;
+use super::slip;
 use crate::case::diagnostic::{Result, readable};
 use crate::case::formulas::FRACTION_TOLERANCE;
 use crate::case::node::{Node, Section};
-use crate::case::units::{DENSITY, LENGTH, NUMBER, SPEED, VISCOSITY};
+use crate::case::units::{DENSITY, DIFFUSIVITY, NUMBER, VISCOSITY};
 use crate::case::{
-    Expression, Fluid, Fractions, MOST_FLUIDS, Method, Mixture, Slip, SolverSettings, Turbulence,
+    Expression, Fluid, Fractions, MOST_FLUIDS, Method, Mixture, SolverSettings, Turbulence,
 };
 
 pub const COMPOSITION_KEYS: [&str; 2] = ["fluid", "fractions"];
 
-const MIXTURE_KEYS: [&str; 5] = [
+const MIXTURE_KEYS: [&str; 7] = [
     "dispersed",
     "diameter",
     "slip",
     "turbulent_diffusion",
     "schmidt_number",
+    "diffusivity",
+    "flux",
 ];
+const FLUXES: [(&str, bool); 2] = [("limited", true), ("upwind", false)];
 
 pub fn read(file: &Section, solver: &SolverSettings) -> Result<Vec<Fluid>> {
     let example = "[fluids.water], with density and viscosity";
@@ -74,7 +78,9 @@ pub fn read_mixture(
     method: Method,
     dimensions: usize,
 ) -> Result<Option<Mixture>> {
-    let section = file.optional("mixture", |node| node.section(&MIXTURE_KEYS))?;
+    let section = file.optional("mixture", |node| {
+        node.section(&[&MIXTURE_KEYS[..], &slip::DRAG_KEYS].concat())
+    })?;
     if method != Method::SphMixture {
         if let Some(section) = section {
             section.node.pass_over(method);
@@ -98,19 +104,13 @@ pub fn read_mixture(
     };
     let dispersed = section.require("dispersed", &example)?;
     let dispersed = dispersed.position_in(&names(fluids))?;
-    let help = "add diameter = \"1 mm\" for slip from drag, or a constant velocity as slip";
-    let node = section.exactly_one_of(&["diameter", "slip"], help)?;
-    let carrier = &fluids[1 - dispersed];
-    let slip = match node.name() {
-        "slip" => Slip::Constant(node.vector(dimensions, SPEED)?),
-        _ if carrier.viscosity == 0.0 => {
-            let help = format!("give {} a viscosity, or use a constant slip", carrier.name);
-            return Err(node.error("needs a viscous carrier to compute drag", help));
-        }
-        _ => Slip::Drag {
-            diameter: node.positive(LENGTH)?,
-        },
-    };
+    let slip = slip::read(
+        &section,
+        [&fluids[1 - dispersed], &fluids[dispersed]],
+        dimensions,
+    )?;
+    let diffusivity = section.optional("diffusivity", |n| n.non_negative(DIFFUSIVITY))?;
+    let limited_flux = section.optional("flux", |n| n.choice(&FLUXES))?;
     let turbulent_diffusion = section.optional("turbulent_diffusion", Node::flag)?;
     let schmidt_number = section.optional("schmidt_number", |n| n.positive(NUMBER))?;
     Ok(Some(Mixture {
@@ -118,6 +118,8 @@ pub fn read_mixture(
         slip,
         turbulent_diffusion: turbulent_diffusion.unwrap_or(true),
         schmidt_number: schmidt_number.unwrap_or(1.0),
+        diffusivity: diffusivity.unwrap_or(0.0),
+        limited_flux: limited_flux.unwrap_or(true),
     }))
 }
 
@@ -204,7 +206,7 @@ mod tests {
         let mixture = case.mixture.unwrap();
         assert_eq!((mixture.dispersed, mixture.schmidt_number), (1, 1.0));
         assert!(mixture.turbulent_diffusion && case.notices.is_empty());
-        assert!(matches!(mixture.slip, Slip::Drag { diameter: 0.001 }));
+        assert!(matches!(mixture.slip, Slip::Drag(drag) if drag.diameter == 0.001));
     }
 
     #[test]

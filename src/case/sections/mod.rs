@@ -10,6 +10,7 @@ mod output;
 mod probes;
 mod regions;
 mod shapes;
+mod slip;
 mod solver;
 mod time;
 

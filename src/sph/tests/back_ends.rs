@@ -161,6 +161,7 @@ fn structures() -> impl Iterator<Item = Structure> {
             dimensions,
             mixture: on,
             drag_slip: on,
+            limited_flux: on,
             turbulent: on,
             free_surface: on == (dimensions == 3),
             open: on,

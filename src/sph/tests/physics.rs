@@ -37,6 +37,52 @@ fn bubbles_rise_at_schiller_and_naumanns_speed() {
     }
 }
 
+/// The slip in a mixture that fills a tall column evenly, from how fast its air's centre moves.
+fn slip_at(fraction: f64, settings: &[&str]) -> f64 {
+    let fill = format!("fill=[{{ fractions = {{ air = {fraction} }} }}]");
+    let column = "domain={ min = [0, 0], max = [0.4, 8], gravity = [0, -9.81], periodic = ['x'] }";
+    let case = with_air(&[&[column, &fill, "solver.precision=f64"], settings].concat());
+    let mut solver = solver(&case, &cpu());
+    let heights = [0.0, 2e-4].map(|time| centroid(&advance(solver.as_mut(), time), 1).y);
+    (heights[1] - heights[0]) / 2e-4 / (1.0 - fraction)
+}
+
+#[test]
+fn each_closure_gives_its_own_slip() {
+    // Each is solved from its drag law for 1 mm, with 0.7 of the buoyancy where that is hindered.
+    for (fraction, setting, speed) in [
+        (0.3, "mixture.hindering=0", 0.1124),
+        (0.3, "mixture.hindering=1", 0.0891),
+        (0.3, "mixture.drag=brethour-hirt", 0.0984),
+        (0.3, "mixture.richardson_zaki=true", 0.0331),
+        (0.3, "mixture.inversion=true", 0.0896),
+        (0.9, "mixture.inversion=true", 3.543),
+    ] {
+        assert_near(slip_at(fraction, &[setting]) / speed, 1.0, 0.02);
+    }
+}
+
+#[test]
+fn the_limited_flux_keeps_a_cloud_of_bubbles_sharper_and_within_its_bounds() {
+    let [limited, upwind] = ["limited", "upwind"].map(|flux| {
+        let case = with_air(&[
+            &format!("mixture={{ dispersed = 'air', slip = [0, 1], flux = '{flux}' }}"),
+            "domain={ min = [0, 0], max = [0.4, 2], periodic = ['x', 'y'] }",
+            "solver={ method = 'sph-mixture', spacing = 0.025, precision = 'f64' }",
+            "fill=[{ fluid = 'water' }, { fractions = { air = 1e-3 }, where = 'abs(y - 1) < 0.4' }]",
+        ]);
+        let mut solver = solver(&case, &cpu());
+        let [start, end] = [0.0, 2.0].map(|time| advance(solver.as_mut(), time));
+        assert_near(volume(&end, 1) / volume(&start, 1), 1.0, 1e-12);
+        assert!(end.fractions[1].iter().all(|air| (0.0..1.02e-3).contains(air)));
+        // After one round, the cloud should be where it began.
+        let particles = end.positions.iter().zip(&end.fractions[1]);
+        let misplaced = particles.map(|(place, air)| (air / 1e-3 - f64::from((place.y - 1.0).abs() < 0.4)).abs());
+        misplaced.sum::<f64>() / end.positions.len() as f64
+    });
+    assert!(limited < 0.5 * upwind, "{limited} {upwind}");
+}
+
 #[test]
 fn turbulence_decays_and_diffuses_air_as_the_model_says() {
     let case = with_air(&[

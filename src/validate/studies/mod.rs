@@ -12,6 +12,7 @@ mod couette;
 mod dam_break;
 mod laplace;
 mod leaving_drop;
+mod mixture_channel;
 mod open_layers;
 mod plates;
 mod rayleigh_taylor;
@@ -52,6 +53,11 @@ pub enum Study {
         pressure_gradient: Option<f64>,
     },
     TurbulentChannel,
+    /// `peclet` is the slip times the half width over the diffusivity.
+    MixtureChannel {
+        peclet: f64,
+        mean_fraction: f64,
+    },
     /// Measured pairs of t sqrt(2g / a) and front position / a, for a column of width a.
     DamBreak {
         fronts: Vec<(f64, f64)>,
@@ -99,6 +105,10 @@ impl Study {
                 pressure_gradient,
             } => channel::laminar(record, profile, *pressure_gradient),
             Self::TurbulentChannel => channel::turbulent(record),
+            Self::MixtureChannel {
+                peclet,
+                mean_fraction,
+            } => mixture_channel::analyse(record, *peclet, *mean_fraction),
             Self::DamBreak { fronts } => dam_break::analyse(record, fronts),
             Self::Chute { discharge } => chute::analyse(record, *discharge),
             Self::LayeredCouette => couette::analyse(record),

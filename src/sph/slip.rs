@@ -1,0 +1,73 @@
+//! The constants of the slip and of the phases' diffusion, as the kernels take them.
+
+use super::arguments::{SlipLaw, Swarm, components};
+use super::model::phases;
+use crate::case::{Case, Drag, DragLaw, Fluid, Slip};
+use crate::device::{Plain, Real};
+use crate::geometry::Vector;
+
+/// A lone particle's, to the few digits that Richardson and Zaki's exponent needs.
+fn terminal_reynolds(law: DragLaw, stokes: f64) -> f64 {
+    let drag_over_stokes = |reynolds: f64| match law {
+        DragLaw::SchillerNaumann => (1.0 + 0.15 * reynolds.powf(0.687)).max(0.44 * reynolds / 24.0),
+        DragLaw::BrethourHirt => 1.0 + 0.7 * reynolds / 24.0,
+    };
+    (0..40).fold(stokes, |reynolds, _| {
+        (reynolds * stokes / drag_over_stokes(reynolds)).sqrt()
+    })
+}
+
+/// Fonty (2019), eq. 3.41, and Richardson and Zaki's own value for creeping flow.
+fn crowding_exponent(reynolds: f64) -> f64 {
+    match reynolds {
+        ..0.2 => 4.65,
+        ..1.0 => 4.35 * reynolds.powf(-0.03),
+        ..500.0 => 4.45 * reynolds.powf(-0.1),
+        _ => 2.39,
+    }
+}
+
+fn swarm<R: Real>(drag: &Drag, [around, inside]: [&Fluid; 2], gravity: f64) -> Swarm<R> {
+    let buoyancy = (inside.density / around.density - 1.0).abs() * gravity;
+    let viscosity = around.viscosity / around.density;
+    let stokes = drag.diameter.powi(3) * buoyancy / (18.0 * viscosity.powi(2));
+    let crowding = match drag.richardson_zaki {
+        true => crowding_exponent(terminal_reynolds(drag.law, stokes)),
+        false => 0.0,
+    };
+    Swarm {
+        unit_speed: R::from_f64(viscosity / drag.diameter),
+        stokes_reynolds: R::from_f64(stokes),
+        crowding: R::from_f64(crowding),
+    }
+}
+
+pub fn slip_law<R: Real>(case: &Case) -> SlipLaw<R> {
+    let mut law = SlipLaw::<R>::zeroed();
+    let Some(mixture) = &case.mixture else {
+        return law;
+    };
+    let ([carrier, dispersed], gravity) = (phases(case), case.domain.gravity);
+    let along: Vector = match &mixture.slip {
+        Slip::Constant(slip) => {
+            law.constant_speed = R::from_f64(slip.norm());
+            *slip
+        }
+        Slip::Drag(drag) => {
+            law.swarms[0] = swarm(drag, [carrier, dispersed], gravity.norm());
+            if drag.inversion {
+                law.swarms[1] = swarm(drag, [dispersed, carrier], gravity.norm());
+            }
+            law.hindering = R::from_f64(drag.hindering);
+            law.brethour_hirt = (drag.law == DragLaw::BrethourHirt).into();
+            law.inverts = drag.inversion.into();
+            (dispersed.density - carrier.density) * gravity
+        }
+    };
+    law.direction = components(&along.try_normalize(0.0).unwrap_or_default());
+    law.diffusivity = R::from_f64(mixture.diffusivity);
+    if mixture.turbulent_diffusion {
+        law.inverse_schmidt = R::from_f64(1.0 / mixture.schmidt_number);
+    }
+    law
+}
