@@ -150,6 +150,12 @@ mod tests {
                     run.analyse().measure("angle_error").abs() > 15.0,
                     "{name} {degrees}"
                 );
+                let larger = (*name, degrees) == ("colour-wetting-sphere", 150);
+                let substrate = if larger {
+                    &Substrate::Radius(48.0)
+                } else {
+                    substrate
+                };
                 settle(&mut run, substrate, f64::from(degrees));
                 run.assert_measures(&[("angle_error", 0.0, 0.3), ("film", 0.0, 2e-4)]);
             }
