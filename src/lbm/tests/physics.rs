@@ -294,7 +294,8 @@ fn slip_sides_are_planes_of_symmetry_even_where_a_contact_line_crosses_them() {
         let quarter = cells.filter(|(place, _)| place.x > 0.0 && place.z > 0.0);
         quarter.map(|(_, fraction)| *fraction).collect::<Vec<_>>()
     };
-    let mirrors = "{ side = 'x-', type = 'slip' }, { side = 'z-', type = 'slip' }";
+    let mirrors = "{ side = 'x-', type = 'slip', contact_angle = 90 }, \
+                   { side = 'z-', type = 'slip', contact_angle = 90 }";
     for floor in ["solid=[]", "solid=[{ where = 'y < 2' }]"] {
         let whole = on_floor(floor, "min = [-12, 0, -12]", "");
         let quarter = on_floor(floor, "min = [0, 0, 0]", mirrors);

@@ -28,6 +28,8 @@ fn bubbles_rise_at_schiller_and_naumanns_speed() {
     ] {
         let case = with_air(&[
             &format!("mixture.diameter={diameter}"),
+            // Only without a limiter does a sharp cloud's centre move at exactly its speed.
+            "mixture.flux=upwind",
             "domain.periodic=['x']",
             "fill=[{ fluid = 'water' }, { fractions = { air = 1e-3 }, where = 'abs(y - 0.8) < 0.2' }]",
         ]);

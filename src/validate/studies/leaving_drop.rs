@@ -49,7 +49,7 @@ mod tests {
 
     #[test]
     fn a_drop_half_way_out_is_measured_against_the_undisturbed_one() {
-        let mut run = Synthetic::new("colour-leaving-drop", "d1");
+        let mut run = Synthetic::new("colour-leaving-drop", "absorbing/d1");
         run.paint(|place| diffuse(16.0 - (place - 48.0 * Vector::x()).norm()));
         run.snapshots[0].fractions = run.end().fractions.clone();
         run.end().time = 4000.0;
