@@ -54,6 +54,21 @@ pub struct Alarm {
 }
 
 impl Alarm {
+    /// Only calls for checkpoints, and leaves the process's signals alone.
+    pub fn periodic(interval: Duration) -> Self {
+        let now = Instant::now();
+        Self {
+            started: now,
+            interval,
+            allowance: None,
+            signalled: Arc::default(),
+            last_saved: now,
+            last_asked: now,
+            longest_step: Duration::ZERO,
+            longest_save: None,
+        }
+    }
+
     /// From here on the signals no longer end the process, but for a second Ctrl-C.
     pub fn set(started: Instant, interval: Duration, walltime: Option<Duration>) -> Result<Self> {
         let limits = [
@@ -62,14 +77,10 @@ impl Alarm {
         ];
         Ok(Self {
             started,
-            interval,
             allowance: limits.into_iter().flatten().min(),
             signalled: catch_signals()
                 .map_err(|cause| Error::Failed(format!("cannot catch signals: {cause}")))?,
-            last_saved: started,
-            last_asked: started,
-            longest_step: Duration::ZERO,
-            longest_save: None,
+            ..Self::periodic(interval)
         })
     }
 

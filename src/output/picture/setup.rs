@@ -86,7 +86,7 @@ fn drive_name(drive: &Drive) -> &'static str {
 /// Pixels of the part of a side that `boundary` governs: a line, or a sparse grid where the side
 /// faces the viewer. Of a patch, they fill the space behind it.
 fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i32, i32)> {
-    let (domain, view, side) = (&page.case.domain, &page.view, boundary.side());
+    let (domain, view, side) = (&page.case.domain, &page.view, boundary.side);
     let pixels_apart = match side {
         Some(side) if side.axis == view.depth_axis => 24,
         Some(_) => 2,
@@ -113,7 +113,7 @@ fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i
         point
     };
     let is_open = |point: &Vector| {
-        let covers = |entry: &Boundary| entry.side() == side && entry.shape.contains(point);
+        let covers = |entry: &Boundary| entry.side == side && entry.shape.contains(point);
         covers(boundary) && !later.iter().any(covers) && !in_solid(page.case, point)
     };
     let mut marks: Vec<_> = (0..counts.iter().product())
