@@ -30,12 +30,17 @@ pub fn read_text(path: &Path, largest_mib: usize) -> std::result::Result<Decoded
         return Err("it is a folder".into());
     }
     let limit = largest_mib << 20;
+    let too_large = || Err(format!("it is larger than {largest_mib} MiB"));
+    if path.metadata().is_ok_and(|file| file.len() > limit as u64) {
+        return too_large();
+    }
+    // A pipe tells its length only by being read.
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| cause.to_string())?;
     if bytes.len() > limit {
-        return Err(format!("it is larger than {largest_mib} MiB"));
+        return too_large();
     }
     decode(&bytes).ok_or_else(|| "it is not text in UTF-8 or UTF-16; save it as UTF-8".into())
 }
@@ -64,6 +69,15 @@ pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     }
+}
+
+/// Whether a line of a table begins with `#`, but not as a spreadsheet's #N/A or #DIV/0! does.
+pub fn is_remark(line: &str) -> bool {
+    let is_break = |letter: char| letter.is_whitespace() || ",;\"".contains(letter);
+    let first = line.trim_start().split(is_break).next().unwrap_or_default();
+    let is_error =
+        first == "#N/A" || (first.ends_with(['!', '?']) && first == first.to_uppercase());
+    first.starts_with('#') && !is_error
 }
 
 #[cfg(test)]
@@ -98,6 +112,21 @@ mod tests {
             assert_eq!(case.source.effective_text(), text);
             assert_eq!(case.notices.len(), notices);
         }
+    }
+
+    #[test]
+    fn a_chosen_word_may_be_in_any_letter_case() {
+        let text = TANK
+            .replace("sph-mixture", "LBM-Colour")
+            .replace("\"water\"", "'Water'");
+        let case = load(text.as_bytes()).unwrap();
+        assert_eq!(case.solver.method.name(), "lbm-colour");
+        assert_added_refused(
+            "[Output]",
+            0,
+            "unknown key `Output`",
+            "did you mean `output`?",
+        );
     }
 
     #[test]

@@ -90,6 +90,7 @@ impl<'a> Node<'a> {
         Ok(options[self.position_in(&words)?].1)
     }
 
+    /// Letter case counts only where two words differ by nothing else.
     pub fn position_in(&self, words: &[&str]) -> Result<usize> {
         #[cfg(test)]
         super::schema::tests::note(&self.path, words);
@@ -97,7 +98,14 @@ impl<'a> Node<'a> {
         let Some(word) = self.value.as_str() else {
             return Err(self.wrong_type("a text", help("")));
         };
-        let position = words.iter().position(|known| *known == word);
+        let exact = words.iter().position(|known| *known == word);
+        let position = exact.or_else(|| {
+            let is_alike = |&index: &usize| words[index].to_lowercase() == word.to_lowercase();
+            let mut alike = (0..words.len()).filter(is_alike);
+            alike
+                .next()
+                .filter(|&first| alike.all(|other| words[other] == words[first]))
+        });
         position.ok_or_else(|| self.error(format!("cannot be {word:?}"), help(word)))
     }
 
@@ -108,6 +116,15 @@ impl<'a> Node<'a> {
         };
         let child = |(index, value): (usize, _)| self.child(&index.to_string(), value);
         Ok(array.iter().enumerate().map(child).collect())
+    }
+
+    /// A value that stands alone, or those of a list that is not empty. `noun` says what one is.
+    pub fn one_or_more(&self, noun: &str) -> Result<Vec<Self>> {
+        let nodes = self.list("").unwrap_or_else(|_| vec![self.clone()]);
+        match nodes.is_empty() {
+            true => Err(self.error("is empty", format!("give {noun}, or a list of them"))),
+            false => Ok(nodes),
+        }
     }
 
     /// The entries of a table whose keys the user chooses, in the order of the file.

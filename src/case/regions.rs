@@ -86,13 +86,6 @@ pub struct Boundary {
     pub condition: Condition,
 }
 
-impl Boundary {
-    /// `None` for a patch within the domain.
-    pub fn side(&self) -> Option<Side> {
-        self.side
-    }
-}
-
 #[derive(Debug, Clone)]
 pub enum Condition {
     Wall(Wall),

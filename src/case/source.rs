@@ -175,6 +175,8 @@ fn syntax_error(name: &str, text: &str, error: &TomlError) -> InputError {
     let line = line.unwrap_or_default();
     let help = if line.contains(['“', '”', '‘', '’', '\u{a0}', '−', '–']) {
         "this line has typographic quotes, dashes or spaces; retype them as plain \" - and space"
+    } else if line.contains('\\') && line.contains("file") {
+        "a backslash in double quotes begins an escape; write a path with / or in 'single quotes'"
     } else if error.message().contains("duplicate") {
         "give each key and [table] once; repeated entries take double brackets, as in [[fill]]"
     } else {
@@ -209,6 +211,7 @@ mod tests {
             ("a = 10 mm", "units in quotes"),
             ("a = “b”", "typographic"),
             ("[solver]", "once"),
+            (r#"a = { file = "cad\weir.stl" }"#, "single quotes"),
             ("a = [1,\n", "key = value"),
         ] {
             assert_added_refused(text, 0, "not valid TOML", help);

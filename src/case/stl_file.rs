@@ -42,7 +42,8 @@ pub fn read(path: &Path) -> Result<Vec<Part>, String> {
 
     // Many binary files begin with "solid" too, so the length decides first.
     let text = encoding_of(&start).decode(&start).0;
-    let is_text = !text.contains(|c: char| c.is_control() && !c.is_whitespace());
+    // Only ASCII tells: UTF-8 that is cut within a letter reads as Windows-1252.
+    let is_text = !text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
     let parts = match count {
         _ if start.is_empty() => return Err("it is empty".into()),
         Some(count) if count * TRIANGLE_BYTES == data || !is_text => {

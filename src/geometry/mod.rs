@@ -1,5 +1,6 @@
 //! Shapes and the space they describe.
 
+mod cuts;
 mod facets;
 mod flood;
 mod grains;
@@ -8,10 +9,13 @@ mod mesh;
 mod patch;
 mod polygon;
 mod rays;
+mod scenes;
 mod shape;
 mod sites;
 mod voxels;
+mod walls;
 
+pub use cuts::cut_by;
 pub use facets::{Facet, cells_near, facets, facets_of_moving};
 pub use flood::Flood;
 pub use grains::{Grains, MOST_GRAINS, Recipe};
@@ -22,8 +26,9 @@ pub use mesh::{Corners, Mesh, Surface, bounds_of, checksum, prism};
 pub use patch::{Socket, patch_at, patch_normal};
 pub use polygon::Polygon;
 pub use shape::Shape;
-pub use sites::{Site, Sites, WallOwner, cut_by, face_at, patch_over, sides_crossed, solid_at};
+pub use sites::{Site, Sites};
 pub use voxels::{Placement, Selection, Voxels};
+pub use walls::{WallOwner, face_at, patch_over, sides_crossed, solid_at};
 
 /// A point or a direction; z is zero in a 2D case.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -1,7 +1,7 @@
 //! Open boundaries that lie within the domain, at any angle.
 
-use super::facets::Alone;
 use super::rays::Ray;
+use super::scenes::Alone;
 use super::{Cell, Lattice, Mesh, Shape, Vector};
 use crate::case::{Case, Condition};
 

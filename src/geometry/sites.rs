@@ -4,11 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::{Cell, Lattice, Mesh, Shape, Vector, patch_at};
-use crate::case::{Case, Condition, Side, Solid};
-
-/// How far from a cell's centre its samples lie, at most, in cells.
-const SAMPLED: f64 = 0.49;
+use super::cuts::{Cut, SAMPLED, cut_by_solids, is_screened, room_beside_sheets, thin_meshes};
+use super::walls::{WallOwner, fixed_solids, side_wall, solid_at};
+use super::{Lattice, Vector, patch_at};
+use crate::case::{Case, Solid};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
@@ -17,25 +16,6 @@ pub enum Site {
     Fluid,
     Solid,
     Open,
-}
-
-/// A cell that a solid's surface passes through.
-#[derive(Debug, Clone)]
-pub struct Cut {
-    pub solid_fraction: f64,
-    pub solid_centre: Vector,
-    /// Of the box with the same second moments as the solid part.
-    pub half_size: Vector,
-    pub fluid_centre: Vector,
-    pub solid: usize,
-}
-
-/// The entry of the case that makes a wall.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum WallOwner {
-    Solid(usize),
-    Boundary(usize),
-    PlainSide,
 }
 
 pub struct Sites {
@@ -194,153 +174,6 @@ impl Sites {
             }
         }
     }
-}
-
-/// The sides that a cell of the margins lies behind: more than one at an edge.
-pub fn sides_crossed(lattice: &Lattice, cell: Cell) -> impl Iterator<Item = Side> {
-    let inside = lattice.clamped(cell);
-    let crossed = (0..3).filter(move |&axis| cell[axis] != inside[axis]);
-    crossed.map(move |axis| Side {
-        axis,
-        upper: cell[axis] > 0,
-    })
-}
-
-/// The middle of the face on `side` that is nearest to `cell`, and the last entry that covers it.
-pub fn face_at(case: &Case, lattice: &Lattice, cell: Cell, side: Side) -> (Vector, Option<usize>) {
-    let mut point = lattice.centre(lattice.clamped(cell));
-    point[side.axis] = case.domain.place_of(side);
-    let mut entries = case.boundaries.iter();
-    (
-        point,
-        entries.rposition(|entry| entry.side == Some(side) && entry.shape.contains(&point)),
-    )
-}
-
-/// The open patch whose outside a cell is part of. That goes on through a side that is a wall.
-pub fn patch_over(case: &Case, lattice: &Lattice, cell: Cell) -> Option<usize> {
-    let beyond = || {
-        patch_at(case, &lattice.centre(cell))
-            .filter(|_| wall_of_side(case, lattice, cell).is_some())
-    };
-    patch_at(case, &lattice.centre(lattice.clamped(cell))).or_else(beyond)
-}
-
-pub(super) fn side_wall(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner> {
-    wall_of_side(case, lattice, cell).filter(|_| patch_over(case, lattice, cell).is_none())
-}
-
-fn wall_of_side(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner> {
-    sides_crossed(lattice, cell).find_map(|side| match face_at(case, lattice, cell, side).1 {
-        None => Some(WallOwner::PlainSide),
-        Some(entry) => matches!(case.boundaries[entry].condition, Condition::Wall(_))
-            .then_some(WallOwner::Boundary(entry)),
-    })
-}
-
-/// The last fixed solid that covers the point.
-pub fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
-    let point = (case.protocol.as_ref()).map_or(Some(*point), |p| p.in_sample(point))?;
-    let mouth = case.boundaries.iter().find_map(|entry| match &entry.shape {
-        Shape::Socket(socket) => socket.mouth(&point),
-        _ => None,
-    });
-    let point = mouth.unwrap_or(point);
-    let last = |casings: bool| {
-        (case.solids.iter()).rposition(|solid| {
-            solid.motion.is_none() && solid.is_casing() == casings && solid.shape.contains(&point)
-        })
-    };
-    last(false).or_else(|| last(true))
-}
-
-pub(super) fn fixed_solids(case: &Case) -> impl Iterator<Item = (usize, &Solid)> {
-    (case.solids.iter().enumerate()).filter(|(_, solid)| solid.motion.is_none())
-}
-
-/// Whether a sheet, or a plate thinner than a cell, lies between two points.
-fn is_screened(case: &Case, from: &Vector, to: &Vector) -> bool {
-    thin_meshes(case).any(|mesh| !mesh.crossings(from, to).is_empty())
-}
-
-fn thin_meshes(case: &Case) -> impl Iterator<Item = &Mesh> {
-    let meshes = fixed_solids(case).filter_map(|(_, solid)| solid.shape.mesh());
-    meshes.filter(|mesh| mesh.divides_cells())
-}
-
-/// The middle of the part of a cell on its centre's side of all sheets, if that is half the cell.
-fn room_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Vector> {
-    // Even a centre that lies on a sheet must have a side.
-    let aside = Vector::new(1.3e-4, 0.7e-4, 1.9e-4).component_mul(&lattice.cell_size);
-    let centre = lattice.centre(cell) + aside;
-    let hidden =
-        |point: &Vector| solid_at(case, point).or(is_screened(case, &centre, point).then_some(0));
-    match cut_by(lattice, cell, hidden) {
-        Some(cut) => (cut.solid_fraction <= 0.5).then_some(cut.fluid_centre),
-        None => Some(lattice.centre(cell)),
-    }
-}
-
-fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Cut> {
-    let (centre, half) = (lattice.centre(cell), SAMPLED * lattice.cell_size);
-    let is_blunt = |(_, solid): (usize, &Solid)| {
-        solid.shape.mesh().is_some_and(Mesh::is_all_skin)
-            || !solid.shape.may_touch(&(centre - half), &(centre + half))
-    };
-    if lattice.dimensions == 2 || !fixed_solids(case).all(is_blunt) {
-        return cut_by(lattice, cell, |point| solid_at(case, point));
-    }
-    // A thickened sheet is costly to ask, but too blunt to hide between the ends of a row.
-    let row = std::cell::Cell::new(([f64::NAN; 2], [None; 2]));
-    cut_by(lattice, cell, |point| {
-        if row.get().0 != [point.y, point.z] {
-            let end = |x| solid_at(case, &Vector::new(x, point.y, point.z));
-            row.set((
-                [point.y, point.z],
-                [point.x, 2.0 * centre.x - point.x].map(end),
-            ));
-        }
-        match row.get().1 {
-            [first, last] if first == last => first,
-            _ => solid_at(case, point),
-        }
-    })
-}
-
-/// Samples a cell in rows along x; `None` if it meets no solid.
-pub fn cut_by(
-    lattice: &Lattice,
-    cell: Cell,
-    solid_at: impl Fn(&Vector) -> Option<usize>,
-) -> Option<Cut> {
-    let per_axis: usize = if lattice.dimensions == 2 { 12 } else { 6 };
-    let samples = per_axis.pow(lattice.dimensions as u32);
-    let step = lattice.cell_size / per_axis as f64;
-    let centre = lattice.centre(cell);
-
-    let (mut owner, mut hits) = (None, 0.0);
-    let (mut sum, mut squares) = (Vector::zeros(), Vector::zeros());
-    for sample in 0..samples {
-        let offset = Vector::from_fn(|axis, _| {
-            let along = sample / per_axis.pow(axis as u32) % per_axis;
-            (along as f64 + 0.5 - per_axis as f64 / 2.0) * step[axis]
-        });
-        if let Some(solid) = solid_at(&(centre + offset)) {
-            owner = owner.max(Some(solid));
-            hits += 1.0;
-            sum += offset;
-            squares += offset.component_mul(&offset);
-        }
-    }
-    let mean = sum / hits;
-    let variance = squares / hits - mean.component_mul(&mean) + step.component_mul(&step) / 12.0;
-    Some(Cut {
-        solid: owner?,
-        solid_fraction: hits / samples as f64,
-        solid_centre: centre + mean,
-        half_size: (3.0 * variance).map(f64::sqrt),
-        fluid_centre: centre - sum / (samples as f64 - hits).max(1.0),
-    })
 }
 
 fn dilate(lattice: &Lattice, mut marks: Vec<bool>, cells: [i32; 3]) -> Vec<bool> {

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::{Hints, Pages, Problem, Result, Size, describe};
-use crate::case::encoding_of;
+use crate::case::{encoding_of, is_remark};
 
 fn is_separator(letter: char) -> bool {
     letter.is_whitespace() || ",;\"".contains(letter)
@@ -12,16 +12,6 @@ fn is_separator(letter: char) -> bool {
 
 fn decode(bytes: &[u8]) -> String {
     encoding_of(bytes).decode(bytes).0.replace("\r\n", "\n")
-}
-
-/// A spreadsheet's errors, such as #N/A and #DIV/0!, begin alike.
-fn is_remark(line: &str) -> bool {
-    let first = line
-        .trim_start()
-        .split(is_separator)
-        .next()
-        .unwrap_or_default();
-    first.starts_with('#') && first != "#N/A" && !first.ends_with(['!', '?'])
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {

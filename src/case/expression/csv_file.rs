@@ -3,16 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::headings::{choose_column, factor_of, misplaced_time, unit_over};
 use super::series::Series;
 use super::sheet::Sheet;
 use super::{Expression, Term};
 use crate::case::diagnostic::{Result, readable};
 use crate::case::file::read_text;
 use crate::case::node::Node;
-use crate::case::units::{ACCELERATION, Dimension, TIME, Unit};
+use crate::case::units::{Dimension, TIME};
 
 const LARGEST_FILE_MIB: usize = 64;
-const STANDARD_GRAVITY: f64 = 9.806_65;
 const LAYOUT: &str = "give a table whose first column is the time, with a row of numbers for each";
 
 impl Expression {
@@ -25,6 +25,9 @@ impl Expression {
         let text = read_text(path, LARGEST_FILE_MIB)
             .map_err(|problem| unfit(format!("cannot be read: {problem}")))?;
         let sheet = Sheet::parse(&text.text).map_err(unfit)?;
+        if let Some(column) = misplaced_time(&sheet) {
+            return Err(unfit(format!("has its time in column {}", column + 1)));
+        }
 
         let column = choose_column(&sheet, node, section.get("column"))?;
         let in_si = |column: usize, key: &str, dimension| -> Result<Vec<f64>> {
@@ -65,79 +68,6 @@ impl Expression {
         ));
         Ok(Self(Term::Series(Arc::new(series))))
     }
-}
-
-/// A heading's name, and what it has in brackets or after a slash.
-fn split_heading(heading: &str) -> (&str, Option<&str>) {
-    let bracketed = heading.strip_suffix([']', ')']);
-    let parts = bracketed.and_then(|text| text.split_once(['[', '(']));
-    match parts
-        .or(heading.split_once(" / "))
-        .or(heading.split_once(" in "))
-    {
-        Some((name, unit)) => (name.trim(), Some(unit.trim())),
-        None => (heading, None),
-    }
-}
-
-fn choose_column(sheet: &Sheet, series: &Node, wanted: Option<Node>) -> Result<usize> {
-    let width = sheet.width();
-    let names = sheet.headings.iter().find(|row| row.len() >= width);
-    let help = match names {
-        Some(names) => format!(
-            "give `column` as a number or as one of: {}",
-            names[1..].join(", ")
-        ),
-        None => format!("give `column` as a number from 2 to {width}"),
-    };
-    let Some(wanted) = wanted else {
-        let several = || series.error(format!("needs `column`: its file has {width}"), help);
-        return (width == 2).then_some(1).ok_or_else(several);
-    };
-    let Some(name) = wanted.value.as_str() else {
-        return Ok(wanted.whole_number_in(2..=width as u32)? as usize - 1);
-    };
-    let headed = |is_it: &dyn Fn(&str) -> bool| -> Vec<usize> {
-        let fits = |heading: &String| is_it(heading) || is_it(split_heading(heading).0);
-        let has_it = |&column: &usize| {
-            sheet
-                .headings
-                .iter()
-                .any(|row| row.get(column).is_some_and(fits))
-        };
-        (1..width).filter(has_it).collect()
-    };
-    let exact = headed(&|heading| heading == name);
-    let loose = headed(&|heading| heading.to_lowercase() == name.trim().to_lowercase());
-    match (&exact[..], &loose[..]) {
-        (&[column], _) | (_, &[column]) => Ok(column),
-        (_, []) => Err(wanted.error("is not a heading in its file", help)),
-        _ => Err(wanted.error("heads several columns", "give the column's number")),
-    }
-}
-
-/// From a heading's brackets, or from a row of units below the names.
-fn unit_over(sheet: &Sheet, column: usize, dimension: Dimension) -> Option<String> {
-    let (last, above) = sheet.headings.split_last()?;
-    let is_time = |cell: &String| factor_of(cell, TIME).is_some();
-    if !above.is_empty() && last.first().is_some_and(is_time) {
-        return last.get(column).cloned();
-    }
-    let unit = split_heading(last.get(column)?).1?;
-    // As in `Q(t)`, or `angle (deg)`.
-    let is_remark =
-        unit == "t" || (dimension.si_unit.is_empty() && ["-", "deg", "°"].contains(&unit));
-    (!is_remark).then(|| unit.to_owned())
-}
-
-fn factor_of(symbols: &str, dimension: Dimension) -> Option<f64> {
-    if symbols.eq_ignore_ascii_case("g") && dimension.noun == ACCELERATION.noun {
-        return Some(STANDARD_GRAVITY);
-    }
-    // A file in capitals has lost the case of its units too.
-    let unit = |symbols: &str| Unit::parse(symbols).filter(|unit| unit.measures(dimension));
-    let unit = unit(symbols).or_else(|| unit(&symbols.to_lowercase()))?;
-    Some(unit.to_si(1.0))
 }
 
 #[cfg(test)]
@@ -182,6 +112,14 @@ mod tests {
                 "",
             ),
             (b"# gauge 7\n  0   0.5\n 30   2\n 90   1\n", ""),
+            (b"# t [min] q [L/s/m]\n0 500\n0.5 2000\n1.5 1000", ""),
+            (
+                b"Time (minutes),Q (L/s/m)\nA,B\n0,500\n0.5,2000\n1.5,1000",
+                "",
+            ),
+            (b"t,q [L/s/m]\ns,-\n0,500\n30,2000\n90,1000", ""),
+            (b"Gauge 7,north\nYear,1999\n0,0.5\n30,2\n90,1", ""),
+            (b"0\t0,500\n30\t2,000\n90\t1,000", ""),
             (b"t,q\n0,\"0,5\"\n30,2\n90,1", ""),
             (
                 b"TIME [MIN],H [M],Q [L/S/M]\n0,7,500\n0.5,7,2000\n1.5,7,1000",
@@ -214,6 +152,17 @@ mod tests {
             ("t,q\n0,0,5\n30,2", "", "parted by semicolons"),
             ("t,q\n0,\"1,200\"\n30,900", "", "decimals or thousands"),
             ("0;1,5\n30;2.5", "", "decimals or thousands"),
+            ("0,5;900\n30;1.200", "", "\"1.200\" on line 2"),
+            ("0\t900\n30\t1,200", "", "\"1,200\" on line 2"),
+            ("t,q\nNaN,1\n5,2", "", "\"NaN\" for a number on line 2"),
+            ("t,q\n,1\n5,2", "", "no value on line 2"),
+            ("t,q\nca. 0,1\n5,2", "", "\"ca. 0\" for a number"),
+            ("0,1\n#REF!,2\n9,2", "", "\"#REF!\" for a number"),
+            (
+                ",time,q\n0,0,1\n1,60,2",
+                ", column = 'q'",
+                "time in column 2",
+            ),
             ("0,1\n5,\n9,2", "", "no value on line 2"),
             ("t,q\n0,n/a\n5,1", "", "\"n/a\" for a number on line 2"),
             ("0,1\n5,nan", "", "\"nan\" for a number"),

@@ -1,6 +1,7 @@
 //! Formulas of x, y, z and t.
 
 mod csv_file;
+mod headings;
 mod parser;
 mod series;
 mod sheet;

@@ -1,7 +1,7 @@
 //! `[[boundary]]`.
 
 use super::flood::level_without_gravity;
-use super::fluids::read_composition;
+use super::fluids::{pure, read_composition};
 use super::names::read_entry_name;
 use super::patches::{self, SIDES};
 use super::regions::{Physics, SLIP_KEYS, WALL_KEYS, read_wall};
@@ -184,9 +184,7 @@ fn read_tailwater(
     let Some(given) = entry.at_most_one_of(&["fluid", "fractions"])? else {
         let most = fluids.iter().map(|fluid| fluid.density).fold(0.0, f64::max);
         let heaviest = fluids.iter().position(|fluid| fluid.density == most);
-        return Ok((0..fluids.len())
-            .map(|i| Expression::constant(f64::from(Some(i) == heaviest)))
-            .collect());
+        return Ok(pure(heaviest.unwrap_or(0), fluids.len()));
     };
     let inflow = read_composition(entry, fluids, dimensions, method)?;
     match is_lightest_fluid(&inflow, fluids) {

@@ -59,10 +59,7 @@ fn read_selection(section: &Section) -> Result<Selection> {
             true => Selection::Below(value(&node)?),
         });
     }
-    let nodes = node.list("").unwrap_or_else(|_| vec![node.clone()]);
-    if nodes.is_empty() {
-        return Err(node.error("is empty", "give a stored value, or a list of them"));
-    }
+    let nodes = node.one_or_more("a stored value")?;
     let values = nodes.iter().map(value).collect::<Result<_>>()?;
     Ok(match (node.name() == "pore") != inverted {
         true => Selection::AllBut(values),

@@ -55,7 +55,7 @@ pub fn read(
 
 /// The index of the fluid that is to count as the water.
 pub fn read_liquid(node: &Node, fluids: &[Fluid]) -> Result<usize> {
-    node.position_in(&fluids.iter().map(|fluid| &*fluid.name).collect::<Vec<_>>())
+    node.position_in(&super::fluids::names(fluids))
 }
 
 /// An `every` that comes round at `most` so many times in the run.

@@ -112,14 +112,8 @@ fn move_all(triangles: &mut [Corners], moved: impl Fn(Vector) -> Vector) {
 
 /// A text, or a list of them.
 fn texts<'a>(node: &Node<'a>) -> Result<Vec<(Node<'a>, &'a str)>> {
-    let nodes = node.list("").unwrap_or_else(|_| vec![node.clone()]);
-    if nodes.is_empty() {
-        return Err(node.error("is empty", "give a name, or a list of them"));
-    }
-    (nodes
-        .into_iter()
-        .map(|node| Ok((node.clone(), node.text()?))))
-    .collect()
+    let nodes = node.one_or_more("a name")?.into_iter();
+    nodes.map(|node| Ok((node.clone(), node.text()?))).collect()
 }
 
 fn read_files(section: &Section) -> Result<Vec<Corners>> {

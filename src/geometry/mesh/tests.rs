@@ -61,6 +61,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
         text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         WINDOWS_1252.encode(&text).0.into_owned(),
         text.to_uppercase().into_bytes(),
+        ascii(&format!("a{}", "с".repeat(600)), &triangles).into_bytes(),
         text.replace('.', ",").replace(' ', "\t").into_bytes(),
         format!("\n{}", text.replace('\n', "\r \r")).into_bytes(),
         text.replace("normal 0 0 0", "normal nan nan nan")
