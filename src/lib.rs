@@ -1,4 +1,5 @@
-//! Nappe, a multiphase flow solver. The program is its interface; see `nappe --help`.
+#![doc = include_str!("../docs/library.md")]
+#![deny(missing_docs)]
 
 mod bench;
 mod case;
@@ -10,7 +11,9 @@ mod error;
 mod examples;
 mod geometry;
 mod image;
+mod launch;
 mod lbm;
+mod library;
 mod methods;
 mod output;
 mod page;
@@ -20,6 +23,7 @@ mod pressure;
 mod protocol;
 mod report;
 mod run;
+mod say;
 mod slurm;
 mod sph;
 #[cfg(test)]
@@ -27,3 +31,4 @@ mod testing;
 mod validate;
 
 pub use cli::main;
+pub use library::{Backend, Case, Check, Error, ErrorKind, RunOptions, Summary};

@@ -21,18 +21,9 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use crate::case::{Case, InputError};
 use crate::device::{Backend, Device};
 use crate::error::{Error, Result};
+use crate::launch;
 use crate::parallel::{self, Comm};
-
-/// Prints a line, or nothing if the reader has gone: `println!` would panic then.
-macro_rules! say {
-    ($stream:ident, $($text:tt)*) => {{
-        use std::io::Write;
-        // In one piece, so that the lines of several ranks do not mix.
-        let line = format!($($text)*) + "\n";
-        let _ = std::io::$stream().write_all(line.as_bytes());
-    }};
-}
-use say;
+use crate::say::say;
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -71,6 +62,7 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// The `nappe` program. It reads the command line and catches signals, so call it only from a `main`.
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let command = Cli::parse().command;
@@ -146,37 +138,15 @@ struct MachineArguments {
 }
 
 impl MachineArguments {
-    /// Runs `work` on one of the threads, which spares each launch a hand-over to the pool.
     fn with_threads<T: Send>(
         &self,
         comm: Comm,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
-        let threads = self.threads.map_or(comm.cores(), usize::from);
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .stack_size(8 << 20)
-            .build();
-        pool.map_err(|error| Error::Failed(format!("cannot start threads: {error}")))?
-            .install(work)
+        launch::with_threads(self.threads.map(usize::from), comm, work)
     }
 
     fn open_device(&self, comm: Comm) -> Result<Device> {
-        let (device, passed_over) = Device::open(self.backend, comm.place_on_node())?;
-        let threads = match device {
-            Device::Cpu(_) => format!(", threads: {}", rayon::current_num_threads()),
-            Device::Cuda(_) => String::new(),
-        };
-        let (name, description) = (device.backend_name(), device.description());
-        let rank = if comm.size() > 1 {
-            format!("rank {}: ", comm.rank())
-        } else {
-            String::new()
-        };
-        say!(stderr, "{rank}back end: {name} ({description}{threads})");
-        if let Some(reason) = passed_over.filter(|_| comm.is_root()) {
-            say!(stderr, "no GPU was taken: {reason}");
-        }
-        Ok(device)
+        launch::open_device(self.backend, comm, false)
     }
 }

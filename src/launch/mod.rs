@@ -1,0 +1,113 @@
+//! Takes a case from its file's content to a finished output folder, for the program and the library.
+
+mod machine;
+mod plan;
+
+use std::path::Path;
+
+pub use machine::{open_device, with_threads};
+use plan::{Origin, Plan};
+
+use crate::case::Case;
+use crate::checkpoint::Checkpoint;
+use crate::device::{Backend, Device};
+use crate::error::Result;
+use crate::methods::{self, Layout};
+use crate::output::{Folder, Summary};
+use crate::parallel::Comm;
+use crate::run::{self, Alarm, Solver};
+use crate::say::say;
+
+pub struct Launch<'a> {
+    pub out: &'a Path,
+    pub overwrite: bool,
+    pub resume: bool,
+    pub start_from: Option<&'a Path>,
+    pub backend: Backend,
+    /// Without a count, the cores that this rank may use.
+    pub threads: Option<usize>,
+    pub comm: Comm,
+    pub quiet: bool,
+}
+
+impl Launch<'_> {
+    /// `None` if the run to resume has finished already.
+    pub fn run(&self, case: &Case, alarm: Alarm) -> Result<Option<Summary>> {
+        let plan = Plan::agree(self, case)?;
+        if matches!(plan.origin, Origin::NothingToDo) {
+            return Ok(None);
+        }
+        with_threads(self.threads, self.comm, || {
+            self.carry_out(plan, case, alarm)
+        })
+        .map(Some)
+    }
+
+    fn carry_out(&self, plan: Plan, case: &Case, alarm: Alarm) -> Result<Summary> {
+        let comm = self.comm;
+        let device = open_device(self.backend, comm, self.quiet)?;
+        let mut options = run::Options {
+            comm,
+            quiet: self.quiet,
+            alarm: Some(alarm),
+            warnings: plan.warnings,
+            ..run::Options::on(&device)
+        };
+        let mut solver = match &plan.origin {
+            Origin::OtherRun(path) => {
+                let donor_case = Checkpoint::open(path)?.case(case)?;
+                let mut donor = self.restore("starting from", path, &donor_case, &device)?;
+                let layout = Layout::sampled(case, comm, donor.as_mut())?;
+                drop(donor);
+                self.start(case, layout, &device)?
+            }
+            Origin::OwnCheckpoint(path) => {
+                options.record = Checkpoint::open(path)?.record()?;
+                self.restore("resuming from", path, case, &device)?
+            }
+            _ => self.start(case, Layout::new(case, comm)?, &device)?,
+        };
+        // Only now, so that a run that cannot start removes no earlier result.
+        let folder = match plan.folder {
+            Some(folder) if matches!(plan.origin, Origin::OwnCheckpoint(_)) => Some(folder),
+            Some(folder) => folder.remove_result().map(|()| Some(folder))?,
+            None if comm.is_root() => Some(Folder::create(self.out, self.overwrite)?),
+            None => None,
+        };
+        run::run(case, solver.as_mut(), folder, options)
+    }
+
+    fn start<'a>(
+        &self,
+        case: &'a Case,
+        layout: Layout,
+        device: &Device,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        if self.comm.is_root() {
+            for (label, figure) in layout.figures(case) {
+                self.tell(format!("{label}: {figure}"));
+            }
+        }
+        layout.start(case, device, self.comm)
+    }
+
+    fn restore<'a>(
+        &self,
+        purpose: &str,
+        path: &Path,
+        case: &'a Case,
+        device: &Device,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        let state = Checkpoint::open(path)?.state(self.comm)?;
+        let solver = methods::resume(case, device, self.comm, state)?;
+        let (path, time) = (path.display(), solver.progress().time);
+        self.tell(format!("{purpose} {path}, at t = {time:.6} s"));
+        Ok(solver)
+    }
+
+    fn tell(&self, line: String) {
+        if self.comm.is_root() && !self.quiet {
+            say!(stderr, "{line}");
+        }
+    }
+}
