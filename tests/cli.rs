@@ -145,18 +145,17 @@ fn a_missing_compiler_or_gpu_gets_a_message() {
 }
 
 #[test]
-fn examples_are_listed_written_once_and_checked() {
+fn examples_are_listed_and_written_once_and_a_check_gives_figures() {
     let space = Workspace::with(TANK);
     space.expect("new", 0, &["stepped-spillway", "dam-break-3d"]);
     space.expect("new spilway", 2, &["stepped-spillway"]);
     space.expect("new stepped-spillway", 0, &[]);
     space.expect("new stepped-spillway", 2, &["exists already"]);
     space.expect(
-        "check stepped-spillway.toml",
+        "check tank.toml",
         0,
         &["Reynolds", "Mach", "time step", "particles", "memory"],
     );
-    assert!(space.has("out/stepped-spillway.setup.png"));
 }
 
 #[test]

@@ -1,10 +1,91 @@
-//! The examples that come with STL and CSV files.
+//! Every example is written out, passes its check and takes steps.
 
 mod common;
 
 use std::fs;
+use std::path::Path;
 
-use common::{TANK, Workspace};
+use common::{TANK, Workspace, expect};
+
+/// Each example, with a coarse spacing and an end some ten steps away.
+const EXAMPLES: [(&str, &str, &str); 25] = [
+    ("boycott", "4mm", "15ms"),
+    ("breaking-wave", "0.02", "20ms"),
+    ("dam-break", "5.715mm", "5ms"),
+    ("dam-break-3d", "0.1", "30ms"),
+    ("emptying-bottle", "12mm", "1ms"),
+    ("falling-drop", "0.4mm", "0.3ms"),
+    ("gated-ogee", "1.2", "60ms"),
+    ("grain-pack", "16um", "12us"),
+    ("grain-pack-3d", "10um", "8us"),
+    ("inclined-channel", "1", "10"),
+    ("oil-water", "30mm", "40ms"),
+    ("periodic-pipe", "10mm", "6ms"),
+    ("plunge-pool", "80mm", "10ms"),
+    ("plunging-jet", "6mm", "3ms"),
+    ("rayleigh-taylor", "50mm", "40ms"),
+    ("rising-bubble", "50mm", "12ms"),
+    ("rising-bubble-3d", "1.25mm", "2ms"),
+    ("round-pipe", "12.5mm", "5ms"),
+    ("sand-dumping", "25mm", "15ms"),
+    ("serpentine", "2", "10"),
+    ("sloshing", "50mm", "30ms"),
+    ("slug-channel", "0.1", "8ms"),
+    ("stepped-spillway", "50mm", "12ms"),
+    ("stepped-spillway-3d", "0.1", "18ms"),
+    ("t-junction", "10um", "12us"),
+];
+
+fn written(name: &str) -> Workspace {
+    let space = Workspace::with(TANK);
+    space.expect(&format!("new {name}"), 0, &[]);
+    space
+}
+
+#[test]
+fn every_example_passes_its_check_without_warnings() {
+    let listing = Workspace::with(TANK).command("new").output().unwrap();
+    let listing = String::from_utf8(listing.stdout).unwrap();
+    let mut names = Vec::from_iter(listing.lines().filter_map(|line| line.split(' ').next()));
+    names.sort_unstable();
+    assert_eq!(names, EXAMPLES.map(|example| example.0));
+
+    for name in names {
+        let space = written(name);
+        let output = space
+            .command(&format!("check {name}.toml"))
+            .output()
+            .unwrap();
+        let remarks = String::from_utf8_lossy(&output.stderr);
+        assert!(!remarks.contains("warning:"), "{name}: {remarks}");
+        expect(output, 0, &["time step", "memory", "The case is valid"]);
+        assert!(space.has(format!("out/{name}.setup.png")));
+    }
+}
+
+/// Most examples have kernels of their own, which take far longer to optimise than to run here.
+#[test]
+fn every_example_takes_steps() {
+    let compiler = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/unoptimised-cxx");
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("unoptimised-kernels");
+    for (name, spacing, end) in EXAMPLES {
+        let space = written(name);
+        let mut run = space.command(&format!(
+            "run {name}.toml --backend cpu --threads 1 --out out/tank --set solver.spacing={spacing} --set time.end={end}"
+        ));
+        run.envs(std::env::var_os("CXX").map(|own| ("REAL_CXX", own)));
+        run.env("CXX", &compiler).env("NAPPE_CACHE", &cache);
+        expect(run.output().unwrap(), 0, &["Finished"]);
+
+        let steps = space.summary()["steps"].as_u64().unwrap();
+        let last = |heading| space.last("out/tank/totals.csv", heading);
+        assert!(steps >= 5, "{name} took {steps} steps");
+        assert!(
+            last("max_speed").is_normal() && last("lost") == 0.0,
+            "{name}"
+        );
+    }
+}
 
 #[test]
 fn an_example_is_written_with_its_files_and_replaces_none() {
