@@ -1,6 +1,6 @@
 //! Device memory that MPI can send from or receive into.
 
-use super::{Buffer, Device, Plain, Ptr, cuda};
+use super::{Buffer, Device, Gpu, Plain, Ptr, cuda};
 use crate::error::Result;
 
 /// On a GPU its contents pass through pinned host memory, unless `NAPPE_CUDA_AWARE_MPI=1` says that
@@ -14,13 +14,20 @@ pub struct Mailbox<T> {
 impl<T: Plain> Mailbox<T> {
     pub fn new(device: &Device, len: usize) -> Result<Self> {
         let direct = std::env::var_os("NAPPE_CUDA_AWARE_MPI").is_some_and(|value| value == "1");
+        Self::with(device, len, direct)
+    }
+
+    fn with(device: &Device, len: usize, direct: bool) -> Result<Self> {
         let pinned = match device {
             Device::Cuda(gpu) if !direct => Some(gpu.pinned(len)?),
             _ => None,
         };
         Ok(Self {
             device: device.clone(),
-            buffer: device.zeroed(len)?,
+            buffer: match direct {
+                true => device.allocate(len, Gpu::zeroed_outside_the_pool)?,
+                false => device.zeroed(len)?,
+            },
             pinned,
         })
     }
@@ -59,6 +66,25 @@ impl<T: Plain> Mailbox<T> {
         match &mut self.pinned {
             Some(pinned) => self.buffer.write(0, &pinned.values()[..len]),
             None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::testing::gpu_or_skip;
+
+    #[test]
+    fn cuda_gives_mpi_the_gpus_own_memory_only_on_request() {
+        let Some(gpu) = gpu_or_skip() else { return };
+        for direct in [false, true] {
+            let mut mailbox = Mailbox::<u32>::with(&gpu, 3, direct).unwrap();
+            assert_eq!(mailbox.address() == mailbox.ptr().address(), direct);
+            mailbox.buffer.write(1, &[7]).unwrap();
+            mailbox.publish(3).unwrap();
+            mailbox.collect(3).unwrap();
+            assert_eq!(mailbox.buffer.read(0, 3).unwrap(), [0, 7, 0]);
         }
     }
 }

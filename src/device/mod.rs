@@ -116,11 +116,19 @@ impl Device {
     }
 
     pub fn zeroed<T: Plain>(&self, len: usize) -> Result<Buffer<T>> {
+        self.allocate(len, Gpu::zeroed)
+    }
+
+    fn allocate<T: Plain>(
+        &self,
+        len: usize,
+        on_gpu: fn(&Gpu, usize) -> Result<cuda::Memory>,
+    ) -> Result<Buffer<T>> {
         // Neither allocator takes an empty request.
         let bytes = (len * size_of::<T>()).max(1);
         let memory = match self {
             Self::Cpu(_) => Memory::Cpu(cpu::Memory::zeroed(bytes)?),
-            Self::Cuda(gpu) => Memory::Cuda(gpu.zeroed(bytes)?),
+            Self::Cuda(gpu) => Memory::Cuda(on_gpu(gpu, bytes)?),
         };
         METER.with_borrow_mut(|meter| meter.bytes += len * size_of::<T>());
         Ok(Buffer {

@@ -1,11 +1,14 @@
 //! Finding NVRTC, and compiling with it.
 
 use std::env;
+use std::ffi::CString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
-use cudarc::nvrtc::{self, CompileError, CompileOptions};
+use cudarc::nvrtc::result::NvrtcError;
+use cudarc::nvrtc::sys::{nvrtcProgram, nvrtcResult};
+use cudarc::nvrtc::{self, result};
 use libloading::Library;
 
 use crate::error::{Error, Result};
@@ -76,55 +79,135 @@ fn is_present() -> bool {
     }
 }
 
-/// cudarc panics on a missing library, so every use of NVRTC begins here.
-pub fn nvrtc_version() -> Result<String> {
+/// Major and minor. cudarc panics on a missing library, so every use of NVRTC begins here.
+pub fn release() -> Result<(i32, i32)> {
     if !is_present() {
         return Err(Error::Failed(
-            "NVRTC (libnvrtc.so) was not found; load a CUDA toolkit's module, name its folder in \
-             CUDA_HOME, or run `pip install nvidia-cuda-nvrtc-cu12`"
+            "NVRTC (libnvrtc.so) was not found; put a CUDA toolkit's lib64 on LD_LIBRARY_PATH, as \
+             its module does, or run `pip install nvidia-cuda-nvrtc-cu12`"
                 .into(),
         ));
     }
     let (mut major, mut minor) = (0, 0);
     // SAFETY: the library is present, and both pointers are valid.
     let status = unsafe { nvrtc::sys::nvrtcVersion(&mut major, &mut minor) };
-    status
-        .result()
-        .map_err(|error| Error::Failed(format!("NVRTC does not work: {error:?}")))?;
-    Ok(format!("{major}.{minor}"))
+    status.result().map_err(broken)?;
+    Ok((major, minor))
 }
 
-pub fn options(architecture: i32) -> Vec<String> {
-    let target = format!("--gpu-architecture=compute_{architecture}");
-    // Division and square roots in f32 stay within two units in the last place.
-    let fixed = [
-        "--std=c++17",
-        "--device-as-default-execution-space",
-        "--ftz=true",
-        "--prec-div=false",
-        "--prec-sqrt=false",
-    ];
-    fixed
-        .into_iter()
+pub fn nvrtc_version() -> Result<String> {
+    release().map(|(major, minor)| format!("{major}.{minor}"))
+}
+
+fn broken(error: NvrtcError) -> Error {
+    Error::Failed(format!("NVRTC does not work: {:?}", error.0))
+}
+
+/// What NVRTC makes, for a compute capability such as 80.
+#[derive(Debug, Clone, Copy)]
+pub enum Code {
+    /// Runs on later GPUs too, but needs a driver as new as NVRTC.
+    Ptx(i32),
+    /// Runs on this GPU alone, under any driver of NVRTC's major version.
+    Cubin(i32),
+}
+
+impl Code {
+    pub fn options(self) -> [String; 6] {
+        let target = match self {
+            Self::Ptx(architecture) => format!("--gpu-architecture=compute_{architecture}"),
+            Self::Cubin(architecture) => format!("--gpu-architecture=sm_{architecture}"),
+        };
+        // Division and square roots in f32 stay within two units in the last place.
+        [
+            "--std=c++17",
+            "--device-as-default-execution-space",
+            "--ftz=true",
+            "--prec-div=false",
+            "--prec-sqrt=false",
+            &target,
+        ]
         .map(String::from)
-        .chain([target])
-        .collect()
+    }
+
+    pub fn compile(self, source: &str) -> Result<Vec<u8>> {
+        let version = nvrtc_version()?;
+        let source = CString::new(source).map_err(|error| Error::Failed(error.to_string()))?;
+        let program = Compilation(result::create_program(&source, None).map_err(broken)?);
+        // SAFETY: the program is alive.
+        match unsafe { result::compile_program(program.0, &self.options()) } {
+            Ok(()) => program.image(self).map_err(broken),
+            Err(NvrtcError(nvrtcResult::NVRTC_ERROR_INVALID_OPTION)) => {
+                let (Self::Ptx(architecture) | Self::Cubin(architecture)) = self;
+                Err(Error::Failed(format!(
+                    "NVRTC {version} does not know the compute capability {architecture}; GPUs \
+                     before 75, such as a V100, need the NVRTC of CUDA 12"
+                )))
+            }
+            Err(_) => Err(Error::Failed(format!(
+                "NVRTC failed on the kernels:\n{}",
+                program.log().map_err(broken)?
+            ))),
+        }
+    }
 }
 
-pub fn compile_ptx(source: &str, architecture: i32) -> Result<String> {
-    nvrtc_version()?;
-    let options = CompileOptions {
-        options: options(architecture),
-        ..Default::default()
-    };
-    match nvrtc::compile_ptx_with_opts(source, options) {
-        Ok(ptx) => Ok(ptx.to_src()),
-        Err(CompileError::CompileError { log, .. }) => Err(Error::Failed(format!(
-            "NVRTC failed on the kernels:\n{}",
-            log.to_string_lossy()
-        ))),
-        Err(error) => Err(Error::Failed(format!(
-            "NVRTC failed on the kernels: {error:?}"
-        ))),
+/// cudarc's safe wrapper gives no cubin.
+struct Compilation(nvrtcProgram);
+
+impl Compilation {
+    fn image(&self, code: Code) -> std::result::Result<Vec<u8>, NvrtcError> {
+        if let Code::Ptx(_) = code {
+            // SAFETY: the program is alive.
+            return unsafe { result::get_ptx(self.0) }.map(text);
+        }
+        let mut size = 0;
+        // SAFETY: the program is alive, and the pointer is valid.
+        unsafe { nvrtc::sys::nvrtcGetCUBINSize(self.0, &mut size) }.result()?;
+        let mut cubin = vec![0_u8; size];
+        // SAFETY: there is the room that NVRTC has asked for.
+        unsafe { nvrtc::sys::nvrtcGetCUBIN(self.0, cubin.as_mut_ptr().cast()) }.result()?;
+        Ok(cubin)
+    }
+
+    fn log(&self) -> std::result::Result<String, NvrtcError> {
+        // SAFETY: the program is alive.
+        let log = unsafe { result::get_program_log(self.0) }?;
+        Ok(String::from_utf8_lossy(&text(log)).into_owned())
+    }
+}
+
+impl Drop for Compilation {
+    fn drop(&mut self) {
+        // SAFETY: it is destroyed here alone.
+        let _ = unsafe { result::destroy_program(self.0) };
+    }
+}
+
+/// Up to its NUL.
+fn text(letters: Vec<std::ffi::c_char>) -> Vec<u8> {
+    let bytes = letters.into_iter().map(|letter| letter.to_ne_bytes()[0]);
+    bytes.take_while(|&byte| byte != 0).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::testing::nvrtc_or_skip;
+
+    #[test]
+    fn nvrtc_gives_both_kinds_of_code_and_names_what_it_cannot_compile() {
+        if !nvrtc_or_skip() {
+            return;
+        }
+        let kernel = "extern \"C\" __global__ void nothing() {}";
+        let ptx = String::from_utf8(Code::Ptx(80).compile(kernel).unwrap()).unwrap();
+        assert!(ptx.contains(".target sm_80") && !ptx.contains('\0'));
+        let cubin = Code::Cubin(80).compile(kernel).unwrap();
+        assert!(cubin.starts_with(b"\x7fELF"));
+
+        let refusal = |code: Code, source| code.compile(source).unwrap_err().to_string();
+        assert!(refusal(Code::Ptx(77), kernel).contains("compute capability 77"));
+        assert!(refusal(Code::Ptx(80), "int x = missing;").contains("\"missing\""));
     }
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use super::cpu::compiler;
-use super::nvrtc::compile_ptx;
+use super::nvrtc::Code;
 use super::{Cpu, Device, Gpu, Program, Real, Simd, nvrtc_version};
 
 /// What the calling thread has asked of its devices.
@@ -98,7 +98,7 @@ pub fn assert_assemble(sources: impl Iterator<Item = String>) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("kernels.ptx");
     for source in sources {
-        std::fs::write(&file, compile_ptx(&source, 70).unwrap()).unwrap();
+        std::fs::write(&file, Code::Ptx(70).compile(&source).unwrap()).unwrap();
         for architecture in ["sm_70", "sm_80", "sm_90"] {
             let mut ptxas = Command::new("ptxas");
             ptxas.args(["-Werror", "-arch", architecture]).arg(&file);

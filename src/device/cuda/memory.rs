@@ -1,0 +1,130 @@
+//! Memory on a GPU, and host memory that it can reach.
+
+use std::sync::Arc;
+
+use cudarc::driver::{self, CudaContext, CudaSlice, CudaStream, DevicePtr};
+
+use super::{Gpu, failed};
+use crate::device::Plain;
+use crate::error::Result;
+
+impl Gpu {
+    pub(in crate::device) fn pinned<T: Plain>(&self, len: usize) -> Result<Pinned<T>> {
+        let (context, bytes) = (self.stream.context().clone(), (len * size_of::<T>()).max(1));
+        // SAFETY: the memory is zeroed before anything reads it.
+        let start = context
+            .bind_to_thread()
+            .and_then(|()| unsafe { driver::result::malloc_host(bytes, 0) });
+        let start = start.map_err(failed("pin host memory"))?;
+        // SAFETY: this is exactly the allocation.
+        unsafe { start.write_bytes(0, bytes) };
+        Ok(Pinned {
+            start: start.cast(),
+            len,
+            _context: context,
+        })
+    }
+
+    /// From the stream's pool, which spares a wait.
+    pub(in crate::device) fn zeroed(&self, bytes: usize) -> Result<Memory> {
+        let slice = self.stream.alloc_zeros(bytes);
+        Ok(self.memory(slice.map_err(failed("allocate memory"))?))
+    }
+
+    /// A CUDA-aware MPI shares memory between processes by handles that a pool's memory lacks.
+    pub(in crate::device) fn zeroed_outside_the_pool(&self, bytes: usize) -> Result<Memory> {
+        let allocate = || {
+            self.stream.context().bind_to_thread()?;
+            // SAFETY: the slice owns the allocation, which is cleared before any use.
+            unsafe {
+                let address = driver::result::malloc_sync(bytes)?;
+                Ok(self.stream.upgrade_device_ptr(address, bytes))
+            }
+        };
+        let mut memory = self.memory(allocate().map_err(failed("allocate memory"))?);
+        memory.clear()?;
+        Ok(memory)
+    }
+
+    fn memory(&self, slice: CudaSlice<u8>) -> Memory {
+        let address = slice.device_ptr(&self.stream).0;
+        Memory {
+            stream: self.stream.clone(),
+            slice,
+            address,
+        }
+    }
+}
+
+pub struct Memory {
+    stream: Arc<CudaStream>,
+    slice: CudaSlice<u8>,
+    address: u64,
+}
+
+impl Memory {
+    pub fn address(&self) -> u64 {
+        self.address
+    }
+
+    /// # Safety
+    /// The values must fit behind `offset`.
+    pub unsafe fn write<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
+        // SAFETY: the caller's promise, and the wait that follows.
+        unsafe { self.start_writing(offset, values) }?;
+        self.stream.synchronize().map_err(failed("copy to the GPU"))
+    }
+
+    /// # Safety
+    /// As for `write`, and the values must stay as they are until the GPU has been waited for.
+    pub unsafe fn start_writing<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
+        let (to, stream) = (self.address + offset as u64, self.stream.cu_stream());
+        let context = self.stream.context();
+        context
+            .bind_to_thread()
+            // SAFETY: the caller's promise.
+            .and_then(|()| unsafe { driver::result::memcpy_htod_async(to, values, stream) })
+            .map_err(failed("copy to the GPU"))
+    }
+
+    /// # Safety
+    /// As for `write`.
+    pub unsafe fn read<T: Plain>(&self, offset: usize, values: &mut [T]) -> Result<()> {
+        let (from, stream) = (self.address + offset as u64, self.stream.cu_stream());
+        let context = self.stream.context();
+        context
+            .bind_to_thread()
+            // SAFETY: the caller's promise; the wait that follows ends the copy before any use.
+            .and_then(|()| unsafe { driver::result::memcpy_dtoh_async(values, from, stream) })
+            .and_then(|()| self.stream.synchronize())
+            .map_err(failed("run the kernels or copy from the GPU"))
+    }
+
+    pub fn clear(&mut self) -> Result<()> {
+        self.stream
+            .memset_zeros(&mut self.slice)
+            .map_err(failed("clear memory"))
+    }
+}
+
+/// Host memory that the GPU copies to and from at full speed. cudarc's own is write-combined, which
+/// MPI would read very slowly.
+pub struct Pinned<T> {
+    start: *mut T,
+    len: usize,
+    _context: Arc<CudaContext>,
+}
+
+impl<T> Pinned<T> {
+    pub fn values(&mut self) -> &mut [T] {
+        // SAFETY: it is ours, page-aligned and initialised, and no copy writes to it unawaited.
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
+    }
+}
+
+impl<T> Drop for Pinned<T> {
+    fn drop(&mut self) {
+        // SAFETY: it came from `malloc_host`, and its context is still alive.
+        let _ = unsafe { driver::result::free_host(self.start.cast()) };
+    }
+}
