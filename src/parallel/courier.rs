@@ -1,8 +1,7 @@
 //! Carries entries of device arrays between neighbouring ranks. Kernels pack and unpack them.
 
-use super::Comm;
 use super::comm::Parcel;
-use super::partition::{Cell, Region};
+use super::{Cell, Comm, Region};
 use crate::device::{
     Buffer, Device, Kernel, Mailbox, Module, Plain, Program, Ptr, Real, ScanKernels, Scanner,
     kernel_files, kernel_struct,

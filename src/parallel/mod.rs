@@ -4,13 +4,15 @@
 mod comm;
 mod courier;
 mod partition;
+mod region;
 mod route;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub use comm::Comm;
 pub use courier::{Cargo, Courier, CourierKernels, Entries, MOST_FIELDS, Selection};
-pub use partition::{Cell, CellGrid, Partition, Region};
+pub use partition::Partition;
+pub use region::{Cell, CellGrid, Region};
 pub use route::Route;
 
 use crate::case::InputError;

@@ -33,11 +33,20 @@ pub fn library() -> String {
 pub fn run(tasks: usize, work: impl FnOnce(Comm) -> Result<()>, report: impl FnOnce(&Error)) -> u8 {
     // The time loop runs on a thread of the pool, while the main thread waits.
     let joined = mpi::initialize_with_threading(mpi::Threading::Serialized);
-    let Some((universe, _)) = joined.filter(|(universe, threading)| {
-        *threading >= mpi::Threading::Serialized && universe.world().size() > 1
-    }) else {
-        let remedy = "use this MPI's own mpirun, or `srun --mpi=pmix`";
-        let error = not_joined(tasks, "MPI did not join them", remedy);
+    let threads_work = matches!(joined, Some((_, level)) if level >= mpi::Threading::Serialized);
+    let joined = joined.filter(|(universe, _)| threads_work && universe.world().size() > 1);
+    let Some((universe, _)) = joined else {
+        let (cause, remedy) = match threads_work {
+            true => (
+                "MPI did not join them",
+                "use this MPI's own mpirun, or `srun --mpi=pmix`",
+            ),
+            false => (
+                "this MPI serves only the main thread",
+                "build with one that has MPI_THREAD_SERIALIZED",
+            ),
+        };
+        let error = not_joined(tasks, cause, remedy);
         report(&error);
         return error.exit_status();
     };
@@ -94,7 +103,7 @@ fn leave(farewell: &SimpleCommunicator, outcome: Result<()>, report: impl FnOnce
         };
         if !announced && started.elapsed() > PATIENCE {
             announced = true;
-            (rank + 1..size).for_each(|higher| farewell.process_at_rank(higher).send(&status));
+            (rank + 1..size).for_each(|higher| announce(farewell, higher));
         }
         let outranked = farewell.any_process().immediate_probe().is_some();
         if started.elapsed() > 2 * PATIENCE && !outranked {
@@ -102,8 +111,16 @@ fn leave(farewell: &SimpleCommunicator, outcome: Result<()>, report: impl FnOnce
             farewell.abort(status.into());
         }
     }
-    let mut statuses = vec![0_u8; size as usize];
-    farewell.all_gather_into(&status, &mut statuses[..]);
+    let gather = |own: u8| {
+        let mut all = vec![0_u8; size as usize];
+        farewell.all_gather_into(&own, &mut all[..]);
+        all
+    };
+    let (statuses, announcements) = (gather(status), gather(announced.into()));
+    // MPI may not be finalised with messages on their way.
+    for lower in (0..rank).filter(|&lower| announcements[lower as usize] == 1) {
+        farewell.process_at_rank(lower).receive_vec::<u8>();
+    }
     let first_failed = statuses.iter().position(|&status| status != 0);
     if let (Err(error), true) = (&outcome, first_failed == Some(rank as usize)) {
         report(error);
@@ -111,6 +128,24 @@ fn leave(farewell: &SimpleCommunicator, outcome: Result<()>, report: impl FnOnce
     // A launcher ends the rest as soon as one rank exits with a failure.
     farewell.barrier();
     first_failed.map_or(0, |rank| statuses[rank])
+}
+
+/// Sends an empty message without waiting, as a rank that is stuck never takes it.
+fn announce(farewell: &SimpleCommunicator, rank: i32) {
+    // SAFETY: there is no buffer to keep alive, and a send's request may be freed while it lasts.
+    unsafe {
+        let (kind, mut request) = (ffi::RSMPI_UINT8_T, ffi::RSMPI_REQUEST_NULL);
+        ffi::MPI_Isend(
+            ptr::null(),
+            0,
+            kind,
+            rank,
+            0,
+            farewell.as_raw(),
+            &mut request,
+        );
+        ffi::MPI_Request_free(&mut request);
+    }
 }
 
 pub fn all_gather<T: Plain>(value: T, ranks: usize) -> Vec<T> {
@@ -152,12 +187,9 @@ pub unsafe fn exchange<T>(
     let mut requests = Vec::new();
     for (parcels, sending) in [(incoming, false), (outgoing, true)] {
         for parcel in parcels {
-            for offset in (0..parcel.bytes).step_by(PIECE) {
+            for (offset, bytes) in pieces(parcel.bytes) {
                 let start = ptr::with_exposed_provenance_mut(parcel.address as usize + offset);
-                let (bytes, rank) = (
-                    (parcel.bytes - offset).min(PIECE) as i32,
-                    parcel.rank as i32,
-                );
+                let rank = parcel.rank as i32;
                 // SAFETY: the caller's promise; the wait below ends every request.
                 requests.push(unsafe {
                     let (kind, world) = (ffi::RSMPI_UINT8_T, ffi::RSMPI_COMM_WORLD);
@@ -171,7 +203,8 @@ pub unsafe fn exchange<T>(
             }
         }
     }
-    let result = meanwhile();
+    // Unwinding would free memory that MPI is still using.
+    let result = panic::catch_unwind(AssertUnwindSafe(meanwhile));
     // SAFETY: the requests are those made above.
     unsafe {
         ffi::MPI_Waitall(
@@ -180,5 +213,27 @@ pub unsafe fn exchange<T>(
             ffi::RSMPI_STATUSES_IGNORE,
         )
     };
-    result
+    result.unwrap_or_else(|panic| panic::resume_unwind(panic))
+}
+
+/// The offset and length of each message of a parcel.
+fn pieces(bytes: usize) -> impl Iterator<Item = (usize, i32)> {
+    let piece = move |offset: usize| (offset, (bytes - offset).min(PIECE) as i32);
+    (0..bytes).step_by(PIECE).map(piece)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parcels_past_32_bits_go_in_pieces_that_mpi_can_count() {
+        for bytes in [0, 1, 1 << 31, (1 << 32) + 5] {
+            let end = pieces(bytes).fold(0, |end, (offset, length)| {
+                assert!(offset == end && length > 0);
+                end + length as usize
+            });
+            assert_eq!(end, bytes);
+        }
+    }
 }
