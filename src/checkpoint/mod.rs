@@ -3,6 +3,7 @@
 mod file;
 mod seal;
 mod store;
+mod writer;
 
 pub use file::{Checkpoint, Record};
 pub use store::{Search, Store};

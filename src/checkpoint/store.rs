@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::file::{Record, Writer, write_columns};
-use super::seal;
+use super::writer::{Writer, write_columns};
+use super::{Record, seal};
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
 use crate::output::{CHECKPOINTS, Folder, make_durable};

@@ -82,6 +82,12 @@ pub fn make_durable(path: &Path) -> Result<()> {
     }
 }
 
+pub(super) fn create_subfolder(folder: &Path, name: &str) -> Result<PathBuf> {
+    let path = folder.join(name);
+    fs::create_dir_all(&path).map_err(Error::file("create", &path))?;
+    Ok(path)
+}
+
 /// Empty if there is no such folder.
 pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
     let entries = match fs::read_dir(folder) {

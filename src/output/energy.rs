@@ -5,9 +5,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::folder::probe_suffix;
+use super::names::{probe_file, probe_suffix};
 use super::plot::{Plot, Series, Style};
-use super::probe::probe_file;
 use crate::case::Case;
 use crate::error::Result;
 use crate::geometry::Vector;

@@ -1,102 +1,15 @@
-//! The output folder: the names in it, and the guard against overwriting a result.
+//! The output folder, and the guard against overwriting a result.
 
 use std::fs::{self, File, TryLockError};
-use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
 
-use super::disk::{file_names, remove_files, replace_text};
+use super::disk::{create_subfolder, remove_files, replace_text};
+use super::names::*;
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
 
-pub const SUMMARY: &str = "summary.json";
-pub const PROGRESS: &str = "progress.json";
-pub const TOTALS: &str = "totals.csv";
-pub(super) const SERIES_INDEX: &str = "fields.vtkhdf.series";
-pub const CASE: &str = "case.toml";
-pub(super) const PROBES: &str = "probes";
-pub(super) const PROTOCOL: &str = "protocol";
-pub(super) const PROTOCOL_FILES: [&str; 4] =
-    ["history.csv", "history.png", "curve.csv", "curve.png"];
-pub(super) const STATISTICS: &str = "statistics";
 const LOCK: &str = ".nappe.lock";
-
-/// A subfolder of numbered files.
-pub struct Sequence {
-    pub folder: &'static str,
-    extension: &'static str,
-}
-
-pub(super) const FIELDS: Sequence = Sequence {
-    folder: "fields",
-    extension: ".vtkhdf",
-};
-pub const FRAMES: Sequence = Sequence {
-    folder: "frames",
-    extension: ".png",
-};
-pub const CHECKPOINTS: Sequence = Sequence {
-    folder: "checkpoints",
-    extension: ".h5",
-};
-
-impl Sequence {
-    pub fn file_name(&self, index: usize) -> String {
-        format!("{index:05}{}", self.extension)
-    }
-
-    pub fn path(&self, output_folder: &Path, index: usize) -> PathBuf {
-        output_folder.join(self.folder).join(self.file_name(index))
-    }
-
-    pub fn create_folder(&self, output_folder: &Path) -> Result<PathBuf> {
-        create_subfolder(output_folder, self.folder)
-    }
-
-    /// Those of the files that are there, in order.
-    pub fn numbers(&self, output_folder: &Path) -> Result<Vec<usize>> {
-        let names = file_names(&output_folder.join(self.folder))?;
-        let mut numbers: Vec<_> = names.iter().filter_map(|name| self.number(name)).collect();
-        numbers.sort_unstable();
-        Ok(numbers)
-    }
-
-    pub fn remove(&self, output_folder: &Path, numbers: impl RangeBounds<usize>) -> Result<()> {
-        remove_files(&output_folder.join(self.folder), |name| {
-            self.number(name)
-                .is_some_and(|number| numbers.contains(&number))
-        })
-    }
-
-    fn number(&self, name: &str) -> Option<usize> {
-        let number = name.strip_suffix(self.extension)?.parse().ok();
-        number.filter(|&number| self.file_name(number) == name)
-    }
-}
-
 const SUBFOLDERS: [&str; 4] = [PROBES, FIELDS.folder, FRAMES.folder, CHECKPOINTS.folder];
-
-/// What follows a probe's name in the names of its files.
-pub mod probe_suffix {
-    pub const SAMPLES: &str = ".csv";
-    pub const MEANS: &str = ".mean.csv";
-    pub const AERATION: &str = ".aeration.csv";
-    pub const AERATION_PLOT: &str = ".aeration.png";
-    pub const PERIODOGRAM: &str = ".periodogram.csv";
-    pub const PERIODOGRAM_PLOT: &str = ".periodogram.png";
-    pub const REGIME_MAP: &str = ".regime.png";
-    pub const ENERGY_LINE: &str = ".energy.png";
-    pub const ALL: [&str; 8] = [
-        SAMPLES,
-        MEANS,
-        AERATION,
-        AERATION_PLOT,
-        PERIODOGRAM,
-        PERIODOGRAM_PLOT,
-        REGIME_MAP,
-        ENERGY_LINE,
-    ];
-    pub const DERIVED: &[&str] = ALL.split_at(1).1;
-}
 
 /// A folder that no other run can claim while this value lives.
 #[derive(Debug)]
@@ -180,10 +93,6 @@ impl Folder {
         create_subfolder(&self.path, name)
     }
 
-    pub(super) fn probes(&self) -> Result<PathBuf> {
-        self.subfolder(PROBES)
-    }
-
     pub fn remove_result(&self) -> Result<()> {
         // In this order, a removal cut short leaves what a run killed at its start would leave.
         remove_files(&self.path, |name| {
@@ -228,12 +137,6 @@ impl Drop for Folder {
         // Closing alone would leave the lock with a child process that is just starting.
         let _ = self.lock.unlock();
     }
-}
-
-fn create_subfolder(folder: &Path, name: &str) -> Result<PathBuf> {
-    let path = folder.join(name);
-    fs::create_dir_all(&path).map_err(Error::file("create", &path))?;
-    Ok(path)
 }
 
 /// File systems without locks, common on clusters, report an error here and are let through.

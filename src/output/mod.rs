@@ -10,6 +10,7 @@ mod extent;
 mod fields;
 mod folder;
 mod mean;
+mod names;
 mod picture;
 mod plot;
 mod probe;
@@ -22,13 +23,15 @@ mod table;
 mod totals;
 
 pub use aeration::AerationFigures;
-pub use arrays::{create_array, write_list, write_rows};
+pub use arrays::{create_array, without_locks, write_list, write_rows};
 pub use columns::Columns;
 pub use disk::{Draft, make_durable, replace_json, replace_text};
-pub use folder::{CASE, CHECKPOINTS, FRAMES, Folder, SUMMARY, TOTALS, probe_suffix};
+pub use folder::Folder;
+pub use names::{
+    CASE, CHECKPOINTS, FRAMES, PROBES, PROGRESS, SUMMARY, TOTALS, probe_file, probe_suffix,
+};
 pub use picture::draw_setup;
 pub use plot::{Plot, Series, Style};
-pub use probe::probe_file;
 pub use recorder::{Bookmark, Recorder};
 pub use sections::Histories;
 pub use statistics::{Maps, StatisticsFigures};

@@ -1,14 +1,15 @@
 //! The files of one probe.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::aeration::{AerationFigures, Profile};
 use super::disk::remove_files;
 use super::extent;
-use super::folder::{Folder, PROBES, probe_suffix};
+use super::folder::Folder;
 use super::mean::TimeMean;
+use super::names::{PROBES, probe_file, probe_suffix};
 use super::table::{Row, Table};
 use crate::case::{Case, Probe, ProbeField};
 use crate::error::Result;
@@ -38,7 +39,7 @@ impl<'a> ProbeFiles<'a> {
         folder: &Folder,
         bookmark: ProbeBookmark,
     ) -> Result<Self> {
-        remove_files(&folder.probes()?, |name| {
+        remove_files(&folder.subfolder(PROBES)?, |name| {
             let suffix = name.strip_prefix(&probe.name);
             suffix.is_some_and(|suffix| probe_suffix::DERIVED.contains(&suffix))
         })?;
@@ -165,10 +166,4 @@ impl<'a> ProbeFiles<'a> {
             row.push("dissipation", sample.dissipation);
         }
     }
-}
-
-pub fn probe_file(output_folder: &Path, probe_name: &str, suffix: &str) -> PathBuf {
-    output_folder
-        .join(PROBES)
-        .join(format!("{probe_name}{suffix}"))
 }

@@ -1,7 +1,8 @@
 //! The files of a protocol. They are written whole each time, from readings that checkpoints keep.
 
 use super::columns::Columns;
-use super::folder::{Folder, PROTOCOL, PROTOCOL_FILES};
+use super::folder::Folder;
+use super::names::{PROTOCOL, PROTOCOL_FILES};
 use super::table::{Row, Table};
 use crate::error::Result;
 use crate::protocol::Report;

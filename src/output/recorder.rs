@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::disk::{make_durable, remove_files};
 use super::fields::{Fields, Grid};
-use super::folder::{CASE, FIELDS, FRAMES, Folder, PROBES, SUMMARY, TOTALS, probe_suffix};
+use super::folder::Folder;
+use super::names::{CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix};
 use super::picture::{ColourRange, Exposure, Frames};
-use super::probe::{ProbeBookmark, ProbeFiles, probe_file};
+use super::probe::{ProbeBookmark, ProbeFiles};
 use super::sections::Histories;
 use super::totals::{Sums, Totals};
 use crate::case::{Case, InputError};

@@ -7,9 +7,8 @@ use serde::Serialize;
 
 use super::columns::Columns;
 use super::energy::{self, EnergyFigures};
-use super::folder::probe_suffix;
+use super::names::{probe_file, probe_suffix};
 use super::plot::{Plot, Series, Style};
-use super::probe::probe_file;
 use super::table::{Row, Table};
 use crate::case::Case;
 use crate::error::Result;

@@ -1,6 +1,7 @@
 //! `totals.csv`: sums over the whole flow.
 
-use super::folder::{Folder, TOTALS};
+use super::folder::Folder;
+use super::names::TOTALS;
 use super::table::{Row, Table};
 use crate::case::Case;
 use crate::error::Result;

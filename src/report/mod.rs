@@ -16,7 +16,7 @@ use maud::{Markup, html};
 
 use crate::case::{InputError, readable};
 use crate::error::{Error, Result};
-use crate::output::{FRAMES, replace_text};
+use crate::output::{FRAMES, PROBES, replace_text};
 use crate::page::{self, SIGNATURE};
 use results::Results;
 
@@ -102,7 +102,7 @@ fn warnings(results: &Results) -> Markup {
 /// Those of the subfolders that have no section of their own.
 fn pictures(results: &Results) -> Markup {
     let mut folders = results.names("");
-    folders.retain(|name| ![FRAMES.folder, probes::FOLDER].contains(&name.as_str()));
+    folders.retain(|name| ![FRAMES.folder, PROBES].contains(&name.as_str()));
     html! { @for folder in &folders {
         @let names = results.names(folder);
         @let files = names.iter().filter(|name| name.ends_with(".png"));

@@ -9,13 +9,11 @@ use super::curves::add_columns;
 use super::results::Results;
 use super::set_up::describe;
 use crate::error::Result;
-use crate::output::{Columns, probe_suffix};
+use crate::output::{Columns, PROBES, probe_suffix};
 use crate::page::{self, COORDINATES};
 
-pub const FOLDER: &str = "probes";
-
 pub fn render(results: &Results) -> Result<Markup> {
-    let files = results.names(FOLDER);
+    let files = results.names(PROBES);
     let mut by_probe = BTreeMap::<_, Vec<_>>::new();
     for file in &files {
         if let Some((name, _)) = file.split_once('.')
@@ -36,7 +34,7 @@ pub fn render(results: &Results) -> Result<Markup> {
 fn probe(results: &Results, name: &str, files: &[&String]) -> Result<Markup> {
     let read = |suffix: &str| {
         let file = format!("{name}{suffix}");
-        let path = files.contains(&&file).then(|| format!("{FOLDER}/{file}"));
+        let path = files.contains(&&file).then(|| format!("{PROBES}/{file}"));
         path.and_then(|path| results.table(&path))
     };
     let samples = read(probe_suffix::SAMPLES).unwrap_or_default();
@@ -70,7 +68,7 @@ fn probe(results: &Results, name: &str, files: &[&String]) -> Result<Markup> {
         @if points == 0 && pictures.is_empty() { p { "There is no sample in time to plot." } }
         div.pictures {
             @for chart in charts { (chart.draw(name, x_label)?) }
-            @for figure in results.pictures(FOLDER, &pictures) { (figure) }
+            @for figure in results.pictures(PROBES, &pictures) { (figure) }
         }
     })
 }

@@ -11,11 +11,9 @@ use serde_json::Value;
 
 use crate::case::InputError;
 use crate::error::{Error, Result};
-use crate::output::{CASE, Columns, SUMMARY, TOTALS};
+use crate::output::{CASE, Columns, PROGRESS, SUMMARY, TOTALS};
 use crate::page::Picture;
 
-/// Stands in for the summary while the run goes on.
-const PROGRESS: &str = "progress.json";
 /// Of one subfolder.
 const MOST_PICTURES: usize = 60;
 

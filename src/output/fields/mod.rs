@@ -8,8 +8,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::arrays::without_locks;
 use super::disk::{Draft, replace_json};
-use super::folder::{FIELDS, Folder, SERIES_INDEX};
+use super::folder::Folder;
+use super::names::{FIELDS, SERIES_INDEX};
 use crate::case::Case;
 use crate::error::Result;
 use crate::run::Snapshot;
@@ -43,7 +45,7 @@ impl<'a> Fields<'a> {
 
     pub fn begin(&self, outline: &Snapshot, elements: usize) -> Result<Grid> {
         let draft = Draft::of(self.folder.join(FIELDS.file_name(self.times.len())));
-        let file = draft.check(hdf5::File::create(draft.path()))?;
+        let file = draft.check(without_locks().create(draft.path()))?;
         let arrays = match self.case.solver.method.is_lattice() {
             true => Image::create(&file, self.case, outline).map(Arrays::Image),
             false => Vertices::create(&file, self.case, outline, elements).map(Arrays::Vertices),

@@ -2,6 +2,7 @@
 
 mod chart;
 mod colouring;
+mod margins;
 mod page;
 mod scale;
 mod setup;
@@ -16,7 +17,8 @@ pub use setup::draw_setup;
 
 use std::path::PathBuf;
 
-use super::folder::{FRAMES, Folder};
+use super::folder::Folder;
+use super::names::FRAMES;
 use crate::case::Case;
 use crate::error::Result;
 use crate::run::Snapshot;

@@ -1,30 +1,20 @@
-//! The layout of a picture: heading, flow, axes, and colour bar or legend.
+//! A picture of the flow, pixel by pixel, in its place on the canvas.
 
 use std::ops::Range;
 use std::path::Path;
 
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::colouring::{Colouring, EMPTY, FLUID_COLOURS, SOLID, Shade};
-use super::scale::ticks;
+use super::colouring::{Colouring, EMPTY, SOLID, Shade};
+use super::margins::{ABOVE_FLOW, BELOW_FLOW, LEFT_OF_FLOW, WIDTH};
 use super::view::View;
 use crate::case::Case;
 use crate::error::Result;
-use crate::geometry::Vector;
+use crate::geometry::{Vector, solid_at};
 use crate::output::AXIS_NAMES;
-use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font, save_png};
+use crate::output::canvas::{Canvas, Drawn, save_png};
 use crate::output::table::{number_text, round_to_digits};
 use crate::run::Snapshot;
-
-// In pixels.
-const WIDTH: i32 = 1200;
-const MARGIN: i32 = 30;
-const LEFT_OF_FLOW: i32 = 90;
-const ABOVE_FLOW: i32 = 76;
-const BELOW_FLOW: i32 = 140;
-const BAR_SIZE: (i32, i32) = (560, 16);
-const TICK: i32 = 5;
 
 /// For each pixel, the nearest element so far: its squared distance, and what it shows.
 pub struct Exposure {
@@ -74,13 +64,18 @@ impl<'a> Page<'a> {
 
     /// The fixed ones.
     pub fn with_solids(mut self) -> Self {
+        if self.case.solids.is_empty() {
+            return self;
+        }
         let pixels = self.view.pixel_centres();
-        self.solid = pixels.map(|point| in_solid(self.case, &point)).collect();
+        self.solid = pixels
+            .map(|point| solid_at(self.case, &point).is_some())
+            .collect();
         self
     }
 
     /// Of each pixel, whether a fixed or a moving solid hides it at that time.
-    fn solid_at(&self, time: f64) -> Vec<bool> {
+    fn hidden_at(&self, time: f64) -> Vec<bool> {
         let mut hidden = self.solid.clone();
         for solid in &self.case.solids {
             let Some(motion) = &solid.motion else {
@@ -134,7 +129,7 @@ impl<'a> Page<'a> {
         annotate: impl FnOnce(&Self, &Canvas) -> Drawn,
     ) -> Result<()> {
         let caption = self.caption(&format!("t = {} s", rounded(time)));
-        let now = self.solid_at(time);
+        let now = self.hidden_at(time);
         let fixed = std::mem::replace(&mut self.solid, now);
         let saved = self.save_shades(path, &exposure.shades, &caption, annotate);
         self.solid = fixed;
@@ -152,13 +147,8 @@ impl<'a> Page<'a> {
         // Video encoders want an even height.
         let height = ((self.frame[1].1 + BELOW_FLOW) as u32).next_multiple_of(2);
         save_png(path, (WIDTH as u32, height), |canvas| {
-            self.draw_heading(canvas, caption)?;
             self.draw_flow(canvas, shades)?;
-            self.draw_axes(canvas)?;
-            match self.colouring.blends_fluids {
-                true => self.draw_legend(canvas)?,
-                false => self.draw_colour_bar(canvas)?,
-            }
+            self.draw_margins(canvas, caption)?;
             annotate(self, canvas)
         })
     }
@@ -169,7 +159,7 @@ impl<'a> Page<'a> {
         (self.frame[0].0 + across, self.frame[0].1 + down)
     }
 
-    fn offset(&self, side: usize, coordinate: f64) -> i32 {
+    pub fn offset(&self, side: usize, coordinate: f64) -> i32 {
         self.view.offset(side, coordinate).round() as i32
     }
 
@@ -184,14 +174,6 @@ impl<'a> Page<'a> {
                 rounded(self.view.corner[axis])
             ),
         }
-    }
-
-    fn draw_heading(&self, canvas: &Canvas, place: &str) -> Drawn {
-        let place_width = canvas.estimate_text_size(place, &font(22))?.0;
-        let room = ((WIDTH - 3 * MARGIN) as u32).saturating_sub(place_width);
-        let title = fit_text(canvas, &self.case.title, &font(26), room);
-        text(canvas, &title, 26, HPos::Left, (MARGIN, 26))?;
-        text(canvas, place, 22, HPos::Right, (WIDTH - MARGIN, 26))
     }
 
     fn draw_flow(&self, canvas: &Canvas, shades: &[Option<Shade>]) -> Drawn {
@@ -209,130 +191,8 @@ impl<'a> Page<'a> {
             .ok_or("the picture of the flow has the wrong size")?;
         Ok(canvas.draw(&image)?)
     }
-
-    fn draw_axes(&self, canvas: &Canvas) -> Drawn {
-        let [(left, top), (right, bottom)] = self.frame;
-        canvas.draw(&Rectangle::new([(left - 1, top - 1), (right, bottom)], INK))?;
-        let axis_ticks = |side: usize, least_gap: usize| {
-            let (axis, domain) = (self.view.axes[side], &self.case.domain);
-            ticks(
-                domain.min[axis],
-                domain.max[axis],
-                self.view.size[side] / least_gap,
-            )
-        };
-        for value in axis_ticks(0, 80) {
-            tick_below(canvas, value, (left + self.offset(0, value), bottom))?;
-        }
-        for value in axis_ticks(1, 45) {
-            let y = top + self.offset(1, value);
-            canvas.draw(&PathElement::new(
-                [(left - 1 - TICK, y), (left - 1, y)],
-                INK,
-            ))?;
-            text(
-                canvas,
-                &number_text(value),
-                16,
-                HPos::Right,
-                (left - 2 * TICK, y),
-            )?;
-        }
-        let [across, up] = self
-            .view
-            .axes
-            .map(|axis| format!("{} (m)", AXIS_NAMES[axis]));
-        text(
-            canvas,
-            &across,
-            18,
-            HPos::Center,
-            ((left + right) / 2, bottom + 40),
-        )?;
-        text(canvas, &up, 18, HPos::Right, (left - 2 * TICK, top - 20))
-    }
-
-    fn draw_colour_bar(&self, canvas: &Canvas) -> Drawn {
-        let (length, thickness) = BAR_SIZE;
-        let (left, top) = ((WIDTH - length) / 2, self.frame[1].1 + 66);
-        let bottom = top + thickness;
-        for step in 0..length {
-            let colour = self
-                .colouring
-                .colour(f64::from(step) / f64::from(length - 1));
-            canvas.draw(&PathElement::new(
-                [(left + step, top), (left + step, bottom)],
-                colour,
-            ))?;
-        }
-        canvas.draw(&Rectangle::new(
-            [(left - 1, top), (left + length, bottom)],
-            INK,
-        ))?;
-        let [low, high] = self.colouring.limits();
-        for value in ticks(low, high, 7) {
-            let step = ((value - low) / (high - low) * f64::from(length)).round() as i32;
-            tick_below(canvas, value, (left + step, bottom))?;
-        }
-        text(
-            canvas,
-            &self.colouring.label,
-            18,
-            HPos::Center,
-            (WIDTH / 2, bottom + 40),
-        )
-    }
-
-    fn draw_legend(&self, canvas: &Canvas) -> Drawn {
-        const NAME_SIZE: u32 = 18;
-        const SWATCH: i32 = 22;
-        const BEFORE_NAME: i32 = SWATCH + 8;
-        const GAP: i32 = 36;
-        let room = (WIDTH - 2 * MARGIN) / self.case.fluids.len() as i32 - BEFORE_NAME - GAP;
-        let mut entries = Vec::new();
-        for fluid in &self.case.fluids {
-            let name = fit_text(canvas, &fluid.name, &font(NAME_SIZE), room as u32);
-            let width = canvas.estimate_text_size(&name, &font(NAME_SIZE))?.0 as i32;
-            entries.push((name, BEFORE_NAME + width + GAP));
-        }
-        let width = entries.iter().map(|(_, width)| width).sum::<i32>() - GAP;
-        let (mut left, middle) = ((WIDTH - width) / 2, self.frame[1].1 + 88);
-        for ((name, width), colour) in entries.into_iter().zip(FLUID_COLOURS) {
-            let corners = [
-                (left, middle - SWATCH / 2),
-                (left + SWATCH, middle + SWATCH / 2),
-            ];
-            canvas.draw(&Rectangle::new(corners, colour.filled()))?;
-            canvas.draw(&Rectangle::new(corners, INK))?;
-            text(
-                canvas,
-                &name,
-                NAME_SIZE,
-                HPos::Left,
-                (left + BEFORE_NAME, middle),
-            )?;
-            left += width;
-        }
-        Ok(())
-    }
 }
 
 fn rounded(value: f64) -> String {
     number_text(round_to_digits(value, 6))
-}
-
-pub fn in_solid(case: &Case, point: &Vector) -> bool {
-    crate::geometry::solid_at(case, point).is_some()
-}
-
-fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> Drawn {
-    canvas.draw(&PathElement::new([(x, y), (x, y + TICK)], INK))?;
-    text(canvas, &number_text(value), 16, HPos::Center, (x, y + 17))
-}
-
-/// Draws a line of text, centred vertically on `at`.
-pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> Drawn {
-    // The library centres with room for descenders, which sets digits too high.
-    let at = (at.0, at.1 + size as i32 / 8);
-    Ok(canvas.draw_text(text, &font(size).pos(Pos::new(align, VPos::Center)), at)?)
 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::page::{Page, in_solid, text};
+use super::margins::text;
+use super::page::Page;
 use crate::case::{Boundary, Case, Condition, Drive, Gauge};
 use crate::error::Result;
-use crate::geometry::Vector;
+use crate::geometry::{Vector, solid_at};
 use crate::output::canvas::{Canvas, Drawn, fit_text, font};
 use crate::run::Snapshot;
 
@@ -114,7 +115,7 @@ fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i
     };
     let is_open = |point: &Vector| {
         let covers = |entry: &Boundary| entry.side == side && entry.shape.contains(point);
-        covers(boundary) && !later.iter().any(covers) && !in_solid(page.case, point)
+        covers(boundary) && !later.iter().any(covers) && solid_at(page.case, point).is_none()
     };
     let mut marks: Vec<_> = (0..counts.iter().product())
         .map(sample_point)

@@ -103,7 +103,7 @@ impl View {
         least_squared: &mut [f32],
         mut take: impl FnMut(usize, usize),
     ) {
-        let width = self.size[0];
+        let (width, reach_squared) = (self.size[0], (reach * reach) as f32);
         for (index, position) in positions.iter().enumerate() {
             let depth = position[self.depth_axis] - self.corner[self.depth_axis];
             if depth.abs() > reach || !position.iter().all(|value| value.is_finite()) {
@@ -117,12 +117,12 @@ impl View {
                 let end = ((centre + reach / pitch + 1.0) as usize).min(self.size[side]);
                 (first..end).map(move |pixel| (pixel, ((pixel as f64 - centre) * pitch).powi(2)))
             };
-            let columns = pixels_within_reach(0);
+            let columns: Vec<_> = pixels_within_reach(0).collect();
             for (row, down_squared) in pixels_within_reach(1) {
-                for (column, across_squared) in columns.clone() {
+                for &(column, across_squared) in &columns {
                     let pixel = row * width + column;
                     let squared = (across_squared + down_squared + depth * depth) as f32;
-                    if squared < least_squared[pixel].min((reach * reach) as f32) {
+                    if squared < reach_squared && squared < least_squared[pixel] {
                         least_squared[pixel] = squared;
                         take(pixel, index);
                     }

@@ -9,7 +9,7 @@ use super::contour::Contour;
 use crate::case::{Precision, Turbulence};
 use crate::error::Result;
 use crate::geometry::{Facet, Vector, WallOwner};
-use crate::output::arrays::{create_array, write_list};
+use crate::output::arrays::{create_array, without_locks, write_list};
 use crate::output::disk::replace;
 use crate::output::fields::{VTK_HIDDEN_CELL, create_image, create_reals, create_root};
 use crate::run::{CellSums, PressureSums, WallSums};
@@ -185,7 +185,7 @@ impl Maps<'_> {
 
 fn save(path: &Path, fill: impl FnOnce(&Group) -> hdf5::Result<()>) -> Result<()> {
     replace(path, |draft| {
-        let file = hdf5::File::create(draft)?;
+        let file = without_locks().create(draft)?;
         fill(&file)?;
         file.flush().and_then(|()| file.close())
     })

@@ -11,7 +11,8 @@ use std::path::Path;
 pub use figures::StatisticsFigures;
 
 use super::disk::remove_files;
-use super::folder::{Folder, STATISTICS};
+use super::folder::Folder;
+use super::names::STATISTICS;
 use crate::case::Case;
 use crate::error::Result;
 use crate::geometry::{Facet, Lattice};
