@@ -4,6 +4,10 @@
 export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-$((SLURM_CPUS_ON_NODE / ranks_per_node))}
 # Ranks leave with status 75 one by one, and none may be killed for being the last.
 export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=120
+# The ranks need the template's modules, also in a job that began with --export=NONE.
+export SLURM_EXPORT_ENV=ALL
+# A user's filters for squeue would hide this job from it.
+unset "${!SQUEUE_@}"
 
 about_job() {
     squeue --noheader --jobs "$SLURM_JOB_ID" --format "$1"

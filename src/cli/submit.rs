@@ -93,7 +93,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     let file = Path::new(&out).join(SCRIPT);
     fs::create_dir_all(&out).map_err(Error::file("create", out.as_ref()))?;
     fs::write(&file, script).map_err(Error::file("write", &file))?;
-    let id = slurm::submit(&file)?;
+    let id = slurm::submit(&file, resources)?;
     say!(stdout, "Submitted job {id}");
     say!(
         stderr,

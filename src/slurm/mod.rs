@@ -17,8 +17,14 @@ pub use template::Template;
 use crate::error::{Error, Result};
 
 /// Returns the job's id. What `sbatch` has to say goes straight to the user.
-pub fn submit(script: &Path) -> Result<String> {
-    let answer = Command::new("sbatch")
+pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
+    let mut sbatch = Command::new("sbatch");
+    // sbatch lets its variables override a script's directives, and with them the user's flags.
+    let always = ["SBATCH_OUTPUT", "SBATCH_OPEN_MODE", "SBATCH_NO_REQUEUE"];
+    for variable in resources.rival_variables().chain(always) {
+        sbatch.env_remove(variable);
+    }
+    let answer = sbatch
         .arg("--parsable")
         .arg(script)
         .stderr(Stdio::inherit())

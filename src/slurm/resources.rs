@@ -70,6 +70,17 @@ impl Resources {
         Err(InputError::new(message, help).into())
     }
 
+    /// Those of sbatch that set what has been asked for here.
+    pub(super) fn rival_variables(&self) -> impl Iterator<Item = &'static str> {
+        let variables = [
+            ("SBATCH_GPUS_PER_NODE", self.has_gpus()),
+            ("SBATCH_TIMELIMIT", self.time.is_some()),
+            ("SBATCH_PARTITION", self.partition.is_some()),
+            ("SBATCH_ACCOUNT", self.account.is_some()),
+        ];
+        (variables.into_iter()).filter_map(|(name, is_asked)| is_asked.then_some(name))
+    }
+
     pub(super) fn directives(&self) -> Result<Vec<String>> {
         let clock = |minutes: u32| format!("{:02}:{:02}:00", minutes / 60, minutes % 60);
         let requests = [

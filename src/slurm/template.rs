@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::case::InputError;
+use crate::case::{InputError, encoding_of};
 use crate::error::Result;
 
 const BUILT_IN: &str = include_str!("../../scripts/slurm/template.sh");
@@ -21,7 +21,8 @@ impl Template {
             let message = format!("cannot use the template {}: {problem}", file.display());
             InputError::new(message, format!("start from this one:\n\n{BUILT_IN}"))
         };
-        let text = fs::read_to_string(file).map_err(|cause| refuse(cause.to_string()))?;
+        let bytes = fs::read(file).map_err(|cause| refuse(cause.to_string()))?;
+        let text = encoding_of(&bytes).decode(&bytes).0.into_owned();
         match flaw(&text) {
             Some(problem) => Err(refuse(problem).into()),
             None => Ok(Self(text)),
