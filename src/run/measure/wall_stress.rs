@@ -124,7 +124,7 @@ fn wall_of(case: &Case, owner: WallOwner) -> Option<&Wall> {
     }
 }
 
-/// The law that the particles feel, as in `kernels/sph/wall_law.cuh`.
+/// The law that the particles feel, as in `kernels/sph/wall_law.cuh`; a test keeps the two alike.
 fn friction_velocity(speed: f64, distance: f64, nu: f64, roughness: f64) -> f64 {
     let laminar = (nu * speed / distance).sqrt();
     if distance.max(roughness) * laminar <= SUBLAYER_EDGE * nu {
@@ -142,6 +142,50 @@ fn friction_velocity(speed: f64, distance: f64, nu: f64, roughness: f64) -> f64 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::device::{Program, Ptr, kernel_files, kernel_struct, testing};
+
+    kernel_struct! {
+        /// As much of it as the law reads, and a table of its arguments.
+        struct Sph {
+            spacing: f64,
+            rows: Ptr<[f64; 4]>,
+            frictions: Ptr<f64>,
+        }
+    }
+
+    const TABULATE: &str = "inline void tabulate(const Sph& sph, int i) {
+        const auto at = [&](int column) { return splat(sph.rows[i][column]); };
+        sph.frictions[i] = lane_of(friction_velocity(at(0), at(1), at(2), at(3)), 0);
+    }\n";
+
+    #[test]
+    fn the_wall_law_is_that_of_the_kernels() {
+        let mut rows = Vec::new();
+        for speed in (-40..20).map(|power| 1.2_f64.powi(power)) {
+            for roughness in [0.0, 1e-5, 2e-3, 0.05] {
+                rows.extend([1e-6, 1e-4].map(|nu| [speed, 0.01, nu, roughness]));
+            }
+        }
+        let (device, mut program) = (testing::cpu(), Program::<f64>::new(2));
+        program.include(&kernel_files!["sph/wall_law.cuh"]);
+        program.include(&[("test", TABULATE)]);
+        let (kernel, count) = (program.kernel("tabulate"), rows.len());
+        let (table, frictions) = (device.upload(&rows).unwrap(), device.zeroed(count).unwrap());
+        let arguments = Sph {
+            spacing: 0.01,
+            rows: table.ptr(),
+            frictions: frictions.ptr(),
+        };
+        let module = device.load(&program).unwrap();
+        module.launch(kernel, count, &arguments).unwrap();
+        for (row, theirs) in rows.iter().zip(frictions.read(0, count).unwrap()) {
+            let ours = friction_velocity(row[0], row[1], row[2], row[3]);
+            assert!(
+                (ours / theirs - 1.0).abs() < 1e-9,
+                "{row:?}: {ours} and {theirs}"
+            );
+        }
+    }
 
     #[test]
     fn the_wall_law_gives_back_the_friction_of_its_three_profiles() {
