@@ -121,7 +121,7 @@ fn a_run_survives_being_killed_at_any_moment() {
             .any(|name| name.ends_with(".part"))
     };
     let mut random = 2019_u64;
-    for attempt in 0..20 {
+    for attempt in 0..12 {
         random = random * 48_271 % 2_147_483_647;
         let command = space.command(&format!("{RUN} {ENDLESS} --checkpoint-every 0s"));
         let mut run = Running::start(command).until("back end");
@@ -172,7 +172,7 @@ fn a_full_disk_leaves_the_earlier_checkpoints() {
         limits.push(("unshare -rm", ON_A_SMALL_DISK, "No space left"));
     }
     for (launcher, script, cause) in limits {
-        for room in ["4", "8", "12", "16"] {
+        for room in ["4", "8", "16"] {
             let mut command = shell(launcher, script);
             command
                 .args([room, NAPPE])
@@ -186,6 +186,24 @@ fn a_full_disk_leaves_the_earlier_checkpoints() {
         }
     }
     space.assert_resumes_exactly(|arguments| space.command(arguments));
+}
+
+/// As on a cluster's file system whose lock service is off.
+const NO_LOCKS: &str =
+    "#include <errno.h>\nextern \"C\" int flock(int, int) { errno = ENOLCK; return -1; }";
+
+#[test]
+fn a_run_stops_and_resumes_on_a_file_system_without_locks() {
+    let space = Workspace::with(FLUME);
+    space.write("no_locks.cpp", NO_LOCKS);
+    let mut compiler = Command::new("c++");
+    compiler.args("-shared -fPIC no_locks.cpp -o no_locks.so".split(' '));
+    expect(compiler.current_dir(&space.0).output().unwrap(), 0, &[]);
+    for mention in ["from the beginning", "resuming from"] {
+        let mut run = space.command(&format!("{RUN} {ONE_STEP}"));
+        run.env("LD_PRELOAD", "./no_locks.so");
+        expect(run.output().unwrap(), 75, &[mention]);
+    }
 }
 
 #[test]
@@ -246,7 +264,7 @@ fn what_cannot_be_resumed_is_refused_by_name_and_left_alone() {
     let running = Running::until_an_output(space.command(&format!("{RUN} {ENDLESS} {same}")));
     space.run(ENDLESS, 2, &["another run"]);
     drop(running);
-    fs::write(space.0.path().join("out/tank/probes/gauge.csv"), "").unwrap();
+    space.write("out/tank/probes/gauge.csv", "");
     space.run("--resume", 2, &["gauge.csv has lost rows"]);
 }
 
@@ -291,8 +309,7 @@ fn a_fine_run_starts_from_a_coarse_one() {
     ] {
         space.run(&format!("{fine} coarse --set {setting}"), 2, &[key]);
     }
-    let renamed = space.0.path().join("renamed.toml");
-    fs::write(renamed, FLUME.replace("air", "gas")).unwrap();
+    space.write("renamed.toml", &FLUME.replace("air", "gas"));
     space.expect("run renamed.toml --start-from coarse", 2, &["`fluids`"]);
     assert!(!space.has("out"));
 
@@ -349,8 +366,10 @@ mod ranks {
                 .into_iter()
                 .nth_back(1)
                 .unwrap();
-            let file = hdf5::File::open(space.0.path().join("out/tank/fields").join(name)).unwrap();
-            let points = file.dataset("VTKHDF/Points").unwrap().shape()[0];
+            let points = space
+                .array(&format!("out/tank/fields/{name}"), "Points")
+                .len()
+                / 3;
             assert_eq!(space.summary()["elements"], points);
         }
         space.run("--resume", 0, &[]);

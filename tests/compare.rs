@@ -2,8 +2,6 @@
 
 mod common;
 
-use std::fs;
-
 use common::Workspace;
 use serde_json::Value;
 
@@ -87,14 +85,10 @@ fn both_methods_measure_a_known_train_of_slugs_and_share_a_page() {
     space.expect(&format!("compare {folders}"), 0, &[]);
     assert!(space.read("out/compare/compare.html") == page);
 
-    fs::write(
-        space
-            .0
-            .path()
-            .join("out/tank.compare/lbm-colour-0.0125/totals.csv"),
+    space.write(
+        "out/tank.compare/lbm-colour-0.0125/totals.csv",
         "time\nsoon\n",
-    )
-    .unwrap();
+    );
     space.expect(
         &format!("compare {folders} --overwrite"),
         1,

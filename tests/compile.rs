@@ -2,10 +2,22 @@
 
 mod common;
 
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use common::{TANK, Workspace, expect};
+use common::{Workspace, expect, has_gpu};
+
+/// The structure that compiles soonest, as each test here starts from an empty cache. The narrow
+/// domain keeps the frames small.
+const CHANNEL: &str = r#"format = 1
+solver = { method = "lbm-colour", spacing = 0.01, reference_speed = 0.1 }
+domain = { min = [0, 0], max = [1, 0.05], periodic = ["x"] }
+time.end = 0.001
+output.every = 1
+fluids.water = { density = 1000, viscosity = 1 }
+fill = [{}]
+"#;
 
 /// Notes each compilation, and claims the version in `VERSION`. Unoptimised kernels build sooner.
 const COMPILER: &str = r#"
@@ -16,7 +28,7 @@ exec c++ "$@" -O0
 "#;
 
 fn with_own_cache(space: &Workspace, arguments: &str) -> Command {
-    let mut command = space.command(&format!("{arguments} --set time.end=0.001"));
+    let mut command = space.command(arguments);
     command
         .env("NAPPE_CACHE", "cache")
         .env("CXX", "sh compiler");
@@ -36,9 +48,18 @@ fn check(
 }
 
 fn workspace() -> Workspace {
-    let space = Workspace::with(TANK);
-    fs::write(space.0.path().join("compiler"), COMPILER).unwrap();
+    let space = Workspace::with(CHANNEL);
+    space.write("compiler", COMPILER);
     space
+}
+
+/// The folder on `LD_LIBRARY_PATH` that holds NVRTC, and that path without it.
+fn library_path() -> (Option<PathBuf>, String) {
+    let libraries = env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
+    let (nvrtc, others): (Vec<_>, Vec<_>) =
+        env::split_paths(&libraries).partition(|folder| folder.join("libnvrtc.so.12").exists());
+    let others = env::join_paths(others).unwrap().into_string().unwrap();
+    (nvrtc.into_iter().next(), others)
 }
 
 fn compilations(space: &Workspace) -> usize {
@@ -99,22 +120,13 @@ fn one_process_compiles_for_all_that_start_together() {
 #[test]
 fn a_gpu_without_nvrtc_runs_what_was_compiled_without_a_gpu() {
     let space = workspace();
-    let libraries = env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
-    let others =
-        env::split_paths(&libraries).filter(|folder| !folder.join("libnvrtc.so.12").exists());
-    let others = env::join_paths(others).unwrap();
-    let no_nvrtc = ("LD_LIBRARY_PATH", others.to_str().unwrap());
-    let lists = |command: &mut Command, text| {
-        String::from_utf8_lossy(&command.output().unwrap().stdout).contains(text)
-    };
-    if !lists(&mut space.command("devices"), ", sm_") {
-        assert_ne!(env::var("NAPPE_REQUIRE_CUDA").as_deref(), Ok("1"));
-        return eprintln!("skipped: there is no GPU with NVRTC");
+    let others = library_path().1;
+    let no_nvrtc = ("LD_LIBRARY_PATH", others.as_str());
+    if !has_gpu() {
+        return;
     }
-    if !lists(
-        space.command("devices").envs([no_nvrtc]),
-        "libnvrtc.so) was not found",
-    ) {
+    let devices = space.command("devices").envs([no_nvrtc]).output().unwrap();
+    if !String::from_utf8_lossy(&devices.stdout).contains("libnvrtc.so) was not found") {
         return eprintln!("skipped: NVRTC is installed for the whole system");
     }
 
@@ -127,10 +139,8 @@ fn a_gpu_without_nvrtc_runs_what_was_compiled_without_a_gpu() {
 
 #[test]
 fn nvrtc_is_found_in_a_toolkit_and_in_the_wheel() {
-    let libraries = env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
-    let (nvrtc, others): (Vec<_>, Vec<_>) =
-        env::split_paths(&libraries).partition(|folder| folder.join("libnvrtc.so.12").exists());
-    let (Some(nvrtc), true) = (nvrtc.first(), common::has_gpu()) else {
+    let (nvrtc, others) = library_path();
+    let (Some(nvrtc), true) = (nvrtc, has_gpu()) else {
         return eprintln!("skipped: NVRTC is not on LD_LIBRARY_PATH");
     };
     for (variable, place) in [
@@ -140,9 +150,9 @@ fn nvrtc_is_found_in_a_toolkit_and_in_the_wheel() {
         let space = workspace();
         let link = space.0.path().join(place);
         fs::create_dir_all(link.parent().unwrap()).unwrap();
-        std::os::unix::fs::symlink(nvrtc, link).unwrap();
+        std::os::unix::fs::symlink(&nvrtc, link).unwrap();
         let mut devices = space.command("devices");
-        devices.env("LD_LIBRARY_PATH", env::join_paths(&others).unwrap());
+        devices.env("LD_LIBRARY_PATH", &others);
         devices
             .env("NAPPE_CACHE", "cache")
             .env(variable, space.0.path());
@@ -155,19 +165,28 @@ fn nvrtc_is_found_in_a_toolkit_and_in_the_wheel() {
 }
 
 #[test]
-fn an_old_driver_is_told_which_nvrtc_suits_it() {
+fn an_old_driver_is_offered_a_cubin_and_then_told_what_to_install() {
     if env::var_os("NAPPE_CUDA_RUNNER").is_none() {
         return eprintln!("skipped: only a stand-in driver can pose as an old one");
     }
-    let (run, old) = (
-        "run tank.toml --backend cuda",
-        ("SOFTCUDA_DRIVER_VERSION", "12020"),
-    );
-    check(
-        &workspace(),
-        run,
-        old,
-        1,
-        &["CUDA 12.2", "nvidia-cuda-nvrtc-cu12==12.2.*"],
-    );
+    // The stand-in refuses every cubin, and says so.
+    for (driver, mentions) in [
+        (
+            "12020",
+            ["not a cubin", "CUDA 12.2", "'nvidia-cuda-nvrtc-cu12<12.3'"],
+        ),
+        (
+            "11080",
+            ["older than NVRTC", "CUDA 11.8", "version 525 or later"],
+        ),
+    ] {
+        let old = ("SOFTCUDA_DRIVER_VERSION", driver);
+        check(
+            &workspace(),
+            "run tank.toml --backend cuda",
+            old,
+            1,
+            &mentions,
+        );
+    }
 }

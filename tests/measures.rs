@@ -204,10 +204,11 @@ fn a_resumed_run_on_two_ranks_measures_what_an_unbroken_one_does() {
         let force = |out| workspace.last(&format!("{out}/probes/{probe}.csv"), "force_x");
         assert_within(force("whole"), force("alone"), 1e-3);
         let water = |out| -> f64 {
-            let path = workspace.0.path().join(out).join("statistics/means.vtkhdf");
-            let file = hdf5::File::open(path).unwrap();
-            let array = file.dataset("VTKHDF/CellData/fraction_water_mean").unwrap();
-            array.read_raw::<f64>().unwrap().iter().sum()
+            let means = format!("{out}/statistics/means.vtkhdf");
+            workspace
+                .array(&means, "CellData/fraction_water_mean")
+                .iter()
+                .sum()
         };
         assert_within(water("whole"), water("alone"), 1e-3);
     }

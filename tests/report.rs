@@ -20,10 +20,6 @@ fn report(space: &Workspace, mentions: &[&str]) -> String {
     page
 }
 
-fn write(space: &Workspace, file: &str, text: &str) {
-    fs::write(space.0.path().join(file), text).unwrap();
-}
-
 #[test]
 fn a_finished_run_gets_every_section_and_its_names_stay_text() {
     let hostile = "title = '</title><img src=x> & Öl'\n";
@@ -81,13 +77,13 @@ fn half_written_rows_bad_files_and_missing_geometry_spoil_nothing_else() {
     space.copy_kept_output("format-1");
     fs::remove_file(space.0.path().join("out/tank/summary.json")).unwrap();
     let gone = "[[solid]]\nstl = { file = 'gone.stl' }\n";
-    write(&space, "out/tank/case.toml", &format!("{TANK}{gone}"));
+    space.write("out/tank/case.toml", &format!("{TANK}{gone}"));
     let totals = "time,volume_oil,inflow_oil,outflow_oil\n0,2,0,0\n1,3.5,3,1\n2,7";
-    write(&space, "out/tank/totals.csv", totals);
+    space.write("out/tank/totals.csv", totals);
     let line = "time,x,y,lift\n0,0,0,1\n0,0,1,2\n1,0,0,3\n1,0,1";
-    write(&space, "out/tank/probes/section.csv", line);
-    write(&space, "out/tank/probes/notes.csv", "time\nsoon\n");
-    write(&space, "out/tank/frames/00001.png", "no picture");
+    space.write("out/tank/probes/section.csv", line);
+    space.write("out/tank/probes/notes.csv", "time\nsoon\n");
+    space.write("out/tank/frames/00001.png", "no picture");
     let balance = "<td>2</td><td>3</td><td>1</td><td>3.5</td><td>-0.5</td><td>-10</td>";
     let mentions = [
         "as far as t = 1 s",

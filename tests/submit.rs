@@ -12,9 +12,8 @@ use common::{TANK, Workspace, expect};
 const SCRIPT: &str = "out/tank/nappe-job.sbatch";
 
 fn write(space: &Workspace, file: &str, text: &str) {
+    space.write(file, text);
     let path = space.0.path().join(file);
-    fs::create_dir_all(path.parent().unwrap()).unwrap();
-    fs::write(&path, text).unwrap();
     fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
 }
 
@@ -22,7 +21,10 @@ fn cluster() -> Workspace {
     let space = Workspace::with(TANK);
     for (name, body) in [
         ("sbatch", "echo '42;cluster'"),
-        ("srun", r#"printf '%s\0' "$@" >launched; exit "$STATUS""#),
+        (
+            "srun",
+            r#"printf '%s\0' "$@" >launched; env >environment; exit "$STATUS""#,
+        ),
         (
             "squeue",
             r#"case $* in *%L) echo "$LEFT" ;; *) echo "$STATE" ;; esac"#,
@@ -169,6 +171,22 @@ fn a_missing_or_refusing_sbatch_gets_a_message() {
 }
 
 #[test]
+fn slurms_variables_neither_override_a_flag_nor_hinder_the_job() {
+    let space = cluster();
+    write(&space, "bin/sbatch", "#!/bin/sh\nenv >environment; echo 42");
+    let mut command = space.command("submit tank.toml --account dams");
+    command.envs([("SBATCH_ACCOUNT", "mine"), ("SBATCH_PARTITION", "usual")]);
+    expect(with_mocks(&space, &mut command), 0, &[]);
+    let seen = space.read("environment");
+    assert!(!seen.contains("SBATCH_ACCOUNT") && seen.contains("SBATCH_PARTITION=usual"));
+
+    let scene = [("SQUEUE_STATES", "PENDING"), ("SLURM_EXPORT_ENV", "NONE")];
+    expect(run_job(&space, SCRIPT, &scene).0, 0, &[]);
+    let seen = space.read("environment");
+    assert!(!seen.contains("SQUEUE_") && seen.contains("SLURM_EXPORT_ENV=ALL"));
+}
+
+#[test]
 fn the_job_requeues_only_after_a_stop_that_no_user_asked_for() {
     let space = cluster();
     expect(submit(&space, &[]), 0, &[]);
@@ -210,7 +228,11 @@ fn names_and_the_case_reach_the_job_as_text() {
     let source = format!("{name}\n\\");
     let case = format!("title = '''\nEND_OF_CASE\n{{{{job}}}}\n$(touch ran)'''\n{TANK}");
     write(&space, "tank.toml", &case);
-    space.expect("run tank.toml --backend cpu --out coarse", 0, &[]);
+    space.expect(
+        "run tank.toml --backend cpu --out coarse --set time.end=0.001",
+        0,
+        &[],
+    );
     fs::rename(space.0.path().join("coarse"), space.0.path().join(&source)).unwrap();
     let flags = [
         "--out",
@@ -253,6 +275,10 @@ fn a_site_template_frames_the_job() {
     let (output, arguments) = run_job(&space, SCRIPT, &[]);
     expect(output, 0, &["modules"]);
     assert_eq!(arguments[0], "--mpi=pmi2");
+    let script = space.read(SCRIPT);
+    let from_windows = format!("\u{feff}{}", site.replace('\n', "\r\n"));
+    expect(submit_with(&from_windows), 0, &[]);
+    assert_eq!(space.read(SCRIPT), script);
 
     for (good, bad, mention) in [
         ("bash", "sh", "first line"),

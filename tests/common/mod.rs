@@ -11,8 +11,9 @@ use std::process::{Command, Output};
 use tempfile::TempDir;
 
 pub const NAPPE: &str = env!("CARGO_BIN_EXE_nappe");
-const MPIRUN_OPTIONS: &str = "--oversubscribe --bind-to none --mca btl self,vader \
-                              --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
+const MPIRUN_OPTIONS: &str = "--oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader \
+                              --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 \
+                              --mca odls_base_sigkill_timeout 0";
 
 pub const TANK: &str = r#"format = 1
 [solver]
@@ -75,6 +76,19 @@ impl Workspace {
 
     pub fn read(&self, file: &str) -> String {
         fs::read_to_string(self.0.path().join(file)).unwrap()
+    }
+
+    pub fn write(&self, file: &str, text: &str) {
+        let path = self.0.path().join(file);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+
+    /// Of a VTKHDF file.
+    pub fn array(&self, file: &str, name: &str) -> Vec<f64> {
+        let file = hdf5::File::open(self.0.path().join(file)).unwrap();
+        let array = file.dataset(&format!("VTKHDF/{name}")).unwrap();
+        array.read_raw().unwrap()
     }
 
     pub fn has(&self, file: impl AsRef<Path>) -> bool {
