@@ -167,12 +167,12 @@ fn validate_writes_a_table_a_plot_and_json() {
     space.expect("validate kleefsman", 2, &["lacks its measurements"]);
     space.expect("validate couette --set solver.wals=ghost", 2, &["wals"]);
     space.expect(
-        "validate couette --quick --backend cpu",
+        "validate colour-walls --quick --backend cpu",
         0,
         &["velocity_error", "1 passed, 0 failed"],
     );
     let report: serde_json::Value =
         serde_json::from_str(&space.read("out/validation/validation.json")).unwrap();
     assert_eq!(report["cases"][0]["checks"][0]["passed"], true);
-    assert!(space.has("out/validation/couette/comparison.png"));
+    assert!(space.has("out/validation/colour-walls/comparison.png"));
 }

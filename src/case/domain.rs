@@ -1,7 +1,7 @@
 //! The box that holds the flow, and its gravity.
 
 use super::{Expression, Side, VectorExpression};
-use crate::geometry::Vector;
+use crate::geometry::{Shape, Vector};
 
 #[derive(Debug, Clone, Default)]
 pub struct Domain {
@@ -19,6 +19,12 @@ impl Domain {
     pub(super) fn gravity_at(&self, time: f64) -> Vector {
         let at = |formula: &Expression| formula.eval(&Vector::zeros(), time);
         (self.changing_gravity.as_ref()).map_or(self.gravity, |g| g.each_ref().map(at).into())
+    }
+
+    /// Its sides count as inside.
+    pub fn contains(&self, point: &Vector) -> bool {
+        let (min, max) = (self.min, self.max);
+        Shape::Box { min, max }.contains(point)
     }
 
     /// A point as messages show it.

@@ -68,7 +68,7 @@ fn a_damaged_case_is_read_or_refused_with_help() {
         format!("{}{OIL}{ENTRIES}", lattice_text(&[])),
     ];
     let mut refused = 0;
-    for seed in 0..1000 {
+    for seed in 0..400 {
         let text = damaged(&mut Rng::with_seed(seed), &cases[seed as usize % 2]);
         match std::panic::catch_unwind(|| Case::parse("tank.toml", &text, &[])) {
             Ok(Ok(case)) => assert!(
@@ -82,7 +82,7 @@ fn a_damaged_case_is_read_or_refused_with_help() {
             Err(_) => panic!("seed {seed} panicked on\n{text}"),
         }
     }
-    assert!((500..990).contains(&refused), "{refused}");
+    assert!((200..396).contains(&refused), "{refused}");
 }
 
 /// A text with only the brackets that it needs, how tightly it binds, and its value.

@@ -60,10 +60,8 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
     let [xs, ys, zs] = &rows;
     let layer =
         |z| (ys.centres()).flat_map(move |y| xs.centres().map(move |x| Vector::new(x, y, z)));
-    let Domain { min, max, .. } = *domain;
-    let is_open = |x: &Vector| {
-        Shape::Box { min, max }.contains(x) && solid_at(case, x).or(patch_at(case, x)).is_none()
-    };
+    let is_open =
+        |x: &Vector| domain.contains(x) && solid_at(case, x).or(patch_at(case, x)).is_none();
     let points = zs.centres().flat_map(layer);
     let points = points.map(|point| plane.map_or(point, |plane| plane.lift(point)));
     let points: Vec<_> = points.filter(|x| shape.contains(x) && is_open(x)).collect();

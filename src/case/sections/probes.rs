@@ -11,7 +11,7 @@ use crate::case::node::{Node, Section};
 use crate::case::quantity::{AXES, vector_example};
 use crate::case::units::{DISCHARGE_PER_WIDTH, LENGTH, NUMBER, TIME};
 use crate::case::{Aeration, Case, Domain, Extent, Gauge, Probe, ProbeField, Sampling, Turbulence};
-use crate::geometry::{Shape, Vector};
+use crate::geometry::Vector;
 
 const KEYS: [&str; 13] = [
     "point",
@@ -155,12 +155,11 @@ pub fn read_direction(node: &Node, dimensions: usize) -> Result<Vector> {
 }
 
 fn check_inside(node: &Node, point: &Vector, domain: &Domain) -> Result<()> {
-    let Domain { min, max, .. } = *domain;
-    if (Shape::Box { min, max }).contains(point) {
+    if domain.contains(point) {
         return Ok(());
     }
     let range = |axis: usize| {
-        let [low, high] = [min[axis], max[axis]].map(readable);
+        let [low, high] = [domain.min[axis], domain.max[axis]].map(readable);
         format!("{} from {low} to {high}", AXES[axis])
     };
     let ranges: Vec<_> = (0..domain.dimensions).map(range).collect();
