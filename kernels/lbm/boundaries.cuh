@@ -11,7 +11,9 @@ inline real pressure_offset(int i, const vec& normal, real compression, const Fl
         compression + 4.5_r * along(i, flux) - 1.5_r * trace(flux) - 3 * trace(flow.capillary);
     if (is_diagonal(i)) {
         const int a = first_axis(i), b = second_axis(i);
-        const real stress = flow.moments.flux(a, b) - flux(a, b) + 0.5_r * source_flux(flow)(a, b);
+        const vec &u = flow.velocity, push = push_of(flow);
+        const real stress =
+            flow.moments.flux(a, b) - flux(a, b) + 0.5_r * (u[a] * push[b] + u[b] * push[a]);
         const real sideways = along(i, flow.velocity - dot(flow.velocity, normal) * normal);
         even += 9 * (1 - 0.5_r / (3 * viscosity + 0.5_r)) *
                 with_sign(first_sign(i) * second_sign(i), stress);
@@ -86,13 +88,13 @@ inline void cross_mirror(const Lbm& lbm, int cell, const BoundaryLink& link,
     const int turned =
         first_sign(i) == first_sign(link.sent_direction) ? second_axis(i) : first_axis(i);
     const auto sent = [&](int k) { return read<real>(lbm, lbm.segregation, k, link.sender); };
-    Delivery<real> delivery{slots(lbm, i)[cell],
-                            composition_at<real>(lbm, link.sender).shares,
-                            {},
-                            DENSITY_JUMP ? sent(SENT_COMPRESSION) : 0};
+    Delivery<real> delivery{slots(lbm, i)[cell], {}, {}, DENSITY_JUMP ? sent(SENT_COMPRESSION) : 0};
     EACH_SHARE(k) {
+        delivery.shares[k] = read<real>(lbm, lbm.shares, k, link.sender);
+        // Over what the pass takes from a wall, which is the cell's own, reversed.
         delivery.drifts[k] = project(i, [&](int axis) {
-            return with_sign(axis == turned ? -1 : 1, sent(k * DIMENSIONS + axis));
+            return with_sign(axis == turned ? -1 : 1, sent(k * DIMENSIONS + axis)) +
+                   read<real>(lbm, lbm.segregation, k * DIMENSIONS + axis, cell);
         });
     }
     exchange.add_link(lbm, i, delivery);

@@ -11,9 +11,8 @@ template <class T> struct Flow {
 };
 
 // Filled in place: compilers copy a structure this large through memory.
-template <class T>
-inline Flow<T> flow_of(const Lbm& lbm, int cell, const Populations<T>& f,
-                       const VectorOf<T>& force) {
+template <class F, class T>
+inline Flow<T> flow_of(const Lbm& lbm, int cell, const F& f, const VectorOf<T>& force) {
     Flow<T> flow;
     flow.mix = composition_at<T>(lbm, cell);
     find_moments(f, flow.moments);
@@ -59,79 +58,98 @@ template <class T> inline Rates<T> rates_of(const Lbm& lbm, T viscosity) {
 
 template <class T> inline T trace(const Symmetric<T>& m) {
     T sum = m(0, 0);
-    for (int axis = 1; axis < DIMENSIONS; ++axis)
-        sum += m(axis, axis);
+    UNROLLED for (int axis = 1; axis < DIMENSIONS; ++axis) sum += m(axis, axis);
     return sum;
 }
 
 // The momentum flux at equilibrium, but for a multiple of the identity.
 template <class T> inline Symmetric<T> equilibrium_flux(const Flow<T>& flow) {
-    Symmetric<T> flux = flow.capillary;
+    Symmetric<T> flux;
+    EACH_ENTRY(entry) flux.entries[entry] = flow.capillary.entries[entry];
     flux.add_outer(flow.mix.density * flow.velocity, flow.velocity);
     return flux;
 }
 
-// The second moment of the sources, but for a multiple of the identity.
-template <class T> inline Symmetric<T> source_flux(const Flow<T>& flow) {
-    const VectorOf<T>&u = flow.velocity,
-          push = DENSITY_JUMP ? flow.force + (1 / 3.0_r) * flow.density_gradient : flow.force;
-    Symmetric<T> flux;
-    EACH_AXIS(a) for (int b = 0; b <= a; ++b) flux(a, b) = u[a] * push[b] + u[b] * push[a];
-    return flux;
+// The sources' second moment is u push + push u, but for a multiple of the identity.
+template <class T> inline VectorOf<T> push_of(const Flow<T>& flow) {
+    return make_vector([&](int a) {
+        return DENSITY_JUMP ? flow.force[a] + (1 / 3.0_r) * flow.density_gradient[a]
+                            : flow.force[a];
+    });
 }
 
-// The even parts move towards w (scalar + 9/2 c c : tensor) and the odd parts towards 3 w c .
-// vector, so no matrix of moments is needed. The rest population takes what keeps the mass.
-inline Populations<Real> relax(const Populations<Real>& f, const Flow<Real>& flow,
-                               const Rates<Real>& rates, const Vec& momentum) {
-    const Symmetric<Real> flux = equilibrium_flux(flow), source = source_flux(flow);
-    const Real unrelaxed = 1 - 0.5_r * rates.even;
-    Symmetric<Real> tensor, stress;
-    for (int entry = 0; entry < SYMMETRIC_ENTRIES; ++entry) {
-        stress.entries[entry] =
-            flow.moments.flux.entries[entry] - flux.entries[entry] + 0.5_r * source.entries[entry];
-        tensor.entries[entry] =
-            rates.even * flux.entries[entry] + unrelaxed * source.entries[entry];
-    }
-    // Three times the multiples of the identity that the two fluxes leave out.
-    Real pressure = flow.compression, swelling{};
-    if constexpr (!CONTINUUM_FORCE && FLUIDS > 1)
-        pressure -= 3 * trace(flow.capillary);
-    if constexpr (DENSITY_JUMP)
-        swelling = dot(flow.velocity, flow.density_gradient);
+// What a collision adds to a diagonal's population, beside the part that it keeps: scalar +
+// c c : tensor + c . vector. An axis gains by its weight. So no matrix of moments is needed.
+struct Gain {
+    Real scalar;
+    Symmetric<Real> tensor;
+    Vec vector;
 
-    if constexpr (MRT) {
-        const Real mean = trace(stress) * (1.0_r / DIMENSIONS);
-        const Real bulk = mean + (0.5_r * swelling - pressure) * (1 / 3.0_r);
-        const Real isotropic = (rates.even - rates.bulk) * bulk - (rates.even - rates.shear) * mean;
-        EACH_AXIS(a) {
-            for (int b = 0; b <= a; ++b)
-                tensor(a, b) += (rates.even - rates.shear) * stress(a, b);
-            tensor(a, a) += isotropic;
+    Gain(const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum) {
+        constexpr real WEIGHT = weight(DIRECTIONS - 1), SECOND = 4.5_r * WEIGHT;
+        constexpr bool CAPILLARY = !CONTINUUM_FORCE && FLUIDS > 1;
+        const Vec &u = flow.velocity, push = push_of(flow);
+        const Real density = flow.mix.density, shear = SECOND * rates.shear;
+        const Real kept_stress = SECOND * (rates.even - rates.shear);
+        // With u, it makes both the equilibrium's flux and the sources'.
+        const Vec partner = (0.5_r * shear * density) * u + (SECOND - 0.5_r * shear) * push;
+        EACH_AXIS(a) UNROLLED for (int b = 0; b <= a; ++b) {
+            tensor(a, b) = a == b ? u[a] * (2 * partner[a]) : u[a] * partner[b] + u[b] * partner[a];
+            if constexpr (CAPILLARY)
+                tensor(a, b) += shear * flow.capillary(a, b);
+            if constexpr (MRT)
+                tensor(a, b) += kept_stress * flow.moments.flux(a, b);
         }
+        // Three times the multiples of the identity that the two fluxes leave out.
+        const Real capillary = CAPILLARY ? trace(flow.capillary) : Real{};
+        const Real pressure = flow.compression - 3 * capillary;
+        const Real swelling = DENSITY_JUMP ? dot(u, flow.density_gradient) : Real{};
+        scalar = (WEIGHT * rates.even) * pressure + (WEIGHT - WEIGHT / 2 * rates.even) * swelling -
+                 (1 / 3.0_r) * trace(tensor);
+        if constexpr (MRT) {
+            const Real stress = trace(flow.moments.flux) - capillary + dot(u, push - density * u);
+            const Real isotropic =
+                (SECOND / DIMENSIONS * (rates.shear - rates.bulk)) * stress +
+                (SECOND / 3 * (rates.even - rates.bulk)) * (0.5_r * swelling - pressure);
+            EACH_AXIS(a) tensor(a, a) += isotropic;
+            scalar -= (DIMENSIONS / 3.0_r) * isotropic;
+        }
+        EACH_AXIS(a)
+        vector[a] = (3 * WEIGHT * rates.odd) * momentum[a] + 3 * WEIGHT * flow.force[a];
     }
-    const Real scalar = rates.even * pressure + unrelaxed * swelling - 1.5_r * trace(tensor);
-    const Vec vector = rates.odd * momentum + flow.force;
+};
 
-    Populations<Real> after;
+// `leave(i, f)` takes each result once that direction and its opposite have been read. The rest
+// population takes what keeps the mass.
+template <class F, class Leave>
+inline void relax(const F& f, const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum,
+                  Leave leave) {
+    const Gain gain(flow, rates, momentum);
     const Real kept_even = 0.5_r - 0.5_r * rates.even, kept_odd = 0.5_r - 0.5_r * rates.odd;
-    // Three short sums take less time than one long one.
-    Real moving[3] = {};
-    EACH_LINK_PAIR(i) {
-        const Real even =
-            kept_even * (f[i] + f[i + 1]) + weight(i) * (scalar + 4.5_r * along(i, tensor));
-        const Real odd = kept_odd * (f[i] - f[i + 1]) + 3 * weight(i) * along(i, vector);
-        after[i] = even + odd;
-        after[i + 1] = even - odd;
-        moving[i % 3] += even;
+    const auto relax_pair = [&](int i, Real even_gain, Real odd_gain) {
+        const Real forth = f[i], back = f[i + 1];
+        const Real even = kept_even * (forth + back) + even_gain;
+        const Real odd = kept_odd * (forth - back) + odd_gain;
+        leave(i, even + odd);
+        leave(i + 1, even - odd);
+        return even;
+    };
+    constexpr real AXIS = weight(1) / weight(DIRECTIONS - 1);
+    const Vec on_axes = make_vector([&](int a) { return gain.scalar + gain.tensor(a, a); });
+    Real moving{};
+    EACH_PLANE(i) {
+        const int a = first_axis(i), b = second_axis(i);
+        const Real shared = on_axes[a] + gain.tensor(b, b), across = 2 * gain.tensor(a, b);
+        const Real rising = relax_pair(i, shared + across, gain.vector[a] + gain.vector[b]);
+        moving += rising + relax_pair(i + 2, shared - across, gain.vector[a] - gain.vector[b]);
     }
-    after[0] = f[0] + (flow.moments.moving - 2 * (moving[0] + moving[1] + moving[2]));
-    return after;
+    EACH_AXIS(a) moving += relax_pair(2 * a + 1, AXIS * on_axes[a], AXIS * gain.vector[a]);
+    leave(0, f[0] + (flow.moments.moving - 2 * moving));
 }
 
 // With the same mass.
-inline Populations<Real> equilibrium(const Populations<Real>& f, Flow<Real> flow,
-                                     const Vec& momentum) {
+template <class F, class Leave>
+inline void equilibrate(const F& f, Flow<Real> flow, const Vec& momentum, Leave leave) {
     flow.force = flow.density_gradient = Vec{};
-    return relax(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum);
+    relax(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum, leave);
 }

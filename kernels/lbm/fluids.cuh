@@ -5,6 +5,8 @@
 // whose rounding matters least.
 
 constexpr int PAIRS = FLUIDS * (FLUIDS - 1) / 2;
+// An array needs an entry even where one fluid has no shares.
+constexpr int SHARES = FLUIDS > 1 ? FLUIDS - 1 : 1;
 
 #define EACH_FLUID(k) UNROLLED for (int k = 0; k < FLUIDS; ++k)
 #define EACH_SHARE(k) UNROLLED for (int k = 0; k < FLUIDS - 1; ++k)

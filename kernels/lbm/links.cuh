@@ -44,8 +44,6 @@ inline Cells cells_of(const Lbm& lbm, int item) {
 // The three ways in which the cells that a direction arrives from can lie.
 struct Consecutive {
     int first;
-    // Otherwise the link is visited again.
-    bool is_true;
     // Whether no other link has lately been near these cells.
     bool leads;
 };
@@ -82,34 +80,58 @@ template <class F> inline void visit_link(const Lbm& lbm, const Cells& cells, in
     else if (links.listed & bit)
         visit(i, listed(lbm, cells, links.first_list + count_bits(links.listed & (bit - 1))));
     else
-        visit(i, Consecutive{links.firsts[i - 1] + cells.lane, true, false});
+        visit(i, Consecutive{links.firsts[i - 1] + cells.lane, false});
+}
+
+inline unsigned scattered_links(const Cells& cells) {
+    return cells.links->windowed | cells.links->listed;
+}
+
+inline Consecutive consecutive(const Cells& cells, int i) {
+    return {cells.links->firsts[i - 1] + cells.lane, is_foremost_in_its_layer(i)};
+}
+
+template <int LAST = DIRECTIONS - 1, class F>
+inline void visit_scattered_links(const Lbm& lbm, const Cells& cells, F visit) {
+    const ClusterLinks& links = *cells.links;
+    constexpr unsigned WANTED = (2u << LAST) - 1;
+    int row = links.first_window_row;
+    for (unsigned left = links.windowed & WANTED; left; left &= left - 1) {
+        const Windowed from = windowed(lbm, cells, lowest_bit(left), row++);
+        look_ahead(from.row + 24);
+        visit(AnyLink{lowest_bit(left)}, from);
+    }
+    row = links.first_list;
+    for (unsigned left = links.listed & WANTED; left; left &= left - 1)
+        visit(AnyLink{lowest_bit(left)}, listed(lbm, cells, row++));
 }
 
 // In pores, a processor cannot predict how each link lies. So vectors first take all for
-// consecutive, without a branch, and then go over the others in loops.
+// consecutive, without a branch, and then go over the others again in loops.
 template <int LAST = DIRECTIONS - 1, class F>
 inline void visit_links(const Lbm& lbm, const Cells& cells, F visit) {
     if constexpr (LANES == 1) {
         UNROLLED for (int i = 1; i <= LAST; ++i) visit_link(lbm, cells, i, visit);
     } else {
-        const ClusterLinks& links = *cells.links;
-        const unsigned scattered = links.windowed | links.listed;
-        constexpr unsigned WANTED = (2u << LAST) - 1;
-        UNROLLED for (int i = 1; i <= LAST; ++i) {
-            visit(i, Consecutive{links.firsts[i - 1] + cells.lane, !(scattered >> i & 1),
-                                 is_foremost_in_its_layer(i)});
-        }
-        int row = links.first_window_row;
-        for (unsigned left = links.windowed & WANTED; left; left &= left - 1) {
-            const Windowed from = windowed(lbm, cells, lowest_bit(left), row++);
-            look_ahead(from.row + 24);
-            visit(AnyLink{lowest_bit(left)}, from);
-        }
-        row = links.first_list;
-        for (unsigned left = links.listed & WANTED; left; left &= left - 1)
-            visit(AnyLink{lowest_bit(left)}, listed(lbm, cells, row++));
+        UNROLLED for (int i = 1; i <= LAST; ++i) visit(i, consecutive(cells, i));
+        visit_scattered_links<LAST>(lbm, cells, visit);
     }
 }
+
+// Calls `use(link)`, where `link(i)` is what `read` finds along a direction. In open space, vectors
+// go straight from the arrays into the sums.
+template <class Read, class Use>
+inline void with_links(const Lbm& lbm, const Cells& cells, Read read, Use use) {
+    if (LANES > 1 && scattered_links(cells) == 0)
+        return use([&](int i) { return read(i, consecutive(cells, i)); });
+    Populations<decltype(read(0, Consecutive{}))> found;
+    visit_links(lbm, cells, [&](auto i, auto from) { found[i] = read(i, from); });
+    use([&](int i) { return found[i]; });
+}
+
+// Whether all lanes are known to find own cells.
+inline bool is_open(const Listed&) { return false; }
+inline bool is_open(const Windowed& from) { return count_bits(from.row->wanted) == CLUSTER; }
 
 // Of the first lane.
 inline int cell_of(const Consecutive& from) { return from.first; }

@@ -1,7 +1,7 @@
 // What the host reads.
 
 inline Flow<Real> flow_at(const Lbm& lbm, const Cells& cells) {
-    return flow_of(lbm, cells.first, arrivals(lbm, cells), tension_force(lbm, cells));
+    return flow_of(lbm, cells.first, Arrivals(lbm, cells), tension_force(lbm, cells));
 }
 
 // The compression, the velocity and the fractions.

@@ -57,9 +57,9 @@ inline real segregation_weight(const Lbm& lbm, int i) {
 // What comes along a link, and what its sender holds.
 template <class T> struct Delivery {
     T arrival;
-    Array<T, FLUIDS> shares;
+    Array<T, SHARES> shares;
     // The segregation vectors' parts along the link.
-    Array<T, FLUIDS> drifts;
+    Array<T, SHARES> drifts;
     T compression;
 };
 
@@ -71,19 +71,19 @@ template <class T> struct ColourExchange {
     // The volume of each fluid but the first, in place of as much of the first.
     PerFluid<T> traded{};
 
-    // The cell's own segregation arrays.
-    Array<T, SENT_COMPRESSION + 1> sent{};
+    // Of the axes and of the diagonals. The cell's own vectors cancel over all its links.
+    Array<T, SHARES> drifts[2]{};
+    T own_compression{};
 
     ColourExchange(const Lbm& lbm, int cell) : own(composition_at<T>(lbm, cell)) {
-        UNROLLED for (int k = 0; k < SENT_COMPRESSION + DENSITY_JUMP; ++k) {
-            sent[k] = read<T>(lbm, lbm.segregation, k, cell);
-        }
+        if constexpr (DENSITY_JUMP)
+            own_compression = read<T>(lbm, lbm.segregation, SENT_COMPRESSION, cell);
     }
 
     void add_link(const Lbm& lbm, int i, const Delivery<T>& link) {
         T moved = link.arrival + weight(i);
         if constexpr (DENSITY_JUMP) {
-            moved = link.arrival - 0.5_r * weight(i) * (sent[SENT_COMPRESSION] + link.compression);
+            moved = link.arrival - 0.5_r * weight(i) * (own_compression + link.compression);
             PerFluid<T> shares{};
             EACH_SHARE(k) shares[k] = link.shares[k];
             const Composition<T> sender = composition_of(lbm, shares);
@@ -94,8 +94,7 @@ template <class T> struct ColourExchange {
         }
         EACH_SHARE(k) {
             carried[k] += (link.shares[k] - own.shares[k]) * moved;
-            const T drift = project(i, [&](int axis) { return sent[k * DIMENSIONS + axis]; });
-            traded[k + 1] += segregation_weight(lbm, i) * (drift + link.drifts[k]);
+            drifts[is_diagonal(i)][k] += link.drifts[k];
         }
     }
 
@@ -104,6 +103,8 @@ template <class T> struct ColourExchange {
         const real rate = DENSITY_JUMP ? mobility(lbm) : 1;
         T mass{};
         EACH_SHARE(k) {
+            traded[k + 1] += segregation_weight(lbm, 1) * drifts[0][k] +
+                             segregation_weight(lbm, DIRECTIONS - 1) * drifts[1][k];
             traded[0] -= traded[k + 1];
             if constexpr (DENSITY_JUMP)
                 mass += rate * (lbm.fluids[k + 1].density - 1) * traded[k + 1];

@@ -1,8 +1,10 @@
 // What kernels leave for the host.
 
-// Notes the first cell whose fluid outruns the lattice or is no number.
-inline void watch_speed(const Lbm& lbm, const Cells& cells, const Vec& velocity) {
-    const unsigned sane = lanes_below(dot(velocity, velocity), 1);
+// A bit for each lane whose fluid is a number and does not outrun the lattice.
+inline unsigned sane_lanes(const Vec& velocity) { return lanes_below(dot(velocity, velocity), 1); }
+
+// Notes the first cell that is not sane.
+inline void report_failure(const Lbm& lbm, const Cells& cells, unsigned sane) {
     if (__builtin_expect(sane != (1u << LANES) - 1, false) &&
         atomic_add(&lbm.report->failures, 1u) == 0) {
         int lane = 0;

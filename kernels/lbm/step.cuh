@@ -2,15 +2,41 @@
 
 inline void collide(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
+    // First, so that their divisions overlap the reading.
+    const Rates<Real> rates =
+        rates_of(lbm, viscosity_of(lbm, composition_at<Real>(lbm, cells.first)));
     const Vec force = tension_force(lbm, cells);
-    const Populations<Real> f = arrivals(lbm, cells);
+    Arrivals f(lbm, cells);
     const Flow<Real> flow = flow_of(lbm, cells.first, f, force);
-    stream(lbm, cells,
-           IMPOSED_FLOW
-               ? equilibrium(f, flow, flow.mix.density * flow.velocity)
-               : relax(f, flow, rates_of(lbm, viscosity_of(lbm, flow.mix)), flow.moments.momentum));
     write_segregation(lbm, cells.first, flow.mix, flow.compression);
-    watch_speed(lbm, cells, flow.velocity);
+    const unsigned sane = sane_lanes(flow.velocity);
+    const auto stream = [&](int i, Real leaving) { f.set(i > 0 ? opposite(i) : 0, leaving); };
+    if constexpr (IMPOSED_FLOW)
+        equilibrate(f, flow, flow.mix.density * flow.velocity, stream);
+    else
+        relax(f, flow, rates, flow.moments.momentum, stream);
+    f.put_back(lbm, cells);
+    report_failure(lbm, cells, sane);
+}
+
+// A wall has the cell's own shares, and cancels what the cell sends.
+template <class Link, class From>
+inline Delivery<Real> delivery_along(const Lbm& lbm, const Cells& cells, Link i, const From& from) {
+    const auto own = own_values(cells);
+    const auto reversed = reversed_values(cells);
+    const auto sent = [&](auto field, auto otherwise) {
+        return read_below(field, from, lbm.first_ghost, otherwise);
+    };
+    Delivery<Real> link;
+    link.arrival = arrival_along(lbm, cells, i, from);
+    EACH_SHARE(k) {
+        link.shares[k] = sent(field_of(component(lbm, lbm.shares, k)), own);
+        link.drifts[k] = sent(field_along(i, lbm, lbm.segregation, k), reversed);
+    }
+    if constexpr (DENSITY_JUMP)
+        link.compression =
+            sent(field_of(component(lbm, lbm.segregation, SENT_COMPRESSION)), reversed);
+    return link;
 }
 
 inline void recolour(const Lbm& lbm, int item) {
@@ -18,29 +44,16 @@ inline void recolour(const Lbm& lbm, int item) {
     ColourExchange<Real> exchange(lbm, cells.first);
     if (lbm.gains)
         EACH_SHARE(k) exchange.carried[k] = read<Real>(lbm, lbm.gains, k, cells.first);
-    Populations<Delivery<Real>> links;
-    visit_links(lbm, cells, [&](auto i, auto from) {
-        links[i].arrival = lbm.odd_step ? odd_arrival(lbm, cells, i, from)
-                                        : load_ahead(slots(lbm, i) + cells.first);
-        // A wall has the cell's own shares, and cancels what the cell sends.
-        const auto own = own_values(cells);
-        const auto reversed = reversed_values(cells);
-        EACH_SHARE(k) {
-            links[i].shares[k] =
-                read_below(field_of(component(lbm, lbm.shares, k)), from, lbm.first_ghost, own);
-            links[i].drifts[k] = read_below(field_along(i, lbm, lbm.segregation, k), from,
-                                            lbm.first_ghost, reversed);
-        }
-        if constexpr (DENSITY_JUMP)
-            links[i].compression =
-                read_below(field_of(component(lbm, lbm.segregation, SENT_COMPRESSION)), from,
-                           lbm.first_ghost, reversed);
-    });
     Real moving{};
-    EACH_LINK(i) {
-        exchange.add_link(lbm, i, links[i]);
-        moving += links[i].arrival;
-    }
+    with_links(
+        lbm, cells, [&](auto i, auto from) { return delivery_along(lbm, cells, i, from); },
+        [&](auto delivered) {
+            EACH_LINK(i) {
+                const Delivery<Real> link = delivered(i);
+                exchange.add_link(lbm, i, link);
+                moving += link.arrival;
+            }
+        });
     const Real rest = load_ahead(slots(lbm, 0) + cells.first) + exchange.settle(lbm);
     if constexpr (DENSITY_JUMP)
         store(slots(lbm, 0) + cells.first, rest);
@@ -91,5 +104,7 @@ inline void start_flow(const Lbm& lbm, int item) {
     EACH_AXIS(axis) flow.velocity[axis] = load(slots(lbm, axis + 1) + cells.first);
     f[0] = flow.mix.density - 1 + flow.mix.density * flow.compression;
     const Vec momentum = flow.mix.density * flow.velocity - 0.5_r * flow.force;
-    replace_arrivals(lbm, cells, equilibrium(f, flow, momentum));
+    Arrivals arrivals(lbm, cells);
+    equilibrate(f, flow, momentum, [&](int i, Real arriving) { arrivals.set(i, arriving); });
+    arrivals.put_back(lbm, cells);
 }

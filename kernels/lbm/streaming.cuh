@@ -9,27 +9,25 @@ inline real* slots(const Lbm& lbm, int i) {
     return lbm.populations + (long long)i * lbm.slot_stride;
 }
 
-inline Real odd_arrival(const Lbm& lbm, const Cells&, int i, const Consecutive& from) {
-    return load_ahead(slots(lbm, opposite(i)) + from.first);
+inline Real arrival_along(const Lbm& lbm, const Cells& cells, int i, const Consecutive& from) {
+    // In arithmetic, as a choice would become a branch for each link.
+    const int cell = cells.first + ((from.first - cells.first) & -lbm.odd_step);
+    return load_ahead(slots(lbm, i + (opposite(i) - i) * lbm.odd_step) + cell);
 }
 template <class From>
-inline Real odd_arrival(const Lbm& lbm, const Cells& cells, int i, const From& from) {
-    const auto own = [&](const real*) { return load_ahead(slots(lbm, i) + cells.first); };
-    return read_below(field_of(slots(lbm, opposite(i))), from, lbm.owned, own);
-}
-
-inline Populations<Real> arrivals(const Lbm& lbm, const Cells& cells) {
-    Populations<Real> f;
-    f[0] = load_ahead(slots(lbm, 0) + cells.first);
-    if (lbm.odd_step)
-        visit_links(lbm, cells, [&](int i, auto from) { f[i] = odd_arrival(lbm, cells, i, from); });
-    else
-        EACH_LINK(i) f[i] = load_ahead(slots(lbm, i) + cells.first);
-    return f;
+inline Real arrival_along(const Lbm& lbm, const Cells& cells, int i, const From& from) {
+    const real *own = slots(lbm, i) + cells.first, *others = slots(lbm, opposite(i));
+    if (!lbm.odd_step)
+        return load_ahead(own);
+    // Across a periodic side the own slot is not needed, and nothing has brought it into the cache.
+    const auto bounced = [&](const real*) {
+        return load_ahead(LANES > 1 && is_open(from) ? slots(lbm, 0) + cells.first : own);
+    };
+    return read_below(field_of(others), from, lbm.owned, bounced);
 }
 
 inline void replace(const Lbm&, const Consecutive& from, real* others, real*, Real f) {
-    store_if(from.is_true, others + from.first, f);
+    store(others + from.first, f);
 }
 inline void replace(const Lbm&, const Windowed& from, real* others, real* own, Real f) {
     place<WINDOW>(others + from.first, others + from.row->second, from.offsets(), from.row->wanted,
@@ -39,23 +37,61 @@ inline void replace(const Lbm& lbm, const Listed& from, real* others, real* own,
     scatter(others, from.cells, lbm.owned, own, f);
 }
 
-inline void replace_arrivals(const Lbm& lbm, const Cells& cells, const Populations<Real>& f) {
-    store(slots(lbm, 0) + cells.first, f[0]);
-    if (!lbm.odd_step) {
-        EACH_LINK(i) store(slots(lbm, i) + cells.first, f[i]);
-        return;
-    }
-    visit_links(lbm, cells, [&](int i, auto from) {
-        replace(lbm, from, slots(lbm, opposite(i)), slots(lbm, i) + cells.first, f[i]);
-    });
-}
+// What has arrived in an item's cells. A GPU's thread holds it in registers. A processor has too
+// few, so it works on the arrays themselves, and copies only the links that are scattered.
+struct Arrivals {
+    static constexpr bool IS_COPY = LANES == 1;
+    Populations<Real> copies;
+    Populations<real*> places;
 
-inline void stream(const Lbm& lbm, const Cells& cells, const Populations<Real>& leaving) {
-    Populations<Real> reversed;
-    reversed[0] = leaving[0];
-    EACH_LINK(i) reversed[i] = leaving[opposite(i)];
-    replace_arrivals(lbm, cells, reversed);
-}
+    Arrivals(const Lbm& lbm, const Cells& cells) {
+        take(0, slots(lbm, 0) + cells.first);
+        if (!lbm.odd_step) {
+            EACH_LINK(i) take(i, slots(lbm, i) + cells.first);
+            return;
+        }
+        if constexpr (!IS_COPY)
+            EACH_LINK(i) take(i, slots(lbm, opposite(i)) + consecutive(cells, i).first);
+        visit_copied(lbm, cells, [&](int i, auto from) {
+            copies[i] = arrival_along(lbm, cells, i, from);
+            if constexpr (!IS_COPY)
+                places[i] = (real*)&copies[i];
+        });
+    }
+
+    Real operator[](int i) const { return IS_COPY ? copies[i] : load(places[i]); }
+
+    void set(int i, Real f) { store(IS_COPY ? (real*)&copies[i] : places[i], f); }
+
+    // After all have been set.
+    void put_back(const Lbm& lbm, const Cells& cells) const {
+        if (IS_COPY)
+            store(slots(lbm, 0) + cells.first, copies[0]);
+        if (lbm.odd_step) {
+            visit_copied(lbm, cells, [&](int i, auto from) {
+                replace(lbm, from, slots(lbm, opposite(i)), slots(lbm, i) + cells.first, copies[i]);
+            });
+        } else if (IS_COPY) {
+            EACH_LINK(i) store(slots(lbm, i) + cells.first, copies[i]);
+        }
+    }
+
+private:
+    void take(int i, real* place) {
+        look_ahead(place);
+        if constexpr (IS_COPY)
+            copies[i] = load(place);
+        else
+            places[i] = place;
+    }
+
+    template <class F> static void visit_copied(const Lbm& lbm, const Cells& cells, F visit) {
+        if constexpr (IS_COPY)
+            visit_links(lbm, cells, visit);
+        else
+            visit_scattered_links(lbm, cells, visit);
+    }
+};
 
 // Where one cell's arrival is kept.
 inline real& arrival(const Lbm& lbm, int cell, int i) {

@@ -1,19 +1,25 @@
 // Interfaces and their tension.
 
+inline Vec gradient_of(const Lbm& lbm, const Cells& cells, const real* values) {
+    Vec sums[2] = {};
+    with_links(
+        lbm, cells, [&](int, auto from) { return read_any(field_of(values), from); },
+        [&](auto behind) {
+            EACH_LINK_PAIR(i) add_along(i, sums[is_diagonal(i)], behind(i + 1) - behind(i));
+        });
+    return (3 * weight(1)) * sums[0] + (3 * weight(DIRECTIONS - 1)) * sums[1];
+}
+
 // For each pair of fluids k < l, the normal into k and the area per volume, from the isotropic
 // gradient of the fractions (Leclaire et al. 2014, eq. 19). His mass shares would put the tension
 // on the light side of the interface.
 inline void find_normals(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
-    PerFluid<Populations<Real>> behind;
-    visit_links(lbm, cells, [&](int i, auto from) {
-        EACH_SHARE(k) behind[k][i] = read_any(field_of(component(lbm, lbm.fractions, k)), from);
-    });
     PerFluid<Vec> gradients{};
-    EACH_LINK_PAIR(i) EACH_SHARE(k) {
-        add_along(i, gradients[k + 1], 3 * weight(i) * (behind[k][i + 1] - behind[k][i]));
+    EACH_SHARE(k) {
+        gradients[k + 1] = gradient_of(lbm, cells, component(lbm, lbm.fractions, k));
+        gradients[0] -= gradients[k + 1];
     }
-    EACH_SHARE(k) gradients[0] -= gradients[k + 1];
 
     const PerFluid<Real> fractions = fractions_at<Real>(lbm, cells.first);
     EACH_PAIR(k, l) {
@@ -27,12 +33,14 @@ inline void find_normals(const Lbm& lbm, int item) {
 
 // Positive where the pair's first fluid bulges.
 inline Real curvature_of(const Lbm& lbm, const Cells& cells, int pair) {
-    Populations<Real> inward;
-    visit_links(lbm, cells, [&](auto i, auto from) {
-        inward[i] = read_any(field_along(i, lbm, lbm.normals, pair), from);
-    });
     Real sums[2] = {};
-    EACH_LINK_PAIR(i) sums[is_diagonal(i)] += inward[i] + inward[i + 1];
+    with_links(
+        lbm, cells,
+        [&](auto i, auto from) { return read_any(field_along(i, lbm, lbm.normals, pair), from); },
+        [&](auto inward) {
+            EACH_LINK_PAIR(i)
+            sums[is_diagonal(i)] += inward(i) + inward(i + 1);
+        });
     return 3 * weight(1) * sums[0] + 3 * weight(DIRECTIONS - 1) * sums[1];
 }
 

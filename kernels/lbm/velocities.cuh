@@ -5,6 +5,8 @@ constexpr int DIRECTIONS = DIMENSIONS == 2 ? 9 : 19;
 
 #define EACH_LINK(i) UNROLLED for (int i = 1; i < DIRECTIONS; ++i)
 #define EACH_LINK_PAIR(i) UNROLLED for (int i = 1; i < DIRECTIONS; i += 2)
+// By its first diagonal, which rises along both axes.
+#define EACH_PLANE(i) UNROLLED for (int i = 2 * DIMENSIONS + 1; i < DIRECTIONS; i += 4)
 
 constexpr int opposite(int i) { return ((i - 1) ^ 1) + 1; }
 constexpr bool is_diagonal(int i) { return i > 2 * DIMENSIONS; }
@@ -19,9 +21,11 @@ constexpr int second_sign(int i) {
     return place_among_diagonals(i) % 4 < 2 ? first_sign(i) : -first_sign(i);
 }
 
-// Of those that lie in one layer of constant z, the link that arrives from furthest on in the
-// arrays.
-constexpr bool is_foremost_in_its_layer(int i) { return first_axis(i) == 1 && first_sign(i) < 0; }
+// The links that arrive from furthest on in the arrays: in each layer of constant z, one along y,
+// and one along x for the component that the other does not read.
+constexpr bool is_foremost_in_its_layer(int i) {
+    return first_sign(i) < 0 && (first_axis(i) == 1 || (is_diagonal(i) && second_axis(i) == 2));
+}
 
 constexpr real weight(int i) {
     return is_diagonal(i) ? 1 / 36.0_r : (DIMENSIONS == 2 ? 1 / 9.0_r : 1 / 18.0_r);
@@ -83,16 +87,6 @@ template <class T> inline void add_along(int i, VectorOf<T>& v, T x) {
         v[second_axis(i)] += with_sign(second_sign(i), x);
 }
 
-// m += c_i c_i x
-template <class T> inline void add_along(int i, Symmetric<T>& m, T x) {
-    const int a = first_axis(i), b = second_axis(i);
-    m(a, a) += x;
-    if (is_diagonal(i)) {
-        m(b, b) += x;
-        m(a, b) += with_sign(first_sign(i) * second_sign(i), x);
-    }
-}
-
 // Populations are stored less their weight, which is their value in the lightest fluid at rest.
 template <class T> using Populations = Array<T, DIRECTIONS>;
 
@@ -103,13 +97,25 @@ template <class T> struct Moments {
     Symmetric<T> flux;
 };
 
-template <class T> inline void find_moments(const Populations<T>& f, Moments<T>& sums) {
+// The four diagonals of a plane share their partial sums.
+template <class F, class T> inline void find_moments(const F& f, Moments<T>& sums) {
     sums.moving = T{};
-    EACH_AXIS(axis) sums.momentum[axis] = T{};
-    UNROLLED for (int entry = 0; entry < SYMMETRIC_ENTRIES; ++entry) sums.flux.entries[entry] = T{};
-    EACH_LINK_PAIR(i) {
-        sums.moving += f[i] + f[i + 1];
-        add_along(i, sums.momentum, f[i] - f[i + 1]);
-        add_along(i, sums.flux, f[i] + f[i + 1]);
+    EACH_AXIS(a) {
+        const T forth = f[2 * a + 1], back = f[2 * a + 2];
+        sums.momentum[a] = forth - back;
+        sums.flux(a, a) = forth + back;
+        sums.moving += forth + back;
+    }
+    EACH_PLANE(i) {
+        const int a = first_axis(i), b = second_axis(i);
+        const T sum = f[i] + f[i + 1], other_sum = f[i + 2] + f[i + 3];
+        const T difference = f[i] - f[i + 1], other_difference = f[i + 2] - f[i + 3];
+        const T all = sum + other_sum;
+        sums.flux(a, b) = sum - other_sum;
+        sums.momentum[a] += difference + other_difference;
+        sums.momentum[b] += difference - other_difference;
+        sums.flux(a, a) += all;
+        sums.flux(b, b) += all;
+        sums.moving += all;
     }
 }

@@ -105,5 +105,5 @@ inline void transport(const Lbm& lbm, int item) {
     write(lbm, lbm.phase.next_leading_fraction, 0, cells.first, own.fraction + 1.5_r * gain);
     const Vec predicted = velocity + (1 / density_at(lbm, own.fraction + gain)) * force;
     write_vector(lbm, lbm.phase.predicted, 0, cells.first, predicted);
-    watch_speed(lbm, cells, predicted);
+    report_failure(lbm, cells, sane_lanes(predicted));
 }

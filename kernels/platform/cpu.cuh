@@ -1,6 +1,17 @@
 // The CPU: a lane type is a SIMD vector of LANES values, and a launch is a range of items.
 
-#if defined(__SSE2__)
+#if defined(__SSE2__) && !defined(__clang__) && __GNUC__ < 15
+// The whole header would take GCC a quarter of the compilation.
+#define _IMMINTRIN_H_INCLUDED
+// clang-format off
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <avx2intrin.h>
+#if defined(__AVX512F__)
+#include <avx512fintrin.h>
+#endif
+// clang-format on
+#elif defined(__SSE2__)
 #include <immintrin.h>
 #endif
 
@@ -117,22 +128,12 @@ inline Fixed load(const fixed* from) { return load_lanes<Fixed>(from); }
 inline void store(real* to, Real x) { reinterpret_cast<Unaligned<Real>*>(to)->value = x; }
 inline void store(fixed* to, Fixed x) { reinterpret_cast<Unaligned<Fixed>*>(to)->value = x; }
 
-// For a choice that cannot be predicted, so it must not become a branch.
-inline void store_if(bool wanted, real* to, Real x) {
-    Real spare;
-    real* place = wanted ? to : (real*)&spare;
-    asm("" : "+r"(place), "=m"(spare));
-    store(place, x);
-}
-
 inline int count_bits(unsigned bits) { return __builtin_popcount(bits); }
 inline int lowest_bit(unsigned bits) { return __builtin_ctz(bits); }
 
-// For a kernel that reads more arrays in order than the processor's own prefetching follows.
-inline void look_ahead(const void* from) {
-    constexpr bool WIDE = sizeof(Real) >= 64;
-    __builtin_prefetch((const char*)from + (WIDE ? 640 : 160), 0, WIDE ? 2 : 3);
-}
+// For a kernel that reads more arrays in order than the processor's own prefetching follows. The
+// distance spans a short row of cells, whose first reads its last across a periodic side.
+inline void look_ahead(const void* from) { __builtin_prefetch((const char*)from + 1088, 0, 2); }
 inline Real load_ahead(const real* from) {
     look_ahead(from);
     return load(from);

@@ -26,10 +26,6 @@ template <class Lanes, class T> inline Lanes load_lanes(const T* from) { return 
 template <class T> inline T load(const T* from) { return *from; }
 template <class T> inline void store(T* to, T x) { *to = x; }
 
-inline void store_if(bool wanted, real* to, Real x) {
-    if (wanted)
-        *to = x;
-}
 inline int count_bits(unsigned bits) { return __popc(bits); }
 inline int lowest_bit(unsigned bits) { return __ffs(bits) - 1; }
 

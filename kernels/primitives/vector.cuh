@@ -1,6 +1,6 @@
 // Vectors and matrices of DIMENSIONS components, each a number or lanes of numbers.
 
-#define EACH_AXIS(i) for (int i = 0; i < DIMENSIONS; ++i)
+#define EACH_AXIS(i) UNROLLED for (int i = 0; i < DIMENSIONS; ++i)
 
 template <class T> struct VectorOf {
     T components[DIMENSIONS];
@@ -35,8 +35,14 @@ template <class A, class B> inline void operator-=(VectorOf<A>& a, const VectorO
 
 template <class A, class B> inline auto dot(const VectorOf<A>& a, const VectorOf<B>& b) {
     auto sum = a[0] * b[0];
-    for (int i = 1; i < DIMENSIONS; ++i)
-        sum += a[i] * b[i];
+    UNROLLED for (int i = 1; i < DIMENSIONS; ++i) sum += a[i] * b[i];
+    return sum;
+}
+
+// One instruction shorter than a dot product and then a sum.
+template <class T, class A, class B>
+inline T add_dot(T sum, const VectorOf<A>& a, const VectorOf<B>& b) {
+    EACH_AXIS(i) sum += a[i] * b[i];
     return sum;
 }
 
@@ -71,6 +77,8 @@ inline void store(const Array<T*, 3>& field, int first, const VectorOf<Lanes>& a
 
 constexpr int SYMMETRIC_ENTRIES = DIMENSIONS * (DIMENSIONS + 1) / 2;
 
+#define EACH_ENTRY(i) UNROLLED for (int i = 0; i < SYMMETRIC_ENTRIES; ++i)
+
 template <class T> struct Symmetric {
     T entries[SYMMETRIC_ENTRIES];
 
@@ -82,7 +90,7 @@ template <class T> struct Symmetric {
 
     // Adds a ⊗ b, for parallel a and b.
     void add_outer(const VectorOf<T>& a, const VectorOf<T>& b) {
-        EACH_AXIS(i) for (int j = 0; j <= i; ++j) (*this)(i, j) += a[i] * b[j];
+        EACH_AXIS(i) UNROLLED for (int j = 0; j <= i; ++j) (*this)(i, j) += a[i] * b[j];
     }
 
     VectorOf<T> times(const VectorOf<T>& a) const {
@@ -94,7 +102,7 @@ template <class T> struct Symmetric {
     Symmetric adjugate() const {
         const Symmetric& m = *this;
         Symmetric result;
-        EACH_AXIS(i) for (int j = 0; j <= i; ++j) {
+        EACH_AXIS(i) UNROLLED for (int j = 0; j <= i; ++j) {
             if constexpr (DIMENSIONS == 2) {
                 result(i, j) = i == j ? m(1 - i, 1 - i) : -m(i, j);
             } else {
@@ -120,8 +128,7 @@ template <class T> struct Symmetric {
         EACH_AXIS(i) m(i, i) += stiffening;
         Symmetric result = m.adjugate();
         const T scale = 1 / m.determinant();
-        for (T& entry : result.entries)
-            entry *= scale;
+        EACH_ENTRY(entry) result.entries[entry] *= scale;
         return result;
     }
 };

@@ -19,8 +19,8 @@ struct Colours {
     void save(const Sph& sph, int first, Real fluid, const WallContact& wall) const {
         if constexpr (TENSION) {
             const Symmetric<Real> stress = stress_halfway(sph, first, fluid);
-            for (int i = 0; i < SYMMETRIC_ENTRIES; ++i)
-                store(sph.work.stress[i] + first, stress.entries[i]);
+            EACH_ENTRY(i)
+            store(sph.work.stress[i] + first, stress.entries[i]);
             const Vec force = wall.near ? along_wall(sph, fluid, stress, wall) : Vec{};
             store(sph.work.acceleration, first, (1 / load(sph.work.inertia + first)) * force);
         }
@@ -91,8 +91,8 @@ struct CapillaryForce {
 
     CapillaryForce(const Sph& sph, int first) {
         if constexpr (TENSION) {
-            for (int i = 0; i < SYMMETRIC_ENTRIES; ++i)
-                stress.entries[i] = load(sph.work.stress[i] + first);
+            EACH_ENTRY(i)
+            stress.entries[i] = load(sph.work.stress[i] + first);
             inertia = load(sph.work.inertia + first);
             sum = load(sph.work.acceleration, first);
         }
@@ -103,7 +103,7 @@ struct CapillaryForce {
             return;
         const Real weight = 2 * pair.f / (inertia + sph.work.inertia[pair.index]);
         Symmetric<Real> excess;
-        for (int i = 0; i < SYMMETRIC_ENTRIES; ++i) {
+        EACH_ENTRY(i) {
             excess.entries[i] = weight * (sph.work.stress[i][pair.index] - stress.entries[i]);
             total_excess.entries[i] += excess.entries[i];
         }

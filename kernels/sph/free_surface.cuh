@@ -1,10 +1,13 @@
 // Finding the free surface, and keeping the volume beneath it.
 
-// A neighbour's part in how well the fluid surrounds a particle, which sums to one under full
-// support. Unlike the concentration, it does not take a tight clump of spray for a body of fluid.
-inline Real surrounding(const Pair& pair) {
-    return pair.f * dot(pair.d, pair.d) * (1.0_r / DIMENSIONS);
-}
+// How well the fluid surrounds a particle, which is one under full support. Unlike the
+// concentration, it does not take a tight clump of spray for a body of fluid.
+struct Surrounding {
+    Real moment{};
+
+    void add(const Pair& pair) { moment += pair.f * square(pair.r); }
+    Real value() const { return moment * (1.0_r / DIMENSIONS); }
+};
 
 // Positive for a particle of the surface: its support is lopsided, or mostly empty.
 inline Real surface_measure(const Sph& sph, Real surrounded, const Vec& slope) {

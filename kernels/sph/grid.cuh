@@ -50,39 +50,77 @@ struct Bounds {
     }
 };
 
-// Calls `visit` once for each member of a sorted set in the cells within `reach` of `bounds`.
-template <class F>
-inline void for_each_candidate(const Grid& grid, const int* cell_start, const Bounds& bounds,
-                               real reach, F visit) {
-    const Cells& cells = grid.cells;
-    int low[3] = {}, high[3] = {};
-    EACH_AXIS(i) {
-        const real steps = reach * grid.steps_per_metre[i] / real(fixed(1) << (REAL_BITS - 32));
-        low[i] = cell_along(cells, i, bounds.low[i] - (long long)steps - 1);
-        high[i] = cell_along(cells, i, bounds.high[i] + (long long)steps + 1);
+// The cells along one axis within a reach of some bounds. They may pass the ends of a period.
+struct Span {
+    int low = 0, high = 0;
+    bool is_whole = true;
+
+    Span(const Grid& grid, const Bounds& bounds, int axis, real reach) {
+        if (axis >= DIMENSIONS)
+            return;
+        const Cells& cells = grid.cells;
+        const real steps = reach * grid.steps_per_metre[axis] / real(fixed(1) << (REAL_BITS - 32));
+        const int count = cells.count[axis];
+        low = cell_along(cells, axis, bounds.low[axis] - (long long)steps - 1);
+        high = cell_along(cells, axis, bounds.high[axis] + (long long)steps + 1);
         // Only a rank whose cells span a whole period has to wrap around it.
-        const bool periodic = cells.count[i] == cells.per_period[i];
-        if (!periodic || high[i] - low[i] >= cells.count[i]) {
-            low[i] = periodic ? 0 : greater(low[i], 0);
-            high[i] = periodic ? cells.count[i] - 1 : lesser(high[i], cells.count[i] - 1);
+        const bool periodic = count == cells.per_period[axis];
+        is_whole = periodic && high - low >= count;
+        if (!periodic || is_whole) {
+            low = periodic ? 0 : greater(low, 0);
+            high = periodic ? count - 1 : lesser(high, count - 1);
         }
     }
+
+    // From the bounds to one of these cells, in metres, or less.
+    real gap(const Grid& grid, const Bounds& bounds, int axis, int along) const {
+        if (is_whole)
+            return 0;
+        const long long cells = grid.cells.per_period[axis], WIDTH = 1LL << 32;
+        const long long edge = (along + grid.cells.first[axis]) * WIDTH;
+        const long long apart =
+            greater(edge - bounds.high[axis] * cells, bounds.low[axis] * cells - edge - WIDTH);
+        return real(greater(apart - cells, 0LL)) *
+               (grid.metres_per_step[axis] * real(fixed(1) << (REAL_BITS - 32)) / real(cells));
+    }
+};
+
+// Calls `visit(first, end)` for the members of a sorted set in the cells within `reach` of
+// `bounds`.
+template <class F>
+inline void for_each_run(const Grid& grid, const int* cell_start, const Bounds& bounds, real reach,
+                         F visit) {
+    const Cells& cells = grid.cells;
     const auto wrapped = [&](int i, int along) {
         return along < 0 ? along + cells.count[i]
                          : along - (along >= cells.count[i]) * cells.count[i];
     };
-    for (int z = low[2]; z <= high[2]; ++z) {
-        for (int y = low[1]; y <= high[1]; ++y) {
+    const Span layers(grid, bounds, 2, reach), rows(grid, bounds, 1, reach);
+    for (int z = layers.low; z <= layers.high; ++z) {
+        const real in_layer = square(reach) - square(layers.gap(grid, bounds, DIMENSIONS - 1, z));
+        for (int y = rows.low; y <= rows.high; ++y) {
+            const real in_row = in_layer - square(rows.gap(grid, bounds, 1, y));
+            if (in_row < 0)
+                continue;
+            const Span along(grid, bounds, 0, sqrt(in_row));
             const int* row =
                 cell_start + (wrapped(2, z) * cells.count[1] + wrapped(1, y)) * cells.count[0];
             // A stretch of a row is contiguous, unless it crosses a periodic side.
-            for (int x = low[0]; x <= high[0];) {
+            for (int x = along.low; x <= along.high;) {
                 const int first = wrapped(0, x);
-                const int length = lesser(high[0] + 1 - x, cells.count[0] - first);
-                for (int b = row[first], last = row[first + length]; b < last; ++b)
-                    visit(b);
+                const int length = lesser(along.high + 1 - x, cells.count[0] - first);
+                visit(row[first], row[first + length]);
                 x += length;
             }
         }
     }
+}
+
+template <class F>
+inline void for_each_candidate(const Grid& grid, const int* cell_start, const Bounds& bounds,
+                               real reach, F visit) {
+    for_each_run(grid, cell_start, bounds, reach, [&](int first, int end) {
+        for (int b = first; b < end; ++b)
+            visit(b);
+    });
 }

@@ -39,14 +39,16 @@ struct Inertia {
         : own(MULTIPHASE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])) {}
 
     Coupling with(const Sph& sph, const Particle<Real>& a, const Pair& pair) const {
-        const Real rho = MULTIPHASE ? 0.5_r * a.rho + 0.5_r * pair.b.rho : a.rho;
-        const Real difference = pair.b.p - a.p - rho * dot(vector(sph.gravity), pair.d);
+        const vec gravity = vector(sph.gravity);
+        const Real difference =
+            MULTIPHASE ? pair.b.p - a.p - (a.rho + pair.b.rho) * dot(0.5_r * gravity, pair.d)
+                       : add_dot(pair.b.p - a.p, -sph.fluids.density[0] * gravity, pair.d);
         if (pair.in_buffer)
             return with_buffer(sph, a, pair, difference);
         if constexpr (!MULTIPHASE)
             return {difference * (1 / own), splat(1)};
         const real other = sph.work.inertia[pair.index];
-        const Real inverse_mean = 1 / (0.5_r * own + 0.5_r * other);
+        const Real inverse_mean = 2 / (own + other);
         return {difference * inverse_mean, other * inverse_mean};
     }
 

@@ -16,20 +16,22 @@ inline void accelerate(const Sph& sph, int item) {
         return;
     const Particle<Real> a = load_particles(sph, first);
     const Inertia inertia(sph, first);
-    const vec gravity = vector(sph.gravity);
+    // Empty space is a neighbour with no pressure and no density.
+    const Real exposure = FREE_SURFACE ? load(sph.work.exposure + first) : Real{};
+    const Vec exposed_gravity = exposure * vector(sph.gravity);
 
     // Gravity goes through the same sum as pressure, so at rest they cancel however particles lie.
-    Vec force{}, support_gradient{}, supported_gravity{};
+    Vec force{}, support_gradient{};
     Real total_excess{}, total_weight{};
     AwayFromBuffers interior;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        const Real excess = pair.f * inertia.with(sph, a, pair).excess;
-        force -= excess * pair.d;
-        total_excess += excess;
+        const Real excess = inertia.with(sph, a, pair).excess;
+        const Real push = FREE_SURFACE ? add_dot(excess, exposed_gravity, pair.d) : excess;
+        force -= (pair.f * push) * pair.d;
+        total_excess += pair.f * excess;
         total_weight += pair.f;
         interior.add(pair);
         support_gradient += pair.f * pair.d;
-        supported_gravity += (pair.f * dot(gravity, pair.d)) * pair.d;
     });
 
     // A wall pushes back with the mean excess of the fluid around the particle.
@@ -40,10 +42,8 @@ inline void accelerate(const Sph& sph, int item) {
     const Vec unevenness = support_gradient + wall.gradient;
     Real towards_gaps = interior.value() * gap_closing(sph, a, unevenness);
     if constexpr (FREE_SURFACE) {
-        // Empty space is a neighbour with no pressure and no density.
-        const Real exposure = load(sph.work.exposure + first);
         towards_gaps += exposure * (a.p / inertia.own - towards_gaps);
-        force += exposure * (gravity - supported_gravity - wall.gravity);
+        force += exposed_gravity - exposure * wall.gravity;
     }
     force -= (2 * towards_gaps) * unevenness;
 

@@ -16,7 +16,7 @@ struct Cluster {
     Cluster(const Sph& sph, int cluster)
         : first(sph.first + cluster * CLUSTER),
           size(lesser(CLUSTER, sph.count - cluster * CLUSTER)) {
-        for (int i = 0; i < CLUSTER / LANES; ++i) {
+        UNROLLED for (int i = 0; i < CLUSTER / LANES; ++i) {
             x[i] = load(sph.now.position, first + i * LANES);
             v[i] = load(sph.now.velocity, first + i * LANES);
         }
@@ -34,7 +34,7 @@ struct Cluster {
     // A bit for each member that b is within reach of, or will be as they move now.
     unsigned members_meeting(const Sph& sph, const Candidate& b) const {
         unsigned members = 0;
-        for (int i = 0; i < CLUSTER / LANES; ++i) {
+        UNROLLED for (int i = 0; i < CLUSTER / LANES; ++i) {
             const Vec d = separation(sph.grid, x[i], b.x);
             const Real closing = min(dot(b.v - v[i], d), 0.0_r);
             const Real least_squared = dot(d, d) + 2 * sph.step.duration * closing;
@@ -55,10 +55,17 @@ inline int append_within_reach(const Sph& sph, const Cluster& cluster, const Gri
         for (end = begin + 1; end < cluster.size && !(cluster.starts >> end & 1); ++end)
             bounds.include(at(sph.now.position, cluster.first + end));
         const unsigned earlier = (1u << begin) - 1, so_far = (1u << end) - 1;
-        for_each_candidate(grid, cell_start, bounds, sph.step.search, [&](int b) {
-            const unsigned near = cluster.members_meeting(sph, candidate_at(b));
-            list[lesser(length, sph.lists.capacity - 1)] = b;
-            length += ((near & so_far) != 0) & ((near & earlier) == 0);
+        for_each_run(grid, cell_start, bounds, sph.step.search, [&](int first, int stop) {
+            // A store whose place depends on a test would hold up the next candidate's loads.
+            for (; first < stop; first += 32) {
+                unsigned taken = 0;
+                for (int b = lesser(first + 32, stop) - 1; b >= first; --b) {
+                    const unsigned near = cluster.members_meeting(sph, candidate_at(b));
+                    taken = 2 * taken + (((near & so_far) != 0) & ((near & earlier) == 0));
+                }
+                for (; taken; taken &= taken - 1)
+                    list[lesser(length++, sph.lists.capacity - 1)] = first + lowest_bit(taken);
+            }
         });
     }
     return length;
@@ -145,14 +152,28 @@ struct AwayFromBuffers {
 // Calls `visit(pair)` for every particle within the support, the particle itself included.
 template <class F>
 inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F visit) {
-    const auto pair = [&](int b, real weight, bool in_buffer) {
-        const Vec d = separation(sph.grid, around.x, at(sph.now.position, b));
-        return Pair{link(sph.kernel, around.screens.seen(sph, d), weight), b, particle_at(sph, b),
-                    in_buffer};
+    const auto way_to = [&](int i) {
+        const position x = at(sph.now.position, around.list[i]);
+        return around.screens.seen(sph, separation(sph.grid, around.x, x));
     };
-    if constexpr (OPEN)
-        for (int i = 0; i < around.ends.buffer; ++i)
-            visit(pair(around.list[i], sph.open.weights[around.list[i]], true));
-    for (int i = around.ends.buffer; i < around.ends.fluid; ++i)
-        visit(pair(around.list[i], 1, false));
+    if constexpr (OPEN) {
+        for (int i = 0; i < around.ends.buffer; ++i) {
+            const int b = around.list[i];
+            const Link<Real> to = link(sph.kernel, way_to(i), sph.open.weights[b]);
+            visit(Pair{to, b, particle_at(sph, b), true});
+        }
+    }
+    const int last = around.ends.fluid - 1;
+    if (last < around.ends.buffer)
+        return;
+    // Each distance is found a turn ahead, so that the sums never wait for a square root.
+    Vec d = way_to(around.ends.buffer);
+    Real r = norm(d);
+    for (int i = around.ends.buffer; i <= last; ++i) {
+        const int b = around.list[i];
+        const Pair pair{link(sph.kernel, d, r, 1), b, particle_at(sph, b), false};
+        d = way_to(lesser(i + 1, last));
+        r = norm(d);
+        visit(pair);
+    }
 }

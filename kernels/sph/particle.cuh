@@ -2,7 +2,7 @@
 // dispersed fluid's share of it, and otherwise the index of the one fluid that fills it. Its
 // pressure stands for its compression: ln(V0 / V) = p / (rho c^2).
 
-#define EACH_PHASE(i) for (int i = 0; i < PHASES; ++i)
+#define EACH_PHASE(i) UNROLLED for (int i = 0; i < PHASES; ++i)
 
 constexpr bool MULTIPHASE = PHASES > 1;
 
@@ -19,8 +19,8 @@ template <class T, int N> inline T property_of(const Array<real, N>& property, T
     if constexpr (MIXTURE)
         return property[0] + alpha * (property[1] - property[0]);
     T value = property[0] - T{};
-    for (int phase = 1; phase < PHASES; ++phase)
-        value = select(alpha == real(phase), property[phase] - T{}, value);
+    UNROLLED for (int phase = 1; phase < PHASES; ++phase) value =
+        select(alpha == real(phase), property[phase] - T{}, value);
     return value;
 }
 

@@ -40,8 +40,8 @@ template <class T> struct Screens {
     VectorOf<T> seen(const Sph& sph, VectorOf<T> d, real depth = 0) const {
         if constexpr (SHEETS) {
             T least = heights[0] + dot(d, normals[0]);
-            for (int i = 1; i < DIMENSIONS; ++i)
-                least = min(least, heights[i] + dot(d, normals[i]));
+            UNROLLED for (int i = 1; i < DIMENSIONS; ++i) least =
+                min(least, heights[i] + dot(d, normals[i]));
             d[0] = select(least < -depth, 4 * sph.kernel.support - T{}, d[0]);
         }
         return d;

@@ -6,8 +6,8 @@ constexpr real SHIFT_DIFFUSIVITY = 0.08_r;
 // The kernel is too smooth to see two particles draw close, so those within a spacing also repel.
 constexpr real REPULSION = 0.5_r;
 
-inline Vec overlap(const Sph& sph, const Vec& d) {
-    return max(1 - dot(d, d) * (1 / square(sph.spacing)), 0.0_r) * d;
+inline Vec overlap(const Sph& sph, const Vec& d, Real r) {
+    return max(1 - square(r) * (1 / square(sph.spacing)), 0.0_r) * d;
 }
 
 // Nothing else keeps immiscible fluids from mixing within the support, so other fluids' particles
@@ -32,12 +32,13 @@ struct InterfaceRepulsion {
 };
 
 struct Concentration {
-    Real value{}, surrounded{};
+    Real value{};
+    Surrounding surrounding;
     Vec slope{};
 
     void add(const Pair& pair) {
         value += pair.w;
-        surrounded += surrounding(pair);
+        surrounding.add(pair);
         slope += pair.f * pair.d;
     }
 
@@ -47,7 +48,7 @@ struct Concentration {
         if constexpr (FREE_SURFACE) {
             store(sph.work.concentration + first, value + wall.share);
             store(sph.work.surface + first,
-                  surface_measure(sph, surrounded + wall.share, slope + wall.gradient));
+                  surface_measure(sph, surrounding.value() + wall.share, slope + wall.gradient));
         }
     }
 };
@@ -60,7 +61,7 @@ struct Transport {
 
     void add(const Sph& sph, const Particle<Real>& a, const Pair& pair) {
         if (!pair.in_buffer)
-            overlaps += overlap(sph, pair.d);
+            overlaps += overlap(sph, pair.d, pair.r);
         unmixing.add(a, pair);
         interior.add(pair);
         concentration += pair.w;
@@ -70,7 +71,7 @@ struct Transport {
               Real exposure) const {
         const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.transport, first);
-        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away);
+        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away));
         // At a free surface the slope falls towards the empty space, which is not to be filled.
         const Vec velocity =
             (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - exposure) *

@@ -60,8 +60,7 @@ struct Buoyancy {
     void save_slip(const Sph& sph, int first, Real alpha) {
         const vec gravity = vector(sph.gravity);
         if constexpr (PRESSURE_SLIP) {
-            for (Real& entry : moments.entries)
-                entry /= mass;
+            EACH_ENTRY(i) moments.entries[i] /= mass;
             const Vec pull = gravity + (1 / mass) * moments.bounded_inverse().times(slope);
             const Real speed = slip_speed(sph.slip, alpha, norm(pull));
             store(sph.work.slip, first, (sph.slip.sinking * speed) * direction(pull));

@@ -4,17 +4,23 @@ inline real smoothing_length(const Sph& sph) { return sph.kernel.support / 2; }
 
 template <class T> struct Link {
     VectorOf<T> d; // from the particle to its neighbour
+    T r;           // the length of d
     T falloff;     // 1 - r / 2h, and zero beyond the support
     T w;           // V W
     T f;           // V |W'| / r, so that V grad W = f d
 };
 
 template <class T>
+inline Link<T> link(const Smoothing& kernel, const VectorOf<T>& d, T r, real weight) {
+    const T t = max(1 - r * kernel.inverse_support, 0.0_r), squared = t * t;
+    const real scale = weight * kernel.value_scale;
+    return {d, r, t, square(squared) * (5 * scale - 4 * scale * t),
+            squared * ((weight * kernel.gradient_scale) * t)};
+}
+
+template <class T>
 inline Link<T> link(const Smoothing& kernel, const VectorOf<T>& d, real weight = 1) {
-    const T t = max(1 - norm(d) * kernel.inverse_support, 0.0_r);
-    const T cube = t * t * t;
-    return {d, t, (weight * kernel.value_scale) * (cube * t * (5 - 4 * t)),
-            (weight * kernel.gradient_scale) * cube};
+    return link(kernel, d, norm(d), weight);
 }
 
 // Calls `visit(index, link)` for each member of a sorted set within the support of one point.

@@ -3,7 +3,7 @@
 // Volumes are tallied as integers, whose sum does not depend on thread order.
 template <int N> inline void tally(Array<unsigned long long, N>& volumes, real alpha) {
     unsigned long long rest = TALLY_UNIT;
-    for (int phase = 1; phase < PHASES; ++phase) {
+    UNROLLED for (int phase = 1; phase < PHASES; ++phase) {
         const auto volume = (unsigned long long)(share_of(phase, alpha) * real(TALLY_UNIT));
         atomic_add(&volumes[phase], volume);
         rest -= volume;

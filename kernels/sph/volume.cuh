@@ -14,13 +14,14 @@ inline void compress(const Sph& sph, int item) {
     const Real approach = load(sph.work.wall_approach + first);
 
     // The walls' part is the adjoint of their push in `accelerate`, so sound gains no energy there.
-    Real divergence{}, excess{}, surrounded{};
+    Real divergence{}, excess{};
+    Surrounding surrounding;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
-        const Real parting =
-            dot(pair.b.v - a.v, pair.d) - approach - sph.work.wall_approach[pair.index];
+        const Real at_walls = -approach - sph.work.wall_approach[pair.index];
+        const Real parting = add_dot(at_walls, pair.b.v - a.v, pair.d);
         const Coupling coupling = inertia.with(sph, a, pair);
         divergence += pair.f * coupling.weight * parting;
-        surrounded += surrounding(pair);
+        surrounding.add(pair);
         excess += pair.f * coupling.excess;
     });
     divergence += load(sph.work.expansion + first);
@@ -39,7 +40,7 @@ inline void compress(const Sph& sph, int item) {
     const Real rate = inertia.own * c * (length * excess - c * divergence);
     Real p = a.p + sph.step.dt * rate;
     if constexpr (FREE_SURFACE)
-        p = vented(sph, p, surrounded);
+        p = vented(sph, p, surrounding.value());
     if constexpr (BANDED)
         p += rim_share(sph, first) * (atmospheric_pressure(sph, around.x) - p);
     store(sph.next.pressure + first, p);

@@ -33,9 +33,21 @@ pub const FLAGS: &[&str] = &[
     "-shared",
 ];
 
-/// Without these, GCC copies structures in parts on AMD's processors, and every read of a whole vector
-/// then waits. Older versions and other compilers refuse them.
-const WHOLE_COPIES: &[&str] = &["-mmove-max=512", "-mstore-max=512"];
+/// Groups of GCC's own flags, each used if the compiler takes it.
+const TUNING: [&[&str]; 2] = [
+    // Structures of vectors stay in registers, and sums in the order that they are written in.
+    &[
+        "-fno-tree-loop-distribute-patterns",
+        "--param=sra-max-scalarization-size-Ospeed=4096",
+        "-fno-tree-ter",
+    ],
+    // On AMD's processors it would store vectors in parts, and every read of a whole one then waits.
+    &[
+        "-mmove-max=512",
+        "-mstore-max=512",
+        "-mno-avx256-split-unaligned-store",
+    ],
+];
 
 /// `CXX` may hold a launcher or options beside the compiler, as in `ccache g++`.
 pub fn compiler() -> Command {
@@ -95,7 +107,8 @@ fn instruction_sets() -> String {
 }
 
 fn builds(source: &str) -> Builds {
-    Builds::of(&[source, &FLAGS.join(" "), &instruction_sets()], "so")
+    let flags = [FLAGS, &TUNING.concat()].concat().join(" ");
+    Builds::of(&[source, &flags, &instruction_sets()], "so")
 }
 
 /// What may change a build without changing where it runs: the processor's model only tunes it.
@@ -139,14 +152,14 @@ impl Cpu {
 fn compile(source: &str, library: &Path) -> Result<()> {
     let file = library.with_extension("cpp");
     fs::write(&file, source).map_err(Error::file("write", &file))?;
-    let mut trial = compiler();
-    trial
-        .args(WHOLE_COPIES)
-        .args(["-E", "-x", "c++", "/dev/null"]);
-    let accepts = trial.output().is_ok_and(|output| output.status.success());
+    let is_taken = |flags: &&[&str]| {
+        let nothing = ["-Werror", "-E", "-x", "c++", "/dev/null"];
+        let trial = compiler().args(*flags).args(nothing).output();
+        trial.is_ok_and(|output| output.status.success())
+    };
     let output = compiler()
         .args(FLAGS)
-        .args(if accepts { WHOLE_COPIES } else { &[] })
+        .args(TUNING.into_iter().filter(is_taken).flatten())
         .arg(&file)
         .arg("-o")
         .arg(library)
