@@ -15,8 +15,18 @@ PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin:/usr/sbin
     ptxas_folder=$PWD/.tools/nvidia/cuda_nvcc/bin
 }
 
+profile=release
+
 build() {
-    cargo build --release --locked --features mpi
+    cargo build --profile "$profile" --locked --features mpi
+}
+
+# A quicker build for tests. Clippy lints it as it is compiled, so nothing is compiled twice.
+use_test_build() {
+    profile=checks
+    # shellcheck disable=SC2034
+    nappe=${CARGO_TARGET_DIR:-target}/$profile/nappe
+    export RUSTC_WORKSPACE_WRAPPER=clippy-driver RUSTFLAGS="${RUSTFLAGS:-} -Dwarnings"
 }
 
 has() {

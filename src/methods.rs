@@ -7,6 +7,22 @@ use crate::parallel::Comm;
 use crate::run::{SavedState, Snapshot, Solver};
 use crate::{lbm, sph};
 
+/// Evaluates an expression with `R` as the type of the case's numbers.
+macro_rules! in_precision {
+    ($case:expr, $R:ident => $body:expr) => {
+        match $case.solver.precision {
+            $crate::case::Precision::F32 => {
+                type $R = f32;
+                $body
+            }
+            $crate::case::Precision::F64 => {
+                type $R = f64;
+                $body
+            }
+        }
+    };
+}
+
 /// A case that is ready to start.
 pub enum Layout {
     Sph(Box<sph::Layout>),
@@ -89,10 +105,10 @@ impl Layout {
         device: &Device,
         comm: Comm,
     ) -> Result<Box<dyn Solver + 'a>> {
-        let solver = match self {
-            Self::Sph(layout) => sph::start(case, *layout, device, comm),
-            Self::Lbm(layout) => lbm::start(case, *layout, device, comm),
-        };
+        let solver = in_precision!(case, R => match self {
+            Self::Sph(layout) => sph::start::<R>(case, *layout, device, comm),
+            Self::Lbm(layout) => lbm::start::<R>(case, *layout, device, comm),
+        });
         case.check_images()?;
         solver
     }
@@ -108,10 +124,10 @@ impl Outline {
 
     /// Puts the kernels that a run will ask for into the cache.
     pub fn compile(&self, case: &Case, target: &Target) -> Result<()> {
-        match self {
-            Self::Sph(layout) => sph::compile(case, layout, target),
-            Self::Lbm(outline) => lbm::compile(case, outline, target),
-        }
+        in_precision!(case, R => match self {
+            Self::Sph(layout) => sph::compile::<R>(layout, target),
+            Self::Lbm(outline) => lbm::compile::<R>(outline, target),
+        })
     }
 }
 
@@ -121,8 +137,8 @@ pub fn resume<'a>(
     comm: Comm,
     state: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    match case.solver.method {
-        Method::SphMixture | Method::SphImmiscible => sph::resume(case, device, comm, state),
-        Method::LbmColour | Method::LbmPhaseField => lbm::resume(case, device, comm, state),
-    }
+    in_precision!(case, R => match case.solver.method {
+        Method::SphMixture | Method::SphImmiscible => sph::resume::<R>(case, device, comm, state),
+        Method::LbmColour | Method::LbmPhaseField => lbm::resume::<R>(case, device, comm, state),
+    })
 }

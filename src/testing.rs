@@ -1,6 +1,9 @@
 //! What the tests of every method need.
 
 use crate::case::Case;
+use crate::device::Device;
+use crate::methods::Layout;
+use crate::parallel::Comm;
 use crate::run::{Snapshot, Solver};
 
 pub fn parse(text: &str, settings: &[&str]) -> Case {
@@ -21,4 +24,10 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
         (value - expected).abs() <= tolerance,
         "{value} is not within {tolerance} of {expected}"
     );
+}
+
+pub fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
+    Layout::new(case, Comm::alone())
+        .and_then(|layout| layout.start(case, device, Comm::alone()))
+        .unwrap_or_else(|error| panic!("{error}"))
 }

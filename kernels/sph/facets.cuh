@@ -59,7 +59,9 @@ template <class T> struct FacetSums {
         T sum = (-1.0_r / 6) * dot(off, gradient);
         for_each_facet([&](const FacetView<T>& facet) {
             const T fluxes = 4 * facet.flux(sph, 0.5_r * off) + facet.flux(sph, off);
-            sum += facet.shadow(sph, off) + (1.0_r / 6) * fluxes * dot(off, facet.normal);
+            const T part = facet.shadow(sph, off) + (1.0_r / 6) * fluxes * dot(off, facet.normal);
+            // A facet out of the particle's own reach is on its list only by chance.
+            sum += select(dot(facet.d, facet.d) < square(sph.kernel.support), part, T{});
         });
         return max(sum, 0.0_r);
     }

@@ -19,8 +19,9 @@ template <class T, int N> inline T property_of(const Array<real, N>& property, T
     if constexpr (MIXTURE)
         return property[0] + alpha * (property[1] - property[0]);
     T value = property[0] - T{};
-    UNROLLED for (int phase = 1; phase < PHASES; ++phase) value =
-        select(alpha == real(phase), property[phase] - T{}, value);
+    UNROLLED for (int phase = 1; phase < PHASES; ++phase) {
+        value = select(alpha == real(phase), property[phase] - T{}, value);
+    }
     return value;
 }
 

@@ -32,6 +32,7 @@ mod storage;
 mod tallies;
 #[cfg(test)]
 mod tests;
+mod time_step;
 mod units;
 mod walls;
 
@@ -42,29 +43,23 @@ pub use outline::Outline;
 use solver::LbmSolver;
 use units::Units;
 
-use crate::case::{Case, Precision};
+use crate::case::Case;
 use crate::device::{Device, Real, Target};
 use crate::error::Result;
 use crate::parallel::Comm;
 use crate::run::{SavedState, Solver};
 
-pub fn start<'a>(
+pub fn start<'a, R: Real>(
     case: &'a Case,
     layout: Layout,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
-    Ok(match case.solver.precision {
-        Precision::F32 => Box::new(LbmSolver::<f32>::start(Engine::new(
-            case, layout, device, comm,
-        )?)?),
-        Precision::F64 => Box::new(LbmSolver::<f64>::start(Engine::new(
-            case, layout, device, comm,
-        )?)?),
-    })
+    let engine = Engine::<R>::new(case, layout, device, comm)?;
+    Ok(Box::new(LbmSolver::start(engine)?))
 }
 
-pub fn resume<'a>(
+pub fn resume<'a, R: Real>(
     case: &'a Case,
     device: &Device,
     comm: Comm,
@@ -76,25 +71,11 @@ pub fn resume<'a>(
     layout.outline.units = Units::new(case, time_step, mean_density);
     layout.gauge = Gauge::new(case, &layout.outline.units);
     layout.gauge.datum = datum;
-    Ok(match case.solver.precision {
-        Precision::F32 => Box::new(LbmSolver::<f32>::resume(
-            Engine::new(case, layout, device, comm)?,
-            state,
-        )?),
-        Precision::F64 => Box::new(LbmSolver::<f64>::resume(
-            Engine::new(case, layout, device, comm)?,
-            state,
-        )?),
-    })
+    let engine = Engine::<R>::new(case, layout, device, comm)?;
+    Ok(Box::new(LbmSolver::resume(engine, state)?))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile(case: &Case, outline: &Outline, target: &Target) -> Result<()> {
-    fn in_precision<R: Real>(outline: &Outline, target: &Target) -> Result<()> {
-        target.compile(&kernels::program::<R>(outline.structure, target.lanes::<R>()).0)
-    }
-    match case.solver.precision {
-        Precision::F32 => in_precision::<f32>(outline, target),
-        Precision::F64 => in_precision::<f64>(outline, target),
-    }
+pub fn compile<R: Real>(outline: &Outline, target: &Target) -> Result<()> {
+    target.compile(&kernels::program::<R>(outline.structure, target.lanes::<R>()).0)
 }

@@ -2,10 +2,12 @@
 
 mod arguments;
 mod atmosphere;
+mod balance;
 mod band;
 mod composition;
 mod engine;
 mod faces;
+mod fields;
 mod fill;
 mod frame;
 mod halo;
@@ -36,13 +38,13 @@ use engine::Engine;
 pub use layout::Layout;
 use solver::SphSolver;
 
-use crate::case::{Case, Precision};
+use crate::case::Case;
 use crate::device::{Device, Real, Target};
 use crate::error::Result;
 use crate::parallel::Comm;
 use crate::run::{SavedState, Solver};
 
-pub fn start<'a>(
+pub fn start<'a, R: Real>(
     case: &'a Case,
     mut layout: Layout,
     device: &Device,
@@ -50,53 +52,24 @@ pub fn start<'a>(
 ) -> Result<Box<dyn Solver + 'a>> {
     memory::check_device(case, &layout, device, comm)?;
     let particles = std::mem::take(&mut layout.particles);
-    Ok(match case.solver.precision {
-        Precision::F32 => Box::new(SphSolver::<f32>::start(
-            Engine::new(case, layout, device, comm)?,
-            particles,
-        )?),
-        Precision::F64 => Box::new(SphSolver::<f64>::start(
-            Engine::new(case, layout, device, comm)?,
-            particles,
-        )?),
-    })
+    let engine = Engine::<R>::new(case, layout, device, comm)?;
+    Ok(Box::new(SphSolver::start(engine, particles)?))
 }
 
-pub fn resume<'a>(
+pub fn resume<'a, R: Real>(
     case: &'a Case,
     device: &Device,
     comm: Comm,
     state: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    fn with<'a, R: Real>(
-        case: &'a Case,
-        device: &Device,
-        comm: Comm,
-        state: SavedState,
-    ) -> Result<SphSolver<'a, R>> {
-        let mut layout = Layout::outline(case)?;
-        memory::check_device(case, &layout, device, comm)?;
-        let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
-        SphSolver::new(
-            Engine::new(case, layout, device, comm)?,
-            books,
-            partition,
-            parked,
-        )
-    }
-    Ok(match case.solver.precision {
-        Precision::F32 => Box::new(with::<f32>(case, device, comm, state)?),
-        Precision::F64 => Box::new(with::<f64>(case, device, comm, state)?),
-    })
+    let mut layout = Layout::outline(case)?;
+    memory::check_device(case, &layout, device, comm)?;
+    let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
+    let engine = Engine::<R>::new(case, layout, device, comm)?;
+    Ok(Box::new(SphSolver::new(engine, books, partition, parked)?))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile(case: &Case, layout: &Layout, target: &Target) -> Result<()> {
-    fn in_precision<R: Real>(layout: &Layout, target: &Target) -> Result<()> {
-        target.compile(&kernels::program::<R>(layout.structure, target.lanes::<R>()).0)
-    }
-    match case.solver.precision {
-        Precision::F32 => in_precision::<f32>(layout, target),
-        Precision::F64 => in_precision::<f64>(layout, target),
-    }
+pub fn compile<R: Real>(layout: &Layout, target: &Target) -> Result<()> {
+    target.compile(&kernels::program::<R>(layout.structure, target.lanes::<R>()).0)
 }

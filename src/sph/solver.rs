@@ -1,8 +1,9 @@
-//! The choice of each step, the books that are kept over all ranks, and their balance.
+//! The choice of each step, and the books that are kept over all ranks.
 
 use std::rc::Rc;
 
 use super::arguments::{Record, Report, TALLY_UNIT, components};
+use super::balance::balance;
 use super::composition::per_fluid;
 use super::engine::Engine;
 use super::fill::Particle;
@@ -31,14 +32,12 @@ const RELAXATION: f64 = 0.7;
 const MACH_WARNING: f64 = 0.3;
 /// A step this far below the acoustic one would never reach the end.
 const STALLED: f64 = 1e-5;
-/// How far the fullest rank may rise above what the last balancing left it, against the mean.
-const LOAD_SLACK: f64 = 0.04;
 
 pub struct SphSolver<'a, R: Real> {
-    engine: Rc<Engine<'a, R>>,
-    particles: Particles<'a, R>,
-    partition: Partition,
-    books: Books,
+    pub(super) engine: Rc<Engine<'a, R>>,
+    pub(super) particles: Particles<'a, R>,
+    pub(super) partition: Partition,
+    pub(super) books: Books,
     warned_of_speed: bool,
     warnings: Vec<String>,
 }
@@ -151,29 +150,6 @@ impl<'a, R: Real> SphSolver<'a, R> {
         }
     }
 
-    /// Gives every particle to the rank that owns its cell, with new regions if the load calls for it.
-    fn share_out(&mut self) -> Result<()> {
-        self.particles.migrate()?;
-        let excess = load_excess(&self.engine.comm.all_gather(self.particles.count as u64));
-        let books = &mut self.books;
-        // Coarse cells may allow no even split now, yet allow one later.
-        books.unavoidable_excess *= 0.99;
-        if excess <= books.unavoidable_excess + LOAD_SLACK {
-            books.progress.load_excess = books.progress.load_excess.max(excess);
-            return self.particles.fetch_halo();
-        }
-        let mut parked = self.particles.park()?;
-        self.particles.storage.release(&self.engine.device)?;
-        self.partition = balance(&self.engine, &mut parked, books);
-        self.particles = Particles::new(
-            self.engine.clone(),
-            &self.partition,
-            parked,
-            books.progress.time,
-        )?;
-        Ok(())
-    }
-
     /// Names the particle that is furthest gone by `measure`.
     fn diverged(&mut self, cause: &str, measure: impl Fn(&Snapshot, usize) -> f64) -> Error {
         let flow = self.particles.snapshot().unwrap_or_default();
@@ -257,29 +233,6 @@ impl<'a, R: Real> SphSolver<'a, R> {
 /// Of advection.
 pub fn longest_step(case: &Case, sound: f64) -> f64 {
     (smoothing_length(case) * (SOUND_TRAVEL / sound)).min(immiscible_step(case, sound))
-}
-
-/// How far the fullest rank is above the mean.
-fn load_excess(counts: &[u64]) -> f64 {
-    let most = counts.iter().copied().max().unwrap_or(0) * counts.len() as u64;
-    (most as f64 / counts.iter().sum::<u64>().max(1) as f64 - 1.0).max(0.0)
-}
-
-/// Draws new regions, and deals the particles out to them.
-fn balance<R: Real>(engine: &Engine<R>, parked: &mut Parked<R>, books: &mut Books) -> Partition {
-    let (frame, comm) = (&engine.layout.frame, engine.comm);
-    let cells: Vec<_> = parked
-        .records
-        .iter()
-        .map(|record| frame.cell::<R>(record.position))
-        .collect();
-    let partition = Partition::balanced(comm, &frame.cells, &cells);
-    parked.records = partition.distribute(comm, std::mem::take(&mut parked.records), &cells);
-    let counts = comm.all_gather(parked.records.len() as u64);
-    books.unavoidable_excess = load_excess(&counts);
-    books.progress.load_excess = books.progress.load_excess.max(books.unavoidable_excess);
-    books.progress.elements = counts.iter().sum::<u64>() as usize;
-    partition
 }
 
 impl<R: Real> Solver for SphSolver<'_, R> {

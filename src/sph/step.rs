@@ -3,9 +3,9 @@
 
 use super::arguments::{Report, components};
 use super::engine::Engine;
+use super::fields::words_of;
 use super::particles::Particles;
 use super::slip::slip_law;
-use super::storage::words_of;
 use crate::device::Real;
 use crate::error::Result;
 

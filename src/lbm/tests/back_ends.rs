@@ -5,10 +5,10 @@ use crate::case::{Precision, Sampling, ViscosityAverage};
 use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
-use crate::device::{Cpu, Simd};
+use crate::device::{Cpu, Device, Simd};
 use crate::geometry::Vector;
 use crate::lbm::kernels::{Structure, program};
-use crate::lbm::resume;
+use crate::methods::resume;
 use crate::run::Sample;
 
 /// Resumes on the way, at an odd step.
@@ -78,9 +78,7 @@ fn the_thread_count_changes_no_bit() {
 fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
     USAGE.take();
-    // The perturbation holds no angle on a slip wall.
-    let gripping = CHANNEL.replace("\"slip\"", "\"wall\"");
-    for text in [CHANNEL, SHEAR, DUCT, &format!("{gripping}{OTHER_MODELS}")] {
+    for text in [CHANNEL, SHEAR, DUCT] {
         assert_agrees_with_cpu(text, &gpu);
     }
     // The CPU launches the same ones.
@@ -95,6 +93,15 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
             .filter(|name| !between_ranks.contains(name))
             .collect()
     );
+}
+
+#[test]
+#[ignore = "compiles many programs"]
+fn cuda_runs_the_other_models() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    // The perturbation holds no angle on a slip wall.
+    let gripping = CHANNEL.replace("\"slip\"", "\"wall\"");
+    assert_agrees_with_cpu(&format!("{gripping}{OTHER_MODELS}"), &gpu);
 }
 
 const OTHER_MODELS: &str = r#"[lattice]
@@ -149,6 +156,7 @@ fn phase_field_kernels_compile_cleanly_for_both_back_ends() {
 }
 
 #[test]
+#[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
     let [channel, shear, .., carried] = structures();
     let single = [shear, carried].map(|structure| program::<f32>(structure, 1).0.cuda_source());

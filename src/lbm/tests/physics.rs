@@ -155,6 +155,7 @@ fn four_fluids_each_hold_their_own_pressure() {
 }
 
 #[test]
+#[ignore = "compiles many programs"]
 fn each_viscosity_average_gives_its_own_resistance_to_shear() {
     let (densities, viscosities) = ([10.0, 1.0], [0.5_f64, 0.05]);
     type Average = fn([f64; 2], [f64; 2], [f64; 2]) -> f64;

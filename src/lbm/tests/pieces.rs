@@ -31,7 +31,7 @@ fn pieces_put_each_cell_in_its_place_and_change_no_total() {
     let [in_pieces, whole] = [None, Some(&mut keep)].map(|watch| {
         let out = tempfile::tempdir().unwrap();
         let state = solver.save().unwrap();
-        let mut copy = crate::lbm::resume(&case, &cpu(), Comm::alone(), state).unwrap();
+        let mut copy = crate::methods::resume(&case, &cpu(), Comm::alone(), state).unwrap();
         let options = Options {
             quiet: true,
             watch: watch.map(|keep| keep as _),

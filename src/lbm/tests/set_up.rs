@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::*;
-use crate::examples::{Example, examples};
+
 use crate::geometry::Cell;
 use crate::geometry::testing::{Stl, fence};
 use crate::lbm::stencil::{directions, plus};
@@ -30,21 +30,6 @@ fn assert_refused(settings: &[&str], parts: &[&str]) {
     let words = words.split_whitespace().collect::<Vec<_>>().join(" ");
     assert_eq!(error.exit_status(), 2);
     assert!(parts.iter().all(|part| words.contains(part)), "{words}");
-}
-
-#[test]
-fn every_example_sets_up_without_warnings() {
-    let cases = examples().map(|(name, _)| Example::named(name).unwrap().case(&[]));
-    let cases: Vec<_> = cases
-        .filter(|case| case.solver.method.is_lattice())
-        .collect();
-    assert!(!cases.is_empty());
-    for case in cases {
-        assert_eq!(
-            Layout::new(&case, Comm::alone()).unwrap().warnings(),
-            [""; 0]
-        );
-    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::case::Sampling;
 use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
-use crate::device::{Cpu, Simd};
+use crate::device::{Cpu, Device, Simd};
 use crate::run::Sample;
 use crate::sph::kernels::{Structure, program};
 
@@ -162,23 +162,30 @@ fn assert_agree(case: &Case, one: &Device, other: &Device, tolerance: f64) {
     }
 }
 
-fn assert_agrees_with_cpu(device: &Device) {
+fn assert_agrees_in_both_precisions(device: &Device) {
     for text in [CHANNEL, SLAB, LAYERS] {
         assert_agree(&parse(text, &[]), &cpu(), device, 5e-4);
-        assert_agree(
-            &parse(text, &["solver.precision=f64"]),
-            &cpu(),
-            device,
-            1e-10,
-        );
+        let double = parse(text, &["solver.precision=f64"]);
+        assert_agree(&double, &cpu(), device, 1e-10);
     }
+}
+
+fn other_widths() -> impl Iterator<Item = Device> {
+    let others = Simd::ALL.into_iter().filter(|&simd| simd != Simd::widest());
+    others.map(|simd| Device::Cpu(Cpu::new(simd)))
 }
 
 #[test]
 fn every_vector_width_gives_the_same_flow() {
-    for simd in Simd::ALL.into_iter().filter(|&simd| simd != Simd::widest()) {
-        assert_agrees_with_cpu(&Device::Cpu(Cpu::new(simd)));
+    for device in other_widths() {
+        assert_agree(&parse(CHANNEL, &[]), &cpu(), &device, 5e-4);
     }
+}
+
+#[test]
+#[ignore = "compiles many programs"]
+fn every_vector_width_agrees_in_every_structure_and_precision() {
+    other_widths().for_each(|device| assert_agrees_in_both_precisions(&device));
 }
 
 #[test]
@@ -196,13 +203,13 @@ fn a_saved_state_goes_on_bit_for_bit() {
         (SLAB, "f64"),
         (DRAIN, "f64"),
         (LAYERS, "f32"),
-        (GATE, "f32"),
+        (GATE, "f64"),
     ] {
         let case = parse(text, &[&format!("solver.precision={precision}")]);
         let mut unbroken = solver(&case, &cpu());
         advance(unbroken.as_mut(), 0.05);
         let mut resumed =
-            crate::sph::resume(&case, &cpu(), Comm::alone(), unbroken.save().unwrap()).unwrap();
+            crate::methods::resume(&case, &cpu(), Comm::alone(), unbroken.save().unwrap()).unwrap();
         let [a, b] = [&mut unbroken, &mut resumed]
             .map(|solver| format!("{:?}", advance(solver.as_mut(), 0.2)));
         assert!(a == b);
@@ -213,9 +220,8 @@ fn a_saved_state_goes_on_bit_for_bit() {
 fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
     USAGE.take();
-    outcome(&parse(CHANNEL, &[]), &gpu);
+    assert_agree(&parse(CHANNEL, &[]), &cpu(), &gpu, 5e-4);
     assert_agree(&parse(DRAIN, &["time.end=0.2"]), &cpu(), &gpu, 1e-9);
-    assert_agree(&parse(SAND, &[]), &cpu(), &gpu, 1e-9);
     assert_agree(&parse(DROP, &[]), &cpu(), &gpu, 1e-9);
     assert_agree(&parse(GATE, &[]), &cpu(), &gpu, 1e-9);
     let launched = USAGE.take().kernels;
@@ -229,7 +235,14 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
             .filter(|name| !between_ranks.contains(name))
             .collect()
     );
-    assert_agrees_with_cpu(&gpu);
+}
+
+#[test]
+#[ignore = "compiles many programs"]
+fn cuda_runs_every_structure_in_both_precisions() {
+    let Some(gpu) = gpu_or_skip() else { return };
+    assert_agree(&parse(SAND, &[]), &cpu(), &gpu, 1e-9);
+    assert_agrees_in_both_precisions(&gpu);
 }
 
 #[test]
@@ -282,6 +295,7 @@ fn kernels_compile_without_warnings_for_every_instruction_set() {
 }
 
 #[test]
+#[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
     assert_assemble(
         structures()

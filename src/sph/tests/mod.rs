@@ -10,15 +10,14 @@ mod slip;
 mod turbulence;
 mod walls;
 
-use super::{Layout, start};
+use super::Layout;
 use crate::case::Case;
-use crate::device::Device;
 use crate::device::testing::cpu;
-use crate::examples::{Example, examples};
+use crate::examples::Example;
 use crate::geometry::Vector;
 use crate::parallel::Comm;
-use crate::run::{Snapshot, Solver};
-use crate::testing::{advance, assert_near, parse};
+use crate::run::Snapshot;
+use crate::testing::{advance, assert_near, parse, solver};
 
 /// A metre of water in 2D, under a metre of empty space.
 const TANK: &str = r#"format = 1
@@ -43,10 +42,6 @@ fn example(name: &str, settings: &[&str]) -> Case {
 
 fn layout(case: &Case) -> Layout {
     Layout::new(case, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
-}
-
-fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
-    start(case, layout(case), device, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn volume(flow: &Snapshot, fluid: usize) -> f64 {

@@ -11,16 +11,6 @@ fn refusal(settings: &[&str]) -> String {
 }
 
 #[test]
-fn every_example_sets_up_without_warnings() {
-    for (name, _) in examples() {
-        let case = example(name, &[]);
-        if !case.solver.method.is_lattice() {
-            assert_eq!(layout(&case).warnings(), [""; 0], "{name}");
-        }
-    }
-}
-
-#[test]
 fn water_under_an_overhang_takes_its_pressure_from_the_open_surface() {
     let case = parse(
         TANK,
