@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::case::Sampling;
+use crate::run::Solver;
 
 const TREATMENTS: [&str; 2] = ["solver.walls='ghost'", "solver.walls='semi-analytical'"];
 
