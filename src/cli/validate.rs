@@ -7,7 +7,7 @@ use crate::case::InputError;
 use crate::error::{Error, Result};
 use crate::output::replace_json;
 use crate::parallel::Comm;
-use crate::validate::{self, Outcome, Report};
+use crate::validate::{self, Outcome, Report, Tier};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,6 +16,9 @@ pub struct Arguments {
     /// Run coarser or shorter versions, which take minutes in all
     #[arg(long)]
     quick: bool,
+    /// Add the finest runs, which are sized for a GPU
+    #[arg(long, conflicts_with = "quick")]
+    fine: bool,
     /// Print the cases' names, and run nothing
     #[arg(long)]
     list: bool,
@@ -39,6 +42,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     let Arguments {
         names,
         quick,
+        fine,
         list,
         overrides,
         data,
@@ -46,7 +50,12 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         overwrite,
         machine,
     } = arguments;
-    let selected = validate::select(names, *quick)?;
+    let tier = match (quick, fine) {
+        (true, _) => Tier::Quick,
+        (_, true) => Tier::Fine,
+        _ => Tier::Full,
+    };
+    let selected = validate::select(names, tier)?;
     if *list {
         for entry in &selected {
             say!(stdout, "{}", entry.name);
@@ -71,7 +80,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     }
     let report = machine.with_threads(Comm::alone(), || {
         let device = machine.open_device(Comm::alone())?;
-        let mut report = Report::new(&device, *quick, overrides);
+        let mut report = Report::new(&device, tier, overrides);
         say!(stdout, "{}", Outcome::HEADING);
         for entry in &suite {
             let outcome = entry.run(&device, data, out, *overwrite)?;

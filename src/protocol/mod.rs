@@ -1,103 +1,21 @@
 //! Takes a sample through the stages of a protocol: what to impose, and when a stage is over.
 
+mod porosity;
+mod reading;
 mod report;
 #[cfg(test)]
 mod tests;
 
+pub use porosity::Porosity;
+pub use reading::Reading;
 pub use report::Report;
 
-use std::fmt;
-
-use crate::case::{Case, Fluid, InputError, Procedure, Protocol, Push};
+use crate::case::{Case, Fluid, Procedure, Protocol, Push};
 
 /// No stage is judged on fewer readings.
 const FEWEST_READINGS: usize = 8;
 /// Below this share of the tolerance, a change counts as none, however small the whole.
 const NEGLIGIBLE: f64 = 0.01;
-
-/// As shares of the sample's volume.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Porosity {
-    pub total: f64,
-    pub connected: f64,
-    pub isolated_pores: usize,
-}
-
-impl Porosity {
-    pub fn no_path(&self, along: &str) -> InputError {
-        InputError::new(
-            format!("there is no connected path through the pores along {along}"),
-            format!(
-                "the porosity is {:.4}; see that the right voxels are taken for pores, or try \
-                 another axis or crop",
-                self.total
-            ),
-        )
-    }
-}
-
-impl fmt::Display for Porosity {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (total, connected, isolated) = (self.total, self.connected, self.isolated_pores);
-        write!(
-            out,
-            "{total:.4}, of which {connected:.4} is connected; isolated pores: {isolated}"
-        )
-    }
-}
-
-/// The state of the sample at one time. Pairs begin with the protocol's own fluid.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Reading {
-    pub time: f64,
-    /// Of the connected pores.
-    pub saturation: f64,
-    /// Darcy's: along the axis, over the whole cross-section.
-    pub fluxes: [f64; 2],
-    /// The same mean of the velocity's magnitude.
-    pub speed: f64,
-    /// From the sample's first layer to its last.
-    pub pressure_drop: f64,
-    /// The means where each fluid is nearly pure; NaN if it nowhere is.
-    pub pressures: [f64; 2],
-    /// The greatest fraction in the sample's last layer.
-    pub arrival: f64,
-}
-
-impl Reading {
-    const NUMBERS: usize = 9;
-
-    fn numbers(&self) -> [f64; Self::NUMBERS] {
-        let ([flux, other_flux], [pressure, other_pressure]) = (self.fluxes, self.pressures);
-        [
-            self.time,
-            self.saturation,
-            flux,
-            other_flux,
-            self.speed,
-            self.pressure_drop,
-            pressure,
-            other_pressure,
-            self.arrival,
-        ]
-    }
-
-    fn from_numbers(numbers: &[f64]) -> Self {
-        Self {
-            time: numbers[0],
-            saturation: numbers[1],
-            fluxes: [numbers[2], numbers[3]],
-            speed: numbers[4],
-            pressure_drop: numbers[5],
-            pressures: [numbers[6], numbers[7]],
-            arrival: numbers[8],
-        }
-    }
-
-    fn has_broken_through(&self) -> bool {
-        self.arrival > 0.5
-    }
-}
 
 /// What a stage imposes.
 #[derive(Debug, Clone, Copy, Default)]

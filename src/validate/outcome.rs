@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::plan::{Check, Figure};
+use super::plan::{Check, Figure, Tier};
 use super::studies::Measures;
 use crate::device::Device;
 use crate::error::Error;
@@ -17,19 +17,21 @@ pub struct Report {
     backend: &'static str,
     device: String,
     quick: bool,
+    tier: Tier,
     /// As `--set`.
     set: Vec<String>,
     pub cases: Vec<Outcome>,
 }
 
 impl Report {
-    pub fn new(device: &Device, quick: bool, overrides: &[String]) -> Self {
+    pub fn new(device: &Device, tier: Tier, overrides: &[String]) -> Self {
         Self {
             format: 1,
             version: env!("CARGO_PKG_VERSION"),
             backend: device.backend_name(),
             device: device.description(),
-            quick,
+            quick: tier == Tier::Quick,
+            tier,
             set: overrides.to_vec(),
             cases: Vec::new(),
         }

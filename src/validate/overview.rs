@@ -118,7 +118,7 @@ pub fn overlay(mut plot: Plot, all: &[Finished]) -> Plot {
 
 #[cfg(test)]
 mod tests {
-    use super::super::plan::Plan;
+    use super::super::plan::{Plan, Tier};
     use super::*;
 
     const PLAN: &str = "
@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn a_power_law_gives_its_exponent_only_if_every_run_finished() {
         let plan = Plan::parse(PLAN).unwrap();
-        let (trend, series) = (plan.trend.as_ref().unwrap(), plan.series(false));
+        let (trend, series) = (plan.trend.as_ref().unwrap(), plan.series(Tier::Full));
         let finished = finish(&series[0], &[0.1, 0.05, 0.02]);
         assert!((trend.measures(&finished)["order"] - 2.0).abs() < 1e-12);
         assert!(trend.measures(&finish(&series[0], &[0.1, 0.05])).is_empty());
@@ -172,7 +172,7 @@ mod tests {
     fn each_further_measure_has_its_own_slope_and_curve() {
         let text = PLAN.replace("'order' }", "'order', also.spacing = 'one' }");
         let plan = Plan::parse(&text).unwrap();
-        let (trend, series) = (plan.trend.as_ref().unwrap(), plan.series(false));
+        let (trend, series) = (plan.trend.as_ref().unwrap(), plan.series(Tier::Full));
         let finished = finish(&series[0], &[0.1, 0.05, 0.02]);
         let slopes = trend.measures(&finished);
         assert!((slopes["order"] - 2.0).abs() + (slopes["one"] - 1.0).abs() < 1e-12);
@@ -183,7 +183,7 @@ mod tests {
     #[test]
     fn an_overlay_names_each_run_and_pools_the_references() {
         let plan = Plan::parse(PLAN).unwrap();
-        let series = plan.series(false);
+        let series = plan.series(Tier::Full);
         let finished = finish(&series[0], &[0.1, 0.05]);
         let plot = overlay(finished.runs[0].1.plot.clone(), &[finished]);
         let curves: Vec<_> = (plot.series.iter())

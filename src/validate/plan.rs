@@ -8,6 +8,18 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::overview::Trend;
 use super::studies::Study;
 
+/// Each holds all that the one before it does. A plan's `tier` keys name the first that holds a
+/// folder, a series, a run or a check.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Tier {
+    #[default]
+    Quick,
+    Full,
+    /// Too long for a night on two cores.
+    Fine,
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Plan {
@@ -22,7 +34,7 @@ pub struct Plan {
     #[serde(default)]
     quick: Vec<String>,
     #[serde(default)]
-    full_only: bool,
+    tier: Tier,
     study: Option<Study>,
     /// Made on every run.
     #[serde(default)]
@@ -52,7 +64,7 @@ struct Variant {
     label: String,
     set: Vec<String>,
     quick: Vec<String>,
-    full_only: bool,
+    tier: Tier,
     /// The label of an earlier run, whose last flow this one refines.
     start_from: Option<String>,
     study: Option<Study>,
@@ -66,7 +78,7 @@ struct Variant {
 struct SeriesPlan {
     label: String,
     set: Vec<String>,
-    full_only: bool,
+    tier: Tier,
     /// Its runs are there for comparison, and are held to no tolerance.
     reported_only: bool,
     /// The label of an earlier series, whose runs its own are compared with.
@@ -87,9 +99,8 @@ pub struct Check {
     pub source: Option<Figure>,
     /// Why the tolerance is known to be missed. The check fails all the same.
     pub known_gap: Option<String>,
-    /// The tolerance is for the full resolution, so a quick run leaves the check out.
     #[serde(default, skip_serializing)]
-    full_only: bool,
+    tier: Tier,
 }
 
 /// A number is in the measure's own terms, so a trend can plot it.
@@ -147,14 +158,14 @@ impl Plan {
     }
 
     /// Those that have a run in this tier.
-    pub fn series(&self, quick: bool) -> Vec<Series<'_>> {
+    pub fn series(&self, tier: Tier) -> Vec<Series<'_>> {
         let all = self.series.iter().map(|series| {
             let runs = self.run.iter();
-            let runs = runs.filter_map(|run| self.resolve(series, run, quick));
+            let runs = runs.filter_map(|run| self.resolve(series, run, tier));
             Series {
                 label: &series.label,
                 runs: runs.collect(),
-                checks: in_tier(series.check.clone(), quick),
+                checks: in_tier(series.check.clone(), tier),
             }
         });
         all.filter(|series| !series.runs.is_empty()).collect()
@@ -165,15 +176,15 @@ impl Plan {
         &'a self,
         series: &'a SeriesPlan,
         run: &'a Variant,
-        quick: bool,
+        tier: Tier,
     ) -> Option<Run<'a>> {
-        let mut full_only = self.full_only || series.full_only;
+        let mut first_tier = self.tier.max(series.tier);
         let mut settings = [&self.set[..], &series.set].concat();
         let mut quick_settings = self.quick.clone();
         let mut study = self.study.as_ref();
         let mut checks = self.check.clone();
         for variant in [run].into_iter().chain(series.run.get(&run.label)) {
-            full_only |= variant.full_only;
+            first_tier = first_tier.max(variant.tier);
             settings.extend_from_slice(&variant.set);
             quick_settings.extend_from_slice(&variant.quick);
             study = variant.study.as_ref().or(study);
@@ -181,7 +192,7 @@ impl Plan {
                 amend(&mut checks, change.clone());
             }
         }
-        if quick {
+        if tier == Tier::Quick {
             settings.append(&mut quick_settings);
         }
         if series.reported_only {
@@ -192,19 +203,19 @@ impl Plan {
         let path = |series: &str, run: &str| format!("{series}/{run}").trim_matches('/').to_owned();
         let start_from = (run.start_from.as_ref()).map(|donor| path(&series.label, donor));
         let twin = (series.compare_with.as_ref()).map(|other| path(other, &run.label));
-        (!(quick && full_only)).then_some(Run {
+        (first_tier <= tier).then_some(Run {
             label: path(&series.label, &run.label),
             baseline: twin.or(start_from.clone()),
             start_from,
             settings,
             study: study?,
-            checks: in_tier(checks, quick),
+            checks: in_tier(checks, tier),
         })
     }
 }
 
-fn in_tier(mut checks: Vec<Check>, quick: bool) -> Vec<Check> {
-    checks.retain(|check| !(quick && check.full_only));
+fn in_tier(mut checks: Vec<Check>, tier: Tier) -> Vec<Check> {
+    checks.retain(|check| check.tier <= tier);
     checks
 }
 
@@ -216,7 +227,7 @@ fn amend(checks: &mut Vec<Check>, change: Check) {
     check.max = change.max.or(check.max);
     check.source = change.source.or(check.source.take());
     check.known_gap = change.known_gap.or(check.known_gap.take());
-    check.full_only |= change.full_only;
+    check.tier = check.tier.max(change.tier);
 }
 
 impl Run<'_> {
@@ -259,7 +270,7 @@ mod tests {
         quick = ['quick']
         study.kind = 'still-tank'
         check = [{ measure = 'error', min = 0, max = 1 }]
-        run = [{ label = 'coarse', set = ['run'] }, { label = 'fine', full_only = true, start_from = 'coarse' }]
+        run = [{ label = 'coarse', set = ['run'] }, { label = 'fine', tier = 'full', start_from = 'coarse' }]
 
         [[series]]
         label = 'judged'
@@ -269,19 +280,19 @@ mod tests {
 
         [[series]]
         label = 'shown'
-        full_only = true
+        tier = 'fine'
         reported_only = true
     ";
 
-    fn runs(plan: &Plan, quick: bool) -> Vec<Run<'_>> {
-        let series = plan.series(quick).into_iter();
+    fn runs(plan: &Plan, tier: Tier) -> Vec<Run<'_>> {
+        let series = plan.series(tier).into_iter();
         series.flat_map(|series| series.runs).collect()
     }
 
     #[test]
     fn each_series_repeats_the_runs_with_its_amendments() {
         let plan = Plan::parse(PLAN).unwrap();
-        let runs = runs(&plan, false);
+        let runs = runs(&plan, Tier::Fine);
         let limits: Vec<_> = (runs.iter())
             .map(|run| (run.label.as_str(), run.checks[0].min, run.checks[0].max))
             .collect();
@@ -300,10 +311,11 @@ mod tests {
     }
 
     #[test]
-    fn the_quick_tier_has_fewer_runs_and_the_last_word_on_settings() {
+    fn each_tier_adds_runs_and_the_quick_one_has_the_last_word_on_settings() {
         let plan = Plan::parse(PLAN).unwrap();
-        let runs = runs(&plan, true);
-        assert_eq!(runs.len(), 1);
+        let counts = [Tier::Quick, Tier::Full, Tier::Fine].map(|tier| runs(&plan, tier).len());
+        assert_eq!(counts, [1, 2, 4]);
+        let runs = runs(&plan, Tier::Quick);
         assert_eq!(runs[0].settings[3..], ["amendment", "quick"]);
     }
 

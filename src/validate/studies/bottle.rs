@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::separation::layers;
-use super::{COMPUTED, Findings, Record, interpolate, largest, mean, volume};
+use super::{COMPUTED, Findings, Record, interpolate, mean, volume};
 use crate::output::Style;
 use crate::run::Snapshot;
 
@@ -43,11 +43,7 @@ pub fn analyse(record: &Record, neck_width: f64, neck_length: f64) -> Findings {
     );
 
     let entered = |flow: &Snapshot, fluid: usize| flow.inflow[fluid] - flow.outflow[fluid];
-    let unaccounted = |flow: &Snapshot, fluid: usize| {
-        ((volume(flow, fluid) - entered(flow, fluid)) / volume(start, fluid) - 1.0).abs()
-    };
-    let drift = record.worst(|flow| largest([0, 1].map(|fluid| unaccounted(flow, fluid))));
-    findings.add("volume_drift", drift);
+    findings.add("volume_drift", record.worst(|flow| record.mass_drift(flow)));
     findings.add("poured", -entered(end, 0) / volume(start, 0));
     findings.add("air_over_water", -entered(end, 1) / entered(end, 0));
     let fall = level(record, start, width) - level(record, end, width);

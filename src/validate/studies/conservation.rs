@@ -1,7 +1,7 @@
 //! What each fluid keeps in a domain with no open side.
 
 use super::cells::mean_in_drop;
-use super::{COMPUTED, Findings, Record, largest, mean, volume};
+use super::{COMPUTED, Findings, Record, largest, mean};
 use crate::output::Style;
 use crate::run::Snapshot;
 
@@ -24,16 +24,12 @@ pub fn analyse(record: &Record) -> Findings {
 impl Findings {
     /// Of a mixture: the extremes of its second fluid's fraction, and the drift of either volume.
     pub(super) fn add_conservation(&mut self, record: &Record) {
-        let start = &record.snapshots[0];
         let extreme = |sign: f64| {
             sign * record.worst(|flow| largest(flow.fractions[1].iter().map(|a| sign * a)))
         };
         self.add("least_fraction", extreme(-1.0));
         self.add("greatest_fraction", extreme(1.0));
-        let drift = |flow: &Snapshot| {
-            largest([0, 1].map(|fluid| (volume(flow, fluid) / volume(start, fluid) - 1.0).abs()))
-        };
-        self.add("volume_drift", record.worst(drift));
+        self.add("volume_drift", record.worst(|flow| record.mass_drift(flow)));
     }
 }
 

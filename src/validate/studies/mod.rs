@@ -14,6 +14,7 @@ mod conservation;
 mod contact_angle;
 mod couette;
 mod dam_break;
+mod findings;
 mod hindered_separation;
 mod laplace;
 mod layered_channel;
@@ -27,6 +28,7 @@ mod plunging_jet;
 mod pores;
 mod pressure_solve;
 mod rayleigh_taylor;
+mod record;
 mod relief;
 mod rotation;
 mod sand;
@@ -42,23 +44,13 @@ mod wall_load;
 mod waves;
 mod weir;
 
-use std::collections::BTreeMap;
-use std::path::Path;
-
 use serde::Deserialize;
 
+pub use findings::{COMPUTED, Findings, Measures};
+pub use record::Record;
+use record::volume;
+
 use super::numerics::{interpolate, largest, least_squares, mean, root, slope, smallest};
-use crate::case::{Case, Condition, Side, Wall};
-use crate::geometry::solid_at;
-use crate::output::{AerationFigures, Columns, Plot, Series, Style};
-use crate::pipe::SectionFigures;
-use crate::protocol;
-use crate::run::Snapshot;
-
-/// How the label of a curve begins if it is a result and no reference.
-pub const COMPUTED: &str = "Nappe";
-
-pub type Measures = BTreeMap<String, f64>;
 
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
@@ -255,143 +247,4 @@ impl Study {
         findings.add("through_walls", record.through_walls());
         findings
     }
-}
-
-/// A finished run. Its first fluid is the liquid, or the drop.
-pub struct Record<'a> {
-    pub case: Case,
-    /// At least the start and the end.
-    pub snapshots: Vec<Snapshot>,
-    /// By probe name.
-    pub aeration: BTreeMap<String, AerationFigures>,
-    pub sections: BTreeMap<String, SectionFigures>,
-    /// The protocol's figures and tables.
-    pub protocol: protocol::Report,
-    pub pressure_iterations: Option<f64>,
-    pub folder: &'a Path,
-    /// From the plan's `data`.
-    pub measured: &'a Columns,
-}
-
-impl Record<'_> {
-    /// The rows of a probe's file, by column; none if it cannot be read.
-    fn probe(&self, name: &str) -> Vec<BTreeMap<String, f64>> {
-        let reader = csv::Reader::from_path(self.folder.join(format!("probes/{name}.csv")));
-        reader
-            .and_then(|reader| reader.into_deserialize().collect())
-            .unwrap_or_default()
-    }
-
-    /// The same rows, with a list for each time.
-    fn probe_history(&self, name: &str) -> Vec<Vec<BTreeMap<String, f64>>> {
-        let rows = self.probe(name);
-        let times = rows.chunk_by(|a, b| a["time"] == b["time"]);
-        times.map(<[_]>::to_vec).collect()
-    }
-
-    /// The last entry for that side, if it is a wall.
-    fn wall(&self, axis: usize, upper: bool) -> Option<&Wall> {
-        let mut boundaries = self.case.boundaries.iter();
-        let boundary = boundaries.rfind(|boundary| boundary.side == Some(Side { axis, upper }))?;
-        match &boundary.condition {
-            Condition::Wall(wall) => Some(wall),
-            Condition::Open { .. } => None,
-        }
-    }
-
-    /// The velocity of that side along another axis, where it is uniform and steady.
-    fn wall_speed(&self, axis: usize, upper: bool, along: usize) -> f64 {
-        let wall = self.wall(axis, upper);
-        wall.and_then(|wall| wall.velocity[along].as_constant())
-            .unwrap_or(f64::NAN)
-    }
-
-    fn tension(&self, a: usize, b: usize) -> f64 {
-        let mut interfaces = self.case.interfaces.iter();
-        let interface = interfaces.find(|found| [[a, b], [b, a]].contains(&found.between));
-        interface.map_or(0.0, |interface| interface.tension)
-    }
-
-    fn before_last(&self) -> &Snapshot {
-        &self.snapshots[self.snapshots.len() - 2]
-    }
-
-    fn last(&self) -> &Snapshot {
-        &self.snapshots[self.snapshots.len() - 1]
-    }
-
-    fn gravity(&self) -> f64 {
-        self.case.domain.gravity.norm()
-    }
-
-    /// How much a running total has grown from a time to the end.
-    fn gain_since(&self, start: f64, total: fn(&Snapshot) -> f64) -> f64 {
-        let history = Vec::from_iter(self.snapshots.iter().map(|flow| (flow.time, total(flow))));
-        total(self.last()) - interpolate(&history, start)
-    }
-
-    /// The largest value at any output time.
-    fn worst(&self, value: impl Fn(&Snapshot) -> f64) -> f64 {
-        largest(self.snapshots.iter().map(value))
-    }
-
-    /// Particles that were removed from a wall, and those seen inside a solid.
-    fn through_walls(&self) -> f64 {
-        let in_solid = |point: &&_| solid_at(&self.case, point).is_some();
-        self.last().lost as f64
-            + self.worst(|flow| flow.positions.iter().filter(in_solid).count() as f64)
-    }
-}
-
-pub struct Findings {
-    pub measures: Measures,
-    pub plot: Plot,
-}
-
-impl Findings {
-    fn new(record: &Record, x_label: &str, y_label: &str) -> Self {
-        let (x_label, y_label) = (x_label.into(), y_label.into());
-        let plot = Plot {
-            title: record.case.title.clone(),
-            x_label,
-            y_label,
-            series: Vec::new(),
-        };
-        Self {
-            measures: BTreeMap::new(),
-            plot,
-        }
-    }
-
-    /// NaN if there is none of that name.
-    pub fn measure(&self, name: &str) -> f64 {
-        self.measures.get(name).copied().unwrap_or(f64::NAN)
-    }
-
-    /// Gives each measure a companion `NAME_change`, relative to that of an earlier run.
-    pub fn add_changes_from(&mut self, earlier: &Self) {
-        for (name, value) in self.measures.clone() {
-            self.add(
-                &format!("{name}_change"),
-                value / earlier.measure(&name) - 1.0,
-            );
-        }
-    }
-
-    fn add(&mut self, measure: &str, value: f64) {
-        self.measures.insert(measure.into(), value);
-    }
-
-    fn draw(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) {
-        let points = points.into_iter().collect();
-        self.plot.series.push(Series {
-            label: label.into(),
-            points,
-            style,
-        });
-    }
-}
-
-fn volume(flow: &Snapshot, fluid: usize) -> f64 {
-    flow.element_volume * flow.fractions[fluid].iter().sum::<f64>()
 }

@@ -10,7 +10,7 @@ use crate::case::{Case, fill_at};
 use crate::geometry::{Lattice, Vector};
 use crate::output::Columns;
 use crate::run::Snapshot;
-use crate::validate::{Entry, select};
+use crate::validate::{Entry, Tier, select};
 
 pub struct Synthetic {
     pub case: Case,
@@ -29,7 +29,7 @@ pub fn diffuse(depth: f64) -> f64 {
 
 impl Synthetic {
     pub fn new(name: &str, label: &str) -> Self {
-        let entry = select(&[name.into()], false).unwrap().remove(0);
+        let entry = select(&[name.into()], Tier::Fine).unwrap().remove(0);
         let run = entry.runs().find(|run| run.label == label).unwrap();
         let case = entry.case(&run);
         let start = filled(&case);
