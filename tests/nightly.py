@@ -1,18 +1,29 @@
-"""The nightly run's bookkeeping, on a stand-in for the program. Run it with python3."""
+"""The nightly run's bookkeeping, on a stand-in for the program, and its covering array. Run it with python3."""
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import unittest
+from itertools import combinations, product
 from pathlib import Path
 from xml.etree import ElementTree
 
-SCRIPTS = Path(__file__).resolve().parent.parent / "scripts"
+ROOT = Path(__file__).resolve().parent.parent
+SCRIPTS = ROOT / "scripts"
+sys.path.insert(0, str(SCRIPTS))
+
+from night import judging
+from night.covering import Row, meets, pairs
+from night.options import CONFLICTS, OPTIONS, trials
+
 STAND_IN = """
 import json, os, pathlib, sys
 words, world = sys.argv[1:], json.load(open("world.json"))
+if words == ["--full"]:
+    sys.exit(world["cases"].get("tests", 0))
 if "--list" in words:
     sys.exit(print(*(["duct"] if words[0] == "bench" else world["cases"])))
 print(*words[:2], file=open("calls", "a"))
@@ -22,8 +33,11 @@ if words[0] == "bench":
 case = world["cases"][words[1]]
 if case == "crash":
     os.abort()
+if case == "garbled":
+    pathlib.Path(words[words.index("--out") + 1]).mkdir(exist_ok=True)
+    sys.exit(print("{", file=open(words[words.index("--out") + 1] + "/validation.json", "w")))
 value = case[words[words.index("--backend") + 1]]
-check = dict(measure="error", value=value, passed=value <= 1, min=None, max=1, source=None, known_gap=case.get("gap"))
+check = dict(measure="error", value=value, passed=value is not None and value <= 1, min=None, max=1, source=None, known_gap=case.get("gap"))
 out = pathlib.Path(words[words.index("--out") + 1])
 out.mkdir(parents=True, exist_ok=True)
 outcome = dict(reference="<script>", error=None, checks=[check])
@@ -47,7 +61,10 @@ class Nights(unittest.TestCase):
             json.dumps({"cases": cases, "share": share})
         )
         (self.folder / "calls").write_text("")
-        command = f"-m night --nappe ./nappe --commit {commit} --out . {words}".split()
+        if "--part" not in words:
+            words += " --part bench --part validation --part agreement"
+        programs = "--nappe ./nappe --test-script ./nappe"
+        command = f"-m night {programs} --commit {commit} --out . {words}".split()
         environment = {**os.environ, "PYTHONPATH": str(SCRIPTS)}
         return subprocess.run(
             [sys.executable, *command],
@@ -68,13 +85,17 @@ class Nights(unittest.TestCase):
         }
 
     def test_a_crash_stops_nothing_else_and_is_all_that_is_run_again(self) -> None:
-        cases = {"a": "crash", "b": GOOD}
+        cases = {"a": "crash", "b": GOOD, "c": "garbled"}
         self.assertEqual(self.night("one", cases, words="--part validation"), 1)
-        self.assertEqual(self.troubles("one"), {"validation a error"})
         self.assertEqual(
-            self.night("one", {**cases, "a": GOOD}, words="--part validation"), 0
+            self.troubles("one"), {"validation a error", "validation c error"}
         )
-        self.assertEqual((self.folder / "calls").read_text(), "validate a\n")
+        self.assertEqual(
+            self.night("one", dict.fromkeys(cases, GOOD), words="--part validation"), 0
+        )
+        self.assertEqual(
+            (self.folder / "calls").read_text(), "validate a\nvalidate c\n"
+        )
 
     def test_a_miss_and_a_disagreement_fail_but_a_known_gap_does_not(self) -> None:
         gap = {"cuda": 2, "cpu": 2, "gap": "too coarse"}
@@ -82,6 +103,7 @@ class Nights(unittest.TestCase):
             "gap": gap,
             "miss": {"cuda": 1.1, "cpu": 0.9},
             "apart": {"cuda": 0.9, "cpu": 0.1},
+            "void": {"cuda": 0.5, "cpu": None},
         }
         self.assertEqual(self.night("one", cases, words="gap"), 0)
         self.assertEqual(self.night("one", cases), 1)
@@ -89,6 +111,7 @@ class Nights(unittest.TestCase):
             "validation gap skipped",
             "validation miss failure",
             "agreement apart failure",
+            "agreement void failure",
         }
         self.assertEqual(self.troubles("one"), expected)
         self.assertNotIn(
@@ -105,6 +128,80 @@ class Nights(unittest.TestCase):
         self.assertIn(
             "c0: 0.5\nc1: 0.3", (self.folder / "cuda-full/c4/index.html").read_text()
         )
+
+    def test_failing_tests_fail_the_night_but_a_quick_one_has_none(self) -> None:
+        self.assertEqual(self.night("one", {}, words="--part tests"), 0)
+        self.assertEqual(self.night("two", {"tests": 101}, words="--part tests"), 1)
+        self.assertEqual(self.troubles("two"), {"tests all failure"})
+        self.assertEqual(self.night("two", {}, words="--part tests --quick"), 2)
+
+
+def is_whole(row: Row) -> bool:
+    """Whether it has just the options that take effect."""
+    return set(row) == {o.name for o in OPTIONS if meets(row, o.needs)}
+
+
+def is_allowed(row: Row) -> bool:
+    return not any(meets(row, conflict.between) for conflict in CONFLICTS)
+
+
+class CoveringArray(unittest.TestCase):
+    def test_every_pair_that_can_work_is_in_a_run_that_must(self) -> None:
+        working = [row for row, refusal in trials().values() if not refusal]
+        self.assertTrue(all(is_whole(row) and is_allowed(row) for row in working))
+        covered = set().union(*map(pairs, working))
+        ruling = {name for o in OPTIONS for name in o.needs}
+        ruling |= {name for c in CONFLICTS for name in c.between}
+
+        def can_work(wanted: Row, row: Row, index: int) -> bool:
+            if not is_allowed({**row, **wanted}) or index == len(OPTIONS):
+                return is_allowed({**row, **wanted})
+            name, levels = OPTIONS[index].name, OPTIONS[index].levels
+            if not meets(row, OPTIONS[index].needs):
+                return name not in wanted and can_work(wanted, row, index + 1)
+            free = levels if name in ruling else levels[:1]
+            tried = [wanted[name]] if name in wanted else free
+            return any(can_work(wanted, {**row, name: x}, index + 1) for x in tried)
+
+        for a, b in combinations(OPTIONS, 2):
+            for x, y in product(a.levels, b.levels):
+                wanted = {a.name: x, b.name: y}
+                if not pairs(wanted) <= covered:
+                    self.assertFalse(can_work(wanted, {}, 0), wanted)
+
+    def test_every_pair_in_conflict_is_tried(self) -> None:
+        refused = [row for row, refusal in trials().values() if refusal]
+        tried = set().union(*map(pairs, refused))
+        for conflict in CONFLICTS:
+            for levels in product(*conflict.between.values()):
+                self.assertLessEqual(pairs(dict(zip(conflict.between, levels))), tried)
+
+    def test_it_has_every_choice_of_model_that_a_case_file_has(self) -> None:
+        keys = (ROOT / "src/case/schema/keys.toml").read_text(encoding="utf-8")
+        levels = {option.name: set(option.levels) for option in OPTIONS}
+        for table in ["solver", "turbulence", "mixture", "lattice", "phase_field"]:
+            entries = keys.split(f"\n[{table}]\n")[1].split("\n[")[0]
+            choices = re.findall(r'^(\w+) = "(flag|\S+\|\S+):', entries, re.MULTILINE)
+            self.assertTrue(choices, table)
+            for key, kind in choices:
+                words = set(kind.replace("flag", "true|false").split("|"))
+                self.assertEqual(levels.get(f"{table}.{key}"), words, key)
+
+    def test_a_leak_a_gap_and_a_refusal_for_another_cause_are_seen(self) -> None:
+        def missed(last: str) -> list[str]:
+            with tempfile.TemporaryDirectory() as folder:
+                names = "max_speed,lost,volume_water,inflow_water,outflow_water"
+                Path(folder, "totals.csv").write_text(f"{names}\n1,0,1,0,0\n{last}\n")
+                Path(folder, "summary.json").write_text('{"notices": []}')
+                checks = judging.soundness({"ends": "open"}, Path(folder))
+            return [check.label for check in checks if not check.passed]
+
+        self.assertEqual(missed("1,0,1.1,0.3,0.2"), [])
+        self.assertEqual(missed("1,0,1.1,0.3,0.199"), ["drift of water"])
+        self.assertEqual(missed("1,0,,0.3,0.2"), ["totals that are not finite"])
+        done = subprocess.CompletedProcess("", 2, "", "× bad `lid`\n╭─ roughness = 1")
+        for words, is_named in [("lid", True), ("roughness", False)]:
+            self.assertEqual(judging.refusal(done, words)[1].passed, is_named)
 
 
 if __name__ == "__main__":

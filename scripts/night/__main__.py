@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import argparse
 import fcntl
+import signal
 import sys
 import time
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from . import pages
+from .processes import BrokenError
 from .records import BROKEN, FAILED, Night, Step, replace
-from .steps import BrokenError, Runner
-
-PARTS = ["bench", "validation", "agreement"]
+from .steps import PARTS, Runner
 
 
 def parser() -> argparse.ArgumentParser:
@@ -22,13 +22,19 @@ def parser() -> argparse.ArgumentParser:
     add(
         "names",
         nargs="*",
-        help="cases and benchmarks, such as 'colour-*' (default: all)",
+        help="steps, such as 'colour-*' (default: all)",
     )
     add("--part", action="append", choices=PARTS, help="run only this (repeatable)")
     add("--backend", choices=["cuda", "cpu"], default="cuda")
-    add(
-        "--quick", action="store_true", help="the quick tier, whose speed is not judged"
-    )
+    tiers = parser.add_mutually_exclusive_group()
+    for tier, meaning in [
+        ("quick", "the quick tier, whose speed is not judged"),
+        ("fine", "add the runs that are sized for a GPU"),
+    ]:
+        tiers.add_argument(
+            f"--{tier}", dest="tier", action="store_const", const=tier, help=meaning
+        )
+    parser.set_defaults(tier="full")
     add(
         "--out", type=Path, default=Path("out/nightly"), help="the folder of all nights"
     )
@@ -38,6 +44,7 @@ def parser() -> argparse.ArgumentParser:
         "--again", action="store_true", help="repeat the steps that this commit has had"
     )
     add("--nappe", required=True, help=argparse.SUPPRESS)
+    add("--test-script", required=True, help=argparse.SUPPRESS)
     add("--commit", required=True, help=argparse.SUPPRESS)
     return parser
 
@@ -45,68 +52,56 @@ def parser() -> argparse.ArgumentParser:
 def plan(
     runner: Runner, parts: list[str], patterns: list[str]
 ) -> list[tuple[str, str]]:
-    quick = runner.names("validate", "--quick")
-    names = {
-        "bench": runner.names("bench"),
-        "validation": quick if runner.quick else runner.names("validate"),
-        "agreement": quick if runner.backend != "cpu" else [],
-    }
-    steps = [(part, name) for part in PARTS if part in parts for name in names[part]]
-    for pattern in patterns or ["*"]:
+    steps = [
+        (part, name) for part in PARTS if part in parts for name in runner.names(part)
+    ]
+    for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for _, name in steps):
             raise BrokenError(f"nothing to run is named {pattern!r}")
-    return [
-        step
-        for step in steps
-        if any(fnmatchcase(step[1], p) for p in patterns or ["*"])
-    ]
-
-
-def take(runner: Runner, part: str, name: str) -> Step:
-    work = {
-        "bench": runner.bench,
-        "validation": runner.validation,
-        "agreement": runner.agreement,
-    }
-    started = time.monotonic()
-    try:
-        step = work[part](name)
-    except (BrokenError, OSError) as error:
-        step = Step(part, name, error=str(error))
-    step.seconds, step.ended = time.monotonic() - started, time.time()
-    return step
+    return [step for step in steps if any(fnmatchcase(step[1], p) for p in patterns)]
 
 
 def run(runner: Runner, steps: list[tuple[str, str]], again: bool) -> list[Step]:
     night, results = runner.night, []
     for part, name in steps:
         step = night.find(part, name)
-        if again or step is None or step.error or step.skipped:
-            step = take(runner, part, name)
+        if again or step is None or not step.is_done():
+            started = time.monotonic()
+            step = runner.take(part, name)
+            step.seconds, step.ended = time.monotonic() - started, time.time()
             night.save(step)
+            # So that a night that is cut short has its pages too.
+            publish(night)
         print(f"{step.status():10} {part} {name}\n{step.summary()}".strip(), flush=True)
         results.append(step)
-        # After each step, so that a night that is cut short has its pages too.
-        kept = night.steps()
-        replace(night.folder / "index.html", pages.page(night, kept))
-        replace(night.folder / "junit.xml", pages.junit(kept))
+    publish(night)
     return results
+
+
+def publish(night: Night) -> None:
+    steps = night.steps()
+    replace(night.folder / "index.html", pages.page(night, steps))
+    replace(night.folder / "junit.xml", pages.junit(steps))
 
 
 def main() -> int:
     options = parser().parse_args()
-    tier = "quick" if options.quick else "full"
-    night = Night(options.out / f"{options.backend}-{tier}" / options.commit)
+    # As an exception, so that the step under way is stopped too.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
+    night = Night(options.out / f"{options.backend}-{options.tier}" / options.commit)
     runner = Runner(
         options.nappe,
+        options.test_script,
         night,
         options.backend,
-        options.quick,
+        options.tier,
         options.data,
         options.hours,
     )
     try:
-        steps = plan(runner, options.part or PARTS, options.names)
+        steps = plan(runner, options.part or PARTS, options.names or ["*"])
         night.folder.mkdir(parents=True, exist_ok=True)
         with (options.out / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

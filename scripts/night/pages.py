@@ -115,4 +115,4 @@ def junit(steps: list[Step]) -> str:
             # XML has no way to hold control characters.
             text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", step.summary())
             ElementTree.SubElement(case, tag, message=step.status()).text = text
-    return ElementTree.tostring(suite, encoding="unicode")
+    return ElementTree.tostring(suite, encoding="utf-8", xml_declaration=True).decode()

@@ -25,6 +25,13 @@ class Check:
     source: str = ""
     known_gap: str = ""
 
+    @staticmethod
+    def within(
+        label: str, value: float, least: float | None = None, most: float | None = None
+    ) -> Check:
+        passed = (least is None or value >= least) and (most is None or value <= most)
+        return Check(label, value, passed, least, most)
+
     def tolerance(self) -> str:
         bounds = [(">=", self.least), ("<=", self.most)]
         return ", ".join(
@@ -48,6 +55,9 @@ class Step:
     seconds: float = 0.0
     ended: float = 0.0
 
+    def is_done(self) -> bool:
+        return not (self.error or self.skipped)
+
     def status(self) -> str:
         missed = [check for check in self.checks if not check.passed]
         if self.error:
@@ -61,7 +71,8 @@ class Step:
     def summary(self) -> str:
         missed = [check for check in self.checks if not check.passed]
         lines = [
-            f"{c.label} is {c.figure()}, and must be {c.tolerance()}" for c in missed
+            f"{c.label} is {c.figure()}, and must be {c.tolerance() or 'as on the CPU'}"
+            for c in missed
         ]
         return self.error or self.skipped or "\n".join(lines)
 

@@ -72,25 +72,33 @@ mod tests {
         of_runs.chain(of_series).collect()
     }
 
+    fn entries_of_every_tier() -> impl Iterator<Item = Entry> {
+        let tiers = [Tier::Quick, Tier::Full, Tier::Fine].into_iter();
+        tiers.flat_map(|tier| select(&[], tier).unwrap())
+    }
+
     #[test]
-    fn every_entry_has_valid_cases_and_a_bounded_check_in_each_tier() {
-        let (mut refusals, mut seen) = (Vec::new(), BTreeSet::new());
-        let tiers = [Tier::Quick, Tier::Full, Tier::Fine];
-        for entry in tiers.iter().flat_map(|&tier| select(&[], tier).unwrap()) {
+    fn every_entry_has_distinct_labels_and_a_bounded_check_in_each_tier() {
+        for entry in entries_of_every_tier() {
             let mut labels = BTreeSet::new();
+            let are_distinct = entry.runs().all(|run| labels.insert(run.label));
+            let is_bounded = checks(&entry).iter().any(Check::is_bounded);
+            assert!(are_distinct && is_bounded, "{}", entry.name);
+        }
+    }
+
+    #[test]
+    #[ignore = "slow"]
+    fn every_run_has_a_valid_case() {
+        let (mut refusals, mut seen) = (Vec::new(), BTreeSet::new());
+        for entry in entries_of_every_tier() {
             for run in entry.runs() {
                 if seen.insert((entry.name, run.settings.clone()))
                     && let Err(error) = Layout::outline(&entry.case(&run))
                 {
                     refusals.push(format!("{} {}: {error}", entry.name, run.label));
                 }
-                assert!(labels.insert(run.label), "{}", entry.name);
             }
-            assert!(
-                checks(&entry).iter().any(Check::is_bounded),
-                "{}",
-                entry.name
-            );
         }
         assert!(refusals.is_empty(), "{}", refusals.join("\n"));
     }
@@ -107,6 +115,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn the_lattice_plans_name_only_measures_that_their_studies_take() {
         for entry in select(&["colour-*".into()], Tier::Fine).unwrap() {
             let trend = entry.plan.trend.as_ref();

@@ -116,9 +116,21 @@ mod tests {
     }
 
     #[test]
-    fn a_slow_damped_wave_is_timed_within_each_run() {
-        for ratio in [1, 20, 100, 500] {
-            for cells in [32, 64, 96, 128] {
+    fn slow_damped_swings_are_timed() {
+        time_waves(&[20], &[32]);
+        time_drops(&[100], &[96]);
+    }
+
+    #[test]
+    #[ignore = "slow"]
+    fn slow_damped_swings_are_timed_within_each_run() {
+        time_waves(&[1, 20, 100, 500], &[32, 64, 96, 128]);
+        time_drops(&[1, 100, 1000], &[96, 128, 160, 192]);
+    }
+
+    fn time_waves(ratios: &[i32], sizes: &[i32]) {
+        for &ratio in ratios {
+            for &cells in sizes {
                 let run = Synthetic::new("colour-capillary-wave", &format!("d{ratio}/{cells}"));
                 let k = 2.0 * PI / f64::from(cells);
                 let frequency = 0.85 * (0.01 * k.powi(3) / f64::from(ratio + 1)).sqrt();
@@ -132,10 +144,9 @@ mod tests {
         }
     }
 
-    #[test]
-    fn a_slow_damped_drop_is_timed_within_each_run() {
-        for ratio in [1, 100, 1000] {
-            for cells in [96, 128, 160, 192] {
+    fn time_drops(ratios: &[i32], sizes: &[i32]) {
+        for &ratio in ratios {
+            for &cells in sizes {
                 let run = Synthetic::new("colour-oscillating-drop", &format!("d{ratio}/{cells}"));
                 let radius = f64::from(cells) * (3.0_f64 / 128.0).sqrt();
                 let frequency = 0.82 * (0.06 / f64::from(ratio + 1) / radius.powi(3)).sqrt();

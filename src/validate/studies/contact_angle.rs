@@ -142,9 +142,19 @@ mod tests {
     }
 
     #[test]
+    fn a_painted_angle_is_recovered_on_each_2d_wall() {
+        measure_caps(&FOLDERS[..3], &[30, 150]);
+    }
+
+    #[test]
+    #[ignore = "slow"]
     fn every_run_starts_far_from_its_angle_and_has_room_to_be_measured_at_it() {
-        for (name, substrate) in &FOLDERS {
-            for degrees in [30, 60, 90, 120, 150] {
+        measure_caps(&FOLDERS, &[30, 60, 90, 120, 150]);
+    }
+
+    fn measure_caps(folders: &[(&str, Substrate)], angles: &[i32]) {
+        for (name, substrate) in folders {
+            for &degrees in angles {
                 let mut run = Synthetic::new(name, &format!("smooth/{degrees}"));
                 assert!(
                     run.analyse().measure("angle_error").abs() > 15.0,

@@ -46,6 +46,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "slow"]
     fn only_shapes_that_have_turned_with_the_flow_fit() {
         for (label, period) in [("d1-v1", 2e4), ("d1000-v1000", 2e6)] {
             let mut run = Synthetic::new("colour-zalesak", label);
