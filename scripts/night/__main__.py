@@ -1,4 +1,4 @@
-"""Runs the validation suite and the benchmarks, and keeps a history of them by commit."""
+"""Runs the benchmarks, the validation and the tests, and keeps a history of them by commit."""
 
 from __future__ import annotations
 

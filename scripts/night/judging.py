@@ -10,7 +10,8 @@ from pathlib import Path
 from subprocess import CompletedProcess
 from typing import Any
 
-from .covering import Row
+from .covering import Row, meets
+from .options import KNOWN_GAPS
 from .records import PASSED, Check, Step
 
 # A benchmark fails below this share of its median over the last few nights on the same device.
@@ -75,6 +76,14 @@ def soundness(row: Row, results: Path) -> list[Check]:
         kept = (line[volume] - line[inflow] + line[outflow] for line in totals)
         drift = max(abs(amount / first[volume] - 1) for amount in kept)
         checks.append(Check.within(f"drift of {fluid}", drift, most=DRIFT))
+    return checks
+
+
+def with_known_gaps(row: Row, checks: list[Check]) -> list[Check]:
+    for where, label, cause in KNOWN_GAPS:
+        for check in checks:
+            if meets(row, where) and check.label.startswith(label):
+                check.known_gap = cause
     return checks
 
 

@@ -15,6 +15,8 @@ from .records import FAILED, Check, Night, Step
 
 # In order. The tests come last, as they may rebuild the program.
 PARTS = ["bench", "options", "validation", "agreement", "tests"]
+# The program's exit status.
+DIVERGED = 3
 
 
 @dataclass
@@ -83,9 +85,12 @@ class Runner:
         done = self.call("run", str(case), *flags)
         if refusal:
             return Step("options", name, about, judging.refusal(done, refusal))
-        if done.returncode:
+        if done.returncode not in (0, DIVERGED):
             return Step("options", name, about, error=str(broken(done)))
-        return tidied(Step("options", name, about, judging.soundness(row, out)), out)
+        checks = [Check.within("diverged", int(done.returncode == DIVERGED), most=0)]
+        checks += [] if done.returncode else judging.soundness(row, out)
+        step = Step("options", name, about, judging.with_known_gaps(row, checks))
+        return tidied(step, out)
 
     def validate(self, name: str, backend: str, tier: str, folder: Path) -> Step:
         flags = tier_flags(tier) + (["--data", str(self.data)] if self.data else [])
