@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
-from itertools import combinations, product
+from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,7 +16,7 @@ SCRIPTS = ROOT / "scripts"
 sys.path.insert(0, str(SCRIPTS))
 
 from night import judging
-from night.covering import Row, meets, pairs
+from night.covering import Pair, Row, meets, pairs
 from night.options import CONFLICTS, OPTIONS, trials
 
 STAND_IN = """
@@ -152,22 +152,23 @@ class CoveringArray(unittest.TestCase):
         covered = set().union(*map(pairs, working))
         ruling = {name for o in OPTIONS for name in o.needs}
         ruling |= {name for c in CONFLICTS for name in c.between}
-
-        def can_work(wanted: Row, row: Row, index: int) -> bool:
-            if not is_allowed({**row, **wanted}) or index == len(OPTIONS):
-                return is_allowed({**row, **wanted})
-            name, levels = OPTIONS[index].name, OPTIONS[index].levels
-            if not meets(row, OPTIONS[index].needs):
-                return name not in wanted and can_work(wanted, row, index + 1)
-            free = levels if name in ruling else levels[:1]
-            tried = [wanted[name]] if name in wanted else free
-            return any(can_work(wanted, {**row, name: x}, index + 1) for x in tried)
-
-        for a, b in combinations(OPTIONS, 2):
-            for x, y in product(a.levels, b.levels):
-                wanted = {a.name: x, b.name: y}
-                if not pairs(wanted) <= covered:
-                    self.assertFalse(can_work(wanted, {}, 0), wanted)
+        # Every allowed row, with one level standing for all of an option that rules nothing.
+        rows: list[Row] = [{}]
+        for option in OPTIONS:
+            levels = option.levels if option.name in ruling else ("any",)
+            grown = [row for row in rows if not meets(row, option.needs)]
+            for row, level in product(rows, levels):
+                if meets(row, option.needs):
+                    grown.append({**row, option.name: level})
+            rows = list(filter(is_allowed, grown)) if len(levels) > 1 else grown
+        every = {option.name: option.levels for option in OPTIONS}
+        possible: set[Pair] = set()
+        for pair in set().union(*map(pairs, rows)):
+            sides = [
+                [(n, x) for x in every[n] if level in (x, "any")] for n, level in pair
+            ]
+            possible.update(product(sides[0], sides[1]))
+        self.assertEqual(covered, possible)
 
     def test_every_pair_in_conflict_is_tried(self) -> None:
         refused = [row for row, refusal in trials().values() if refusal]

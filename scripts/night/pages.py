@@ -115,4 +115,5 @@ def junit(steps: list[Step]) -> str:
             # XML has no way to hold control characters.
             text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", step.summary())
             ElementTree.SubElement(case, tag, message=step.status()).text = text
-    return ElementTree.tostring(suite, encoding="utf-8", xml_declaration=True).decode()
+    declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
+    return declaration + ElementTree.tostring(suite, encoding="unicode")
