@@ -19,9 +19,11 @@ inline Real arrival_along(const Lbm& lbm, const Cells& cells, int i, const From&
     const real *own = slots(lbm, i) + cells.first, *others = slots(lbm, opposite(i));
     if (!lbm.odd_step)
         return load_ahead(own);
+    if constexpr (LANES == 1)
+        return load(cell_of(from) < lbm.owned ? others + cell_of(from) : own);
     // Across a periodic side the own slot is not needed, and nothing has brought it into the cache.
     const auto bounced = [&](const real*) {
-        return load_ahead(LANES > 1 && is_open(from) ? slots(lbm, 0) + cells.first : own);
+        return load_ahead(is_open(from) ? slots(lbm, 0) + cells.first : own);
     };
     return read_below(field_of(others), from, lbm.owned, bounced);
 }

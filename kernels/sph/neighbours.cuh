@@ -156,24 +156,25 @@ inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F vi
         const position x = at(sph.now.position, around.list[i]);
         return around.screens.seen(sph, separation(sph.grid, around.x, x));
     };
-    if constexpr (OPEN) {
-        for (int i = 0; i < around.ends.buffer; ++i) {
-            const int b = around.list[i];
-            const Link<Real> to = link(sph.kernel, way_to(i), sph.open.weights[b]);
-            visit(Pair{to, b, particle_at(sph, b), true});
+    const auto pair = [&](int i, const Link<Real>& to, bool in_buffer) {
+        return Pair{to, around.list[i], particle_at(sph, around.list[i]), in_buffer};
+    };
+    const int first = around.ends.buffer, end = around.ends.fluid;
+    if constexpr (OPEN)
+        for (int i = 0; i < first; ++i)
+            visit(pair(i, link(sph.kernel, way_to(i), sph.open.weights[around.list[i]]), true));
+    if constexpr (LANES == 1) {
+        for (int i = first; i < end; ++i)
+            visit(pair(i, link(sph.kernel, way_to(i)), false));
+    } else if (first < end) {
+        // A processor has no other threads to turn to, so it finds each distance a turn ahead.
+        Vec d = way_to(first);
+        Real r = norm(d);
+        for (int i = first; i < end; ++i) {
+            const Link<Real> to = link(sph.kernel, d, r, 1);
+            d = way_to(lesser(i + 1, end - 1));
+            r = norm(d);
+            visit(pair(i, to, false));
         }
-    }
-    const int last = around.ends.fluid - 1;
-    if (last < around.ends.buffer)
-        return;
-    // Each distance is found a turn ahead, so that the sums never wait for a square root.
-    Vec d = way_to(around.ends.buffer);
-    Real r = norm(d);
-    for (int i = around.ends.buffer; i <= last; ++i) {
-        const int b = around.list[i];
-        const Pair pair{link(sph.kernel, d, r, 1), b, particle_at(sph, b), false};
-        d = way_to(lesser(i + 1, last));
-        r = norm(d);
-        visit(pair);
     }
 }
