@@ -78,9 +78,15 @@ template <class T> inline VectorOf<T> push_of(const Flow<T>& flow) {
     });
 }
 
+// Whether all even moments have the shear's rate, as they do in one fluid that is viscous enough.
+inline bool has_two_rates(const Lbm& lbm) {
+    const real least = max(lbm.least_time, lbm.least_bulk_time);
+    return !MRT || (FLUIDS == 1 && 3 * lbm.fluids[0].viscosity >= least);
+}
+
 // What a collision adds to a diagonal's population, beside the part that it keeps: scalar +
 // c c : tensor + c . vector. An axis gains by its weight. So no matrix of moments is needed.
-struct Gain {
+template <bool TWO_RATES> struct Gain {
     Real scalar;
     Symmetric<Real> tensor;
     Vec vector;
@@ -97,7 +103,7 @@ struct Gain {
             tensor(a, b) = a == b ? u[a] * (2 * partner[a]) : u[a] * partner[b] + u[b] * partner[a];
             if constexpr (CAPILLARY)
                 tensor(a, b) += shear * flow.capillary(a, b);
-            if constexpr (MRT)
+            if constexpr (!TWO_RATES)
                 tensor(a, b) += kept_stress * flow.moments.flux(a, b);
         }
         // Three times the multiples of the identity that the two fluxes leave out.
@@ -106,7 +112,7 @@ struct Gain {
         const Real swelling = DENSITY_JUMP ? dot(u, flow.density_gradient) : Real{};
         scalar = (WEIGHT * rates.even) * pressure + (WEIGHT - WEIGHT / 2 * rates.even) * swelling -
                  (1 / 3.0_r) * trace(tensor);
-        if constexpr (MRT) {
+        if constexpr (!TWO_RATES) {
             const Real stress = trace(flow.moments.flux) - capillary + dot(u, push - density * u);
             const Real isotropic =
                 (SECOND / DIMENSIONS * (rates.shear - rates.bulk)) * stress +
@@ -121,10 +127,10 @@ struct Gain {
 
 // `leave(i, f)` takes each result once that direction and its opposite have been read. The rest
 // population takes what keeps the mass.
-template <class F, class Leave>
+template <bool TWO_RATES, class F, class Leave>
 inline void relax(const F& f, const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum,
                   Leave leave) {
-    const Gain gain(flow, rates, momentum);
+    const Gain<TWO_RATES> gain(flow, rates, momentum);
     const Real kept_even = 0.5_r - 0.5_r * rates.even, kept_odd = 0.5_r - 0.5_r * rates.odd;
     const auto relax_pair = [&](int i, Real even_gain, Real odd_gain) {
         const Real forth = f[i], back = f[i + 1];
@@ -151,5 +157,5 @@ inline void relax(const F& f, const Flow<Real>& flow, const Rates<Real>& rates, 
 template <class F, class Leave>
 inline void equilibrate(const F& f, Flow<Real> flow, const Vec& momentum, Leave leave) {
     flow.force = flow.density_gradient = Vec{};
-    relax(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum, leave);
+    relax<true>(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum, leave);
 }

@@ -1,6 +1,6 @@
 // The passes over all cells.
 
-inline void collide(const Lbm& lbm, int item) {
+template <bool TWO_RATES> inline void collide_with(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
     // First, so that their divisions overlap the reading.
     const Rates<Real> rates =
@@ -14,9 +14,16 @@ inline void collide(const Lbm& lbm, int item) {
     if constexpr (IMPOSED_FLOW)
         equilibrate(f, flow, flow.mix.density * flow.velocity, stream);
     else
-        relax(f, flow, rates, flow.moments.momentum, stream);
+        relax<TWO_RATES>(f, flow, rates, flow.moments.momentum, stream);
     f.put_back(lbm, cells);
     report_failure(lbm, cells, sane);
+}
+
+inline void collide(const Lbm& lbm, int item) {
+    if (has_two_rates(lbm))
+        collide_with<true>(lbm, item);
+    else
+        collide_with<false>(lbm, item);
 }
 
 // A wall has the cell's own shares, and cancels what the cell sends.
