@@ -33,6 +33,22 @@ pub fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> Inp
     case.source.error_at("solver.spacing", problem, help)
 }
 
+/// The `bytes` that `count` elements need on a GPU go with the spacing as their number does.
+pub fn check_gpu_memory(
+    case: &Case,
+    (count, noun): (f64, &str),
+    bytes: f64,
+    free: f64,
+) -> Result<(), InputError> {
+    let dimensions = case.domain.dimensions as i32;
+    let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;
+    if fits(case.solver.spacing) {
+        return Ok(());
+    }
+    let problem = shortfall(count, noun, bytes, free, "the GPU");
+    Err(too_fine(case, problem, fits))
+}
+
 fn round_spacings() -> impl Iterator<Item = f64> {
     (-12..6).flat_map(|exponent| {
         ["1", "1.25", "1.6", "2", "2.5", "3.2", "4", "5", "6.4", "8"].map(|digits| {

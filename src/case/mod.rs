@@ -31,7 +31,7 @@ mod stl_file;
 pub mod testing;
 mod units;
 
-pub use capacity::{shortfall, too_fine};
+pub use capacity::{check_gpu_memory, shortfall, too_fine};
 pub use diagnostic::{InputError, readable};
 pub use difference::Difference;
 pub use domain::Domain;

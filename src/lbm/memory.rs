@@ -3,7 +3,7 @@
 use super::kernels::Structure;
 use super::numbering::OwnCells;
 use super::storage::Fields;
-use crate::case::{Case, InputError, Precision, shortfall, too_fine};
+use crate::case::{Case, InputError, Precision, check_gpu_memory, shortfall, too_fine};
 use crate::device::{Device, free_host_memory};
 use crate::error::Result;
 use crate::parallel::Comm;
@@ -100,11 +100,10 @@ pub fn check_device(case: &Case, own: &OwnCells, device: &Device) -> Result<()> 
             + own.region.len() as f64 * bytes_per_box_cell(case),
         device.free_memory()? as f64,
     );
-    let dimensions = case.domain.dimensions as i32;
-    let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;
-    if fits(case.solver.spacing) {
-        return Ok(());
-    }
-    let problem = shortfall(own_cells as f64, "cells", bytes, free, "the GPU");
-    Err(too_fine(case, problem, fits).into())
+    Ok(check_gpu_memory(
+        case,
+        (own_cells as f64, "cells"),
+        bytes,
+        free,
+    )?)
 }

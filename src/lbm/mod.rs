@@ -67,7 +67,7 @@ pub fn resume<'a, R: Real>(
 ) -> Result<Box<dyn Solver + 'a>> {
     let mut layout = Layout::new(case, comm)?;
     // The populations are in the scales of the run that saved them, which a later version may not choose.
-    let [time_step, mean_density, datum] = saved::numbers(&state, "scales")?;
+    let [time_step, mean_density, datum] = state.numbers_of("scales")?;
     layout.outline.units = Units::new(case, time_step, mean_density);
     layout.gauge = Gauge::new(case, &layout.outline.units);
     layout.gauge.datum = datum;

@@ -11,10 +11,10 @@ use super::storage::WINDOW;
 use super::tallies::Tallies;
 use crate::case::Precision;
 use crate::device::{Kernel, Real};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::Cell;
 use crate::protocol::Course;
-use crate::run::{Column, SavedState};
+use crate::run::{Column, SavedState, unfit};
 
 /// An array with a value for each own cell.
 #[derive(Clone, Copy)]
@@ -43,12 +43,6 @@ impl<R: Real> Array<R> {
             .zip(arrays)
             .map(move |(component, array)| Self::Field(name, component, array))
     }
-}
-
-fn lacks(name: &str) -> Error {
-    Error::Failed(format!(
-        "the checkpoint lacks `{name}`, or it does not fit the case"
-    ))
 }
 
 impl<R: Real> Engine<'_, R> {
@@ -243,23 +237,23 @@ impl<'a, R: Real> LbmSolver<'a, R> {
 
     pub fn resume(engine: Engine<'a, R>, state: SavedState) -> Result<Self> {
         let mut solver = Self::new(engine)?;
-        let [time, steps] = numbers(&state, "clock")?;
-        let [top_speed, change, earlier] = numbers(&state, "steadiness")?;
+        let [time, steps] = state.numbers_of("clock")?;
+        let [top_speed, change, earlier] = state.numbers_of("steadiness")?;
         (solver.time, solver.steps) = (time, steps as u64);
         (solver.steadiness.top_speed, solver.steadiness.change) = (top_speed, change);
-        solver.warned = numbers(&state, "warned")?.map(|flag| flag != 0.0);
+        solver.warned = state.numbers_of("warned")?.map(|flag| flag != 0.0);
         solver.tallies = Tallies::from_digits(
             state
                 .numbers
                 .get("tallies")
-                .ok_or_else(|| lacks("tallies"))?,
+                .ok_or_else(|| unfit("tallies"))?,
         );
         if let Some(course) = &mut solver.course {
             let restored = course.restore(|name| state.numbers.get(name).cloned());
-            restored.ok_or_else(|| lacks("protocol_readings"))?;
+            restored.ok_or_else(|| unfit("protocol_readings"))?;
         }
         if let Some(projection) = &mut solver.engine.projection {
-            let [iterations] = numbers(&state, "pressure_iterations")?;
+            let [iterations] = state.numbers_of("pressure_iterations")?;
             projection.iterations = iterations as u64;
         }
         solver.impose_stage()?;
@@ -275,7 +269,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             placed += solver.deal_out(&state, rows, &mut edges)?;
         }
         if placed != cells {
-            return Err(lacks("cell"));
+            return Err(unfit("cell"));
         }
         solver.engine.storage.boundary_cells.write(0, &edges)?;
         solver.engine.derive_from_state()?;
@@ -292,7 +286,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
         edges: &mut [BoundaryCell<R>],
     ) -> Result<usize> {
         let Some(Column::U64(keys)) = state.read("cell", rows.clone())? else {
-            return Err(lacks("cell"));
+            return Err(unfit("cell"));
         };
         let (layout, comm) = (&self.engine.layout, self.engine.comm);
         let cell = |key| layout.lattice.cell(key as usize);
@@ -301,7 +295,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
         // Each own cell, with its place among the arrivals.
         let found = arriving.into_iter().enumerate();
         let found = found.map(|(place, cell)| Some((layout.own.find(cell)?, place)));
-        let mut targets: Vec<_> = found.collect::<Option<_>>().ok_or_else(|| lacks("cell"))?;
+        let mut targets: Vec<_> = found.collect::<Option<_>>().ok_or_else(|| unfit("cell"))?;
         targets.sort_unstable();
 
         for array in self.arrays(self.steadiness.earlier.len()) {
@@ -309,7 +303,7 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             let values = state
                 .read(&name, rows.clone())?
                 .and_then(Column::into_reals);
-            let values = values.ok_or_else(|| lacks(&name))?;
+            let values = values.ok_or_else(|| unfit(&name))?;
             let arrivals = (self.engine.layout.partition).distribute(comm, values, &cells);
             for group in targets.chunk_by(|a, b| a.0 / WINDOW == b.0 / WINDOW) {
                 let (first, last) = (group[0].0, group[group.len() - 1].0);
@@ -332,12 +326,4 @@ impl<'a, R: Real> LbmSolver<'a, R> {
 fn edges_in<R: Real>(edges: &[BoundaryCell<R>], cells: &Range<usize>) -> Range<usize> {
     let before = |bound: usize| edges.partition_point(|edge| (edge.cell as usize) < bound);
     before(cells.start)..before(cells.end)
-}
-
-pub fn numbers<const N: usize>(state: &SavedState, name: &str) -> Result<[f64; N]> {
-    let values = state
-        .numbers
-        .get(name)
-        .and_then(|values| values[..].try_into().ok());
-    values.ok_or_else(|| lacks(name))
 }

@@ -16,7 +16,7 @@ pub use duration::parse_duration;
 pub use measure::{CellSums, Ledger, PressureSums, Sums, WallSums};
 pub use resume::{Remains, check_donor};
 pub use solver::*;
-pub use state::{Column, ColumnSource, SavedState};
+pub use state::{Column, ColumnSource, SavedState, unfit};
 pub use time_loop::{Options, run};
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Gives some rows of a column, so that neither saving nor resuming holds a copy of the whole flow.
 pub type ColumnSource<'a> = Box<dyn Fn(Range<usize>) -> Result<Column> + 'a>;
@@ -32,11 +32,23 @@ impl SavedState<'_> {
         self.columns.insert(name.into(), Box::new(source));
     }
 
+    pub fn numbers_of<const N: usize>(&self, name: &str) -> Result<[f64; N]> {
+        let values = self.numbers.get(name);
+        let fitting = values.and_then(|values| values[..].try_into().ok());
+        fitting.ok_or_else(|| unfit(name))
+    }
+
     /// `None` if there is no such column.
     pub fn read(&self, name: &str, rows: Range<usize>) -> Result<Option<Column>> {
         let source = self.columns.get(name);
         source.map(|source| source(rows)).transpose()
     }
+}
+
+pub fn unfit(name: &str) -> Error {
+    Error::Failed(format!(
+        "the checkpoint's `{name}` is missing or does not fit its case"
+    ))
 }
 
 #[derive(Debug, Clone, PartialEq)]

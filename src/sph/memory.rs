@@ -1,7 +1,10 @@
 //! How much memory a case needs, checked before any of it is asked for.
 
 use super::layout::Layout;
-use crate::case::{Case, InputError, Mixture, Precision, Turbulence, fill_at, shortfall, too_fine};
+use crate::case::{
+    Case, InputError, Mixture, Precision, Turbulence, check_gpu_memory, fill_at, shortfall,
+    too_fine,
+};
 use crate::device::{Device, free_host_memory};
 use crate::error::Result;
 use crate::geometry::Vector;
@@ -115,11 +118,10 @@ pub fn check_device(case: &Case, layout: &Layout, device: &Device, comm: Comm) -
     let particles = layout.census.count as f64;
     let bytes = (estimate(case, layout) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
     let free = device.free_memory()? as f64;
-    let dimensions = case.domain.dimensions as i32;
-    let fits = |spacing: f64| bytes * (case.solver.spacing / spacing).powi(dimensions) <= free;
-    if fits(case.solver.spacing) {
-        return Ok(());
-    }
-    let problem = shortfall(particles, "particles", bytes, free, "the GPU");
-    Err(too_fine(case, problem, fits).into())
+    Ok(check_gpu_memory(
+        case,
+        (particles, "particles"),
+        bytes,
+        free,
+    )?)
 }

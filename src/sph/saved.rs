@@ -6,9 +6,9 @@ use super::layout::Layout;
 use super::particles::Parked;
 use crate::case::MOST_FLUIDS;
 use crate::device::{Plain, Real};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::parallel::{Partition, Region};
-use crate::run::{Column, Progress, SavedState};
+use crate::run::{Column, Progress, SavedState, unfit};
 
 /// What a run has added up so far, the same on every rank.
 #[derive(Default)]
@@ -140,27 +140,13 @@ pub fn save<R: Real>(
     state
 }
 
-fn unfit(name: &str) -> Error {
-    Error::Failed(format!(
-        "the checkpoint's `{name}` is missing or does not fit its case"
-    ))
-}
-
-fn numbers<const N: usize>(state: &SavedState, name: &str) -> Result<[f64; N]> {
-    state
-        .numbers
-        .get(name)
-        .and_then(|values| values[..].try_into().ok())
-        .ok_or_else(|| unfit(name))
-}
-
 /// Also restores the layout's speeds. There is a partition only for the rank count that saved it.
 pub fn restore<R: Real>(
     layout: &mut Layout,
     state: SavedState,
     ranks: usize,
 ) -> Result<(Books, Option<Partition>, Parked<R>)> {
-    let number = |name| numbers(&state, name).map(|[value]| value);
+    let number = |name| state.numbers_of(name).map(|[value]| value);
     let list = |name: &str| state.numbers.get(name).map_or(&[][..], Vec::as_slice);
     if let Some((name, _)) = frame_numbers(layout)
         .iter()
@@ -170,7 +156,7 @@ pub fn restore<R: Real>(
     }
     (layout.reference_speed, layout.sound_speed) =
         (number("reference_speed")?, number("sound_speed")?);
-    let [load_excess, unavoidable_excess] = numbers(&state, "load_excess")?;
+    let [load_excess, unavoidable_excess] = state.numbers_of("load_excess")?;
     let volumes = |name| match list(name) {
         saved if saved.len() != tallied(layout) => Err(unfit(name)),
         saved => Ok(std::array::from_fn(|phase| {
