@@ -49,7 +49,8 @@ fn share_out(case: &Case, lattice: &Lattice, comm: Comm) -> Partition {
     let grid = CellGrid {
         count: lattice.counts,
         periodic: lattice.periodic,
-        halo: [1, 1, i32::from(lattice.dimensions == 3)],
+        // A cut across the rows breaks a whole vector in each, so it costs as a halo that deep would.
+        halo: [8, 1, i32::from(lattice.dimensions == 3)],
     };
     let bound = |rank: usize| lattice.len() * rank / comm.size();
     let share = match comm.size() {
