@@ -78,7 +78,9 @@ fn the_thread_count_changes_no_bit() {
 fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
     USAGE.take();
-    for text in [CHANNEL, SHEAR, DUCT] {
+    // The perturbation holds no angle on a slip wall.
+    let gripping = CHANNEL.replace("\"slip\"", "\"wall\"");
+    for text in [CHANNEL, SHEAR, DUCT, &format!("{gripping}{OTHER_MODELS}")] {
         assert_agrees_with_cpu(text, &gpu);
     }
     // The CPU launches the same ones.
@@ -93,15 +95,6 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
             .filter(|name| !between_ranks.contains(name))
             .collect()
     );
-}
-
-#[test]
-#[ignore = "compiles many programs"]
-fn cuda_runs_the_other_models() {
-    let Some(gpu) = gpu_or_skip() else { return };
-    // The perturbation holds no angle on a slip wall.
-    let gripping = CHANNEL.replace("\"slip\"", "\"wall\"");
-    assert_agrees_with_cpu(&format!("{gripping}{OTHER_MODELS}"), &gpu);
 }
 
 const OTHER_MODELS: &str = r#"[lattice]
