@@ -190,3 +190,21 @@ fn an_old_driver_is_offered_a_cubin_and_then_told_what_to_install() {
         );
     }
 }
+
+#[test]
+fn kernels_are_read_from_a_named_folder() {
+    let space = workspace();
+    let mut copy = Command::new("cp");
+    let kernels = concat!(env!("CARGO_MANIFEST_DIR"), "/kernels");
+    copy.args(["-r", kernels, "trial"]).current_dir(&space.0);
+    assert!(copy.status().unwrap().success());
+    let (run, trial) = (
+        "run tank.toml --backend cpu --overwrite",
+        ("NAPPE_KERNELS", "trial"),
+    );
+    check(&space, run, trial, 0, &["kernels come from trial"]);
+    space.write("trial/lbm/step.cuh", "#error an edited kernel");
+    check(&space, run, trial, 1, &["an edited kernel"]);
+    let missing = ("NAPPE_KERNELS", "nowhere");
+    check(&space, run, missing, 1, &["nowhere/", "NAPPE_KERNELS"]);
+}

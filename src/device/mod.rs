@@ -32,7 +32,7 @@ pub use mailbox::Mailbox;
 pub use meter::METER;
 pub use nvrtc::nvrtc_version;
 pub(crate) use program::kernel_files;
-pub use program::{Kernel, Program};
+pub use program::{Kernel, Program, kernel_folder};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
 pub use target::Target;
@@ -110,8 +110,10 @@ impl Device {
     pub fn load<R: Real>(&self, program: &Program<R>) -> Result<Module> {
         let lanes = self.lanes::<R>();
         Ok(match self {
-            Self::Cpu(cpu) => Module::Cpu(cpu.load(&program.cpu_source(lanes), program.kernels())?),
-            Self::Cuda(gpu) => Module::Cuda(gpu.load(&program.cuda_source(), program.kernels())?),
+            Self::Cpu(cpu) => {
+                Module::Cpu(cpu.load(&program.cpu_source(lanes)?, program.kernels())?)
+            }
+            Self::Cuda(gpu) => Module::Cuda(gpu.load(&program.cuda_source()?, program.kernels())?),
         })
     }
 

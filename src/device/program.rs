@@ -1,10 +1,14 @@
 //! Assembles the one kernel source for either compiler.
 //!
-//! Only numbers, switches and text that is built into the program can enter it, never a user's.
+//! Only numbers, switches and the kernel files can enter it, never the text of a case.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
+use std::path::PathBuf;
+use std::{env, fs};
 
 use super::{Declarations, Plain, Real};
+use crate::error::{Error, Result};
 
 /// The name and text of files in `kernels/`.
 macro_rules! kernel_files {
@@ -18,6 +22,27 @@ macro_rules! kernel_files {
 pub(crate) use kernel_files;
 
 type File = (&'static str, &'static str);
+
+/// The folder that stands in for the built-in `kernels/`, so that a trial needs no new build.
+pub fn kernel_folder() -> Option<PathBuf> {
+    let folder = env::var_os("NAPPE_KERNELS").filter(|folder| !folder.is_empty());
+    folder.map(PathBuf::from)
+}
+
+fn text_of(&(path, built_in): &File) -> Result<Cow<'static, str>> {
+    let Some((folder, name)) = kernel_folder().zip(path.strip_prefix("kernels/")) else {
+        return Ok(built_in.into());
+    };
+    let file = folder.join(name);
+    let text = fs::read_to_string(&file).map_err(|cause| {
+        Error::Failed(format!(
+            "cannot read {} ({cause}); NAPPE_KERNELS must name a whole copy of the folder \
+             `kernels` of this version",
+            file.display()
+        ))
+    })?;
+    Ok(text.trim_start_matches('\u{feff}').to_owned().into())
+}
 
 /// A C++ function `void name(const A&, int item)`.
 #[derive(Clone, Copy)]
@@ -76,40 +101,38 @@ impl<R: Real> Program<R> {
         &self.kernels
     }
 
-    pub fn cpu_source(&self, lanes: usize) -> String {
+    pub fn cpu_source(&self, lanes: usize) -> Result<String> {
         self.source(kernel_files!["platform/cpu.cuh"], lanes)
     }
 
-    pub fn cuda_source(&self) -> String {
+    pub fn cuda_source(&self) -> Result<String> {
         self.source(kernel_files!["platform/cuda.cuh"], 1)
     }
 
-    fn source(&self, platform: [File; 1], lanes: usize) -> String {
-        let text = |files: &[File]| -> String {
-            files
-                .iter()
-                .map(|(path, text)| format!("#line 1 \"{path}\"\n{text}"))
-                .collect()
+    fn source(&self, platform: [File; 1], lanes: usize) -> Result<String> {
+        let text = |files: &[File]| -> Result<String> {
+            let marked = |file: &File| Ok(format!("#line 1 \"{}\"\n{}\n", file.0, text_of(file)?));
+            files.iter().map(marked).collect()
         };
         let (real, integer) = if R::BITS == 32 {
             ("float", "int")
         } else {
             ("double", "long long")
         };
-        [
+        Ok([
             format!("#define REAL_BITS {}\n#define LANES {lanes}\n", R::BITS),
             format!("typedef {real} real;\ntypedef {integer} signed_fixed;\n"),
             format!("typedef unsigned {integer} fixed;\n"),
-            text(&platform),
+            text(&platform)?,
             "namespace nappe {\n".into(),
-            text(&kernel_files!["primitives/scalar.cuh"]),
+            text(&kernel_files!["primitives/scalar.cuh"])?,
             format!(
                 "#line 1 \"generated\"\n{}{}",
                 self.constants, self.declarations.text
             ),
-            text(&self.files),
+            text(&self.files)?,
             format!("}}\n#line 1 \"entries\"\n{}", self.entries),
         ]
-        .concat()
+        .concat())
     }
 }

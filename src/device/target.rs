@@ -25,9 +25,9 @@ impl Target {
     pub fn compile<R: Real>(&self, program: &Program<R>) -> Result<()> {
         match self {
             Self::Cpu(cpu) => {
-                cpu.fill_cache(&program.cpu_source(self.lanes::<R>()), program.kernels())
+                cpu.fill_cache(&program.cpu_source(self.lanes::<R>())?, program.kernels())
             }
-            Self::Cuda { architecture } => cuda::fill_cache(&program.cuda_source(), *architecture),
+            Self::Cuda { architecture } => cuda::fill_cache(&program.cuda_source()?, *architecture),
         }
     }
 }

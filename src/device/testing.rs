@@ -84,7 +84,7 @@ pub fn assert_compiles_cleanly<R: Real>(simd: Simd, program: impl Fn(usize) -> P
         .args(cfg!(target_arch = "x86_64").then_some(target))
         .args(["-xc++", "-"]);
     let lanes = simd.bytes() / size_of::<R>();
-    assert_accepts(&mut command, &program(lanes).cpu_source(lanes));
+    assert_accepts(&mut command, &program(lanes).cpu_source(lanes).unwrap());
 }
 
 /// Each CUDA source, for three architectures.

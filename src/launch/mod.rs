@@ -10,7 +10,7 @@ use plan::{Origin, Plan};
 
 use crate::case::Case;
 use crate::checkpoint::Checkpoint;
-use crate::device::{Backend, Device};
+use crate::device::{Backend, Device, kernel_folder};
 use crate::error::Result;
 use crate::methods::{self, Layout};
 use crate::output::{Folder, Summary};
@@ -53,6 +53,10 @@ impl Launch<'_> {
             warnings: plan.warnings,
             ..run::Options::on(&device)
         };
+        options.warnings.extend(kernel_folder().map(|folder| {
+            let folder = folder.display();
+            format!("the kernels come from {folder}, as NAPPE_KERNELS is set")
+        }));
         let mut solver = match &plan.origin {
             Origin::OtherRun(path) => {
                 let donor_case = Checkpoint::open(path)?.case(case)?;

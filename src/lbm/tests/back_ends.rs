@@ -145,14 +145,15 @@ fn phase_field_kernels_compile_cleanly_for_both_back_ends() {
     {
         assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
     }
-    assert_assemble([program::<f32>(deep, 1).0.cuda_source()].into_iter());
+    assert_assemble([program::<f32>(deep, 1).0.cuda_source().unwrap()].into_iter());
 }
 
 #[test]
 #[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
     let [channel, shear, .., carried] = structures();
-    let single = [shear, carried].map(|structure| program::<f32>(structure, 1).0.cuda_source());
-    let double = program::<f64>(channel, 1).0.cuda_source();
+    let single =
+        [shear, carried].map(|structure| program::<f32>(structure, 1).0.cuda_source().unwrap());
+    let double = program::<f64>(channel, 1).0.cuda_source().unwrap();
     assert_assemble(single.into_iter().chain([double]));
 }

@@ -301,8 +301,8 @@ fn cuda_kernels_assemble_for_three_architectures() {
         structures()
             .enumerate()
             .map(|(index, structure)| match index {
-                0..3 => program::<f32>(structure, 1).0.cuda_source(),
-                _ => program::<f64>(structure, 1).0.cuda_source(),
+                0..3 => program::<f32>(structure, 1).0.cuda_source().unwrap(),
+                _ => program::<f64>(structure, 1).0.cuda_source().unwrap(),
             }),
     );
 }
