@@ -23,10 +23,12 @@ inline void survey(const Sph& sph, int item) {
         colours.add(pair);
         remoteness.add(sph, pair);
     });
-    gradient.save(sph, first);
     fraction_gradient.save(sph, first);
     added_mass.save(sph, first, a);
-    const WallContact wall = wall_contact(sph, around);
+    Absorption::start(sph, first, a);
+    around.screens.save(sph, first);
+    const WallContact wall = first_wall_contact(sph, first, around);
+    gradient.save(sph, first, wall);
     concentration.save(sph, first, wall);
     buoyancy.save_slip(sph, first, a.alpha);
     colours.save(sph, first, a.alpha, wall);
@@ -66,7 +68,7 @@ inline void find_rates(const Sph& sph, int item) {
             turbulence.add(sph, a, pair, molecular, turbulent);
             rate += turbulent;
         }
-        viscous_rate += rate;
+        viscous_rate += pair.in_buffer ? max(rate, 0.0_r) : rate;
         transport.add(sph, a, pair);
         acceleration += rate * (pair.b.v - a.v);
         capillary.add(sph, pair);
@@ -78,14 +80,14 @@ inline void find_rates(const Sph& sph, int item) {
             exposure = max(exposure, surface_exposure(sph, pair));
     });
 
-    const WallContact wall = wall_contact(sph, around);
+    const WallContact wall = wall_contact(sph, first, around);
     const WallShear shear = wall_shear(sph, first, a, mu, wall);
     acceleration +=
         shear.acceleration + exchange.acceleration - (1 / a.rho) * vector(sph.borne_weight);
     store(sph.work.acceleration, first, acceleration + capillary.acceleration(wall));
     if constexpr (BANDED)
         exposure = rim_share(sph, first);
-    transport.save(sph, first, a, wall, exposure);
+    transport.save(sph, first, a, gradient, wall, exposure);
     if constexpr (MIXTURE)
         exchange.save(sph, first);
     if constexpr (TURBULENT)
@@ -95,7 +97,7 @@ inline void find_rates(const Sph& sph, int item) {
 
     const Real fastest =
         max(exchange.fastest_rate(), viscous_rate + shear.rate + exchange.momentum_rate);
-    reduce_max(&sph.report->max_rate, fastest, lanes_in_use(sph, item));
+    reduce_max(&sph.limits->max_rate, fastest, lanes_in_use(sph, item));
 }
 
 inline void advance_scalars(const Sph& sph, int item) {

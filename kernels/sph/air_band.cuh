@@ -108,7 +108,7 @@ inline void find_vacancies(const Sph& sph, int item) {
         const auto [gap, remoteness] = surroundings_of(sph, x, 1.5_r * sph.spacing);
         const bool in_rim =
             remoteness > sph.band.inner && remoteness < sph.band.outer - sph.spacing;
-        if (in_rim && gap > widest && wall_share_at(sph, x) < 0.4_r) {
+        if (in_rim && gap > widest && is_clear_of_walls(sph, x)) {
             widest = gap;
             EACH_AXIS(i) vacancy.position[i] = x[i];
             vacancy.remoteness = remoteness;

@@ -72,7 +72,8 @@ struct PhaseExchange {
         const Real diffusion = sph.slip.inverse_schmidt * eddy_rate +
                                sph.slip.diffusivity * (2 - alpha - other) * pair.f;
         const Real gain =
-            gaining * yielding_carrier(sph, near) - losing * near + diffusion * across;
+            seen_by(sph, pair.index, pair.d) *
+            (gaining * yielding_carrier(sph, near) - losing * near + diffusion * across);
         change += gain;
         if constexpr (MOMENTUM_TRANSFER)
             carry_momentum(a, pair.b, other_slip, gain);

@@ -22,22 +22,23 @@ template <class T> struct FacetView {
     vec normal;
     real area; // over the support to the power of the dimensions
 
-    // A thin wall's far side is out of sight.
+    // A thin wall's far side is out of sight, but for a particle that has passed its edge.
     FacetView(const Sph& sph, int index, const Screens<T>& screens, const VectorOf<T>& to)
         : d(screens.seen(sph, to, 0.3_r * sph.spacing)),
           normal(vector(sph.walls.facings[index].normal)), area(sph.walls.pieces[index].weight) {
         if (SHEETS && sph.walls.facings[index].screen_axis >= 0)
-            d[0] = select(dot(to, normal) < 0, d[0], 4 * sph.kernel.support - T{});
+            d[0] = select(screens.faces_away(normal) & (dot(to, normal) >= 0),
+                          4 * sph.kernel.support - T{}, d[0]);
     }
 
     // The integral of W over the facet, which is its part in the gradient of gamma.
     T flux(const Sph& sph, const VectorOf<T>& offset = {}) const {
-        return area * unit_kernel(norm(d - offset) * sph.kernel.inverse_support);
+        return area * unit_kernel(norm(d - offset) * sph.kernel.inverse_wall_support);
     }
 
     // The kernel's share in the facet's shadow.
     T shadow(const Sph& sph, const VectorOf<T>& offset) const {
-        const T q = norm(d - offset) * sph.kernel.inverse_support;
+        const T q = norm(d - offset) * sph.kernel.inverse_wall_support;
         return area * dot(offset - d, normal) * kernel_tail(q);
     }
 };

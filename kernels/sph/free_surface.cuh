@@ -1,4 +1,4 @@
-// Finding the free surface, and keeping the volume beneath it.
+// Finding the free surface.
 
 // How well the fluid surrounds a particle, which is one under full support. Unlike the
 // concentration, it does not take a tight clump of spray for a body of fluid.
@@ -19,16 +19,6 @@ inline Real surface_exposure(const Sph& sph, const Pair& pair) {
     if (pair.in_buffer)
         return Real{};
     return min(10 * min(pair.falloff, sph.work.surface[pair.index]), 1.0_r);
-}
-
-// Splashes close over small gaps that the pressure never learns of, and nothing else holds a body
-// with a free surface to its volume. This rate of expansion makes the pressure close them. It
-// leaves alone what the pressure accounts for, or it would feed sound, and one per cent besides.
-inline Real unseen_expansion(const Sph& sph, const Particle<Real>& a, Real concentration,
-                             Real exposure) {
-    const Real error = 1 + a.p / bulk_modulus(sph) - concentration;
-    const real rate = 0.05_r * sph.sound_speed / smoothing_length(sph);
-    return rate * (1 - exposure) * (error - clamp(error, -0.01_r, 0.01_r));
 }
 
 // Drops and films, less surrounded than a flat surface is, bear no tension and soon lose what

@@ -17,6 +17,12 @@ template <class T> struct Gradient {
         EACH_AXIS(i) EACH_AXIS(j) sum += square(rows[i][j] + rows[j][i]);
         return sqrt(sum / 2);
     }
+
+    T vorticity() const {
+        T sum{};
+        EACH_AXIS(i) EACH_AXIS(j) sum += square(rows[i][j] - rows[j][i]);
+        return sqrt(sum / 2);
+    }
 };
 
 inline Gradient<Real> load_gradients(const Sph& sph, int first) {
@@ -44,8 +50,30 @@ struct GradientFit {
         EACH_AXIS(i) slopes[i] += (pair.b.v[i] - a.v[i]) * weighted;
     }
 
-    void save(const Sph& sph, int first) const {
+    // Strain leaves the particles closer along one axis than another, and the plain sum of the
+    // continuity equation then takes strain for compression. Water that strikes a wall would swell,
+    // and exceed its stagnation pressure by a quarter. This rate of expansion makes up the sum's
+    // error. It fades where the flow spins: shear can go on for ever, and beneath a free surface
+    // that error is all that keeps sheared particles apart.
+    Real unseen_expansion(const Gradient<Real>& gradient, const WallContact& wall) const {
+        Real trace{}, divergence{}, summed{};
+        EACH_AXIS(i) {
+            trace += moments(i, i) + wall.moments(i, i);
+            divergence += gradient.rows[i][i];
+            EACH_AXIS(j) summed += (moments(i, j) + wall.moments(i, j)) * gradient.rows[i][j];
+        }
+        const Real spin = square(gradient.vorticity()) / (square(gradient.strain_rate()) + TINY);
+        return (trace * divergence * (1.0_r / DIMENSIONS) - summed) * max(1 - 2 * spin, 0.0_r);
+    }
+
+    void save(const Sph& sph, int first, const WallContact& wall) const {
         const Symmetric<Real> inverse = moments.bounded_inverse();
-        EACH_AXIS(i) store(sph.work.velocity_gradient[i], first, inverse.times(slopes[i]));
+        Gradient<Real> gradient;
+        EACH_AXIS(i) {
+            gradient.rows[i] = inverse.times(slopes[i]);
+            store(sph.work.velocity_gradient[i], first, gradient.rows[i]);
+        }
+        if constexpr (!IMMISCIBLE)
+            store(sph.work.expansion + first, unseen_expansion(gradient, wall));
     }
 };

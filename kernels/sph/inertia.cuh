@@ -4,7 +4,7 @@
 // a thin sheet would feel each other through it. So a particle has the inertia of at least a small
 // share of the fluid around it, as a bubble has an added mass. Its weight stays its own.
 
-constexpr real ADDED_MASS = 0.1_r;
+constexpr real ADDED_MASS = IMMISCIBLE ? 0.1_r : 0.03_r;
 
 // Immiscible fluids reach theirs all across an interface, so that its stress acts evenly.
 inline real most_added_mass(const Sph& sph) { return ADDED_MASS * heaviest_density(sph); }
@@ -34,9 +34,11 @@ struct Coupling {
 
 struct Inertia {
     Real own;
+    Absorption absorption;
 
-    Inertia(const Sph& sph, int first)
-        : own(MULTIPHASE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])) {}
+    Inertia(const Sph& sph, int first, const Neighbourhood& around, const Vec& v, Real p)
+        : own(MULTIPHASE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])),
+          absorption(sph, first, around, v, p) {}
 
     Coupling with(const Sph& sph, const Particle<Real>& a, const Pair& pair) const {
         const vec gravity = vector(sph.gravity);
@@ -44,7 +46,7 @@ struct Inertia {
             MULTIPHASE ? pair.b.p - a.p - (a.rho + pair.b.rho) * dot(0.5_r * gravity, pair.d)
                        : add_dot(pair.b.p - a.p, -sph.fluids.density[0] * gravity, pair.d);
         if (pair.in_buffer)
-            return with_buffer(sph, a, pair, difference);
+            return with_buffer(sph, a, pair, difference + absorption.pressure(sph, own, pair));
         if constexpr (!MULTIPHASE)
             return {difference * (1 / own), splat(1)};
         const real other = sph.work.inertia[pair.index];

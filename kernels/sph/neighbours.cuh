@@ -71,12 +71,6 @@ inline int append_within_reach(const Sph& sph, const Cluster& cluster, const Gri
     return length;
 }
 
-inline Grid moving_grid(const Sph& sph) {
-    Grid grid = sph.grid;
-    grid.cells = sph.moving.cells;
-    return grid;
-}
-
 inline void build_lists(const Sph& sph, int item) {
     const Cluster cluster(sph, item);
     int* list = sph.lists.entries + (long long)item * sph.lists.capacity;
@@ -84,10 +78,8 @@ inline void build_lists(const Sph& sph, int item) {
     const auto particle = [&](int b) {
         return Candidate{at(sph.now.position, b), at(sph.now.velocity, b)};
     };
-    const auto piece = [&](int b) { return Candidate{vector(sph.walls.pieces[b].position), {}}; };
-    const auto ghost = [&](int b) {
-        const MovingGhost& moving = sph.moving.ghosts[b];
-        return Candidate{vector(moving.piece.position), vector(moving.drift)};
+    const auto piece = [&](int b) {
+        return Candidate{vector(sph.walls.pieces[b].position), drift_of(sph, b)};
     };
     int length = 0;
     const auto append = [&](const Grid& grid, const int* cell_start, auto candidate_at) {
@@ -98,9 +90,9 @@ inline void build_lists(const Sph& sph, int item) {
     ends.buffer = OPEN ? append(sph.grid, sph.open.cell_start, buffer) : length;
     ends.own = append(sph.grid, sph.cell_start, particle);
     ends.fluid = sph.halo_count > 0 ? append(sph.grid, sph.halo_cell_start, particle) : length;
-    ends.fixed = append(sph.grid, sph.walls.cell_start, piece);
-    ends.wall = MOVING ? append(moving_grid(sph), sph.moving.cell_start, ghost) : length;
-    atomic_max(&sph.report->longest_list, unsigned(ends.wall));
+    append(sph.grid, sph.walls.cell_start, piece);
+    ends.wall = MOVING ? append(moving_grid(sph), sph.walls.moving_cell_start, piece) : length;
+    atomic_max(&sph.limits->longest_list, unsigned(ends.wall));
     sph.lists.ends[item] = ends.wall < sph.lists.capacity ? ends : ListEnds{};
 }
 
@@ -116,12 +108,12 @@ struct Neighbourhood {
         list = sph.lists.entries + (long long)cluster * sph.lists.capacity;
         ends = sph.lists.ends[cluster];
         if constexpr (SHEETS)
-            for_each_fixed_piece(sph, [&](int b, const Vec& d) { screens.add(sph, b, d); });
+            for_each_piece(sph, [&](int b, const Vec& d) { screens.add(sph, b, d); });
     }
 
-    template <class F> void for_each_fixed_piece(const Sph& sph, F visit) const {
-        for (int i = ends.fluid; i < ends.fixed; ++i)
-            visit(list[i], separation(sph.grid, x, vector(sph.walls.pieces[list[i]].position)));
+    template <class F> void for_each_piece(const Sph& sph, F visit) const {
+        for (int i = ends.fluid; i < ends.wall; ++i)
+            visit(list[i], way_to_piece(sph, x, list[i]));
     }
 
     // Clusters that need no halo go first, while it is on its way.

@@ -53,6 +53,24 @@ inline real buffer_share_at(const Sph& sph, const position& x) {
     return share;
 }
 
+// As integers, whose sum does not depend on thread order.
+inline void add_to_sum(unsigned long long& sum, real value) {
+    const real scaled = clamp(value, -1e4_r, 1e4_r) * real(1LL << SUM_BITS);
+    atomic_add(&sum, (unsigned long long)(long long)scaled);
+}
+
+// `speed` is the inward one, and `wetness` the share of the face that fluid touches.
+inline void report_face(const Sph& sph, const Face& face, const Particle<real>& inside, real supply,
+                        real speed, real wetness) {
+    FaceSums& sums = sph.open.sums[face.boundary];
+    const real heavy = heaviest_density(sph), weight = face.share * wetness * supply / heavy;
+    const real deciding = face.imposes_pressure ? min(inside.rho, supply) : max(inside.rho, supply);
+    add_to_sum(sums.weight, weight);
+    add_to_sum(sums.velocity, weight * speed / sph.sound_speed);
+    add_to_sum(sums.pressure, weight * inside.p / bulk_modulus(sph));
+    add_to_sum(sums.admittance, weight * impedance_of(sph, heavy) / impedance_of(sph, deciding));
+}
+
 inline void update_faces(const Sph& sph, int item) {
     const Face& face = sph.open.faces[item];
     const Imposed& imposed = sph.open.imposed[item];
@@ -63,10 +81,22 @@ inline void update_faces(const Sph& sph, int item) {
     const Interior interior = interior_of(sph, x, supply);
     const Particle<real>& inside = interior.state;
     const bool wet = interior.concentration > 0.05_r;
+    const real room = 1 - buffer_share_at(sph, x) - wall_share_at(sph, x);
+    // The gap between the face and its particles alone can take a third off the concentration.
+    const real wetness =
+        FREE_SURFACE ? clamp(3 * interior.concentration / max(room, 0.05_r) - 1, 0, 1) : wet;
 
     // The outgoing invariant, u - p / (rho c), gives whichever of u and p is not imposed.
-    const real impedance = inside.rho * sound_speed_in(sph, inside.rho);
+    const real impedance = impedance_of(sph, max(inside.rho, supply));
+    const Adjustment& boundary = sph.open.adjustments[face.boundary];
     vec v = vector(imposed.velocity);
+    real drawing = wetness;
+    if (face.shares_discharge && dot(v, normal) < 0) {
+        const real liquid = liquid_share(sph, inside.rho);
+        v = (boundary.drawing_factor * liquid) * v;
+        drawing *= square(liquid);
+    }
+    add_to_sum(sph.open.sums[face.boundary].wet, face.share * drawing);
     real entering = dot(v, normal) >= 0;
     state.pressure = imposed.pressure;
     if (face.imposes_pressure) {
@@ -74,7 +104,8 @@ inline void update_faces(const Sph& sph, int item) {
         // Air pays only for itself: the price of water passing by would suck the air around it in.
         if (face.still_outside)
             state.pressure -= min(inside.rho, supply) * square(max(dot(inside.v, normal), 0)) / 2;
-        const real u = dot(inside.v, normal) + (state.pressure - inside.p) / impedance;
+        const real sound = pressure_of_sound(boundary, impedance_of(sph, inside.rho), 0.0_r);
+        const real u = dot(inside.v, normal) + (state.pressure + sound - inside.p) / impedance;
         // A gradual switch, or rounding would decide the state of a face at rest.
         entering = clamp(u / (1e-4_r * sph.sound_speed), 0, 1);
         v = u * normal + (1 - entering) * (inside.v - dot(inside.v, normal) * normal);
@@ -94,7 +125,7 @@ inline void update_faces(const Sph& sph, int item) {
     // A set inflow keeps its running credit, so that its volume is exact. Other faces follow the
     // gap they see, which holds the concentration: slowly on inflow, to keep rows regular.
     const real inflow_gain = FREE_SURFACE || !face.imposes_pressure ? 0 : 0.02_r;
-    const real filled = interior.concentration + buffer_share_at(sph, x) + wall_share_at(sph, x);
+    const real filled = interior.concentration + 1 - room;
     const real full = IMMISCIBLE ? tait_concentration(sph, state.pressure) : 1;
     const real gap = clamp((full - filled) / sph.open.layer_share, -1, FREE_SURFACE ? 0 : 1);
     // An inclined patch has fewer faces for its area, so each makes up for more.
@@ -114,6 +145,9 @@ inline void update_faces(const Sph& sph, int item) {
     const bool supplied = face.imposes_pressure ? imposed.pressure > 0 : inflow;
     const bool drawn = face.imposes_pressure ? imposed.pressure < 0 && !inflow : true;
     state.present = !FREE_SURFACE || supplied || (wet && drawn);
+    if (state.present > 0)
+        report_face(sph, face, inside, supply, dot(face.imposes_pressure ? inside.v : v, normal),
+                    wetness);
 }
 
 inline void fill_buffers(const Sph& sph, int b) {
@@ -151,8 +185,13 @@ inline void release_particles(const Sph& sph, int item) {
     const Face& face = sph.open.faces[item];
     FaceState& state = sph.open.states[item];
     const vec normal = vector(face.normal), v = vector(state.velocity);
+    real speed = dot(v, normal);
+    if (!face.imposes_pressure)
+        speed += velocity_of_sound(
+            sph.open.adjustments[face.boundary],
+            impedance_of(sph, property_of(sph.fluids.density, state.fraction)), 0.0_r);
     if (state.present > 0)
-        state.credit += dot(v, normal) * sph.step.duration / face.depth;
+        state.credit += speed * sph.step.duration / face.depth;
     state.released = state.credit >= 0.5_r;
     if (state.released == 0)
         return;

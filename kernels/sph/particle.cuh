@@ -31,6 +31,18 @@ inline real heaviest_density(const Sph& sph) {
     return most;
 }
 
+// One unless some fluid is a gas, with under a tenth of the heaviest's density.
+template <class T> inline T liquid_share(const Sph& sph, T density) {
+    const real most = heaviest_density(sph);
+    real least = most;
+    EACH_PHASE(phase) least = min(least, sph.fluids.density[phase]);
+    if (least >= 0.1_r * most)
+        return 1 - T{};
+    if constexpr (MIXTURE)
+        return (density - least) * (1 / (most - least));
+    return select(density >= 0.1_r * most, 1 - T{}, T{});
+}
+
 inline real bulk_modulus(const Sph& sph) { return heaviest_density(sph) * square(sph.sound_speed); }
 
 // A mixture has one sound speed. Immiscible fluids share a bulk modulus instead, so that their
@@ -67,6 +79,11 @@ inline Particle<real> particle_at(const Sph& sph, int b) {
 // These are the weights of the acoustic Riemann solution (Rezavand, Zhang and Hu 2020).
 inline Real density_weight(const Particle<Real>& a, const Particle<real>& b) {
     return MULTIPHASE ? 2 * b.rho / (a.rho + b.rho) : splat(1);
+}
+
+// A pressure that is no number stays so.
+template <class T> inline T at_least_vapour(const Sph& sph, T p) {
+    return select(p < sph.least_pressure, sph.least_pressure - T{}, p);
 }
 
 // The pressure that b implies at `offset` from itself, were it at rest.

@@ -67,6 +67,7 @@ inline void read_probes(const Probing& probing, int item) {
         reading = probing.nearest
                       ? reading_of(sph, nearest, -1.0_r * to_nearest)
                       : kernel_reading(sph, x, concentration, (1 / concentration) * moment);
+        reading.pressure = at_least_vapour(sph, reading.pressure);
         reading.in_fluid = 1;
     } else if (BANDED && site_of(sph, x) != SITE_SOLID) {
         reading.pressure = atmospheric_pressure(sph, x);

@@ -15,6 +15,7 @@ inline VectorOf<T> away_from_facet(const WallPiece& piece, const vec& normal,
 template <class T> struct Screens {
     VectorOf<T> normals[DIMENSIONS]{};
     VectorOf<T> heights;
+    bool any = false;
 
     explicit Screens(const Sph& sph) { EACH_AXIS(i) heights[i] = sph.kernel.support - T{}; }
 
@@ -22,6 +23,7 @@ template <class T> struct Screens {
         const Facing& facing = sph.walls.facings[index];
         if (facing.screen_axis < 0)
             return;
+        any = true;
         const vec normal = vector(facing.normal);
         const T height = -dot(d, normal);
         const VectorOf<T> away = away_from_facet(sph.walls.pieces[index], normal, d);
@@ -38,13 +40,29 @@ template <class T> struct Screens {
 
     // `d`, or a place beyond the support if that lies more than `depth` behind a screen.
     VectorOf<T> seen(const Sph& sph, VectorOf<T> d, real depth = 0) const {
-        if constexpr (SHEETS) {
+        if (SHEETS && any) {
             T least = heights[0] + dot(d, normals[0]);
             UNROLLED for (int i = 1; i < DIMENSIONS; ++i) least =
                 min(least, heights[i] + dot(d, normals[i]));
             d[0] = select(least < -depth, 4 * sph.kernel.support - T{}, d[0]);
         }
         return d;
+    }
+
+    // Whether a facet with this normal would be the back of a screen.
+    MaskOf<T> faces_away(const vec& normal) const {
+        T least = dot(normals[0], normal);
+        UNROLLED for (int i = 1; i < DIMENSIONS; ++i) least = min(least, dot(normals[i], normal));
+        return least < -0.1_r;
+    }
+
+    // Beside a free edge, only one of a pair may stand before the plate. What they exchange must
+    // be hidden from both, so each particle's screens are kept for its neighbours.
+    void save(const Sph& sph, int first) const {
+        if constexpr (SHEETS && MIXTURE) {
+            store(sph.work.screen_heights, first, heights);
+            EACH_AXIS(i) store(sph.work.screen_normals[i], first, normals[i]);
+        }
     }
 
     // What a move must gain to end `clearance` before every screen.
@@ -60,6 +78,19 @@ template <class T> struct Screens {
     }
 };
 
+// One where particle b, which lies at `d`, sees back, and else zero.
+inline Real seen_by(const Sph& sph, int b, const Vec& d) {
+    Real seen = splat(1);
+    if constexpr (SHEETS) {
+        EACH_AXIS(i) {
+            const real height = sph.work.screen_heights[i][b];
+            if (height < sph.kernel.support)
+                seen = select(height - dot(d, at(sph.work.screen_normals[i], b)) < 0, Real{}, seen);
+        }
+    }
+    return seen;
+}
+
 inline Screens<real> screens_at(const Sph& sph, const position& x) {
     Screens<real> screens(sph);
     if constexpr (SHEETS)
@@ -70,12 +101,8 @@ inline Screens<real> screens_at(const Sph& sph, const position& x) {
 // Calls `visit(index, link)` for each particle that a point sees.
 template <class F> inline void for_each_particle_near(const Sph& sph, const position& x, F visit) {
     const Screens<real> screens = screens_at(sph, x);
-    const auto position_of = [&](int b) { return at(sph.now.position, b); };
-    const auto if_seen = [&](int b, const Link<real>& to) {
+    for_each_particle_around(sph, x, [&](int b, const Link<real>& to) {
         if (!SHEETS || screens.seen(sph, to.d)[0] == to.d[0])
             visit(b, to);
-    };
-    for_each_near(sph, sph.cell_start, position_of, x, if_seen);
-    if (sph.halo_count > 0)
-        for_each_near(sph, sph.halo_cell_start, position_of, x, if_seen);
+    });
 }

@@ -32,12 +32,10 @@ struct InterfaceRepulsion {
 };
 
 struct Concentration {
-    Real value{};
     Surrounding surrounding;
     Vec slope{};
 
     void add(const Pair& pair) {
-        value += pair.w;
         surrounding.add(pair);
         slope += pair.f * pair.d;
     }
@@ -45,17 +43,15 @@ struct Concentration {
     // The slope waits in the transport velocity's place for the second pass.
     void save(const Sph& sph, int first, const WallContact& wall) const {
         store(sph.work.transport, first, slope + wall.gradient);
-        if constexpr (FREE_SURFACE) {
-            store(sph.work.concentration + first, value + wall.share);
+        if constexpr (FREE_SURFACE)
             store(sph.work.surface + first,
                   surface_measure(sph, surrounding.value() + wall.share, slope + wall.gradient));
-        }
     }
 };
 
 struct Transport {
     Vec overlaps{};
-    Real concentration{};
+    Real concentration{}, mass{};
     AwayFromBuffers interior;
     InterfaceRepulsion unmixing;
 
@@ -65,10 +61,11 @@ struct Transport {
         unmixing.add(a, pair);
         interior.add(pair);
         concentration += pair.w;
+        mass += pair.w * pair.b.rho;
     }
 
-    void save(const Sph& sph, int first, const Particle<Real>& a, const WallContact& wall,
-              Real exposure) const {
+    void save(const Sph& sph, int first, const Particle<Real>& a, const Gradient<Real>& gradient,
+              const WallContact& wall, Real exposure) const {
         const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.transport, first);
         const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away));
@@ -77,16 +74,17 @@ struct Transport {
             (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - exposure) *
             (h * (slope + unmixing.value(concentration)) + (REPULSION / h) * repulsion);
         store(sph.work.transport, first, velocity);
-        // Shear bunches particles, which the pressure takes for compression. Unless it is told when
-        // shifting undoes that, the fluid swells.
-        Real expansion = -2 * (1 - exposure) * interior.value() * dot(velocity, slope);
-        if constexpr (FREE_SURFACE)
-            expansion += unseen_expansion(sph, a, load(sph.work.concentration + first), exposure);
-        if constexpr (IMMISCIBLE)
-            expansion += (1 - exposure) * interior.value() *
-                         departure_from_sum(sph, a.p, concentration, wall);
+        const Real undone = -2 * dot(velocity, slope);
+        const Real mean_density = MULTIPHASE ? mass / concentration : a.rho;
+        Real expansion = IMMISCIBLE ? undone + departure_from_sum(sph, a.p, concentration, wall)
+                                    : unswelling(sph, a, gradient.strain_rate(),
+                                                 concentration + wall.share, mean_density, undone);
+        expansion *= 1 - exposure;
+        if constexpr (!IMMISCIBLE)
+            expansion += load(sph.work.expansion + first);
         if constexpr (BANDED)
-            expansion += interior.value() * thinning(sph, first, concentration + wall.share);
+            expansion += thinning(sph, first, concentration + wall.share);
+        expansion *= interior.value();
         store(sph.work.expansion + first, expansion);
     }
 };
@@ -98,11 +96,16 @@ inline void shift_particles(const Sph& sph, int item) {
     const Neighbourhood around(sph, first);
 
     Vec shift = sph.step.duration * load(sph.work.transport, first);
-    const WallContact wall = wall_contact(sph, around);
+    const WallContact wall = wall_contact(sph, first, around);
     if (wall.near)
         shift += wall_rebuff(sph, around, wall, shift, 0);
 
     store(sph.now.position, first, moved(sph.grid, around.x, shift));
-    store(sph.now.pressure + first, a.p + a.rho * dot(vector(sph.gravity), shift));
+    const Real p = a.p + a.rho * dot(vector(sph.gravity), shift);
+    store(sph.now.pressure + first, at_least_vapour(sph, p));
     reduce_max(&sph.report->max_speed, norm(a.v), lanes_in_use(sph, item));
+    if constexpr (MULTIPHASE)
+        reduce_max(&sph.report->max_liquid_speed,
+                   select(liquid_share(sph, a.rho) > 0.5_r, norm(a.v), Real{}),
+                   lanes_in_use(sph, item));
 }

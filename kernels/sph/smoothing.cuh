@@ -34,9 +34,35 @@ inline void for_each_near(const Sph& sph, const int* cell_start, PositionOf posi
     });
 }
 
-// Calls `visit(index, d)` for each fixed piece of wall near a point.
+// Behind thin walls too.
+template <class F>
+inline void for_each_particle_around(const Sph& sph, const position& x, F visit) {
+    const auto position_of = [&](int b) { return at(sph.now.position, b); };
+    for_each_near(sph, sph.cell_start, position_of, x, visit);
+    if (sph.halo_count > 0)
+        for_each_near(sph, sph.halo_cell_start, position_of, x, visit);
+}
+
+inline vec drift_of(const Sph& sph, int piece) {
+    return MOVING ? vector(sph.walls.drifts[piece]) : vec{};
+}
+
+template <class P> inline auto way_to_piece(const Sph& sph, const VectorOf<P>& x, int piece) {
+    const auto d = separation(sph.grid, x, vector(sph.walls.pieces[piece].position));
+    return MOVING ? d + sph.step.elapsed * drift_of(sph, piece) : d;
+}
+
+inline Grid moving_grid(const Sph& sph) {
+    Grid grid = sph.grid;
+    grid.cells = sph.walls.moving_cells;
+    return grid;
+}
+
+// Calls `visit(index, d)` for each piece of wall near a point.
 template <class F> inline void for_each_piece_near(const Sph& sph, const position& x, F visit) {
-    for_each_candidate(sph.grid, sph.walls.cell_start, Bounds(x), sph.kernel.support, [&](int b) {
-        visit(b, separation(sph.grid, x, vector(sph.walls.pieces[b].position)));
-    });
+    const auto reach = [&](int b) { visit(b, way_to_piece(sph, x, b)); };
+    for_each_candidate(sph.grid, sph.walls.cell_start, Bounds(x), sph.kernel.support, reach);
+    if constexpr (MOVING)
+        for_each_candidate(moving_grid(sph), sph.walls.moving_cell_start, Bounds(x),
+                           sph.kernel.support, reach);
 }

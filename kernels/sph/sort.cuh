@@ -16,7 +16,7 @@ inline void admit(const Sph& sph, int a, const position& x, const Particle<real>
                   real remoteness) {
     set(sph.now.position, a, x);
     set(sph.now.velocity, a, born.v);
-    sph.now.pressure[a] = born.p;
+    sph.now.pressure[a] = at_least_vapour(sph, born.p);
     if constexpr (MULTIPHASE)
         sph.now.fraction[a] = born.alpha;
     if constexpr (TURBULENT) {
@@ -39,6 +39,21 @@ inline bool has_left(const Sph& sph, const position& x, const vec& v) {
     return site_of(sph, moved(sph.grid, x, half_a_spacing_on)) != SITE_FLUID;
 }
 
+// A particle has left through the face of the nearest buffer.
+inline void tally_drawn(const Sph& sph, const position& x, real density) {
+    int nearest = -1;
+    real closeness = 0;
+    const auto position_of = [&](int b) { return vector(sph.open.particles[b].position); };
+    for_each_near(sph, sph.open.cell_start, position_of, x, [&](int b, const Link<real>& to) {
+        nearest = to.falloff > closeness ? sph.open.particles[b].face : nearest;
+        closeness = max(closeness, to.falloff);
+    });
+    if (nearest < 0 || !sph.open.faces[nearest].shares_discharge)
+        return;
+    const real volume = max(liquid_share(sph, density), 0.0_r) * real(TALLY_UNIT);
+    atomic_add(sph.open.drawn + sph.open.faces[nearest].boundary, (unsigned long long)volume);
+}
+
 inline void enrol(const Sort& sort, int item, int cell) {
     sort.cell[item] = cell;
     if (cell >= 0)
@@ -57,6 +72,8 @@ inline void count_survivors(const Sph& sph, int item) {
         const bool remote = BANDED && sph.now.remoteness[a] > sph.band.outer;
         if (remote || (site == SITE_OPEN && has_left(sph, x, at(sph.now.velocity, a)))) {
             tally(sph.report->outflow, particle_at(sph, a).alpha);
+            if (OPEN && !remote)
+                tally_drawn(sph, x, particle_at(sph, a).rho);
         } else {
             cell = site == SITE_SOLID ? -1 : cell_of(sph.grid.cells, x);
             if (cell < 0)

@@ -48,6 +48,10 @@ struct TurbulenceTransport {
     // `molecular` and `turbulent` are the pair's rates of exchanging momentum.
     void add(const Sph& sph, const Particle<Real>& a, const Pair& pair, Real molecular,
              Real turbulent) {
+        // The buffer on a face can have a negative weight, which would take k and epsilon below
+        // zero.
+        if (pair.in_buffer && sph.open.weights[pair.index] < 0)
+            return;
         k_rate += (molecular + turbulent) * (sph.now.energy[pair.index] - k);
         epsilon_rate += (molecular + turbulent * (1 / SIGMA_EPSILON)) *
                         (sph.now.dissipation[pair.index] - epsilon);

@@ -1,13 +1,15 @@
 // Walls, as the rest of the solver sees them: a few integrals of the kernel over the solid.
 //
-// This file alone knows whether they are sums over ghost particles or over facets. Neither holds
-// any flow state, so air and water at one wall never mix through them. A moving solid is always
-// made of ghosts, which can fade where it enters another.
+// This file alone knows whether they are sums over facets or over ghost particles.
+
+// A lattice has a share of one half in the corner of a box. A particle that is pressed in further
+// would answer the pressure too fast for the time step.
+inline Real inverse_gamma(Real wall_share) { return 1 / (1 - min(wall_share, 0.6_r)); }
 
 struct WallContact {
     Real share;    // of the kernel inside the solid: 1 - gamma
     Vec gradient;  // of that share; it points into the wall
-    Vec gravity;   // the part of gravity that the solid's share of a gradient would balance
+    Vec wetted;    // the same, with each facet weighted by the fluid on it
     Real retreat;  // the rate at which the walls' motion lowers the share
     Real distance; // to the nearest surface, at most the support less a spacing
     Vec away;      // from the nearest surface, not normalised
@@ -17,10 +19,18 @@ struct WallContact {
     Real roughness;
     // The share of the walls that have a contact angle of their own, and that times its cosine.
     Real own_angle, own_cosine;
+    // The fluid's sum of f d d, which turns a gradient into its estimate, falls this far short of
+    // gamma times the identity.
+    Symmetric<Real> moments;
     bool near; // false if no lane has a wall within reach
 
-    // The share is below 7/8 even in the corner of a box.
-    Real inverse_gamma() const { return 1 / (1 - min(share, 0.9_r)); }
+    Real inverse_gamma() const { return nappe::inverse_gamma(share); }
+
+    // A gradient from its sum over the fluid. A series stands for the inverse, and cannot blow up.
+    Vec renormalised(const Vec& sum) const {
+        const Vec first = inverse_gamma() * sum, second = inverse_gamma() * moments.times(first);
+        return first + second + inverse_gamma() * moments.times(second);
+    }
 };
 
 struct WallSums {
@@ -38,21 +48,24 @@ struct WallSums {
         const Vec away = make_vector(
             [&](int i) { return clamp(d[i], -ghost.half_size[i], ghost.half_size[i]) - d[i]; });
         add_nearness(away, drift);
-        add(sph, ghost, d, to.f * d, to.f * sph.spacing);
+        add(sph, ghost, d, to.f * d, to.f * sph.spacing, splat(1));
     }
 
-    void add_facet(const Sph& sph, const WallPiece& piece, const FacetView<Real>& facet) {
+    void add_facet(const Sph& sph, const WallPiece& piece, const FacetView<Real>& facet,
+                   const vec& drift, Real weight) {
         const Real flux = facet.flux(sph), height = -dot(facet.d, facet.normal);
         facets.add(facet, flux);
+        if constexpr (MOVING)
+            wall.retreat -= weight * flux * dot(facet.normal, drift);
         Vec away = away_from_facet(piece, facet.normal, facet.d);
         if constexpr (SHEETS)
-            away[0] = select(flux > 0, away[0], splat(sph.kernel.support));
+            away[0] = select(flux != 0, away[0], splat(sph.kernel.support));
         // Just behind a facet, a particle is within the solid.
         const Real aside = dot(away, away) - square(height);
         const Mask within =
             (height < 0) & (height > -sph.spacing / 2) & (aside < 1e-4_r * square(height));
-        add_nearness(select(within, Vec{}, away), {});
-        add(sph, piece, facet.d, -flux * facet.normal, flux);
+        add_nearness(select(within, splat(1e-3_r * sph.spacing) * facet.normal, away), drift);
+        add(sph, piece, facet.d, -flux * facet.normal, flux, weight);
     }
 
     void add_nearness(const Vec& away, const vec& drift) {
@@ -63,10 +76,13 @@ struct WallSums {
         nearest = min(nearest, dot(away, away));
     }
 
-    void add(const Sph& sph, const WallPiece& piece, const Vec& d, const Vec& gradient,
-             Real weight) {
+    void add(const Sph& sph, const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight,
+             Real wetness) {
         wall.gradient += gradient;
-        wall.gravity += dot(vector(sph.gravity), d) * gradient;
+        wall.wetted += wetness * gradient;
+        EACH_AXIS(i) UNROLLED for (int j = 0; j <= i; ++j) {
+            wall.moments(i, j) += (FREE_SURFACE ? wetness * gradient[i] : gradient[i]) * d[j];
+        }
         const Real grip = piece.grip * weight;
         wall.grip += piece.grip * gradient;
         wall.velocity += grip * vector(piece.velocity);
@@ -80,54 +96,92 @@ struct WallSums {
     }
 };
 
-inline WallContact wall_contact(const Sph& sph, const Neighbourhood& around) {
+// `weight_of(index)` scales a facet's part in what sound feels.
+template <class F>
+inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, F weight_of) {
     WallSums sums(sph);
     WallContact& wall = sums.wall;
-    around.for_each_fixed_piece(sph, [&](int b, const Vec& d) {
+    around.for_each_piece(sph, [&](int b, const Vec& d) {
+        const WallPiece& piece = sph.walls.pieces[b];
         if constexpr (FACETS)
-            sums.add_facet(sph, sph.walls.pieces[b], FacetView<Real>(sph, b, around.screens, d));
+            sums.add_facet(sph, piece, FacetView<Real>(sph, b, around.screens, d), drift_of(sph, b),
+                           weight_of(b));
         else
-            sums.add_ghost(sph, sph.walls.pieces[b], d, {});
+            sums.add_ghost(sph, piece, d, drift_of(sph, b));
     });
-    if constexpr (FACETS) {
-        wall.share = sums.facets.share(sph, [&](auto visit) {
-            around.for_each_fixed_piece(sph, [&](int b, const Vec& d) {
-                visit(FacetView<Real>(sph, b, around.screens, d));
-            });
-        });
-        wall.gravity += wall.share * vector(sph.gravity);
-    }
-    if constexpr (MOVING) {
-        for (int i = around.ends.fixed; i < around.ends.wall; ++i) {
-            const MovingGhost& ghost = sph.moving.ghosts[around.list[i]];
-            const vec drift = vector(ghost.drift);
-            const Vec d = separation(sph.grid, around.x, vector(ghost.piece.position));
-            sums.add_ghost(sph, ghost.piece, around.screens.seen(sph, d + sph.step.elapsed * drift),
-                           drift);
-        }
-    }
+    if constexpr (!FACETS)
+        EACH_AXIS(i) wall.moments(i, i) -= wall.share;
     wall.near = around.ends.wall > around.ends.fluid;
     wall.distance = sqrt(sums.nearest);
     wall.velocity = (1 / sums.grip_weight) * wall.velocity;
     wall.roughness /= sums.grip_weight;
     wall.own_angle /= sums.total_weight;
     wall.own_cosine /= sums.total_weight;
+    return sums;
+}
+
+// At the start of an advection step. The share of facets is dear to find and only scales sums, so
+// it is held through that step.
+inline WallContact first_wall_contact(const Sph& sph, int first, const Neighbourhood& around) {
+    WallSums sums = wall_sums(sph, around, [](int) { return splat(1); });
+    if constexpr (FACETS) {
+        sums.wall.share = sums.facets.share(sph, [&](auto visit) {
+            around.for_each_piece(sph, [&](int b, const Vec& d) {
+                visit(FacetView<Real>(sph, b, around.screens, d));
+            });
+        });
+    }
+    store(sph.work.wall_share + first, sums.wall.share);
+    return sums.wall;
+}
+
+template <class F>
+inline WallContact wall_contact(const Sph& sph, int first, const Neighbourhood& around,
+                                F weight_of) {
+    WallContact wall = wall_sums(sph, around, weight_of).wall;
+    wall.share = load(sph.work.wall_share + first);
     return wall;
 }
 
+inline WallContact wall_contact(const Sph& sph, int first, const Neighbourhood& around) {
+    return wall_contact(sph, first, around, [](int) { return splat(1); });
+}
+
+// As sound feels it, in particles of this inertia: see wet_facets.cuh.
+inline WallContact wet_wall_contact(const Sph& sph, int first, const Neighbourhood& around,
+                                    Real inertia) {
+    return wall_contact(sph, first, around, [&](int b) {
+        if constexpr (MULTIPHASE && !FREE_SURFACE)
+            return 2 * sph.walls.densities[b] / (inertia + sph.walls.densities[b]);
+        else
+            return splat(FREE_SURFACE ? sph.walls.densities[b] : 1);
+    });
+}
+
 inline real wall_share_at(const Sph& sph, const position& x) {
-    real share = 0;
-    const auto add = [&](const WallPiece& ghost) {
-        share += link(sph.kernel, separation(sph.grid, x, vector(ghost.position)), ghost.weight).w;
-    };
     if constexpr (FACETS)
-        share = facet_share_at(sph, x);
-    else
-        for_each_piece_near(sph, x, [&](int b, const vec&) { add(sph.walls.pieces[b]); });
-    if constexpr (MOVING)
-        for_each_candidate(moving_grid(sph), sph.moving.cell_start, Bounds(x), sph.kernel.support,
-                           [&](int b) { add(sph.moving.ghosts[b].piece); });
+        return facet_share_at(sph, x);
+    real share = 0;
+    for_each_piece_near(sph, x, [&](int b, const vec& d) {
+        share += link(sph.kernel, d, sph.walls.pieces[b].weight).w;
+    });
     return share;
+}
+
+// Whether a particle could stand at a point. The share alone is small within a sharp edge too.
+inline bool is_clear_of_walls(const Sph& sph, const position& x) {
+    real nearest = sph.kernel.support, height = nearest;
+    if constexpr (FACETS) {
+        for_each_piece_near(sph, x, [&](int b, const vec& d) {
+            const vec normal = vector(sph.walls.facings[b].normal);
+            // At an edge, the facet that the point stands before counts as the nearer.
+            const real distance =
+                norm(away_from_facet(sph.walls.pieces[b], normal, d)) + 0.01_r * dot(d, normal);
+            height = distance < nearest ? -dot(d, normal) : height;
+            nearest = min(nearest, distance);
+        });
+    }
+    return height > 0 && wall_share_at(sph, x) < 0.4_r;
 }
 
 // The push that keeps a move over `time` from ending within the clearance of a wall. Pressure stops

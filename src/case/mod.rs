@@ -76,7 +76,12 @@ impl Case {
     }
 
     /// The case that an earlier run saved. A data file that has moved since is taken from this one.
-    pub fn earlier(&self, name: &str, text: &str) -> Result<Self, InputError> {
+    pub fn earlier(
+        &self,
+        name: &str,
+        text: &str,
+        overrides: &[String],
+    ) -> Result<Self, InputError> {
         let locate = |file: &Path| {
             let others = self.source.inputs.iter().flat_map(|input| &input.files);
             let mut own = self
@@ -86,7 +91,7 @@ impl Case {
             let moved = own.find(|own| !file.exists() && own.file_name() == file.file_name());
             moved.unwrap_or(file).to_owned()
         };
-        Self::read(name, text, &[], &locate)
+        Self::read(name, text, overrides, &locate)
     }
 
     fn read(

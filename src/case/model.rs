@@ -37,6 +37,15 @@ pub struct Case {
 }
 
 impl Case {
+    /// The atmospheric pressure less the vapour pressure.
+    pub fn pressure_margin(&self) -> f64 {
+        let given = self
+            .output
+            .statistics
+            .map(|settings| settings.pressure_margin);
+        given.unwrap_or(super::ATMOSPHERE - super::VAPOUR_PRESSURE)
+    }
+
     pub fn gravity_at(&self, time: f64) -> Result<Vector, InputError> {
         let gravity = self.domain.gravity_at(time);
         if gravity.iter().all(|component| component.is_finite()) {

@@ -102,3 +102,7 @@ pub enum PictureField {
     Speed,
     Pressure,
 }
+
+pub const ATMOSPHERE: f64 = 101_325.0;
+/// Of water at 20 °C.
+pub const VAPOUR_PRESSURE: f64 = 2340.0;

@@ -61,6 +61,10 @@ impl Source {
         self.error_at_path(&path, message.into(), help.into())
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// The case as it runs: the file with `--set` applied and its comments kept.
     pub fn effective_text(&self) -> &str {
         &self.effective

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use hdf5::{Dataset, H5Type};
 use serde::{Deserialize, Serialize};
 
+use super::walls::GHOSTS;
 use crate::case::{Case, InputError};
 use crate::error::{Error, Result};
 use crate::output::{Bookmark, without_locks};
@@ -85,11 +86,20 @@ impl Checkpoint {
         Ok(checkpoint)
     }
 
+    pub(super) fn text(&self) -> Result<String> {
+        let text = self.read(|file| file.dataset("case")?.read_raw())?;
+        Ok(String::from_utf8_lossy(&text).into())
+    }
+
+    pub(super) fn has_number(&self, name: &str) -> bool {
+        self.file.link_exists(&format!("numbers/{name}"))
+    }
+
     /// The case as it ran, before `later`.
     pub fn case(&self, later: &Case) -> Result<Case> {
-        let text = self.read(|file| file.dataset("case")?.read_raw())?;
-        let name = format!("the case in {}", self.path.display());
-        Ok(later.earlier(&name, &String::from_utf8_lossy(&text))?)
+        let (text, name) = (self.text()?, format!("the case in {}", self.path.display()));
+        let walls = self.has_ghosts(&text).then(|| GHOSTS.to_owned());
+        Ok(later.earlier(&name, &text, walls.as_slice())?)
     }
 
     pub fn record(&self) -> Result<Record> {

@@ -3,6 +3,7 @@
 mod file;
 mod seal;
 mod store;
+mod walls;
 mod writer;
 
 pub use file::{Checkpoint, Record};

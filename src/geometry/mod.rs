@@ -25,6 +25,7 @@ pub use mesh::testing;
 pub use mesh::{Corners, Mesh, Surface, bounds_of, checksum, prism};
 pub use patch::{Socket, patch_at, patch_normal};
 pub use polygon::Polygon;
+pub use scenes::is_wall;
 pub use shape::Shape;
 pub use sites::{Site, Sites};
 pub use voxels::{Placement, Selection, Voxels};

@@ -162,3 +162,10 @@ impl Scene for Alone<'_> {
         .collect()
     }
 }
+
+/// Whether a point lies in a fixed solid, behind a side that is a wall, or beyond the margins.
+pub fn is_wall(case: &Case, sites: &Sites, point: &Vector) -> bool {
+    let lattice = &sites.lattice;
+    lattice.index(lattice.cell_at(point)).is_none()
+        || Fixed { case, sites }.wall_at(point).is_some()
+}

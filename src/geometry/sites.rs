@@ -120,6 +120,27 @@ impl Sites {
         }
     }
 
+    /// The kinds as a particle that arrives there finds them. Behind an opening the walls go on
+    /// straight, so fluid that follows a slope out passes through the edge of them.
+    pub fn with_exits(&self) -> impl Iterator<Item = Site> {
+        let mut kinds = self.kinds.clone();
+        let lattice = &self.lattice;
+        for index in (0..lattice.len()).filter(|&index| self.kinds[index] == Site::Open) {
+            let steps = lattice
+                .axes()
+                .flat_map(|axis| [-2, -1, 1, 2].map(|step| (axis, step)));
+            for other in
+                steps.filter_map(|(axis, step)| lattice.neighbour(lattice.cell(index), axis, step))
+            {
+                let cell = lattice.cell(other);
+                if kinds[other] == Site::Solid && lattice.clamped(cell) != cell {
+                    kinds[other] = Site::Open;
+                }
+            }
+        }
+        kinds.into_iter()
+    }
+
     /// Whether the fixed solids leave most of a cell free.
     pub fn is_mostly_fluid(&self, index: usize) -> bool {
         self.kinds[index] == Site::Fluid

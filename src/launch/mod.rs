@@ -3,6 +3,7 @@
 mod machine;
 mod plan;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 pub use machine::{open_device, with_threads};
@@ -38,7 +39,11 @@ impl Launch<'_> {
             return Ok(None);
         }
         with_threads(self.threads, self.comm, || {
-            self.carry_out(plan, case, alarm)
+            let case = match &plan.origin {
+                Origin::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
+                _ => Cow::Borrowed(case),
+            };
+            self.carry_out(plan, &case, alarm)
         })
         .map(Some)
     }

@@ -3,6 +3,7 @@
 mod aeration;
 mod arrays;
 mod canvas;
+mod cavitation;
 mod columns;
 mod disk;
 mod energy;
@@ -24,6 +25,7 @@ mod totals;
 
 pub use aeration::AerationFigures;
 pub use arrays::{create_array, without_locks, write_list, write_rows};
+pub use cavitation::{CavitationFigures, CavitationPlace};
 pub use columns::Columns;
 pub use disk::{Draft, make_durable, replace_json, replace_text};
 pub use folder::Folder;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::aeration::AerationFigures;
+use super::cavitation::CavitationFigures;
 use super::disk::{remove_files, replace_json};
 use super::energy::EnergyFigures;
 use super::folder::Folder;
@@ -67,6 +68,9 @@ pub struct Summary {
     pub gauges: BTreeMap<String, BTreeMap<String, Spread>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub statistics: Option<StatisticsFigures>,
+    /// Present if the liquid has reached its vapour pressure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cavitation: Option<CavitationFigures>,
     /// The figures of the case's protocol, as far as it has come.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub protocol: BTreeMap<String, f64>,

@@ -9,7 +9,7 @@ use crate::device::{
 use crate::error::Result;
 
 /// In one cargo.
-pub const MOST_FIELDS: usize = 20;
+pub const MOST_FIELDS: usize = 32;
 
 kernel_struct! {
     struct Packing<R> {

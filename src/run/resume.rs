@@ -29,7 +29,7 @@ impl Remains {
         };
         let checkpoint = Checkpoint::open(&found.path)?;
         let earlier = checkpoint.case(case)?;
-        check_same_run(case, &earlier)?;
+        check_same_run(&*checkpoint.keep_walls(case)?, &earlier)?;
         if has_finished(case, &earlier, &folder) {
             return Ok(Self::Finished);
         }

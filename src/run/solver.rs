@@ -4,6 +4,7 @@ use super::SavedState;
 use crate::case::{Case, Fluid, Sampling};
 use crate::error::Result;
 use crate::geometry::Vector;
+use crate::output::CavitationFigures;
 use crate::parallel::Region;
 use crate::protocol::Report;
 
@@ -28,6 +29,11 @@ pub trait Solver {
 
     /// The mean in a step so far, of a method that solves for its pressure.
     fn pressure_iterations(&self) -> Option<f64> {
+        None
+    }
+
+    /// Of a method that holds its pressure above the vapour's, once it has had to.
+    fn cavitation(&self) -> Option<CavitationFigures> {
         None
     }
 

@@ -15,6 +15,8 @@ pub fn vector<R: Real>(components: [R; 3]) -> Vector {
 
 /// One particle's volume in `Report`.
 pub const TALLY_UNIT: i32 = 1 << 30;
+/// The places of cavitation that one step can report.
+pub const CAVITIES: usize = 8;
 
 kernel_struct! {
     struct Sph<R> {
@@ -32,8 +34,12 @@ kernel_struct! {
         spacing: R,
         // In the heaviest fluid.
         sound_speed: R,
-        // What Tait's law gives at the nominal density.
+        // At which a particle has its nominal volume.
         background_pressure: R,
+        // The most by which the pressure of fluid at rest can differ from that.
+        static_pressure: R,
+        // The vapour pressure as a gauge pressure, or minus infinity without an atmosphere.
+        least_pressure: R,
         step: Step<R>,
         // The index of the first fluid particle, and their number.
         first: i32,
@@ -47,8 +53,8 @@ kernel_struct! {
         sort: Sort,
         lists: Lists,
         walls: Walls<R>,
-        moving: Moving<R>,
         open: Open<R>,
+        limits: Ptr<Limits>,
         report: Ptr<Report>,
     }
 
@@ -74,6 +80,8 @@ kernel_struct! {
         inverse_support: R,
         value_scale: R,
         gradient_scale: R,
+        /// Of the kernel that is integrated over facets.
+        inverse_wall_support: R,
     }
 
     /// By phase: in a mixture the carrier, then the dispersed fluid.
@@ -175,8 +183,16 @@ kernel_struct! {
         expansion: Ptr<R>,
         /// What `accelerate` tells `compress` of the walls.
         wall_approach: Ptr<R>,
-        inverse_gamma: Ptr<R>,
-        concentration: Ptr<R>,
+        /// Of the kernel within the walls: 1 - gamma.
+        wall_share: Ptr<R>,
+        /// Those of the thin walls' planes, by axis.
+        screen_normals: [[Ptr<R>; 3]; 3],
+        screen_heights: [Ptr<R>; 3],
+        /// At the start of the advection step.
+        start_velocity: [Ptr<R>; 3],
+        start_pressure: Ptr<R>,
+        /// The part of the pressure that is due to the bulk viscosity.
+        viscous_pressure: Ptr<R>,
         surface: Ptr<R>,
         exposure: Ptr<R>,
         inertia: Ptr<R>,
@@ -204,13 +220,11 @@ kernel_struct! {
         kept: Cells,
     }
 
-    /// A list holds buffer particles, then this rank's fluid and the halo's, then the fixed
-    /// walls' pieces and the moving ones'.
+    /// A list holds buffer particles, then this rank's fluid and the halo's, then pieces of wall.
     struct ListEnds {
         buffer: i32,
         own: i32,
         fluid: i32,
-        fixed: i32,
         wall: i32,
     }
 
@@ -241,24 +255,22 @@ kernel_struct! {
         normal: [R; 3],
         /// The axis nearest to that if the wall is thin, and else -1.
         screen_axis: i32,
+        /// It carries a wall on behind an open boundary, where no shape describes that.
+        behind_opening: i32,
     }
 
-    struct MovingGhost<R> {
-        piece: WallPiece<R>,
-        drift: [R; 3],
-    }
-
-    struct Moving<R> {
-        ghosts: Ptr<MovingGhost<R>>,
-        /// A box around them.
-        cells: Cells,
-        cell_start: Ptr<i32>,
-    }
-
+    /// The arrays hold the fixed pieces, and then the moving ones.
     struct Walls<R> {
         pieces: Ptr<WallPiece<R>>,
         facings: Ptr<Facing<R>>,
+        /// The velocity at which each changes its place.
+        drifts: Ptr<[R; 3]>,
+        /// Of the fluid that touches each facet; zero if it is dry.
+        densities: Ptr<R>,
         cell_start: Ptr<i32>,
+        /// A box around the moving pieces.
+        moving_cells: Cells,
+        moving_cell_start: Ptr<i32>,
     }
 
     struct Face<R> {
@@ -270,6 +282,36 @@ kernel_struct! {
         imposes_pressure: i32,
         /// The pressure is that of fluid at rest outside.
         still_outside: i32,
+        /// What its boundary draws out goes through the wet faces alone.
+        shares_discharge: i32,
+        boundary: i32,
+        /// Of its boundary's area.
+        share: R,
+    }
+
+    /// Sums over a boundary's faces, in units of 2^-SUM_BITS. Each face is weighted by its share
+    /// of the area, by how wet it is, and by the density outside over the heaviest.
+    struct FaceSums {
+        weight: u64,
+        /// Inward, over the sound speed.
+        velocity: u64,
+        /// Over the bulk modulus.
+        pressure: u64,
+        /// Over that of the heaviest fluid.
+        admittance: u64,
+        /// The share of the area that is wet, with no other weight.
+        wet: u64,
+    }
+
+    /// What the host has made of a boundary's sums.
+    struct Adjustment<R> {
+        /// Zero if it reflects sound.
+        impedance: R,
+        /// How far the mean inward velocity and pressure are from their running means.
+        velocity: R,
+        pressure: R,
+        /// On the velocity of a discharge that is drawn out.
+        drawing_factor: R,
     }
 
     struct Imposed<R> {
@@ -304,6 +346,11 @@ kernel_struct! {
         count: i32,
         imposed: Ptr<Imposed<R>>,
         states: Ptr<FaceState<R>>,
+        /// By boundary.
+        sums: Ptr<FaceSums>,
+        /// The liquid that has left through each, in the units of `Report`.
+        drawn: Ptr<u64>,
+        adjustments: Ptr<Adjustment<R>>,
         particles: Ptr<BufferParticle<R>>,
         weights: Ptr<R>,
         cell_start: Ptr<i32>,
@@ -324,16 +371,24 @@ kernel_struct! {
         remoteness: R,
     }
 
-    /// All that a step brings back to the host.
+    /// What the host must know before it takes the acoustic steps.
+    struct Limits {
+        longest_list: u32,
+        /// The bits of an f32.
+        max_rate: u32,
+    }
+
+    /// What it learns after them.
     struct Report {
         inflow: [u64; MOST_FLUIDS],
         outflow: [u64; MOST_FLUIDS],
         count: i32,
         lost: u32,
-        longest_list: u32,
-        // The bits of an f32 each.
+        // The bits of an f32 each; the second only with several fluids.
         max_speed: u32,
-        max_rate: u32,
+        max_liquid_speed: u32,
+        /// Cells of the lattice, counted from one, where the liquid reached its vapour pressure.
+        cavities: [u32; CAVITIES],
     }
 
     struct Reading<R> {

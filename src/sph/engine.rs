@@ -1,5 +1,6 @@
 //! What stays the same through a run: the case, its geometry and the compiled kernels.
 
+use super::absorption::Absorption;
 use super::arguments::{Open, Sph, components};
 use super::kernels::{self, Kernels};
 use super::layout::Layout;
@@ -17,6 +18,7 @@ pub struct Engine<'a, R: Real> {
     pub module: Module,
     pub kernels: Kernels<R>,
     pub sites: Buffer<u8>,
+    pub absorption: Absorption,
     /// Its addresses are null.
     pub constants: Sph<R>,
 }
@@ -24,7 +26,7 @@ pub struct Engine<'a, R: Real> {
 impl<'a, R: Real> Engine<'a, R> {
     pub fn new(case: &'a Case, layout: Layout, device: &Device, comm: Comm) -> Result<Self> {
         let (program, kernels) = kernels::program(layout.structure, device.lanes::<R>());
-        let sites: Vec<u8> = layout.sites.kinds.iter().map(|&site| site as u8).collect();
+        let sites: Vec<u8> = layout.sites.with_exits().map(|site| site as u8).collect();
         let (kernel, layer_share) = model::smoothing(case, &layout.sites.lattice);
         let (energy, dissipation) = model::ambient_turbulence(case, layout.reference_speed);
         let constants = Sph {
@@ -38,7 +40,12 @@ impl<'a, R: Real> Engine<'a, R> {
             gravity: components(&case.domain.gravity),
             spacing: R::from_f64(case.solver.spacing),
             sound_speed: R::from_f64(layout.sound_speed),
-            background_pressure: R::from_f64(layout.census.datum),
+            background_pressure: R::from_f64(layout.census.background_pressure),
+            static_pressure: R::from_f64(model::static_pressure(case, &layout)),
+            least_pressure: R::from_f64(match layout.has_atmosphere {
+                true => -case.pressure_margin(),
+                false => f64::NEG_INFINITY,
+            }),
             open: Open {
                 layer_share,
                 inflow_energy: R::from_f64(energy),
@@ -49,6 +56,7 @@ impl<'a, R: Real> Engine<'a, R> {
         };
         let (module, sites) = (device.load(&program)?, device.upload(&sites)?);
         Ok(Self {
+            absorption: Absorption::new(case, &layout),
             case,
             layout,
             comm,

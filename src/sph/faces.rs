@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::arguments::{BufferParticle, Face, FaceState, Imposed, Open, components};
+use super::arguments::{Adjustment, BufferParticle, Face, FaceState, Imposed, Open, components};
 use super::layout::Layout;
 use super::open::{Member, OpenFace, Values};
+use super::outlets;
 use super::territory::Territory;
 use crate::case::Case;
-use crate::device::{Buffer, Device, Module, Plain, Real};
+use crate::device::{Buffer, Device, Feed, Module, Plain, Real};
 use crate::error::Result;
 use crate::parallel::{Cargo, Comm, Courier, Entries};
 
@@ -27,6 +28,8 @@ pub struct Faces<R: Real> {
     particles: Buffer<BufferParticle<R>>,
     weights: Buffer<R>,
     cell_start: Buffer<i32>,
+    pub adjustments: Feed<Adjustment<R>>,
+    pub drawn: Buffer<u64>,
 }
 
 impl<R: Real> Faces<R> {
@@ -84,6 +87,11 @@ impl<R: Real> Faces<R> {
             depth: R::from_f64(face.depth),
             imposes_pressure: face.imposes_pressure(case).into(),
             still_outside: face.is_still_outside(case).into(),
+            shares_discharge: outlets::discharge(case, layout, face.entry)
+                .is_some()
+                .into(),
+            boundary: face.entry as i32,
+            share: R::from_f64(face.area / layout.openings.area(face.entry)),
         };
         let state = |&face: &usize| FaceState {
             credit: R::from_f64(credits[face]),
@@ -106,6 +114,8 @@ impl<R: Real> Faces<R> {
             particles: device.upload(&members.iter().map(particle).collect::<Vec<_>>())?,
             weights: device.zeroed(members.len())?,
             cell_start: device.upload(&cell_start)?,
+            adjustments: Feed::new(device, case.boundaries.len())?,
+            drawn: device.zeroed(case.boundaries.len())?,
             own,
         };
         faces.update(case, layout, 0.0)?;
@@ -190,6 +200,8 @@ impl<R: Real> Faces<R> {
             faces: self.faces.ptr(),
             imposed: self.imposed.ptr(),
             states: self.states.ptr(),
+            adjustments: self.adjustments.ptr(),
+            drawn: self.drawn.ptr(),
             particles: self.particles.ptr(),
             weights: self.weights.ptr(),
             cell_start: self.cell_start.ptr(),

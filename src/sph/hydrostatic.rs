@@ -1,13 +1,18 @@
 //! The pressure of fluids at rest, integrated down the lattice a layer at a time, so that no rank
 //! holds more than two layers of other ranks' particles.
 //!
-//! A column takes the weight of what is above it where it can. Fluid under a solid takes its
-//! pressure from the side, or else starts a body of its own, which joins the first one it meets.
+//! A column takes the weight of what is above it where it can. Fluid under a solid, and gas under a
+//! liquid, takes its pressure from its like at the side, or else starts a body of its own.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
+use rayon::prelude::*;
+
+use super::bodies::{ATMOSPHERE, Bodies, Contact, Tie};
 use super::composition::density;
-use super::fill::Particle;
+use super::fill::{Particle, particle_in};
+use super::model::is_gas;
+use super::open::{Openings, Values};
 use crate::case::Case;
 use crate::geometry::{Cell, Sites, Vector};
 
@@ -15,6 +20,7 @@ use crate::geometry::{Cell, Sites, Vector};
 struct Node {
     position: Vector,
     density: f64,
+    is_gas: bool,
     /// Up to its body's offset.
     pressure: f64,
     body: usize,
@@ -27,24 +33,71 @@ pub struct Settler<'a> {
     vertical: usize,
     down: i32,
     above: Vec<Option<Node>>,
-    /// For each body, the one it has joined and its pressure over that one's. The first is all
-    /// that lies under a free surface.
-    bodies: Vec<(usize, f64)>,
+    /// By cell, the faces that set a pressure, each with its index.
+    outside: HashMap<usize, Vec<(usize, Node)>>,
+    pub bodies: Bodies,
+}
+
+fn downward(gravity: &Vector, axis: usize) -> i32 {
+    if gravity[axis] < 0.0 { -1 } else { 1 }
+}
+
+/// The axis along which most weight enters through the liquid's surface. On a chute drawn level,
+/// with gravity tilted, that is across the sheet, whose weight along the bed no pressure bears.
+fn column_axis(case: &Case, sites: &Sites, gravity: &Vector) -> usize {
+    let lattice = &sites.lattice;
+    let axes = Vec::from_iter(lattice.axes().filter(|&axis| gravity[axis] != 0.0));
+    if axes.len() < 2 {
+        return gravity.iamax();
+    }
+    // A fill that fails is reported when its particles are made.
+    let is_liquid = |cell| {
+        let particle = particle_in(case, sites, cell).unwrap_or_default();
+        particle.is_some_and(|particle| !is_gas(case, density(case, particle.fraction)))
+    };
+    let mut weights = Vector::zeros();
+    for axis in axes {
+        let is_surface = |&cell: &usize| {
+            let over = || lattice.neighbour(lattice.cell(cell), axis, -downward(gravity, axis));
+            is_liquid(cell) && over().is_some_and(|i| sites.room(i).is_some() && !is_liquid(i))
+        };
+        let count = (0..lattice.len())
+            .into_par_iter()
+            .filter(is_surface)
+            .count();
+        weights[axis] = (count as f64 + 1.0) * gravity[axis];
+    }
+    weights.iamax()
 }
 
 impl<'a> Settler<'a> {
-    pub fn new(case: &'a Case, sites: &'a Sites) -> Self {
+    /// `values` are those of the faces at the start.
+    pub fn new(case: &'a Case, sites: &'a Sites, openings: &Openings, values: &[Values]) -> Self {
         let gravity = case.domain.balanced_gravity();
-        let vertical = gravity.iamax();
-        let down = if gravity[vertical] < 0.0 { -1 } else { 1 };
+        let vertical = column_axis(case, sites, &gravity);
+        let mut outside: HashMap<_, Vec<_>> = HashMap::new();
+        for (index, (face, values)) in openings.faces.iter().zip(values).enumerate() {
+            let density = density(case, values.fraction);
+            let node = Node {
+                position: face.position,
+                density,
+                is_gas: is_gas(case, density),
+                pressure: values.pressure,
+                body: ATMOSPHERE,
+            };
+            if face.imposes_pressure(case) {
+                outside.entry(face.cell).or_default().push((index, node));
+            }
+        }
         Self {
             case,
             sites,
             gravity,
             vertical,
-            down,
+            down: downward(&gravity, vertical),
             above: Vec::new(),
-            bodies: vec![(0, 0.0)],
+            outside,
+            bodies: Bodies::new(),
         }
     }
 
@@ -96,18 +149,6 @@ impl<'a> Settler<'a> {
         !self.sites.parts(self.case, neighbour, &particle.position)
     }
 
-    fn next_to(&self, known: &Node, particle: &Particle) -> Node {
-        let (position, density) = (particle.position, density(self.case, particle.fraction));
-        let weight =
-            (known.density + density) / 2.0 * self.gravity.dot(&(position - known.position));
-        Node {
-            position,
-            density,
-            pressure: known.pressure + weight,
-            body: known.body,
-        }
-    }
-
     fn at_top(&self, particle: &Particle, body: usize) -> Node {
         let density = density(self.case, particle.fraction);
         let head =
@@ -115,24 +156,19 @@ impl<'a> Settler<'a> {
         Node {
             position: particle.position,
             density,
+            is_gas: is_gas(self.case, density),
             pressure: density * head,
             body,
         }
     }
 
-    /// The body that one has ended up in, and what that adds to its pressure.
-    fn root(&self, mut body: usize) -> (usize, f64) {
-        let mut offset = 0.0;
-        while self.bodies[body].0 != body {
-            offset += self.bodies[body].1;
-            body = self.bodies[body].0;
+    fn next_to(&self, known: &Node, particle: &Particle) -> Node {
+        let own = self.at_top(particle, known.body);
+        let fall = self.gravity.dot(&(own.position - known.position));
+        Node {
+            pressure: known.pressure + (known.density + own.density) / 2.0 * fall,
+            ..own
         }
-        (body, offset)
-    }
-
-    /// What to add to the pressure of a body's particles once all layers are settled.
-    pub fn offset(&self, body: usize) -> f64 {
-        self.root(body).1
     }
 
     fn spread(
@@ -145,9 +181,11 @@ impl<'a> Settler<'a> {
             for other in self.beside(slot) {
                 if let (Some(known), None, Some(particle)) =
                     (nodes[slot], nodes[other], &layer[other])
+                    && let node = self.next_to(&known, particle)
+                    && node.is_gas == known.is_gas
                     && self.touches(&known.position, particle)
                 {
-                    nodes[other] = Some(self.next_to(&known, particle));
+                    nodes[other] = Some(node);
                     queue.push_back(other);
                 }
             }
@@ -159,14 +197,16 @@ impl<'a> Settler<'a> {
         let from_above = |slot: usize| {
             let particle = layer[slot].as_ref()?;
             if let Some(Some(known)) = self.above.get(slot) {
-                return (self.touches(&known.position, particle))
-                    .then(|| self.next_to(known, particle));
+                let node = self.next_to(known, particle);
+                let bears = known.is_gas || !node.is_gas;
+                return (bears && self.touches(&known.position, particle)).then_some(node);
             }
             let over = self
                 .sites
                 .lattice
                 .neighbour(cells[slot], self.vertical, -self.down)?;
-            (self.touches(&self.sites.room(over)?, particle)).then(|| self.at_top(particle, 0))
+            (self.touches(&self.sites.room(over)?, particle))
+                .then(|| self.at_top(particle, ATMOSPHERE))
         };
         let mut nodes: Vec<_> = (0..layer.len()).map(from_above).collect();
         let known = (0..layer.len())
@@ -188,8 +228,8 @@ impl<'a> Settler<'a> {
         });
         for (slot, particle) in unknown {
             if nodes[slot].is_none() {
-                nodes[slot] = Some(self.at_top(particle, self.bodies.len()));
-                self.bodies.push((self.bodies.len(), 0.0));
+                let body = self.bodies.add();
+                nodes[slot] = Some(self.at_top(particle, body));
                 self.spread(&mut nodes, layer, [slot].into());
             }
         }
@@ -198,18 +238,57 @@ impl<'a> Settler<'a> {
             let (Some(node), Some(particle)) = (nodes[slot], &mut layer[slot]) else {
                 continue;
             };
-            for other in self.beside(slot).filter_map(|other| nodes[other]) {
-                let ((ours, our_offset), (theirs, their_offset)) =
-                    (self.root(node.body), self.root(other.body));
-                if theirs < ours && self.touches(&other.position, particle) {
-                    let joined = self.next_to(&other, particle).pressure + their_offset;
-                    self.bodies[ours] = (theirs, joined - node.pressure - our_offset);
-                }
+            let over = self.above.get(slot).copied().flatten();
+            for other in self
+                .beside(slot)
+                .filter_map(|other| nodes[other])
+                .chain(over)
+            {
+                self.note_contact(&node, particle, &other);
             }
+            self.note_boundaries(&node, cells[slot]);
             if particle.body.is_some() {
                 (particle.pressure, particle.body) = (node.pressure, Some(node.body));
             }
         }
         self.above = nodes;
+    }
+
+    fn note_contact(&mut self, node: &Node, particle: &Particle, other: &Node) {
+        if other.body == node.body || !self.touches(&other.position, particle) {
+            return;
+        }
+        let contact = Contact {
+            order: (self.gravity.dot(&node.position), 0),
+            bodies: [node.body, other.body],
+            difference: self.next_to(other, particle).pressure - node.pressure,
+        };
+        match (node.is_gas, other.is_gas) {
+            (true, true) => self.bodies.join(contact),
+            (false, false) => self.bodies.tie(Tie::WithinLiquid, contact),
+            _ => self.bodies.tie(Tie::GasToLiquid, contact),
+        }
+    }
+
+    fn note_boundaries(&mut self, node: &Node, cell: Cell) {
+        let index = self.sites.lattice.index(cell);
+        for (face, outside) in index
+            .and_then(|i| self.outside.get(&i))
+            .into_iter()
+            .flatten()
+        {
+            let weight = node.density * self.gravity.dot(&(node.position - outside.position));
+            let contact = Contact {
+                order: (self.gravity.dot(&outside.position), *face),
+                bodies: [node.body, ATMOSPHERE],
+                difference: outside.pressure + weight - node.pressure,
+            };
+            let tie = match (node.is_gas, outside.is_gas) {
+                (true, true) => Tie::GasAtBoundary,
+                (false, false) => Tie::LiquidAtBoundary,
+                _ => Tie::OtherFluidAtBoundary,
+            };
+            self.bodies.tie(tie, contact);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The SPH program for one structure of case. Numbers are arguments, so they compile nothing anew.
 
-use super::arguments::{Probing, Sph, TALLY_UNIT};
+use super::absorption::SUM_BITS;
+use super::arguments::{CAVITIES, Probing, Sph, TALLY_UNIT};
 use crate::case::{Case, Closure, Method, Mixture, Slip, Turbulence, WallTreatment};
 use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
 use crate::geometry::Site;
@@ -77,6 +78,7 @@ pub struct Kernels<R: Real> {
     pub build_lists: Kernel<Sph<R>>,
     pub survey: Kernel<Sph<R>>,
     pub find_rates: Kernel<Sph<R>>,
+    pub wet_facets: Kernel<Sph<R>>,
     pub advance_scalars: Kernel<Sph<R>>,
     pub accelerate: Kernel<Sph<R>>,
     pub compress: Kernel<Sph<R>>,
@@ -113,6 +115,9 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     program.switch("MOVING", structure.moving);
     program.integer("CLUSTER", cluster_size(lanes) as i32);
     program.integer("TALLY_UNIT", TALLY_UNIT);
+    program.integer("SUM_BITS", SUM_BITS);
+    program.integer("CAVITIES", CAVITIES as i32);
+    program.integer("CAVITY_BLOCK", super::cavitation::BLOCK);
     program.integer("SITE_FLUID", Site::Fluid as i32);
     program.integer("SITE_SOLID", Site::Solid as i32);
     program.integer("SITE_OPEN", Site::Open as i32);
@@ -128,11 +133,14 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/free_surface.cuh",
         "sph/air_band.cuh",
         "sph/summed_density.cuh",
+        "sph/gradient.cuh",
+        "sph/swelling.cuh",
         "sph/shifting.cuh",
+        "sph/absorption.cuh",
         "sph/inertia.cuh",
+        "sph/cavitation.cuh",
         "sph/momentum.cuh",
         "sph/volume.cuh",
-        "sph/gradient.cuh",
         "sph/capillary.cuh",
         "sph/dissipation.cuh",
         "sph/wall_law.cuh",
@@ -143,6 +151,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/exchange.cuh",
         "sph/advection.cuh",
         "sph/open_boundary.cuh",
+        "sph/wet_facets.cuh",
         "sph/probe.cuh",
     ]);
     let kernels = Kernels {
@@ -155,6 +164,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         build_lists: program.kernel("build_lists"),
         survey: program.kernel("survey"),
         find_rates: program.kernel("find_rates"),
+        wet_facets: program.kernel("wet_facets"),
         advance_scalars: program.kernel("advance_scalars"),
         accelerate: program.kernel("accelerate"),
         compress: program.kernel("compress"),

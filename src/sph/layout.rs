@@ -18,7 +18,7 @@ use crate::parallel::Comm;
 use crate::run::{Snapshot, Solver};
 
 /// Keeps changes of volume near one per cent.
-const MACH: f64 = 0.1;
+pub(super) const MACH: f64 = 0.1;
 
 /// Every rank has all of the geometry, and a share of the particles.
 pub struct Layout {
@@ -29,6 +29,8 @@ pub struct Layout {
     pub(super) openings: Openings,
     pub(super) particles: Vec<Particle>,
     pub(super) census: Census,
+    /// The flow has a free surface, or is open to still fluid.
+    pub(super) has_atmosphere: bool,
     pub(super) reference_speed: f64,
     pub(super) sound_speed: f64,
     /// The index and the key of each solid that the case file names.
@@ -74,6 +76,11 @@ impl Layout {
         let sheets = pieces.iter().any(Piece::is_thin);
         let mut layout = Self {
             structure: Structure::of(case, free_surface, !openings.faces.is_empty(), sheets),
+            has_atmosphere: free_surface
+                || openings
+                    .faces
+                    .iter()
+                    .any(|face| face.is_still_outside(case)),
             frame: Frame::new(&sites.lattice, HALO * smoothing_length(case)),
             pieces,
             sites,

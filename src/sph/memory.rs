@@ -2,8 +2,8 @@
 
 use super::layout::Layout;
 use crate::case::{
-    Case, InputError, Mixture, Precision, Turbulence, check_gpu_memory, fill_at, shortfall,
-    too_fine,
+    Boundary, Case, Condition, InputError, Mixture, Precision, Turbulence, check_gpu_memory,
+    fill_at, shortfall, too_fine,
 };
 use crate::device::{Device, free_host_memory};
 use crate::error::Result;
@@ -23,10 +23,13 @@ fn device_bytes_per_particle(case: &Case) -> f64 {
     let several = f64::from(case.fluids.len() > 1);
     let tension = f64::from(!case.interfaces.is_empty());
     let turbulent = f64::from(case.solver.turbulence == Turbulence::KEpsilon);
+    let is_open = |boundary: &Boundary| matches!(boundary.condition, Condition::Open { .. });
+    let open = f64::from(case.boundaries.iter().any(is_open));
     let has = |term: fn(&Mixture) -> bool| f64::from(case.mixture.as_ref().is_some_and(term));
     let state = 2.0 * dimensions + 1.0 + several + 2.0 * turbulent + has(|m| m.air_band.is_some());
     let work = dimensions * (dimensions + 5.0) / 2.0
-        + 2.0
+        + 3.0
+        + (dimensions + 1.0) * open
         + several
         + dimensions * (dimensions + 1.0) / 2.0 * tension
         + (1.0 + dimensions) * mixture

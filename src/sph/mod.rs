@@ -1,10 +1,15 @@
 //! The methods `sph-mixture` and `sph-immiscible`: the host's side of `kernels/sph`.
 
+mod absorption;
 mod arguments;
 mod atmosphere;
 mod balance;
 mod band;
+mod bodies;
+mod boundary_control;
+mod cavitation;
 mod composition;
+mod divergence;
 mod engine;
 mod faces;
 mod fields;
@@ -19,6 +24,7 @@ mod memory;
 mod model;
 mod moving;
 mod open;
+mod outlets;
 mod particles;
 mod pieces;
 mod readout;

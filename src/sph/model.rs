@@ -2,6 +2,7 @@
 
 use super::arguments::{Fluids, Smoothing};
 use super::composition::phases;
+use super::layout::{Layout, MACH};
 use crate::case::{Case, Fluid};
 use crate::device::Real;
 use crate::geometry::{Lattice, Vector};
@@ -23,6 +24,11 @@ pub fn heaviest(case: &Case) -> &Fluid {
 
 pub fn lightest(case: &Case) -> &Fluid {
     &case.fluids[case.lightest_fluid()]
+}
+
+/// As `liquid_share` in the kernels has it.
+pub fn is_gas(case: &Case, density: f64) -> bool {
+    density < 0.1 * heaviest(case).density
 }
 
 /// The fastest sound over that in the heaviest fluid. Immiscible fluids share a bulk modulus.
@@ -60,8 +66,33 @@ pub fn ambient_turbulence(case: &Case, reference_speed: f64) -> (f64, f64) {
     (energy, 0.09 * energy * energy / eddy_viscosity)
 }
 
+/// How far the pressure of slow flow can be from the background: by its weight, or by what open
+/// boundaries impose, for which the sound speed was chosen.
+pub fn static_pressure(case: &Case, layout: &Layout) -> f64 {
+    let imposed = f64::from(layout.structure.open) * (MACH * layout.sound_speed).powi(2) / 2.0;
+    let domain = &case.domain;
+    let by_weight = domain
+        .balanced_gravity()
+        .abs()
+        .dot(&(domain.max - domain.min));
+    heaviest(case).density * by_weight.max(imposed)
+}
+
 pub fn smoothing_length(case: &Case) -> f64 {
     case.solver.smoothing * case.solver.spacing
+}
+
+/// The support of the kernel that is integrated over facets. A sum over particles stands for the
+/// integral over their cells, which is as if each were spread by a twelfth of a spacing squared. With
+/// that much less variance, a wall makes up what a lattice beside it lacks to within 0.2 %.
+pub fn wall_support(case: &Case) -> f64 {
+    let variance = if case.domain.dimensions == 2 {
+        5.0 / 72.0
+    } else {
+        1.0 / 15.0
+    };
+    let support = 2.0 * smoothing_length(case);
+    (support.powi(2) - case.solver.spacing.powi(2) / 12.0 / variance).sqrt()
 }
 
 /// The kernel, scaled so that its sums of a constant and of a slope are exact on the lattice, and
@@ -93,6 +124,7 @@ pub fn smoothing<R: Real>(case: &Case, lattice: &Lattice) -> (Smoothing<R>, R) {
         inverse_support: R::from_f64(1.0 / support),
         value_scale: R::from_f64(1.0 / values),
         gradient_scale: R::from_f64(1.0 / slopes),
+        inverse_wall_support: R::from_f64(1.0 / wall_support(case)),
     };
     (kernel, R::from_f64(layer / values))
 }

@@ -1,148 +1,168 @@
-//! The ghosts of the moving solids, which are placed and sorted anew for each advection step.
+//! Where the pieces of the moving solids are at one time.
+//!
+//! A solid may slide into another, and the overlap must count once. A ghost fades there. A facet
+//! keeps only its part that is outside all other solids, and what a moving solid covers of a fixed
+//! facet is taken back by a facet of negative area.
 
+use nalgebra::Isometry3;
 use rayon::prelude::*;
 
-use super::arguments::{Cells, Moving, MovingGhost, components};
 use super::layout::Layout;
 use super::pieces::{Form, Piece, Point};
 use super::solver::longest_step;
-use super::walls::record;
 use crate::case::Case;
-use crate::device::{Buffer, Device, Plain, Real};
 use crate::error::Result;
-use crate::geometry::{Site, Sites, Vector, WallOwner};
-use crate::parallel::Region;
+use crate::geometry::{Site, Sites, Vector, WallOwner, bounds_of, is_wall};
 
-pub struct MovingWalls<R: Real> {
-    all: Vec<Piece>,
-    /// Over all ranks.
-    pub fastest: f64,
-    ghosts: Buffer<MovingGhost<R>>,
-    cells: Cells,
-    cell_start: Buffer<i32>,
+/// How far before a facet its cover is looked for, in spacings.
+const CONTACT: f64 = 0.02;
+
+pub struct Placed {
+    pub piece: Piece,
+    /// The velocity at which it changes its place.
+    pub drift: Vector,
 }
 
-impl<R: Real> MovingWalls<R> {
-    pub fn new(case: &Case, layout: &Layout, device: &Device) -> Result<Self> {
-        let moving = layout
-            .pieces
-            .iter()
-            .filter(|piece| piece.motion(case).is_some());
-        let all = Vec::from_iter(moving.cloned());
-        Ok(Self {
-            fastest: 0.0,
-            ghosts: device.zeroed(all.len())?,
-            cells: Cells::zeroed(),
-            cell_start: device.zeroed(0)?,
-            all,
-        })
+/// A moving solid, with its pose now and at the end of the longest step.
+struct Pose {
+    solid: usize,
+    now: Isometry3<f64>,
+    later: Isometry3<f64>,
+    /// Around its pieces now.
+    bounds: [Vector; 2],
+}
+
+impl Pose {
+    fn is_near(&self, point: &Vector) -> bool {
+        self.bounds[0] <= *point && *point <= self.bounds[1]
     }
 
-    /// All follows from the time alone, so a resumed run finds the same.
-    pub fn place(
-        &mut self,
-        case: &Case,
-        layout: &Layout,
-        device: &Device,
-        time: f64,
-    ) -> Result<()> {
-        if !layout.structure.moving {
-            return Ok(());
-        }
-        let (frame, horizon) = (&layout.frame, longest_step(case, layout.sound_speed));
-        let mut poses = Vec::new();
-        for (entry, solid) in case.solids.iter().enumerate() {
-            let pose = |time| {
-                solid
-                    .motion
-                    .as_ref()
-                    .map(|m| m.pose(time))
-                    .unwrap_or_default()
-            };
-            poses.push([time, time + horizon].map(pose));
-            if poses[entry]
-                .iter()
-                .any(|pose| !pose.to_matrix().sum().is_finite())
-            {
-                let problem = format!("`motion` is not finite at t = {time:.4} s");
-                let help = "guard its formulas against division by zero";
-                return Err((case.source.error_at(
-                    &format!("solid.{entry}.motion"),
-                    problem,
-                    help,
-                ))
-                .into());
-            }
-        }
-        let placed = |piece: &Piece| {
-            let (WallOwner::Solid(entry), Form::Ghost(weight)) = (piece.owner, piece.form) else {
-                return None;
-            };
-            let [now, later] = poses[entry].map(|pose| pose * Point::from(piece.position));
-            let weight = weight * free_share(&layout.sites, &now.coords);
-            let placed = Piece {
-                position: now.coords,
-                form: Form::Ghost(weight),
-                ..*piece
-            };
-            (weight > 0.0).then(|| (placed, (later - now) / horizon))
-        };
-        let placed: Vec<_> = self.all.par_iter().filter_map(placed).collect();
-        self.fastest = placed.iter().map(|(_, v)| v.norm()).fold(0.0, f64::max);
+    fn covers(&self, case: &Case, point: &Vector) -> bool {
+        let unmoved = || self.now.inverse_transform_point(&(*point).into()).coords;
+        self.is_near(point) && case.solids[self.solid].shape.contains(&unmoved())
+    }
+}
 
-        let cells = placed
-            .iter()
-            .map(|(piece, _)| frame.cell_at::<R>(&piece.position));
-        let around = box_around(cells, frame.cells.count, frame.cells.periodic);
-        let (placed, starts) = frame.sort::<R, _>(&around, placed.into_iter(), |p| p.0.position);
-        let ghost = |(piece, drift): &(Piece, Vector)| {
-            let velocity = drift + piece.sliding(case, &piece.position, time)?;
-            Ok(MovingGhost {
-                piece: record(case, frame, piece, velocity),
-                drift: components(drift),
+pub struct Movers {
+    /// Each moving solid's index and pieces, before any motion.
+    solids: Vec<(usize, Vec<Piece>)>,
+}
+
+impl Movers {
+    pub fn new(case: &Case, layout: &Layout) -> Self {
+        let pieces_of = |solid| {
+            let own = |piece: &&Piece| piece.owner == WallOwner::Solid(solid);
+            (solid, layout.pieces.iter().filter(own).cloned().collect())
+        };
+        let moving = (0..case.solids.len()).filter(|&solid| case.solids[solid].motion.is_some());
+        Self {
+            solids: moving.map(pieces_of).collect(),
+        }
+    }
+
+    fn poses(&self, case: &Case, times: [f64; 2]) -> Result<Vec<Pose>> {
+        let pose = |(solid, pieces): &(usize, Vec<Piece>)| {
+            let motion = case.solids[*solid].motion.as_ref();
+            let [now, later] = times.map(|time| motion.map(|m| m.pose(time)).unwrap_or_default());
+            if !(now.to_matrix() + later.to_matrix()).sum().is_finite() {
+                let problem = format!("`motion` is not finite at t = {:.4} s", times[0]);
+                let help = "guard its formulas against division by zero";
+                let key = format!("solid.{solid}.motion");
+                return Err(case.source.error_at(&key, problem, help).into());
+            }
+            let places = pieces
+                .iter()
+                .map(|p| (now * Point::from(p.position)).coords);
+            let [low, high] = bounds_of(places.collect::<Vec<_>>().iter());
+            let margin = Vector::repeat(2.0 * case.solver.spacing);
+            Ok(Pose {
+                solid: *solid,
+                now,
+                later,
+                bounds: [low - margin, high + margin],
             })
         };
-        self.ghosts
-            .write(0, &placed.iter().map(ghost).collect::<Result<Vec<_>>>()?)?;
-        if starts.len() > self.cell_start.len() {
-            self.cell_start = device.zeroed(2 * starts.len())?;
-        }
-        self.cells = frame.cells_of(&around);
-        self.cell_start.write(0, &starts)
+        self.solids.iter().map(pose).collect()
     }
 
-    pub fn view(&self) -> Moving<R> {
-        Moving {
-            ghosts: self.ghosts.ptr(),
-            cells: self.cells,
-            cell_start: self.cell_start.ptr(),
+    pub fn place(&self, case: &Case, layout: &Layout, time: f64) -> Result<Vec<Placed>> {
+        let (sites, horizon) = (&layout.sites, longest_step(case, layout.sound_speed));
+        let poses = self.poses(case, [time, time + horizon])?;
+        let mut placed = Vec::new();
+        for (pose, (_, pieces)) in poses.iter().zip(&self.solids) {
+            let is_open = |point: &Vector| {
+                let mut others = poses.iter().filter(|other| other.solid != pose.solid);
+                !is_wall(case, sites, point) && !others.any(|other| other.covers(case, point))
+            };
+            let place = |unmoved: &Piece| {
+                let [now, later] =
+                    [pose.now, pose.later].map(|to| to * Point::from(unmoved.position));
+                let mut piece = Piece {
+                    position: now.coords,
+                    ..*unmoved
+                };
+                match &mut piece.form {
+                    Form::Ghost(weight) => {
+                        *weight *=
+                            Some(free_share(sites, &now.coords)).filter(|&free| free > 0.0)?;
+                    }
+                    Form::Facet { normal, .. } => {
+                        *normal = pose.now * *normal;
+                        let turn = pose.now.rotation.to_rotation_matrix().into_inner();
+                        piece.half_size = turn.abs() * piece.half_size;
+                        piece = part_of(case, &piece, is_open, 1.0)?;
+                    }
+                }
+                let drift = (later - now) / horizon;
+                Some(Placed { piece, drift })
+            };
+            placed.par_extend(pieces.par_iter().filter_map(place));
         }
+        let is_covered = |point: &Vector| poses.iter().any(|pose| pose.covers(case, point));
+        let cancelled = (layout.pieces.par_iter())
+            .filter(|piece| poses.iter().any(|pose| pose.is_near(&piece.position)))
+            .filter(|piece| piece.motion(case).is_none())
+            .filter_map(|piece| part_of(case, piece, is_covered, -1.0));
+        placed.par_extend(cancelled.map(|piece| Placed {
+            piece,
+            drift: Vector::zeros(),
+        }));
+        Ok(placed)
     }
 }
 
-/// It spans the periodic axes whole, so that searches wrap around them.
-fn box_around(
-    cells: impl Iterator<Item = [i32; 3]>,
-    count: [i32; 3],
-    periodic: [bool; 3],
-) -> Region {
-    let (mut low, mut high) = (count.map(|count| count - 1), [0; 3]);
-    for cell in cells {
-        for axis in 0..3 {
-            low[axis] = low[axis].min(cell[axis]);
-            high[axis] = high[axis].max(cell[axis] + 1).min(count[axis]);
+/// The part of a facet before which `holds`, with its area times `sign`.
+fn part_of(
+    case: &Case,
+    facet: &Piece,
+    holds: impl Fn(&Vector) -> bool,
+    sign: f64,
+) -> Option<Piece> {
+    let Form::Facet { normal, .. } = facet.form else {
+        return None;
+    };
+    // The samples form a grid over the facet's shadow along the axis nearest to its normal.
+    let (dimensions, axis) = (case.domain.dimensions, normal.iamax());
+    let across: usize = if dimensions == 2 { 8 } else { 3 };
+    let samples = across.pow(dimensions as u32 - 1);
+    let offset = |sample: usize| {
+        let mut offset = Vector::zeros();
+        let others = (0..dimensions).filter(|&other| other != axis);
+        for (other, place) in others.zip([sample % across, sample / across]) {
+            offset[other] = ((2 * place + 1) as f64 / across as f64 - 1.0) * facet.half_size[other];
         }
+        offset[axis] = -offset.dot(&normal) / normal[axis];
+        offset
+    };
+    let before = facet.position + CONTACT * case.solver.spacing * normal;
+    let kept = (0..samples).map(offset).filter(|to| holds(&(before + to)));
+    let (count, sum) = kept.fold((0.0, Vector::zeros()), |(n, sum), to| (n + 1.0, sum + to));
+    let mut part = facet.clone();
+    part.position += sum / f64::max(count, 1.0);
+    if let Form::Facet { area, .. } = &mut part.form {
+        *area *= sign * count / samples as f64;
     }
-    Region {
-        low: [0, 1, 2].map(|i| if periodic[i] { 0 } else { low[i] }),
-        high: [0, 1, 2].map(|i| {
-            if periodic[i] {
-                count[i]
-            } else {
-                high[i].max(low[i] + 1)
-            }
-        }),
-    }
+    (count > 0.0).then_some(part)
 }
 
 /// The share of a cell about the point that no fixed wall takes.

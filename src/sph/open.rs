@@ -16,7 +16,7 @@ pub struct OpenFace {
     pub entry: usize,
     pub normal: Vector,
     pub depth: f64,
-    area: f64,
+    pub area: f64,
 }
 
 impl OpenFace {
@@ -189,6 +189,10 @@ impl Openings {
                 queue.extend(around.map(|next| (next, face)));
             }
         }
+    }
+
+    pub fn area(&self, entry: usize) -> f64 {
+        self.areas[entry]
     }
 
     pub fn covers(&self, entry: usize) -> bool {

@@ -2,19 +2,21 @@
 
 use std::rc::Rc;
 
-use super::arguments::{Open, Record, Report, Sph, Step};
+use super::absorption::{SUM_BITS, Sums};
+use super::arguments::{FaceSums, Limits, Open, Record, Report, Sph, Step};
 use super::band::Vacancies;
 use super::engine::Engine;
 use super::faces::Faces;
 use super::halo::Halo;
 use super::kernels::cluster_size;
-use super::moving::MovingWalls;
 use super::storage::Storage;
 use super::territory::Territory;
-use super::walls::FixedWalls;
+use super::walls::WallArrays;
 use crate::device::{Buffer, Kernel, Plain, Real, Scanner};
 use crate::error::Result;
 use crate::parallel::Partition;
+
+const SUMS: usize = size_of::<FaceSums>() / size_of::<u64>();
 
 /// A rank's particles on the host, with the credits of all ranks' open faces.
 pub struct Parked<R: Real> {
@@ -32,13 +34,14 @@ pub struct Particles<'a, R: Real> {
     /// The engine's, with the gravity of the moment.
     pub constants: Sph<R>,
     pub storage: Storage<R>,
-    pub walls: FixedWalls<R>,
-    pub moving: MovingWalls<R>,
+    pub walls: WallArrays<R>,
     pub faces: Faces<R>,
     pub halo: Halo<R>,
     pub vacancies: Vacancies<R>,
     pub cell_start: Buffer<i32>,
     scanner: Scanner,
+    /// The `Limits`, and then each boundary's `FaceSums`, so that one copy brings them all.
+    limits: Buffer<u64>,
     report: Buffer<Report>,
 }
 
@@ -74,14 +77,14 @@ impl<'a, R: Real> Particles<'a, R> {
             count,
             step: Step::zeroed(),
             storage,
-            walls: FixedWalls::new(case, layout, &territory.window, device)?,
-            moving: MovingWalls::new(case, layout, device)?,
+            walls: WallArrays::new(case, layout, &territory, device)?,
             constants: engine.constants,
             faces,
             halo: Halo::new(&engine, &territory)?,
             vacancies: Vacancies::new(&engine, &territory)?,
             cell_start: device.zeroed(cells)?,
             scanner: Scanner::new(device, engine.kernels.scan, cells)?,
+            limits: device.zeroed(1 + SUMS * case.boundaries.len())?,
             report: device.zeroed(1)?,
             territory,
             engine: engine.clone(),
@@ -124,12 +127,13 @@ impl<'a, R: Real> Particles<'a, R> {
             ),
             lists: self.storage.lists(),
             walls: self.walls.view(),
-            moving: self.moving.view(),
             open: Open {
                 count: self.faces.own_count() as i32,
+                sums: self.limits.ptr().words::<u64>(1).words(0),
                 ..self.faces.view(constants.open)
             },
             band: self.vacancies.view(constants.band),
+            limits: self.limits.ptr().words(0),
             report: self.report.ptr(),
             ..constants
         }
@@ -208,8 +212,22 @@ impl<'a, R: Real> Particles<'a, R> {
         Ok(())
     }
 
-    /// What the kernels have reported since the last call.
-    pub fn take_report(&mut self) -> Result<Report> {
+    /// What the kernels have found since the last call, with this rank's part of the faces' sums.
+    pub fn take_limits(&mut self) -> Result<(Limits, Vec<Sums>)> {
+        let words = self.limits.read(0, self.limits.len())?;
+        self.limits.clear()?;
+        let bytes = words[0].to_ne_bytes();
+        let [longest_list, max_rate] = [0, 1].map(|i| u32::from_ne_bytes(bytes.as_chunks().0[i]));
+        let number = |word: u64| word.cast_signed() as f64 * 0.5_f64.powi(SUM_BITS);
+        let sums = words[1..].as_chunks::<SUMS>().0.iter();
+        let limits = Limits {
+            longest_list,
+            max_rate,
+        };
+        Ok((limits, sums.map(|words| words.map(number)).collect()))
+    }
+
+    fn take_report(&mut self) -> Result<Report> {
         let report = self.report.read(0, 1)?[0];
         self.report.clear()?;
         Ok(report)

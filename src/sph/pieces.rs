@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use crate::case::{Case, Condition, Formulas, InputError, Motion, Wall, WallTreatment};
-use crate::geometry::{self, Facet, Lattice, Site, Sites, Vector, WallOwner, solid_at};
+use crate::geometry::{self, Facet, Lattice, Site, Sites, Vector, WallOwner, patch_at, solid_at};
 
 #[derive(Clone)]
 pub struct Piece {
@@ -22,8 +22,9 @@ pub enum Form {
     Facet {
         area: f64,
         normal: Vector,
-        /// Fluid can lie within the support behind it.
+        /// Particles on the two sides of its wall could reach each other.
         thin: bool,
+        behind_opening: bool,
     },
 }
 
@@ -94,12 +95,14 @@ pub type Point = nalgebra::Point3<f64>;
 pub fn pieces(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
     let mut pieces = match case.solver.walls {
         WallTreatment::Ghost => fixed_ghosts(case, sites, support),
-        WallTreatment::SemiAnalytical => (geometry::facets(case, sites).par_iter())
-            .map(|facet| of_facet(case, sites, facet, support))
-            .collect(),
+        WallTreatment::SemiAnalytical => fixed_facets(case, sites, support),
+    };
+    let of_solid = match case.solver.walls {
+        WallTreatment::Ghost => moving_ghosts,
+        WallTreatment::SemiAnalytical => moving_facets,
     };
     for entry in (0..case.solids.len()).filter(|&entry| case.solids[entry].motion.is_some()) {
-        pieces.extend(moving_ghosts(case, &sites.lattice, entry, support));
+        pieces.extend(of_solid(case, &sites.lattice, entry, support));
     }
     pieces
 }
@@ -157,17 +160,46 @@ fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> 
     cells.filter_map(ghost).collect()
 }
 
-fn of_facet(case: &Case, sites: &Sites, facet: &Facet, support: f64) -> Piece {
-    const STOPS: i32 = 8;
-    let lattice = &sites.lattice;
-    let is_room = |stop: i32| {
-        let point = facet.centre - support * f64::from(stop) / f64::from(STOPS) * facet.normal;
-        let site = lattice
-            .index(lattice.cell_at(&point))
-            .map(|index| sites.kinds[index]);
-        let within = point.sup(&case.domain.min).inf(&case.domain.max);
-        site.is_some_and(|site| site != Site::Solid) && solid_at(case, &within).is_none()
+fn fixed_facets(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
+    let (domain, lattice) = (&case.domain, &sites.lattice);
+    let is_room = |point: &Vector| {
+        let index = lattice.index(lattice.cell_at(point));
+        let within = point.sup(&domain.min).inf(&domain.max);
+        index.is_some_and(|index| sites.kinds[index] != Site::Solid)
+            && solid_at(case, &within).is_none()
     };
+    let piece = |facet: &Facet| {
+        let before = facet.centre + 0.05 * case.solver.spacing * facet.normal;
+        let is_beyond = |axis: usize| {
+            !domain.periodic[axis] && !(domain.min[axis]..=domain.max[axis]).contains(&before[axis])
+        };
+        let behind_opening = lattice.axes().any(is_beyond) || patch_at(case, &before).is_some();
+        of_facet(case, facet, support, is_room, behind_opening)
+    };
+    geometry::facets(case, sites)
+        .par_iter()
+        .map(piece)
+        .collect()
+}
+
+fn moving_facets(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> Vec<Piece> {
+    let is_room = |point: &Vector| !case.solids[entry].shape.contains(point);
+    let facets = geometry::facets_of_moving(case, lattice, entry);
+    let piece = |facet: &Facet| of_facet(case, facet, support, is_room, false);
+    facets.par_iter().map(piece).collect()
+}
+
+fn of_facet(
+    case: &Case,
+    facet: &Facet,
+    support: f64,
+    is_room: impl Fn(&Vector) -> bool,
+    behind_opening: bool,
+) -> Piece {
+    const STOPS: i32 = 8;
+    // The first rows of particles are half a spacing from each face.
+    let reach = support - 1.01 * case.solver.spacing;
+    let behind = |stop| facet.centre - reach * f64::from(stop) / f64::from(STOPS) * facet.normal;
     Piece {
         position: facet.centre,
         half_size: facet.half_size,
@@ -175,7 +207,8 @@ fn of_facet(case: &Case, sites: &Sites, facet: &Facet, support: f64) -> Piece {
         form: Form::Facet {
             area: facet.area,
             normal: facet.normal,
-            thin: (1..STOPS).any(is_room),
+            thin: (1..=STOPS).any(|stop| is_room(&behind(stop))),
+            behind_opening,
         },
     }
 }

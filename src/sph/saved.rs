@@ -1,8 +1,11 @@
 //! The SPH part of a checkpoint. These names are part of the checkpoint's format.
 
+use super::absorption::Relaxation;
 use super::arguments::Record;
+use super::cavitation::Cavitation;
 use super::kernels::Structure;
 use super::layout::Layout;
+use super::outlets::Outlet;
 use super::particles::Parked;
 use crate::case::MOST_FLUIDS;
 use crate::device::{Plain, Real};
@@ -14,11 +17,17 @@ use crate::run::{Column, Progress, SavedState, unfit};
 #[derive(Default)]
 pub struct Books {
     pub progress: Progress,
+    /// Of the last acoustic step, and of the last advection step.
     pub last_dt: f64,
+    pub last_duration: f64,
+    /// By the case's entry.
+    pub relaxations: Vec<Relaxation>,
+    pub outlets: Vec<Outlet>,
     /// Volumes by phase.
     pub inflow: [f64; MOST_FLUIDS],
     pub outflow: [f64; MOST_FLUIDS],
     pub lost: u64,
+    pub cavitation: Cavitation,
     /// The load that the last balancing left the fullest rank above the mean.
     pub unavoidable_excess: f64,
 }
@@ -98,9 +107,27 @@ pub fn save<R: Real>(
             vec![progress.load_excess, books.unavoidable_excess],
         ),
         ("last_dt", vec![books.last_dt]),
+        ("last_duration", vec![books.last_duration]),
+        (
+            "relaxations",
+            books
+                .relaxations
+                .iter()
+                .flat_map(|state| state.to_numbers())
+                .collect(),
+        ),
+        (
+            "outlets",
+            books
+                .outlets
+                .iter()
+                .flat_map(|outlet| [outlet.factor, outlet.overdue])
+                .collect(),
+        ),
         ("inflow", books.inflow[..tallied(layout)].into()),
         ("outflow", books.outflow[..tallied(layout)].into()),
         ("lost", vec![books.lost as f64]),
+        ("cavitation", books.cavitation.to_numbers()),
         ("reference_speed", vec![layout.reference_speed]),
         ("sound_speed", vec![layout.sound_speed]),
         ("face_credits", parked.credits.clone()),
@@ -173,6 +200,15 @@ pub fn restore<R: Real>(
             load_excess,
         },
         last_dt: number("last_dt")?,
+        // The first checkpoints have none of the next four, which then start afresh.
+        last_duration: number("last_duration").unwrap_or(0.0),
+        relaxations: (list("relaxations").as_chunks().0.iter())
+            .map(|&numbers| Relaxation::from_numbers(numbers))
+            .collect(),
+        outlets: (list("outlets").as_chunks().0.iter())
+            .map(|&[factor, overdue]| Outlet { factor, overdue })
+            .collect(),
+        cavitation: Cavitation::from_numbers(&layout.sites.lattice, list("cavitation")),
         inflow: volumes("inflow")?,
         outflow: volumes("outflow")?,
         lost: number("lost")? as u64,

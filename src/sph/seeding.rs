@@ -3,12 +3,12 @@
 
 use rayon::prelude::*;
 
-use super::composition::{self, density};
+use super::composition;
 use super::fill::{Particle, particle_in};
 use super::hydrostatic::Settler;
 use super::open::Openings;
 use super::speed::Extremes;
-use crate::case::{Case, Sampling, fill_at};
+use crate::case::{Case, Method, Sampling, fill_at};
 use crate::error::Result;
 use crate::geometry::Sites;
 use crate::parallel::Comm;
@@ -27,6 +27,8 @@ pub struct Census {
     pub fills_used: Vec<bool>,
     /// Of a full domain's highest pressure boundary at the start, or zero.
     pub datum: f64,
+    /// That, or in a closed mixture the mean of the pressures that the fills give.
+    pub background_pressure: f64,
 }
 
 pub fn seed(
@@ -37,24 +39,23 @@ pub fn seed(
     share: Share,
     mut donor: Option<&mut dyn Solver>,
 ) -> Result<(Vec<Particle>, Census, Extremes)> {
-    // A full domain starts at the pressure of its highest pressure boundary.
-    let gravity = case.domain.balanced_gravity();
-    let datum = (openings.faces.iter().zip(openings.values(case, 0.0)?))
+    let (gravity, values) = (case.domain.balanced_gravity(), openings.values(case, 0.0)?);
+    let datum = (openings.faces.iter().zip(&values))
         .filter(|(face, _)| face.imposes_pressure(case) && !free_surface)
         .min_by(|(a, _), (b, _)| {
             gravity
                 .dot(&a.position)
                 .total_cmp(&gravity.dot(&b.position))
         });
-    let mut beside_datum = None;
-
-    let (mut settler, mut seen) = (Settler::new(case, sites), Extremes::new(case, free_surface));
+    let mut settler = Settler::new(case, sites, openings, &values);
+    let mut seen = Extremes::new(case, free_surface);
     let mut census = Census {
         count: 0,
         fills_used: vec![false; case.fills.len()],
         datum: datum.as_ref().map_or(0.0, |(_, values)| values.pressure),
+        background_pressure: 0.0,
     };
-    let mut kept = Vec::new();
+    let (mut kept, mut given) = (Vec::new(), 0.0);
     for cells in settler.layers() {
         let indices: Vec<_> = cells
             .iter()
@@ -76,6 +77,7 @@ pub fn seed(
             );
             if particle.body.is_none() {
                 seen.note_pressure(particle.pressure);
+                given += particle.pressure;
             }
             if census.fills_used.contains(&false) {
                 fill_at(case, &particle.position).inspect(|&fill| census.fills_used[fill] = true);
@@ -85,11 +87,7 @@ pub fn seed(
         if let Some(donor) = &mut donor {
             take_over(case, sites, &indices, &mut layer, *donor, free_surface)?;
         }
-        for (cell, particle) in indices.into_iter().zip(layer) {
-            let Some(particle) = particle else { continue };
-            if datum.as_ref().is_some_and(|(face, _)| face.cell == cell) {
-                beside_datum = Some(particle.clone());
-            }
+        for particle in layer.into_iter().flatten() {
             if matches!(share, Share::Of(comm) if census.count % comm.size() == comm.rank()) {
                 kept.push(particle);
             }
@@ -97,17 +95,14 @@ pub fn seed(
         }
     }
 
-    let level = datum
-        .zip(beside_datum)
-        .and_then(|((face, values), inside)| {
-            let weight =
-                density(case, inside.fraction) * gravity.dot(&(inside.position - face.position));
-            Some(values.pressure + weight - inside.pressure - settler.offset(inside.body?))
-        });
+    let is_closed = datum.is_none() && !free_surface && case.solver.method == Method::SphMixture;
+    census.background_pressure = match is_closed {
+        true => given / census.count.max(1) as f64,
+        false => census.datum,
+    };
+    let offsets = settler.bodies.settle(census.datum);
     for particle in &mut kept {
-        particle.pressure += particle
-            .body
-            .map_or(0.0, |body| settler.offset(body) + level.unwrap_or(0.0));
+        particle.pressure += particle.body.map_or(0.0, |body| offsets[body]);
     }
     Ok((kept, census, seen))
 }

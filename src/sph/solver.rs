@@ -1,10 +1,12 @@
 //! The choice of each step, and the books that are kept over all ranks.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::arguments::{Record, Report, TALLY_UNIT, components};
+use super::arguments::{CAVITIES, Record, Report, TALLY_UNIT, components};
 use super::balance::balance;
 use super::composition::per_fluid;
+use super::divergence::{Watch, driven_too_fast};
 use super::engine::Engine;
 use super::fill::Particle;
 use super::interfaces::{immiscible_step, summing_rate};
@@ -13,8 +15,9 @@ use super::particles::{Parked, Particles};
 use super::saved::{self, Books};
 use crate::case::{Case, MOST_FLUIDS, Sampling};
 use crate::device::Real;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::Vector;
+use crate::output::CavitationFigures;
 use crate::parallel::Partition;
 use crate::run::{Progress, Sample, SavedState, Snapshot, Solver};
 
@@ -29,7 +32,6 @@ const SPEED_CHANGE: f64 = 0.02;
 pub const HALO: f64 = 2.0 + SPEED_CHANGE * SOUND_TRAVEL + 2.0 * TRAVEL;
 /// The step times the fastest rate of exchange. Up to one, fractions stay within their bounds.
 const RELAXATION: f64 = 0.7;
-const MACH_WARNING: f64 = 0.3;
 /// A step this far below the acoustic one would never reach the end.
 const STALLED: f64 = 1e-5;
 
@@ -38,7 +40,8 @@ pub struct SphSolver<'a, R: Real> {
     pub(super) particles: Particles<'a, R>,
     pub(super) partition: Partition,
     pub(super) books: Books,
-    warned_of_speed: bool,
+    watch: Watch,
+    warned: BTreeSet<String>,
     warnings: Vec<String>,
 }
 
@@ -97,10 +100,14 @@ impl<'a, R: Real> SphSolver<'a, R> {
         mut parked: Parked<R>,
     ) -> Result<Self> {
         let partition = partition.unwrap_or_else(|| balance(&engine, &mut parked, &mut books));
+        let boundaries = engine.case.boundaries.len();
+        books.relaxations.resize(boundaries, Default::default());
+        books.outlets.resize(boundaries, Default::default());
         let engine = Rc::new(engine);
         Ok(Self {
             particles: Particles::new(engine.clone(), &partition, parked, books.progress.time)?,
-            warned_of_speed: false,
+            watch: Watch::default(),
+            warned: BTreeSet::new(),
             warnings: if books.progress.steps == 0 {
                 engine.layout.warnings()
             } else {
@@ -127,82 +134,68 @@ impl<'a, R: Real> SphSolver<'a, R> {
         }
         books.progress.elements = total(&|report| report.count as u64) as usize;
 
-        let (
-            Progress {
-                time, max_speed, ..
-            },
-            lost,
-        ) = (books.progress, total(&|report| report.lost.into()));
-        if lost > 0 && books.lost == 0 {
-            self.warnings.push(format!(
-                "at t = {time:.4} s a particle entered a wall and was removed (totals.csv counts \
-                 them); a higher solver.reference_speed softens impacts less"
-            ));
-        }
+        let lost = total(&|report| report.lost.into());
         books.lost += lost;
-        if max_speed > MACH_WARNING * self.engine.layout.sound_speed && !self.warned_of_speed {
-            self.warned_of_speed = true;
-            self.warnings.push(format!(
-                "at t = {time:.4} s the flow reached {max_speed:.3} m/s, over {MACH_WARNING} of the \
-                 sound speed, and is no longer nearly incompressible there; raise \
-                 solver.reference_speed"
-            ));
+        let end = books.progress.time;
+        let cells = (0..CAVITIES).filter_map(|slot| reports.iter().map(|r| r.cavities[slot]).max());
+        let span = [end - books.last_duration, end];
+        (books.cavitation).note(&self.engine.layout.sites.lattice, cells, span);
+        if lost > 0 && books.lost == lost {
+            self.warn_once(
+                "a particle entered a wall and was removed",
+                " (totals.csv counts them); a higher solver.reference_speed softens impacts less",
+            );
         }
     }
 
-    /// Names the particle that is furthest gone by `measure`.
-    fn diverged(&mut self, cause: &str, measure: impl Fn(&Snapshot, usize) -> f64) -> Error {
-        let flow = self.particles.snapshot().unwrap_or_default();
-        let rated = |(a, x): (usize, &Vector)| [measure(&flow, a).abs(), x.x, x.y, x.z];
-        let worse = |a: &[f64; 4], b: &[f64; 4]| a[0].total_cmp(&b[0]);
-        let own = flow.positions.iter().enumerate().map(rated).max_by(worse);
-        let worst = self
-            .engine
-            .comm
-            .all_gather(own.unwrap_or([-1.0; 4]))
-            .into_iter()
-            .max_by(worse);
-        let place = match worst {
-            Some([badness, x, y, z]) if badness != -1.0 => {
-                self.engine.case.domain.describe(&Vector::new(x, y, z))
-            }
-            _ => "an open boundary".into(),
+    fn watch_speed(&mut self, reports: &[Report]) {
+        let (progress, duration) = (self.books.progress, self.books.last_duration);
+        let liquid_speed = match self.engine.layout.structure.phases {
+            1 => progress.max_speed,
+            _ => greatest(reports, |report| report.max_liquid_speed),
         };
-        let time = self.books.progress.time;
-        Error::Diverged(format!(
-            "the run diverged at t = {time:.6} s near {place}: {cause}"
-        ))
+        if (self.watch).observe(&self.particles, &progress, liquid_speed, duration) {
+            let rest = format!(
+                " {:.3} m/s, over 0.3 of the sound speed, and is no longer nearly incompressible \
+                 there; raise solver.reference_speed",
+                progress.max_speed
+            );
+            self.warn_once("the flow reached", &rest);
+        }
     }
 
-    fn check_speed(&mut self, speed: f64) -> Result<()> {
-        let sound = self.engine.layout.sound_speed;
-        if speed < sound {
-            return Ok(());
+    /// The greatest of the particles' and of those that the case sets.
+    fn top_speed(&self) -> Result<f64> {
+        let (case, sound) = (self.engine.case, self.engine.layout.sound_speed);
+        let Progress {
+            time, max_speed, ..
+        } = self.books.progress;
+        let set = [
+            ("an open boundary", self.particles.faces.fastest_imposed),
+            ("a solid's motion", self.particles.walls.fastest),
+            ("a fill's velocity", max_speed),
+        ];
+        match set.iter().find(|(_, speed)| *speed >= sound) {
+            Some(&(what, speed)) => Err(driven_too_fast(case, time, what, speed, sound)),
+            None => Ok(set.iter().map(|&(_, speed)| speed).fold(0.0, f64::max)),
         }
-        let key = match self.engine.case.solver.sound_speed {
-            Some(_) => "sound_speed to ten times",
-            None => "reference_speed to",
-        };
-        let cause = format!(
-            "the flow reached {speed:.3e} m/s, beyond the sound speed of {sound:.3e} m/s. The likely \
-             cause is a sound speed too low for this flow: set solver.{key} the fastest flow \
-             expected. Otherwise look there for a sudden start or a gap narrower than a few \
-             spacings, or lower solver.courant"
-        );
-        Err(self.diverged(&cause, |flow, a| flow.velocities[a].norm()))
+    }
+
+    /// Warns that `subject` happened now, unless that has been said.
+    pub(super) fn warn_once(&mut self, subject: &str, rest: &str) {
+        if self.warned.insert(subject.into()) {
+            let time = self.books.progress.time;
+            self.warnings
+                .push(format!("at t = {time:.4} s {subject}{rest}"));
+        }
     }
 
     /// Finds the slow terms, and returns the longest advection step and the longest acoustic one.
     fn prepare_step(&mut self) -> Result<(f64, f64)> {
+        self.send_adjustments()?;
         self.particles
             .refresh_boundaries(self.books.progress.time)?;
-        let speed = self
-            .books
-            .progress
-            .max_speed
-            .max(self.particles.faces.fastest_imposed)
-            .max(self.particles.moving.fastest);
-        self.check_speed(speed)?;
+        let speed = self.top_speed()?;
         let (case, sound) = (self.engine.case, self.engine.layout.sound_speed);
         let h = smoothing_length(case);
         let acoustic = case.solver.courant * h / (sound * sound_ratio(case) + speed);
@@ -217,17 +210,19 @@ impl<'a, R: Real> SphSolver<'a, R> {
         [step.duration, step.reach, step.search] =
             [duration, reach, reach + 2.0 * speed * duration].map(R::from_f64);
         step.summing_rate = R::from_f64(summing_rate(case, sound, self.books.progress.time));
-        let relaxation = RELAXATION / self.particles.find_slow_terms()?;
+        let (fastest_rate, sums) = self.particles.find_slow_terms()?;
+        self.adjust_boundaries(&sums)?;
+        let relaxation = RELAXATION / fastest_rate;
         if relaxation >= STALLED * acoustic {
             return Ok((duration.min(relaxation), acoustic));
         }
-        let cause = "viscosity has brought the time step to a standstill. The likely cause is a \
-                     viscosity in the wrong unit, or turbulence growing without bound";
-        Err(self.diverged(cause, |flow, a| match &flow.scalars[..] {
-            [(_, energy), (_, dissipation), ..] => energy[a].powi(2) / dissipation[a],
-            _ => flow.velocities[a].norm(),
-        }))
+        Err(self.watch.stalled(&self.particles, &self.books.progress))
     }
+}
+
+/// Of the bits of an f32 in each report.
+fn greatest(reports: &[Report], bits: fn(&Report) -> u32) -> f64 {
+    f32::from_bits(reports.iter().map(bits).fold(0, u32::max)).into()
 }
 
 /// Of advection.
@@ -254,6 +249,8 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         )?;
         let reports = self.engine.comm.all_gather(report);
 
+        self.count_drawn(duration)?;
+        self.books.last_duration = duration;
         self.books.last_dt = duration / steps as f64;
         let progress = &mut self.books.progress;
         progress.time = if left <= allowed {
@@ -263,15 +260,12 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         };
         progress.steps += steps;
         progress.updates += steps * progress.elements as u64;
-        let speed = f32::from_bits(
-            reports
-                .iter()
-                .map(|report| report.max_speed)
-                .fold(0, u32::max),
-        );
-        progress.max_speed = speed.into();
+        progress.max_speed = greatest(&reports, |report| report.max_speed);
         // Before the sort's result is taken, as that drops particles that have flown off.
-        self.check_speed(speed.into())?;
+        if progress.max_speed >= self.engine.layout.sound_speed || progress.max_speed.is_nan() {
+            return Err(self.watch.too_fast(&self.particles, progress));
+        }
+        self.watch_speed(&reports);
         self.particles.accept(&report);
         self.keep_books(&reports);
         self.particles.set_time(self.books.progress.time)?;
@@ -280,6 +274,10 @@ impl<R: Real> Solver for SphSolver<'_, R> {
 
     fn progress(&self) -> Progress {
         self.books.progress
+    }
+
+    fn cavitation(&self) -> Option<CavitationFigures> {
+        (self.books.cavitation).figures(&self.engine.layout.sites.lattice)
     }
 
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {

@@ -1,6 +1,7 @@
 //! The order of the kernels in one advection step, which is made of several acoustic steps (Zhang,
 //! Rezavand and Hu 2020).
 
+use super::absorption::Sums;
 use super::arguments::{Report, components};
 use super::engine::Engine;
 use super::fields::words_of;
@@ -19,7 +20,7 @@ impl<R: Real> Particles<'_, R> {
             ..
         } = &*self.engine;
         self.step.elapsed = R::from_f64(0.0);
-        self.moving.place(case, layout, device, time)?;
+        (self.walls).set_time(case, layout, &self.territory, device, time)?;
         self.set_gravity(time)
     }
 
@@ -41,31 +42,44 @@ impl<R: Real> Particles<'_, R> {
             kernels,
             ..
         } = &*self.engine;
-        self.walls.update(case, &layout.frame, time)?;
         self.faces.update(case, layout, time)?;
         self.launch(kernels.update_faces, self.faces.own_count())?;
         self.faces.share_states(module, &mut self.halo.courier)?;
         self.launch(kernels.fill_buffers, self.faces.buffer_count())
     }
 
-    /// Builds the lists that `step` asks for, and returns all ranks' fastest rate of exchange.
-    pub fn find_slow_terms(&mut self) -> Result<f64> {
+    /// Builds the lists that `step` asks for. Returns the fastest rate of exchange and the open
+    /// faces' sums, both over all ranks.
+    pub fn find_slow_terms(&mut self) -> Result<(f64, Vec<Sums>)> {
         let engine = self.engine.clone();
+        let mut first_sums = None;
         loop {
             self.launch(engine.kernels.build_lists, self.clusters())?;
             self.sweep(engine.kernels.survey)?;
             self.sweep_with_halo(engine.kernels.find_rates, &self.storage.surveyed())?;
-            let report = self.take_report()?;
+            let (limits, sums) = self.take_limits()?;
+            let mut sums = first_sums.take().unwrap_or(sums);
             let overflowed = self
                 .storage
-                .lengthen_lists(&engine.device, report.longest_list as usize)?;
-            let ranks = engine.comm.all_gather([overflowed.into(), report.max_rate]);
+                .lengthen_lists(&engine.device, limits.longest_list as usize)?;
+            let ranks = engine.comm.all_gather([overflowed.into(), limits.max_rate]);
             if ranks.iter().all(|&[overflowed, _]| overflowed == 0) {
-                return Ok(
-                    f32::from_bits(ranks.iter().map(|&[_, rate]| rate).fold(0, u32::max)).into(),
-                );
+                let fastest = ranks.iter().map(|&[_, rate]| rate).fold(0, u32::max);
+                if engine.layout.structure.open {
+                    engine.comm.sum(sums.as_flattened_mut());
+                }
+                return Ok((f32::from_bits(fastest).into(), sums));
             }
+            first_sums = Some(sums);
         }
+    }
+
+    fn wet_facets(&mut self) -> Result<()> {
+        let Engine {
+            module, kernels, ..
+        } = &*self.engine;
+        self.launch(kernels.wet_facets, self.walls.count())?;
+        self.walls.share_densities(module, &mut self.halo.courier)
     }
 
     /// Takes `count` acoustic steps after one of `last_dt`, and sorts the particles for `accept`.
@@ -81,6 +95,9 @@ impl<R: Real> Particles<'_, R> {
         let dt = duration / count as f64;
         self.step.duration = R::from_f64(duration);
         self.step.dt = R::from_f64(dt);
+        if structure.facets && (structure.free_surface || structure.phases > 1) {
+            self.wet_facets()?;
+        }
         if structure.mixture || structure.turbulent {
             self.sweep(kernels.advance_scalars)?;
         }
@@ -100,6 +117,9 @@ impl<R: Real> Particles<'_, R> {
         self.sweep(kernels.shift_particles)?;
         let added = self.replenish_band()?;
         self.launch(kernels.release_particles, self.faces.own_count())?;
+        if structure.open {
+            self.faces.drawn.clear()?;
+        }
         self.sort_survivors(added)
     }
 }

@@ -20,7 +20,12 @@ pub struct Storage<R: Real> {
     transport: [Buffer<R>; 3],
     expansion: Buffer<R>,
     walls: [Buffer<R>; 2],
-    surface: [Buffer<R>; 3],
+    screen_normals: [[Buffer<R>; 3]; 3],
+    screen_heights: [Buffer<R>; 3],
+    start_velocity: [Buffer<R>; 3],
+    start_pressure: Buffer<R>,
+    viscous_pressure: Buffer<R>,
+    surface: [Buffer<R>; 2],
     inertia: Buffer<R>,
     stress: [Buffer<R>; 6],
     fraction_rate: Buffer<R>,
@@ -44,20 +49,29 @@ impl<R: Real> Storage<R> {
         // Whole clusters, as the last lanes are loaded and stored whether they are in use or not.
         let len = slots.max(1).next_multiple_of(cluster);
         let dimensions = structure.dimensions;
-        let row = |axis| arrays(device, len, if axis < dimensions { dimensions } else { 0 });
         let array_if = |used: bool| device.zeroed(if used { len } else { 0 });
         let vector_if = |used: bool| if used { dimensions } else { 0 };
+        let matrix_if = |used: bool| -> Result<_> {
+            let row = |axis| arrays(device, len, vector_if(used && axis < dimensions));
+            Ok([row(0)?, row(1)?, row(2)?])
+        };
+        let shares_screens = structure.sheets && structure.mixture;
         let all_if = |used: bool| if used { usize::MAX } else { 0 };
         Ok(Self {
             structure,
             cluster,
             now: Fields::new(device, structure, len)?,
             next: Fields::new(device, structure, len)?,
-            velocity_gradient: [row(0)?, row(1)?, row(2)?],
+            velocity_gradient: matrix_if(true)?,
             acceleration: arrays(device, len, dimensions)?,
             transport: arrays(device, len, dimensions)?,
             expansion: device.zeroed(len)?,
             walls: arrays(device, len, 2)?,
+            screen_normals: matrix_if(shares_screens)?,
+            screen_heights: arrays(device, len, vector_if(shares_screens))?,
+            start_velocity: arrays(device, len, vector_if(structure.open))?,
+            start_pressure: array_if(structure.open)?,
+            viscous_pressure: device.zeroed(len)?,
             surface: arrays(device, len, all_if(structure.free_surface))?,
             inertia: array_if(structure.phases > 1)?,
             stress: arrays(
@@ -127,21 +141,24 @@ impl<R: Real> Storage<R> {
     }
 
     pub fn work(&self) -> Work<R> {
-        let [wall_approach, inverse_gamma] = self.walls.each_ref().map(Buffer::ptr);
-        let [concentration, surface, exposure] = self.surface.each_ref().map(Buffer::ptr);
+        let matrix =
+            |rows: &[[Buffer<R>; 3]; 3]| rows.each_ref().map(|row| row.each_ref().map(Buffer::ptr));
+        let [wall_approach, wall_share] = self.walls.each_ref().map(Buffer::ptr);
+        let [surface, exposure] = self.surface.each_ref().map(Buffer::ptr);
         let [eddy_viscosity, energy_rate, dissipation_rate, wall_length] =
             self.turbulence.each_ref().map(Buffer::ptr);
         Work {
-            velocity_gradient: self
-                .velocity_gradient
-                .each_ref()
-                .map(|row| row.each_ref().map(Buffer::ptr)),
+            velocity_gradient: matrix(&self.velocity_gradient),
             acceleration: self.acceleration.each_ref().map(Buffer::ptr),
             transport: self.transport.each_ref().map(Buffer::ptr),
             expansion: self.expansion.ptr(),
             wall_approach,
-            inverse_gamma,
-            concentration,
+            wall_share,
+            screen_normals: matrix(&self.screen_normals),
+            screen_heights: self.screen_heights.each_ref().map(Buffer::ptr),
+            start_velocity: self.start_velocity.each_ref().map(Buffer::ptr),
+            start_pressure: self.start_pressure.ptr(),
+            viscous_pressure: self.viscous_pressure.ptr(),
             surface,
             exposure,
             inertia: self.inertia.ptr(),
@@ -160,7 +177,7 @@ impl<R: Real> Storage<R> {
     /// What `survey` finds and `find_rates` reads of a neighbour.
     pub fn surveyed(&self) -> Vec<Ptr<R::Fixed>> {
         let scalars = [
-            &self.surface[1],
+            &self.surface[0],
             &self.inertia,
             &self.sediment_viscosity,
             &self.turbulence[0],
@@ -174,6 +191,8 @@ impl<R: Real> Storage<R> {
             gradients
                 .chain(&self.slip)
                 .chain(&self.stress)
+                .chain(self.screen_normals.iter().flatten())
+                .chain(&self.screen_heights)
                 .chain(scalars),
         )
     }

@@ -198,10 +198,10 @@ fn read_tailwater(
 
 fn read_absorbing(node: &Node, method: Method) -> Result<Option<bool>> {
     let absorbing = node.flag()?;
-    if method != Method::LbmColour {
+    if method == Method::LbmPhaseField {
         node.pass_over(method);
     }
-    Ok((method == Method::LbmColour).then_some(absorbing))
+    Ok((method != Method::LbmPhaseField).then_some(absorbing))
 }
 
 /// Whether the inflow is purely the lightest of several fluids.

@@ -58,7 +58,7 @@ pub fn read(node: &Node, domain: &Domain, voxel: Option<f64>) -> Result<SolverSe
         time_step: time_step.filter(|_| method.is_lattice()),
         smoothing: smoothing.unwrap_or(if domain.dimensions == 2 { 2.0 } else { 1.3 }),
         courant: courant.unwrap_or(0.6),
-        walls: (walls.filter(|_| !method.is_lattice())).unwrap_or(WallTreatment::Ghost),
+        walls: (walls.filter(|_| !method.is_lattice())).unwrap_or(WallTreatment::SemiAnalytical),
     })
 }
 

@@ -258,7 +258,7 @@ fn a_saved_case_shows_that_its_model_has_changed() {
     let saved = in_3d(&model, "").source.effective_text().to_owned();
     let changes = || {
         let now = Case::parse("case.toml", &saved, &[]).unwrap();
-        now.differences_from(&now.earlier("checkpoint", &saved).unwrap())
+        now.differences_from(&now.earlier("checkpoint", &saved, &[]).unwrap())
     };
     std::fs::write(&model.0, binary("", &block(MIN, MAX))).unwrap();
     assert!(changes().is_empty());
@@ -277,7 +277,7 @@ fn a_saved_case_shows_that_its_series_has_changed() {
         .to_owned();
     std::fs::write(&series.0, "0,1\n5,3\n").unwrap();
     let now = read("", &[&gravity]).unwrap();
-    let changes = now.differences_from(&now.earlier("checkpoint", &saved).unwrap());
+    let changes = now.differences_from(&now.earlier("checkpoint", &saved, &[]).unwrap());
     assert_eq!(changes[0].key, "domain.gravity.0.file");
 }
 

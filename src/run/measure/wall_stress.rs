@@ -98,6 +98,11 @@ impl Contact {
             }
             _ => nearest.pressure - density * y * gravity.dot(&normal),
         };
+        // Carrying a sample to the wall must not take it below the vapour pressure.
+        let pressure = match case.solver.method.is_lattice() {
+            true => pressure,
+            false => pressure.max(nearest.pressure.min(-case.pressure_margin())),
+        };
         let water = wet
             .iter()
             .take_while(|at| at.fraction(case.heaviest_fluid()) >= 0.5);

@@ -44,6 +44,9 @@ impl Run<'_, '_> {
         if let Some(warning) = scarcity.filter(|_| status == Status::Finished && !steady) {
             self.console.warn(warning);
         }
+        if let Some(cavitation) = &so_far.cavitation {
+            self.console.warn(cavitation.warning(&self.case.domain));
+        }
         let summary = Summary {
             steady,
             message: outcome.as_ref().err().map(Error::to_string),
@@ -87,6 +90,7 @@ impl Run<'_, '_> {
             output_seconds: self.output_seconds,
             load_excess: progress.load_excess,
             pressure_iterations: self.solver.pressure_iterations(),
+            cavitation: self.solver.cavitation(),
             updates_per_second: progress.updates as f64 / wall_seconds,
             warnings: self.console.warnings.clone(),
             notices: self.case.notices.clone(),

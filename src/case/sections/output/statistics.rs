@@ -4,7 +4,7 @@ use super::read_interval;
 use crate::case::diagnostic::{Result, readable};
 use crate::case::node::Node;
 use crate::case::units::{LENGTH, PRESSURE, TIME};
-use crate::case::{Domain, SolverSettings, StatisticsSettings};
+use crate::case::{ATMOSPHERE, Domain, SolverSettings, StatisticsSettings, VAPOUR_PRESSURE};
 
 const KEYS: [&str; 5] = [
     "from",
@@ -17,9 +17,6 @@ const MOST_SAMPLES: f64 = 1e7;
 /// One rank holds the whole grid.
 const USUAL_CELLS: f64 = 4e6;
 const MOST_CELLS: f64 = 5e7;
-const ATMOSPHERE: f64 = 101_325.0;
-/// Of water at 20 °C.
-const VAPOUR_PRESSURE: f64 = 2340.0;
 
 pub fn read(
     node: &Node,

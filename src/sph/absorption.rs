@@ -1,0 +1,178 @@
+//! Lets sound out through the open boundaries, and keeps their mean values as they were set.
+//!
+//! To a sudden change a boundary answers with the impedance ρc, as if the fluid went on for ever
+//! behind it; it then relaxes to its set value (Poinsot and Lele 1992). Only the mean over a
+//! boundary's faces is treated so, since eddies and fronts pass without changing that. The kernels
+//! carry it on through the acoustic steps, in `kernels/sph/absorption.cuh`.
+
+use super::layout::Layout;
+use super::model::heaviest;
+use super::open::OpenFace;
+use crate::case::{Case, Condition, Drive, Method};
+
+/// The bits behind the point in `FaceSums`.
+pub const SUM_BITS: i32 = 44;
+/// A boundary with less weight than this is dry.
+const DRY: f64 = 1e-7;
+/// Under a free surface no sound is longer than four depths, and a pressure boundary reflects
+/// under a tenth of that if it relaxes while sound travels this many depths.
+const DEPTHS: f64 = 1.0;
+
+/// The fields of `FaceSums`, as numbers.
+pub type Sums = [f64; 5];
+
+/// What a boundary remembers from one step to the next.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Relaxation {
+    /// Zero while it is dry, or if it reflects.
+    pub impedance: f64,
+    /// The running means of the inward velocity and of the pressure, and the excess over them.
+    pub means: [f64; 2],
+    pub excess: [f64; 2],
+}
+
+impl Relaxation {
+    pub fn to_numbers(self) -> [f64; 5] {
+        let ([u, p], [du, dp]) = (self.means, self.excess);
+        [self.impedance, u, p, du, dp]
+    }
+
+    pub fn from_numbers([impedance, u, p, du, dp]: [f64; 5]) -> Self {
+        Self {
+            impedance,
+            means: [u, p],
+            excess: [du, dp],
+        }
+    }
+}
+
+/// What stays the same of a boundary.
+#[derive(Default)]
+struct Opening {
+    imposes_pressure: bool,
+    absorbs: bool,
+    area: f64,
+    /// Of the domain along its normal, and of the section across that.
+    length: f64,
+    section: f64,
+    /// Along gravity, if it may lie under a free surface.
+    height: Option<f64>,
+}
+
+pub struct Absorption {
+    openings: Vec<Opening>,
+}
+
+impl Absorption {
+    pub fn new(case: &Case, layout: &Layout) -> Self {
+        let (domain, cell) = (&case.domain, &layout.sites.lattice.cell_size);
+        let extent = (domain.max - domain.min)
+            .rows(0, domain.dimensions)
+            .into_owned();
+        let opening = |entry: usize| {
+            let faces = layout.openings.faces.iter();
+            let faces: Vec<&OpenFace> = faces.filter(|face| face.entry == entry).collect();
+            let (Some(first), Condition::Open { drive, .. }) =
+                (faces.first(), &case.boundaries[entry].condition)
+            else {
+                return Opening::default();
+            };
+            let length = extent[first.normal.iamax()];
+            let height = domain.up().filter(|_| layout.has_atmosphere).map(|up| {
+                let levels = faces.iter().map(|face| up.dot(&face.position));
+                let span =
+                    levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min);
+                span + up.abs().dot(cell)
+            });
+            Opening {
+                imposes_pressure: first.imposes_pressure(case),
+                absorbs: !matches!(
+                    drive,
+                    Drive::Pressure {
+                        absorbing: Some(false),
+                        ..
+                    }
+                ),
+                area: layout.openings.area(entry),
+                length,
+                section: extent.product() / length,
+                height: height.filter(|_| matches!(drive, Drive::Pressure { level: Some(_), .. })),
+            }
+        };
+        Self {
+            openings: (0..case.boundaries.len()).map(opening).collect(),
+        }
+    }
+
+    /// Takes in the sums over all ranks' faces, `elapsed` after the last ones.
+    pub fn update(
+        &self,
+        case: &Case,
+        sound_speed: f64,
+        states: &mut [Relaxation],
+        sums: &[Sums],
+        elapsed: f64,
+    ) {
+        let heavy = heaviest(case).density * sound_speed;
+        let mut masses = Vec::new();
+        for ((opening, state), sums) in self.openings.iter().zip(&mut *states).zip(sums) {
+            let [weight, velocity, pressure, admittance, wet] = *sums;
+            masses.push(weight * opening.area);
+            if weight < DRY || !opening.absorbs {
+                *state = Relaxation::default();
+                continue;
+            }
+            let now = [velocity, pressure * heavy].map(|sum| sum * sound_speed / weight);
+            if state.impedance == 0.0 {
+                state.means = now;
+            }
+            state.impedance = heavy * weight / admittance;
+            let speed = match case.solver.method {
+                Method::SphImmiscible => sound_speed * heavy / state.impedance,
+                _ => sound_speed,
+            };
+            let kept = (-elapsed * speed / opening.relaxation_length(weight, wet)).exp();
+            state.excess = [0, 1].map(|i| kept * (now[i] - state.means[i]));
+            state.means = [0, 1].map(|i| now[i] - state.excess[i]);
+        }
+        discount_through_flow(states, &masses);
+    }
+}
+
+impl Opening {
+    /// How far sound travels while the boundary relaxes. Slow flow feels that as so much more fluid
+    /// behind it: as inertia where the pressure is set, and as compliance where the velocity is.
+    fn relaxation_length(&self, weight: f64, wet_share: f64) -> f64 {
+        if !self.imposes_pressure {
+            return self.length;
+        }
+        let length = self.length * (wet_share * self.area / self.section).min(1.0);
+        (self.height).map_or(length, |height| length.min(DEPTHS * weight * height))
+    }
+}
+
+/// A change of flow that enters by one boundary as it leaves by another is no sound. So only the
+/// net change is kept, and a pipe between two pressures gains speed with its own inertia alone.
+/// `masses` turn velocities into fluxes of mass.
+fn discount_through_flow(states: &mut [Relaxation], masses: &[f64]) {
+    let total = |sign: f64| -> f64 {
+        let fluxes = states
+            .iter()
+            .zip(masses)
+            .map(|(s, mass)| mass * s.excess[0]);
+        fluxes.map(|flux| (sign * flux).max(0.0)).sum()
+    };
+    let (inward, outward) = (total(1.0), total(-1.0));
+    for state in states {
+        let alike = if state.excess[0] > 0.0 {
+            inward
+        } else {
+            outward
+        };
+        if alike > 0.0 {
+            let through = state.excess[0] * inward.min(outward) / alike;
+            state.means[0] += through;
+            state.excess[0] -= through;
+        }
+    }
+}

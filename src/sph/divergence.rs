@@ -1,0 +1,263 @@
+//! Watches the flow's speed, and explains a divergence by what went wrong first.
+//!
+//! By the time that a run fails, the trouble has often spread far from where it began.
+
+use super::composition::{density, from_fractions};
+use super::engine::Engine;
+use super::model::{is_gas, smoothing_length};
+use super::particles::Particles;
+use crate::case::{Case, readable};
+use crate::device::Real;
+use crate::error::Error;
+use crate::geometry::Vector;
+use crate::run::{Progress, Snapshot};
+
+/// Over the sound speed: where trouble is taken to begin, and where it has passed.
+const ALARMING: f64 = 0.3;
+const CALM: f64 = 0.2;
+/// Looking brings all particles to the host, so it waits so many steps after the last look.
+const REST: u64 = 200;
+/// Air is briefly fast wherever water closes on it. It is warned of after this share of the run.
+const GAS_PATIENCE: f64 = 0.02;
+/// Trouble within so many steps of the start comes from the starting state.
+const START: u64 = 60;
+/// Beyond it, violent flow may be unstable.
+const USUAL_COURANT: f64 = 0.6;
+
+/// The particle that is furthest gone.
+#[derive(Clone, Copy)]
+struct Sighting {
+    time: f64,
+    steps: u64,
+    place: Vector,
+    speed: f64,
+    /// The index of the fluid that it holds most of.
+    fluid: usize,
+    is_gas: bool,
+}
+
+#[derive(Default)]
+pub struct Watch {
+    /// Of the present spell of high speed, or of the last one.
+    first: Option<Sighting>,
+    is_alarmed: bool,
+    fast_seconds: f64,
+}
+
+/// All ranks call this together.
+fn sight<R: Real>(
+    particles: &Particles<R>,
+    progress: &Progress,
+    measure: impl Fn(&Snapshot, usize) -> f64,
+) -> Option<Sighting> {
+    let Engine { case, comm, .. } = &*particles.engine;
+    let flow = particles.snapshot().unwrap_or_default();
+    let rated = |a: usize| (measure(&flow, a).abs(), a);
+    let own = (0..flow.positions.len())
+        .map(rated)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let numbers = own.map_or([-1.0; 7], |(badness, a)| {
+        let fractions = Vec::from_iter(flow.fractions.iter().map(|list| list[a]));
+        let fluids = 0..fractions.len();
+        let fluid = fluids.max_by(|&i, &j| fractions[i].total_cmp(&fractions[j]));
+        let ([x, y, z], speed) = (flow.positions[a].into(), flow.velocities[a].norm());
+        let density = density(case, from_fractions(case, &fractions));
+        [badness, x, y, z, speed, fluid.unwrap_or(0) as f64, density]
+    });
+    let worst = comm
+        .all_gather(numbers)
+        .into_iter()
+        .max_by(|a, b| a[0].total_cmp(&b[0]));
+    let [_, x, y, z, speed, fluid, density] = worst.filter(|worst| worst[0] != -1.0)?;
+    Some(Sighting {
+        time: progress.time,
+        steps: progress.steps,
+        place: Vector::new(x, y, z),
+        speed,
+        fluid: fluid as usize,
+        is_gas: is_gas(case, density),
+    })
+}
+
+fn fastest<R: Real>(particles: &Particles<R>, progress: &Progress) -> Option<Sighting> {
+    sight(particles, progress, |flow, a| flow.velocities[a].norm())
+}
+
+/// The setting that makes room for flow of this speed.
+fn faster_sound(case: &Case, speed: f64) -> String {
+    let round = |speed: f64| {
+        let unit = 10_f64.powf(speed.log10().floor() - 1.0);
+        readable((speed / unit).ceil() * unit)
+    };
+    match case.solver.sound_speed {
+        Some(_) => format!(
+            "set solver.sound_speed to {} m/s or more",
+            round(10.0 * speed)
+        ),
+        None => format!("set solver.reference_speed to {} m/s or more", round(speed)),
+    }
+}
+
+impl Watch {
+    /// After a step. True once the flow has been too fast to count as incompressible.
+    pub fn observe<R: Real>(
+        &mut self,
+        particles: &Particles<R>,
+        progress: &Progress,
+        liquid_speed: f64,
+        duration: f64,
+    ) -> bool {
+        let Engine { case, layout, .. } = &*particles.engine;
+        let mach = progress.max_speed / layout.sound_speed;
+        if mach > ALARMING {
+            let is_rested = |first: Sighting| progress.steps > first.steps + REST;
+            if !self.is_alarmed && self.first.is_none_or(is_rested) {
+                self.first = fastest(particles, progress);
+            }
+            self.fast_seconds += duration;
+        }
+        self.is_alarmed = mach > if self.is_alarmed { CALM } else { ALARMING };
+        liquid_speed > ALARMING * layout.sound_speed
+            || (mach > ALARMING && self.fast_seconds > GAS_PATIENCE * case.end_time)
+    }
+
+    /// The sighting that a failure now goes back to, if there is one.
+    fn origin(&self, progress: &Progress) -> Option<Sighting> {
+        (self.first).filter(|first| self.is_alarmed || progress.steps <= first.steps + REST)
+    }
+
+    /// A particle has passed the sound speed, or has no speed at all.
+    pub fn too_fast<R: Real>(&self, particles: &Particles<R>, progress: &Progress) -> Error {
+        let (engine, last) = (&*particles.engine, fastest(particles, progress));
+        let (case, sound) = (engine.case, engine.layout.sound_speed);
+        let mut cause = match progress.max_speed {
+            speed if speed.is_finite() => format!(
+                "the flow reached {speed:.3e} m/s, beyond the sound speed of {sound:.3e} m/s."
+            ),
+            _ => "the velocity is no longer a number.".into(),
+        };
+        if let Some(first) = self.origin(progress) {
+            cause += &format!(
+                " It began at t = {:.6} s near {}, where {} reached {:.3e} m/s.",
+                first.time,
+                case.domain.describe(&first.place),
+                case.fluids[first.fluid].name,
+                first.speed
+            );
+        }
+        if let Some(first) = self.origin(progress).or(last) {
+            cause += &format!(" {}", advice(engine, &first));
+        }
+        diverged(case, progress.time, last, &cause)
+    }
+
+    /// Diffusion allows next to no time step.
+    pub fn stalled<R: Real>(&self, particles: &Particles<R>, progress: &Progress) -> Error {
+        let engine = &*particles.engine;
+        let case = engine.case;
+        let eddy_viscosity = |flow: &Snapshot, a: usize| match &flow.scalars[..] {
+            [(_, energy), (_, dissipation), ..] => energy[a].powi(2) / dissipation[a],
+            _ => flow.velocities[a].norm(),
+        };
+        let last = sight(particles, progress, eddy_viscosity);
+        let cause = if progress.steps == 0 || !engine.layout.structure.turbulent {
+            let thickness = |fluid: &&crate::case::Fluid| fluid.viscosity / fluid.density;
+            let thickest = case
+                .fluids
+                .iter()
+                .max_by(|a, b| thickness(a).total_cmp(&thickness(b)));
+            let named = thickest.map(|fluid| {
+                format!(
+                    "that of {} is {} Pa s",
+                    fluid.name,
+                    readable(fluid.viscosity)
+                )
+            });
+            format!(
+                "viscosity has brought the time step to a standstill: {}. Check its unit, and \
+                 that of any mixture.diffusivity or mixture.slip",
+                named.unwrap_or_default()
+            )
+        } else {
+            let remedy = match self.origin(progress) {
+                Some(first) => format!(
+                    "The flow had been too fast since t = {:.6} s, near {}. {}",
+                    first.time,
+                    case.domain.describe(&first.place),
+                    advice(engine, &first)
+                ),
+                None => {
+                    "Bound the eddies with turbulence.yap_length, such as the flow's depth".into()
+                }
+            };
+            format!(
+                "the eddy viscosity has grown without bound, and brought the time step to a standstill. {remedy}"
+            )
+        };
+        diverged(case, progress.time, last, &cause)
+    }
+}
+
+/// A boundary or a solid is set to move at this speed, which is beyond that of sound.
+pub fn driven_too_fast(case: &Case, time: f64, what: &str, speed: f64, sound: f64) -> Error {
+    Error::Diverged(format!(
+        "the run diverged at t = {time:.6} s: {what} is set to {speed:.3e} m/s, beyond the sound \
+         speed of {sound:.3e} m/s. If that is meant, {}",
+        faster_sound(case, speed)
+    ))
+}
+
+fn diverged(case: &Case, time: f64, at: Option<Sighting>, cause: &str) -> Error {
+    let place = at.map(|at| format!(" near {}", case.domain.describe(&at.place)));
+    let place = place.unwrap_or_default();
+    Error::Diverged(format!(
+        "the run diverged at t = {time:.6} s{place}: {cause}"
+    ))
+}
+
+fn advice<R: Real>(engine: &Engine<R>, first: &Sighting) -> String {
+    let (case, layout) = (engine.case, &engine.layout);
+    let is_near = |point: &Vector| (point - first.place).norm() < 4.0 * smoothing_length(case);
+    let mut faces = layout.openings.faces.iter();
+    let face = faces.find(|face| is_near(&face.position));
+    let mover = layout.pieces.iter().find(|piece| {
+        let pose = piece.motion(case).map(|motion| motion.pose(first.time));
+        pose.is_some_and(|pose| is_near(&pose.transform_point(&piece.position.into()).coords))
+    });
+    let speed = Some(first.speed).filter(|speed| speed.is_finite());
+    let room = faster_sound(
+        case,
+        speed.unwrap_or(0.0).max(ALARMING * layout.sound_speed),
+    );
+    let given = case.fills.iter().any(|fill| fill.pressure.is_some());
+    let cause = if case.solver.courant > USUAL_COURANT {
+        format!(
+            "solver.courant is above {USUAL_COURANT}, which violent flow may not bear: lower it"
+        )
+    } else if mover.is_some() {
+        "A moving solid is there: leave a way out, a few spacings wide, for what it displaces"
+            .into()
+    } else if let Some(face) = face {
+        let name = &case.boundaries[face.entry].name;
+        match face.imposes_pressure(case) && first.is_gas {
+            true => format!(
+                "That is at the boundary `{name}`, and a small difference of pressure drives a gas \
+                 fast: check its pressure against the fills' and the other boundaries'"
+            ),
+            false => format!(
+                "That is at the boundary `{name}`: check its values, and start it gently, as in \
+                 \"2*min(t, 1)\""
+            ),
+        }
+    } else if first.steps <= START && given {
+        "That is at the start: check the `pressure` of the fills there, or leave it out for the \
+         hydrostatic one"
+            .into()
+    } else if first.steps <= START {
+        "That is at the start: check that no fill's `velocity` runs into a wall or another fill"
+            .into()
+    } else {
+        return format!("The sound speed is too low for this flow: {room}");
+    };
+    format!("{cause}. If the flow is meant to be so fast, {room}")
+}
