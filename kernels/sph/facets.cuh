@@ -21,12 +21,14 @@ template <class T> struct FacetView {
     VectorOf<T> d;
     vec normal;
     real area; // over the support to the power of the dimensions
+    bool thin;
 
     // A thin wall's far side is out of sight, but for a particle that has passed its edge.
     FacetView(const Sph& sph, int index, const Screens<T>& screens, const VectorOf<T>& to)
         : d(screens.seen(sph, to, 0.3_r * sph.spacing)),
-          normal(vector(sph.walls.facings[index].normal)), area(sph.walls.pieces[index].weight) {
-        if (SHEETS && sph.walls.facings[index].screen_axis >= 0)
+          normal(vector(sph.walls.facings[index].normal)), area(sph.walls.pieces[index].weight),
+          thin(SHEETS && sph.walls.facings[index].screen_axis >= 0) {
+        if (thin)
             d[0] = select(screens.faces_away(normal) & (dot(to, normal) >= 0),
                           4 * sph.kernel.support - T{}, d[0]);
     }

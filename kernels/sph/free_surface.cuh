@@ -22,9 +22,10 @@ inline Real surface_exposure(const Sph& sph, const Pair& pair) {
 }
 
 // Drops and films, less surrounded than a flat surface is, bear no tension and soon lose what
-// pressure a collision has left in them. Else they would stick to ceilings.
-inline Real vented(const Sph& sph, Real p, Real surrounded) {
-    const Real sparseness = max(0.45_r - surrounded, 0.0_r);
+// pressure a collision has left in them. Else they would stick to ceilings. A particle in a corner
+// is as little surrounded, but there the walls make up the rest.
+inline Real vented(const Sph& sph, Real p, Real surrounded, Real wall_share) {
+    const Real sparseness = max(min(0.8_r - wall_share, 0.45_r) - surrounded, 0.0_r);
     const real crossings = sph.step.dt * sph.sound_speed / smoothing_length(sph);
     return select(p > 0, p / (1 + 2 * crossings * sparseness), p * max(1 - 10 * sparseness, 0.0_r));
 }

@@ -87,7 +87,7 @@ inline void update_faces(const Sph& sph, int item) {
         FREE_SURFACE ? clamp(3 * interior.concentration / max(room, 0.05_r) - 1, 0, 1) : wet;
 
     // The outgoing invariant, u - p / (rho c), gives whichever of u and p is not imposed.
-    const real impedance = impedance_of(sph, max(inside.rho, supply));
+    const real impedance = impedance_of(sph, inside.rho);
     const Adjustment& boundary = sph.open.adjustments[face.boundary];
     vec v = vector(imposed.velocity);
     real drawing = wetness;
@@ -104,8 +104,9 @@ inline void update_faces(const Sph& sph, int item) {
         // Air pays only for itself: the price of water passing by would suck the air around it in.
         if (face.still_outside)
             state.pressure -= min(inside.rho, supply) * square(max(dot(inside.v, normal), 0)) / 2;
-        const real sound = pressure_of_sound(boundary, impedance_of(sph, inside.rho), 0.0_r);
-        const real u = dot(inside.v, normal) + (state.pressure + sound - inside.p) / impedance;
+        // Water that enters air has its own inertia to overcome.
+        const real surplus = state.pressure + pressure_of_sound(boundary, impedance, 0.0_r) - inside.p;
+        const real u = dot(inside.v, normal) + surplus / max(impedance, impedance_of(sph, supply));
         // A gradual switch, or rounding would decide the state of a face at rest.
         entering = clamp(u / (1e-4_r * sph.sound_speed), 0, 1);
         v = u * normal + (1 - entering) * (inside.v - dot(inside.v, normal) * normal);
@@ -186,10 +187,11 @@ inline void release_particles(const Sph& sph, int item) {
     FaceState& state = sph.open.states[item];
     const vec normal = vector(face.normal), v = vector(state.velocity);
     real speed = dot(v, normal);
-    if (!face.imposes_pressure)
-        speed += velocity_of_sound(
-            sph.open.adjustments[face.boundary],
-            impedance_of(sph, property_of(sph.fluids.density, state.fraction)), 0.0_r);
+    if (!face.imposes_pressure) {
+        const real impedance = impedance_of(sph, property_of(sph.fluids.density, state.fraction));
+        const Adjustment& boundary = sph.open.adjustments[face.boundary];
+        speed += boundary.released_share * velocity_of_sound(boundary, impedance, 0.0_r);
+    }
     if (state.present > 0)
         state.credit += speed * sph.step.duration / face.depth;
     state.released = state.credit >= 0.5_r;

@@ -33,7 +33,8 @@ inline void compress(const Sph& sph, int item) {
         excess += pair.f * coupling.excess;
     });
     divergence += load(sph.work.expansion + first);
-    divergence *= inverse_gamma(load(sph.work.wall_share + first));
+    const Real wall_share = load(sph.work.wall_share + first);
+    divergence *= inverse_gamma(wall_share);
 
     const real c = sph.sound_speed, h = smoothing_length(sph);
     // Beyond a Courant number of 0.6, the damping would overshoot in a lone drop.
@@ -52,7 +53,7 @@ inline void compress(const Sph& sph, int item) {
     store(sph.work.viscous_pressure + first, viscous);
     Real p = elastic + compression + viscous + stiffness * (VOLUME_DIFFUSION * h * easing) * excess;
     if constexpr (FREE_SURFACE)
-        p = vented(sph, p, surrounding.value());
+        p = vented(sph, p, surrounding.value(), wall_share);
     if constexpr (BANDED)
         p += rim_share(sph, first) * (atmospheric_pressure(sph, around.x) - p);
     store(sph.next.pressure + first, above_vapour(sph, item, p));

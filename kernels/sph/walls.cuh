@@ -48,7 +48,7 @@ struct WallSums {
         const Vec away = make_vector(
             [&](int i) { return clamp(d[i], -ghost.half_size[i], ghost.half_size[i]) - d[i]; });
         add_nearness(away, drift);
-        add(sph, ghost, d, to.f * d, to.f * sph.spacing, splat(1));
+        add(ghost, d, to.f * d, to.f * sph.spacing, splat(1));
     }
 
     void add_facet(const Sph& sph, const WallPiece& piece, const FacetView<Real>& facet,
@@ -60,12 +60,12 @@ struct WallSums {
         Vec away = away_from_facet(piece, facet.normal, facet.d);
         if constexpr (SHEETS)
             away[0] = select(flux != 0, away[0], splat(sph.kernel.support));
-        // Just behind a facet, a particle is within the solid.
+        // Just behind a facet, a particle is within the solid, unless that is thin.
         const Real aside = dot(away, away) - square(height);
-        const Mask within =
-            (height < 0) & (height > -sph.spacing / 2) & (aside < 1e-4_r * square(height));
+        const real depth = facet.thin ? 0 : sph.spacing / 2;
+        const Mask within = (height < 0) & (height > -depth) & (aside < 1e-4_r * square(height));
         add_nearness(select(within, splat(1e-3_r * sph.spacing) * facet.normal, away), drift);
-        add(sph, piece, facet.d, -flux * facet.normal, flux, weight);
+        add(piece, facet.d, -flux * facet.normal, flux, weight);
     }
 
     void add_nearness(const Vec& away, const vec& drift) {
@@ -76,7 +76,7 @@ struct WallSums {
         nearest = min(nearest, dot(away, away));
     }
 
-    void add(const Sph& sph, const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight,
+    void add(const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight,
              Real wetness) {
         wall.gradient += gradient;
         wall.wetted += wetness * gradient;

@@ -17,6 +17,9 @@ const DRY: f64 = 1e-7;
 /// Under a free surface no sound is longer than four depths, and a pressure boundary reflects
 /// under a tenth of that if it relaxes while sound travels this many depths.
 const DEPTHS: f64 = 1.0;
+/// The most `lead`, and the way over which an inflow carries it off, in spacings.
+const MOST_LEAD: f64 = 0.5;
+const FADING: f64 = 5.0;
 
 /// The fields of `FaceSums`, as numbers.
 pub type Sums = [f64; 5];
@@ -29,20 +32,38 @@ pub struct Relaxation {
     /// The running means of the inward velocity and of the pressure, and the excess over them.
     pub means: [f64; 2],
     pub excess: [f64; 2],
+    /// How far sound has moved the fluid beyond the particles that a set inflow has released.
+    lead: f64,
+    /// Of the velocity of sound, which the release must follow to keep that within bounds.
+    pub released_share: f64,
 }
 
 impl Relaxation {
-    pub fn to_numbers(self) -> [f64; 5] {
+    pub fn to_numbers(self) -> [f64; 7] {
         let ([u, p], [du, dp]) = (self.means, self.excess);
-        [self.impedance, u, p, du, dp]
+        [self.impedance, u, p, du, dp, self.lead, self.released_share]
     }
 
-    pub fn from_numbers([impedance, u, p, du, dp]: [f64; 5]) -> Self {
+    pub fn from_numbers([impedance, u, p, du, dp, lead, released_share]: [f64; 7]) -> Self {
         Self {
             impedance,
             means: [u, p],
             excess: [du, dp],
+            lead,
+            released_share,
         }
+    }
+
+    /// Shifting evens out rows that are released a little early or late. So the volume that enters
+    /// stays exactly as set, unless sound would crowd or part the rows by more than that.
+    fn follow_sound(&mut self, speed: f64, spacing: f64, elapsed: f64) {
+        let moved = -self.excess[1] / self.impedance * elapsed;
+        let lead = self.lead * (-speed.abs() * elapsed / (FADING * spacing)).exp() + moved;
+        self.lead = lead.clamp(-MOST_LEAD * spacing, MOST_LEAD * spacing);
+        self.released_share = match lead == self.lead {
+            true => 0.0,
+            false => (lead - self.lead) / moved,
+        };
     }
 }
 
@@ -134,6 +155,7 @@ impl Absorption {
             let kept = (-elapsed * speed / opening.relaxation_length(weight, wet)).exp();
             state.excess = [0, 1].map(|i| kept * (now[i] - state.means[i]));
             state.means = [0, 1].map(|i| now[i] - state.excess[i]);
+            state.follow_sound(now[0], case.solver.spacing, elapsed);
         }
         discount_through_flow(states, &masses);
     }

@@ -310,6 +310,8 @@ kernel_struct! {
         /// How far the mean inward velocity and pressure are from their running means.
         velocity: R,
         pressure: R,
+        /// Of the velocity of sound, in the volume that a set inflow releases.
+        released_share: R,
         /// On the velocity of a discharge that is drawn out.
         drawing_factor: R,
     }

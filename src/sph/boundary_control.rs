@@ -16,6 +16,7 @@ impl<R: Real> SphSolver<'_, R> {
             impedance: R::from_f64(state.impedance),
             velocity: R::from_f64(state.excess[0]),
             pressure: R::from_f64(state.excess[1]),
+            released_share: R::from_f64(state.released_share),
             drawing_factor: R::from_f64(outlet.factor),
         };
         let states = self.books.relaxations.iter().zip(&self.books.outlets);

@@ -199,7 +199,11 @@ fn of_facet(
     const STOPS: i32 = 8;
     // The first rows of particles are half a spacing from each face.
     let reach = support - 1.01 * case.solver.spacing;
-    let behind = |stop| facet.centre - reach * f64::from(stop) / f64::from(STOPS) * facet.normal;
+    let depths = (1..=STOPS).map(|stop| reach * f64::from(stop) / f64::from(STOPS));
+    // Where a sheet meets another wall, the room behind it can be shallower than those.
+    let is_sheet = matches!(facet.owner, WallOwner::Solid(entry)
+        if case.solids[entry].shape.mesh().is_some_and(|mesh| mesh.divides_cells()));
+    let mut depths = depths.chain(is_sheet.then_some(1e-3 * reach));
     Piece {
         position: facet.centre,
         half_size: facet.half_size,
@@ -207,7 +211,7 @@ fn of_facet(
         form: Form::Facet {
             area: facet.area,
             normal: facet.normal,
-            thin: (1..=STOPS).any(|stop| is_room(&behind(stop))),
+            thin: depths.any(|depth| is_room(&(facet.centre - depth * facet.normal))),
             behind_opening,
         },
     }

@@ -193,6 +193,7 @@ fn measure(
         sections: summary.sections,
         protocol,
         pressure_iterations: summary.pressure_iterations,
+        seconds_at_vapour: summary.cavitation.map_or(0.0, |figures| figures.seconds),
         folder: &path,
         measured,
     });

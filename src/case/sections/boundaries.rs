@@ -295,20 +295,23 @@ mod tests {
     }
 
     #[test]
-    fn only_a_lattice_takes_absorbing() {
+    fn all_but_the_phase_field_take_absorbing() {
         let outlet = left("pressure", "pressure = 0\nabsorbing = false");
-        assert!(matches!(
-            lattice_tank(&outlet).boundaries[0].condition,
-            Condition::Open {
-                drive: Drive::Pressure {
-                    absorbing: Some(false),
+        for case in [tank(&outlet), lattice_tank(&outlet)] {
+            assert!(matches!(
+                case.boundaries[0].condition,
+                Condition::Open {
+                    drive: Drive::Pressure {
+                        absorbing: Some(false),
+                        ..
+                    },
                     ..
-                },
-                ..
-            }
-        ));
+                }
+            ));
+        }
+        let phase_field = read(&outlet, &["solver.method=lbm-phase-field"]).unwrap();
         assert_mentions(
-            &tank(&outlet).notices[0],
+            &phase_field.notices.join("\n"),
             &["`boundary.0.absorbing` is passed over"],
         );
     }

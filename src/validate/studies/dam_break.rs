@@ -42,3 +42,16 @@ pub fn analyse(record: &Record, measured: &[(f64, f64)]) -> Findings {
     }
     findings
 }
+
+/// The pressure at the probe `back`, and the fastest particle at any output.
+pub fn released_column(record: &Record, depth: f64) -> Findings {
+    let rows = record.probe("back");
+    let history = Vec::from_iter(rows.iter().map(|row| (row["time"], row["pressure"])));
+    let top_speed = record.worst(|flow| largest(flow.velocities.iter().map(|v| v.norm())));
+    let mut findings = Findings::new(record, "time (s)", "pressure (Pa)");
+    findings.add("least_pressure", smallest(history.iter().map(|at| at.1)));
+    findings.add("greatest_pressure", largest(history.iter().map(|at| at.1)));
+    findings.add("top_speed", top_speed / (record.gravity() * depth).sqrt());
+    findings.draw(COMPUTED, Style::Line, history);
+    findings
+}

@@ -13,8 +13,10 @@ mod chute;
 mod conservation;
 mod contact_angle;
 mod couette;
+mod crest;
 mod dam_break;
 mod findings;
+mod free_jets;
 mod hindered_separation;
 mod laplace;
 mod layered_channel;
@@ -35,12 +37,15 @@ mod sand;
 mod separation;
 mod sheared_drop;
 mod slugs;
+mod sluice_gate;
 mod still_tank;
 mod swarm;
+mod swelling;
 #[cfg(test)]
 pub mod testing;
 mod uniform_chute;
 mod wall_load;
+mod wall_map;
 mod waves;
 mod weir;
 
@@ -86,6 +91,9 @@ pub enum Study {
     DamBreak {
         fronts: Vec<(f64, f64)>,
     },
+    ReleasedColumn {
+        depth: f64,
+    },
     /// Against the measured pressures and water heights, whose columns the probes are named after.
     Obstacle {
         depth: f64,
@@ -98,6 +106,23 @@ pub enum Study {
     Weir {
         crest: f64,
         coefficient: f64,
+    },
+    Crest {
+        design_head: f64,
+    },
+    /// `lip` is the x of the jet's take-off.
+    FlipBucket {
+        lip: f64,
+    },
+    Aerator {
+        lip: f64,
+    },
+    SluiceGate {
+        opening: f64,
+    },
+    Swelling {
+        reach: [f64; 2],
+        height: f64,
     },
     Chute {
         discharge: f64,
@@ -193,9 +218,15 @@ impl Study {
                 mean_fraction,
             } => mixture_channel::analyse(record, *peclet, *mean_fraction),
             Self::DamBreak { fronts } => dam_break::analyse(record, fronts),
+            Self::ReleasedColumn { depth } => dam_break::released_column(record, *depth),
             Self::Obstacle { depth } => obstacle::analyse(record, *depth),
             Self::InclinedWall { depth, degrees } => wall_load::analyse(record, *depth, *degrees),
             Self::Weir { crest, coefficient } => weir::analyse(record, *crest, *coefficient),
+            Self::Crest { design_head } => crest::analyse(record, *design_head),
+            Self::FlipBucket { lip } => free_jets::flip_bucket(record, *lip),
+            Self::Aerator { lip } => free_jets::aerator(record, *lip),
+            Self::SluiceGate { opening } => sluice_gate::analyse(record, *opening),
+            Self::Swelling { reach, height } => swelling::analyse(record, *reach, *height),
             Self::Chute {
                 discharge,
                 regime,
@@ -245,6 +276,7 @@ impl Study {
         };
         findings.add("spacing", record.case.solver.spacing);
         findings.add("through_walls", record.through_walls());
+        findings.add("seconds_at_vapour", record.seconds_at_vapour);
         findings
     }
 }

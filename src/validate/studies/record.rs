@@ -22,6 +22,7 @@ pub struct Record<'a> {
     /// The protocol's figures and tables.
     pub protocol: protocol::Report,
     pub pressure_iterations: Option<f64>,
+    pub seconds_at_vapour: f64,
     pub folder: &'a Path,
     /// From the plan's `data`.
     pub measured: &'a Columns,
@@ -41,6 +42,20 @@ impl Record<'_> {
         let rows = self.probe(name);
         let times = rows.chunk_by(|a, b| a["time"] == b["time"]);
         times.map(<[_]>::to_vec).collect()
+    }
+
+    /// Those of the times from the probe's `mean_from` on.
+    pub(super) fn settled_history(&self, name: &str) -> Vec<Vec<BTreeMap<String, f64>>> {
+        let probe = self.case.probes.iter().find(|probe| probe.name == name);
+        let mut history = self.probe_history(name);
+        history.retain(|rows| probe.is_some_and(|probe| rows[0]["time"] >= probe.mean_from));
+        history
+    }
+
+    /// At a probe of one point, over those times.
+    pub(super) fn settled_pressures(&self, name: &str) -> Vec<f64> {
+        let history = self.settled_history(name);
+        history.iter().map(|rows| rows[0]["pressure"]).collect()
     }
 
     /// The last entry for that side, if it is a wall.

@@ -86,6 +86,7 @@ impl Synthetic {
             sections: BTreeMap::new(),
             protocol: Default::default(),
             pressure_iterations: None,
+            seconds_at_vapour: 0.0,
             folder: self.folder.path(),
             measured: &self.measured,
         })
