@@ -47,6 +47,7 @@ inline void find_rates(const Sph& sph, int item) {
     if (!around.is_due(sph))
         return;
     const Particle<Real> a = load_particles(sph, first);
+    report_cavities(sph, item, around, a);
     const Gradient<Real> gradient = load_gradients(sph, first);
     const Real mu = viscosity_of(sph, first, a.alpha);
     const Real nu_t = TURBULENT ? load(sph.work.eddy_viscosity + first) : Real{};
@@ -80,6 +81,7 @@ inline void find_rates(const Sph& sph, int item) {
             exposure = max(exposure, surface_exposure(sph, pair));
     });
 
+    const Real strain_rate = gradient.strain_rate();
     const WallContact wall = wall_contact(sph, first, around);
     const WallShear shear = wall_shear(sph, first, a, mu, wall);
     acceleration +=
@@ -87,11 +89,11 @@ inline void find_rates(const Sph& sph, int item) {
     store(sph.work.acceleration, first, acceleration + capillary.acceleration(wall));
     if constexpr (BANDED)
         exposure = rim_share(sph, first);
-    transport.save(sph, first, a, gradient, wall, exposure);
+    transport.save(sph, first, a, strain_rate, wall, exposure);
     if constexpr (MIXTURE)
         exchange.save(sph, first);
     if constexpr (TURBULENT)
-        turbulence.save(sph, first, a.alpha, gradient.strain_rate(), wall, shear.friction_velocity);
+        turbulence.save(sph, first, a.alpha, strain_rate, wall, shear.friction_velocity);
     if constexpr (FREE_SURFACE)
         store(sph.work.exposure + first, exposure);
 
@@ -100,8 +102,11 @@ inline void find_rates(const Sph& sph, int item) {
     reduce_max(&sph.limits->max_rate, fastest, lanes_in_use(sph, item));
 }
 
+// Also finds the one slow term that must wait for the step's duration and the wet facets.
 inline void advance_scalars(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
+    if constexpr (FACETS)
+        separate_at_edges(sph, first);
     if constexpr (MIXTURE)
         advance_fraction(sph, first, sph.step.duration);
     if constexpr (TURBULENT)

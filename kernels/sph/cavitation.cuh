@@ -1,20 +1,31 @@
-// A liquid boils before it bears less than its vapour pressure.
+// Where a liquid is held at its vapour pressure.
+//
+// One particle's pressure scatters about the mean of its neighbours', most where it passes a sharp
+// edge. So a cavity counts as resolved only where that mean is at least halfway there too.
 
 // Blocks of cells share the report's few slots, so that places far apart show in one step.
-inline void report_cavity(const Sph& sph, const position& x) {
+inline void report_cavity(const Sph& sph, const position& x, bool resolved) {
     unsigned block = 0;
     EACH_AXIS(i) block = 3 * block + cell_along(sph.grid.lattice, i, coarse(x[i])) / CAVITY_BLOCK;
-    atomic_max(&sph.report->cavities[block % CAVITIES], unsigned(cell_of(sph.grid.lattice, x) + 1));
+    const unsigned cell = cell_of(sph.grid.lattice, x) + 1;
+    atomic_max(&sph.report->cavities[block % CAVITIES], cell | unsigned(resolved) << RESOLVED_BIT);
 }
 
-inline Real above_vapour(const Sph& sph, int item, Real p) {
-    unsigned boiling = lanes_below(p, sph.least_pressure);
+inline void report_cavities(const Sph& sph, int item, const Neighbourhood& around,
+                            const Particle<Real>& a) {
+    // Shifting has moved the pressure a little since it was held.
+    unsigned boiling = lanes_below(a.p, 0.99_r * sph.least_pressure);
     if (!boiling)
-        return p;
+        return;
+    boiling &= lanes_below(-liquid_share(sph, a.rho), -0.5_r);
+    const int first = first_lane(sph, item);
+    Real sum{};
+    for_each_neighbour(sph, around, [&](const Pair& pair) { sum += pair.w * pair.b.p; });
+    const Real mean = sum * inverse_gamma(load(sph.work.wall_share + first));
+    const unsigned resolved = lanes_below(mean, sph.least_pressure / 2);
     for (; boiling; boiling &= boiling - 1) {
-        const int lane = lowest_bit(boiling), a = first_lane(sph, item) + lane;
-        if (lane < lanes_in_use(sph, item) && liquid_share(sph, particle_at(sph, a).rho) > 0.5_r)
-            report_cavity(sph, at(sph.now.position, a));
+        const int lane = lowest_bit(boiling);
+        if (lane < lanes_in_use(sph, item))
+            report_cavity(sph, at(sph.now.position, first + lane), resolved >> lane & 1);
     }
-    return at_least_vapour(sph, p);
 }

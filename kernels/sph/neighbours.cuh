@@ -116,6 +116,13 @@ struct Neighbourhood {
             visit(list[i], way_to_piece(sph, x, list[i]));
     }
 
+    template <class F> void for_each_piece_in_reach(const Sph& sph, F visit) const {
+        for_each_piece(sph, [&](int b, const Vec& d) {
+            if (lanes_below(dot(d, d), square(sph.kernel.support)))
+                visit(b, d);
+        });
+    }
+
     // Clusters that need no halo go first, while it is on its way.
     bool is_due(const Sph& sph) const {
         return (ends.fluid > ends.own) == bool(sph.step.at_border);

@@ -105,7 +105,8 @@ inline void update_faces(const Sph& sph, int item) {
         if (face.still_outside)
             state.pressure -= min(inside.rho, supply) * square(max(dot(inside.v, normal), 0)) / 2;
         // Water that enters air has its own inertia to overcome.
-        const real surplus = state.pressure + pressure_of_sound(boundary, impedance, 0.0_r) - inside.p;
+        const real surplus =
+            state.pressure + pressure_of_sound(boundary, impedance, 0.0_r) - inside.p;
         const real u = dot(inside.v, normal) + surplus / max(impedance, impedance_of(sph, supply));
         // A gradual switch, or rounding would decide the state of a face at rest.
         entering = clamp(u / (1e-4_r * sph.sound_speed), 0, 1);
@@ -146,9 +147,10 @@ inline void update_faces(const Sph& sph, int item) {
     const bool supplied = face.imposes_pressure ? imposed.pressure > 0 : inflow;
     const bool drawn = face.imposes_pressure ? imposed.pressure < 0 && !inflow : true;
     state.present = !FREE_SURFACE || supplied || (wet && drawn);
+    const real sound = velocity_of_sound(boundary, impedance_of(sph, supply), 0.0_r);
+    const real speed = face.imposes_pressure ? dot(inside.v, normal) : dot(v, normal) + sound;
     if (state.present > 0)
-        report_face(sph, face, inside, supply, dot(face.imposes_pressure ? inside.v : v, normal),
-                    wetness);
+        report_face(sph, face, inside, supply, speed, wetness);
 }
 
 inline void fill_buffers(const Sph& sph, int b) {

@@ -64,7 +64,7 @@ struct Transport {
         mass += pair.w * pair.b.rho;
     }
 
-    void save(const Sph& sph, int first, const Particle<Real>& a, const Gradient<Real>& gradient,
+    void save(const Sph& sph, int first, const Particle<Real>& a, Real strain_rate,
               const WallContact& wall, Real exposure) const {
         const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.transport, first);
@@ -77,8 +77,8 @@ struct Transport {
         const Real undone = -2 * dot(velocity, slope);
         const Real mean_density = MULTIPHASE ? mass / concentration : a.rho;
         Real expansion = IMMISCIBLE ? undone + departure_from_sum(sph, a.p, concentration, wall)
-                                    : unswelling(sph, a, gradient.strain_rate(),
-                                                 concentration + wall.share, mean_density, undone);
+                                    : unswelling(sph, a, strain_rate, concentration + wall.share,
+                                                 mean_density, undone);
         expansion *= 1 - exposure;
         if constexpr (!IMMISCIBLE)
             expansion += load(sph.work.expansion + first);

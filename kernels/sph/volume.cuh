@@ -56,5 +56,5 @@ inline void compress(const Sph& sph, int item) {
         p = vented(sph, p, surrounding.value(), wall_share);
     if constexpr (BANDED)
         p += rim_share(sph, first) * (atmospheric_pressure(sph, around.x) - p);
-    store(sph.next.pressure + first, above_vapour(sph, item, p));
+    store(sph.next.pressure + first, at_least_vapour(sph, p));
 }

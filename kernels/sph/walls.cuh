@@ -63,7 +63,7 @@ struct WallSums {
         // Just behind a facet, a particle is within the solid, unless that is thin.
         const Real aside = dot(away, away) - square(height);
         const real depth = facet.thin ? 0 : sph.spacing / 2;
-        const Mask within = (height < 0) & (height > -depth) & (aside < 1e-4_r * square(height));
+        const Mask within = (height <= 0) & (height > -depth) & (aside <= 1e-4_r * square(height));
         add_nearness(select(within, splat(1e-3_r * sph.spacing) * facet.normal, away), drift);
         add(piece, facet.d, -flux * facet.normal, flux, weight);
     }
@@ -76,8 +76,7 @@ struct WallSums {
         nearest = min(nearest, dot(away, away));
     }
 
-    void add(const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight,
-             Real wetness) {
+    void add(const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight, Real wetness) {
         wall.gradient += gradient;
         wall.wetted += wetness * gradient;
         EACH_AXIS(i) UNROLLED for (int j = 0; j <= i; ++j) {
@@ -101,7 +100,7 @@ template <class F>
 inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, F weight_of) {
     WallSums sums(sph);
     WallContact& wall = sums.wall;
-    around.for_each_piece(sph, [&](int b, const Vec& d) {
+    around.for_each_piece_in_reach(sph, [&](int b, const Vec& d) {
         const WallPiece& piece = sph.walls.pieces[b];
         if constexpr (FACETS)
             sums.add_facet(sph, piece, FacetView<Real>(sph, b, around.screens, d), drift_of(sph, b),
@@ -126,7 +125,7 @@ inline WallContact first_wall_contact(const Sph& sph, int first, const Neighbour
     WallSums sums = wall_sums(sph, around, [](int) { return splat(1); });
     if constexpr (FACETS) {
         sums.wall.share = sums.facets.share(sph, [&](auto visit) {
-            around.for_each_piece(sph, [&](int b, const Vec& d) {
+            around.for_each_piece_in_reach(sph, [&](int b, const Vec& d) {
                 visit(FacetView<Real>(sph, b, around.screens, d));
             });
         });
@@ -147,15 +146,17 @@ inline WallContact wall_contact(const Sph& sph, int first, const Neighbourhood& 
     return wall_contact(sph, first, around, [](int) { return splat(1); });
 }
 
-// As sound feels it, in particles of this inertia: see wet_facets.cuh.
+// A facet's weight for particles of this inertia: see wet_facets.cuh.
+inline Real facet_wetness(const Sph& sph, int facet, Real inertia) {
+    if constexpr (MULTIPHASE && !FREE_SURFACE)
+        return 2 * sph.walls.densities[facet] / (inertia + sph.walls.densities[facet]);
+    return splat(FREE_SURFACE ? sph.walls.densities[facet] : 1);
+}
+
+// As sound feels it.
 inline WallContact wet_wall_contact(const Sph& sph, int first, const Neighbourhood& around,
                                     Real inertia) {
-    return wall_contact(sph, first, around, [&](int b) {
-        if constexpr (MULTIPHASE && !FREE_SURFACE)
-            return 2 * sph.walls.densities[b] / (inertia + sph.walls.densities[b]);
-        else
-            return splat(FREE_SURFACE ? sph.walls.densities[b] : 1);
-    });
+    return wall_contact(sph, first, around, [&](int b) { return facet_wetness(sph, b, inertia); });
 }
 
 inline real wall_share_at(const Sph& sph, const position& x) {
@@ -188,7 +189,9 @@ inline bool is_clear_of_walls(const Sph& sph, const position& x) {
 // a body of fluid well before that, but nothing else would stop a lone drop.
 inline Vec wall_rebuff(const Sph& sph, const Neighbourhood& around, const WallContact& wall,
                        const Vec& move, real time) {
-    const Vec normal = direction(select(wall.distance > 0, wall.away, -1.0_r * wall.gradient));
+    // Within a ghost, no way leads to its surface.
+    const Vec normal = direction(
+        FACETS ? wall.away : select(wall.distance > 0, wall.away, -1.0_r * wall.gradient));
     const real clearance = 0.2_r * sph.spacing;
     const Real gained = dot(MOVING ? move - time * wall.drift : move, normal);
     const Vec push = max(clearance - wall.distance - gained, 0.0_r) * normal;

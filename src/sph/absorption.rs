@@ -18,8 +18,8 @@ const DRY: f64 = 1e-7;
 /// under a tenth of that if it relaxes while sound travels this many depths.
 const DEPTHS: f64 = 1.0;
 /// The most `lead`, and the way over which an inflow carries it off, in spacings.
-const MOST_LEAD: f64 = 0.5;
-const FADING: f64 = 5.0;
+const MOST_LEAD: f64 = 1.0;
+const FADING: f64 = 10.0;
 
 /// The fields of `FaceSums`, as numbers.
 pub type Sums = [f64; 5];

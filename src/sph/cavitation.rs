@@ -1,26 +1,31 @@
 //! Where and for how long the liquid was at its vapour pressure.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::geometry::{Cell, Lattice};
 use crate::output::{CavitationFigures, CavitationPlace};
 
 /// The edge of the blocks that count as one place, in cells of the lattice.
 pub const BLOCK: i32 = 16;
+/// Set in a reported cell if the liquid around the particle is near the vapour pressure too.
+pub const RESOLVED_BIT: i32 = 31;
 /// In the summary.
 const MOST_PLACES: usize = 10;
+
+/// For which any particle was there, and for which a cavity was resolved.
+type Seconds = [f64; 2];
 
 #[derive(Clone, Copy)]
 struct Place {
     /// Of the lattice, as last reported.
     cell: usize,
-    seconds: f64,
+    seconds: Seconds,
     span: [f64; 2],
 }
 
 #[derive(Default)]
 pub struct Cavitation {
-    seconds: f64,
+    seconds: Seconds,
     places: BTreeMap<Cell, Place>,
 }
 
@@ -32,66 +37,77 @@ fn block_of(lattice: &Lattice, index: usize) -> Cell {
 impl Cavitation {
     /// Takes in the cells that one step has reported, counted from one.
     pub fn note(&mut self, lattice: &Lattice, cells: impl Iterator<Item = u32>, span: [f64; 2]) {
-        let (duration, mut seen) = (span[1] - span[0], BTreeSet::new());
-        for cell in cells.filter_map(|cell| (cell as usize).checked_sub(1)) {
-            let block = block_of(lattice, cell);
-            if seen.insert(block) {
-                let earlier = self.places.get(&block);
-                let place = Place {
-                    cell,
-                    seconds: earlier.map_or(0.0, |place| place.seconds) + duration,
-                    span: [earlier.map_or(span[0], |place| place.span[0]), span[1]],
-                };
-                self.places.insert(block, place);
+        let after = |[all, resolved]: Seconds, is_resolved: bool| {
+            let duration = span[1] - span[0];
+            [all + duration, resolved + f64::from(is_resolved) * duration]
+        };
+        // A block has one slot in the report, so it comes once.
+        let mut anywhere = None;
+        for report in cells.filter(|&report| report != 0) {
+            let is_resolved = report >> RESOLVED_BIT == 1;
+            let cell = (report & !(1 << RESOLVED_BIT)) as usize - 1;
+            let first = Place {
+                cell,
+                seconds: [0.0; 2],
+                span,
+            };
+            let place = self.places.entry(block_of(lattice, cell)).or_insert(first);
+            // From its first resolved cavity on, a place tells of those alone.
+            if is_resolved && place.seconds[1] == 0.0 {
+                place.span[0] = span[0];
             }
+            if is_resolved || place.seconds[1] == 0.0 {
+                (place.cell, place.span[1]) = (cell, span[1]);
+            }
+            place.seconds = after(place.seconds, is_resolved);
+            anywhere = anywhere.max(Some(is_resolved));
         }
-        self.seconds += if seen.is_empty() { 0.0 } else { duration };
+        if let Some(is_resolved) = anywhere {
+            self.seconds = after(self.seconds, is_resolved);
+        }
     }
 
     /// `None` if it never was.
     pub fn figures(&self, lattice: &Lattice) -> Option<CavitationFigures> {
         let mut places = Vec::from_iter(self.places.values());
-        places.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        let longer =
+            |a: &Place, b: &Place, kind: usize| b.seconds[kind].total_cmp(&a.seconds[kind]);
+        places.sort_by(|a, b| longer(a, b, 1).then(longer(a, b, 0)));
         let figures = |place: &&Place| CavitationPlace {
             at: lattice.centre(lattice.cell(place.cell)).as_slice()[..lattice.dimensions].into(),
-            seconds: place.seconds,
+            seconds: place.seconds[0],
+            resolved_seconds: place.seconds[1],
             from: place.span[0],
             to: place.span[1],
         };
         (!places.is_empty()).then(|| CavitationFigures {
-            seconds: self.seconds,
+            seconds: self.seconds[0],
+            resolved_seconds: self.seconds[1],
             places: places.iter().take(MOST_PLACES).map(figures).collect(),
         })
     }
 
-    /// The whole time, and then four numbers for each place.
+    /// The whole times, and then five numbers for each place.
     pub fn to_numbers(&self) -> Vec<f64> {
         let numbers = |place: &Place| {
-            [
-                place.cell as f64,
-                place.seconds,
-                place.span[0],
-                place.span[1],
-            ]
+            let ([all, resolved], [from, to]) = (place.seconds, place.span);
+            [place.cell as f64, all, resolved, from, to]
         };
         let places = self.places.values().flat_map(numbers);
-        std::iter::once(self.seconds).chain(places).collect()
+        self.seconds.into_iter().chain(places).collect()
     }
 
     pub fn from_numbers(lattice: &Lattice, numbers: &[f64]) -> Self {
-        let Some((&seconds, rest)) = numbers.split_first() else {
+        let Some((&seconds, rest)) = numbers.split_first_chunk() else {
             return Self::default();
         };
-        let place = |&[cell, seconds, from, to]: &[f64; 4]| {
-            let (cell, span) = (cell as usize, [from, to]);
-            (
-                block_of(lattice, cell),
-                Place {
-                    cell,
-                    seconds,
-                    span,
-                },
-            )
+        let place = |&[cell, all, resolved, from, to]: &[f64; 5]| {
+            let place = Place {
+                cell: cell as usize,
+                seconds: [all, resolved],
+                span: [from, to],
+            };
+            (block_of(lattice, place.cell), place)
         };
         Self {
             seconds,

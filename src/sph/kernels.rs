@@ -118,6 +118,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     program.integer("SUM_BITS", SUM_BITS);
     program.integer("CAVITIES", CAVITIES as i32);
     program.integer("CAVITY_BLOCK", super::cavitation::BLOCK);
+    program.integer("RESOLVED_BIT", super::cavitation::RESOLVED_BIT);
     program.integer("SITE_FLUID", Site::Fluid as i32);
     program.integer("SITE_SOLID", Site::Solid as i32);
     program.integer("SITE_OPEN", Site::Open as i32);
@@ -139,6 +140,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
         "sph/absorption.cuh",
         "sph/inertia.cuh",
         "sph/cavitation.cuh",
+        "sph/edges.cuh",
         "sph/momentum.cuh",
         "sph/volume.cuh",
         "sph/capillary.cuh",

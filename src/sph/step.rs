@@ -98,7 +98,8 @@ impl<R: Real> Particles<'_, R> {
         if structure.facets && (structure.free_surface || structure.phases > 1) {
             self.wet_facets()?;
         }
-        if structure.mixture || structure.turbulent {
+        let has_edges = structure.facets && !engine.case.solids.is_empty();
+        if structure.mixture || structure.turbulent || has_edges {
             self.sweep(kernels.advance_scalars)?;
         }
         let mut changed = words_of(structure.mixture.then_some(&self.storage.now.fraction));

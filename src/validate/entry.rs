@@ -193,7 +193,9 @@ fn measure(
         sections: summary.sections,
         protocol,
         pressure_iterations: summary.pressure_iterations,
-        seconds_at_vapour: summary.cavitation.map_or(0.0, |figures| figures.seconds),
+        seconds_at_vapour: summary
+            .cavitation
+            .map_or(0.0, |found| found.resolved_seconds),
         folder: &path,
         measured,
     });

@@ -44,8 +44,9 @@ impl Run<'_, '_> {
         if let Some(warning) = scarcity.filter(|_| status == Status::Finished && !steady) {
             self.console.warn(warning);
         }
-        if let Some(cavitation) = &so_far.cavitation {
-            self.console.warn(cavitation.warning(&self.case.domain));
+        let cavitation = so_far.cavitation.as_ref();
+        if let Some(warning) = cavitation.and_then(|found| found.warning(&self.case.domain)) {
+            self.console.warn(warning);
         }
         let summary = Summary {
             steady,
