@@ -49,6 +49,7 @@ inline void find_rates(const Sph& sph, int item) {
     const Particle<Real> a = load_particles(sph, first);
     report_cavities(sph, item, around, a);
     const Gradient<Real> gradient = load_gradients(sph, first);
+    const Real strain_rate = gradient.strain_rate();
     const Real mu = viscosity_of(sph, first, a.alpha);
     const Real nu_t = TURBULENT ? load(sph.work.eddy_viscosity + first) : Real{};
 
@@ -81,9 +82,11 @@ inline void find_rates(const Sph& sph, int item) {
             exposure = max(exposure, surface_exposure(sph, pair));
     });
 
-    const Real strain_rate = gradient.strain_rate();
+    if constexpr (FREE_SURFACE)
+        store(sph.work.exposure + first, exposure);
     const WallContact wall = wall_contact(sph, first, around);
-    const WallShear shear = wall_shear(sph, first, a, mu, wall);
+    // Loaded anew, so that the particle takes no registers in the loop over the walls.
+    const WallShear shear = wall_shear(sph, first, load_particles(sph, first), mu, wall);
     acceleration +=
         shear.acceleration + exchange.acceleration - (1 / a.rho) * vector(sph.borne_weight);
     store(sph.work.acceleration, first, acceleration + capillary.acceleration(wall));
@@ -94,8 +97,6 @@ inline void find_rates(const Sph& sph, int item) {
         exchange.save(sph, first);
     if constexpr (TURBULENT)
         turbulence.save(sph, first, a.alpha, strain_rate, wall, shear.friction_velocity);
-    if constexpr (FREE_SURFACE)
-        store(sph.work.exposure + first, exposure);
 
     const Real fastest =
         max(exchange.fastest_rate(), viscous_rate + shear.rate + exchange.momentum_rate);

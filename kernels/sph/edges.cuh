@@ -6,7 +6,7 @@
 // stands for the layer. A dry face draws no stream round, and has no part in this.
 
 // It leaves the pressure on a bed level up to the edge of a step.
-constexpr real EDGE_DRAG = 8;
+constexpr real EDGE_DRAG = 12;
 // The sine of the angle by which a wall may turn away before a stream leaves it, as in a diffuser.
 constexpr real SEPARATION_ANGLE = 0.2_r;
 
@@ -18,7 +18,7 @@ inline void separate_at_edges(const Sph& sph, int first) {
     const Real inertia = MULTIPHASE ? load(sph.work.inertia + first) : Real{};
     Vec drag{};
     Real total_rate{};
-    around.for_each_piece_in_reach(sph, [&](int b, const Vec& d) {
+    around.for_each_piece_within(sph, sph.kernel.support, [&](int b, const Vec& d) {
         const WallPiece& piece = sph.walls.pieces[b];
         const FacetView<Real> facet(sph, b, around.screens, d);
         const Vec relative = v - vector(piece.velocity);
@@ -31,6 +31,7 @@ inline void separate_at_edges(const Sph& sph, int first) {
         drag += rate * relative;
         total_rate += rate;
     });
-    const Vec acceleration = (-1 / (1 + total_rate * sph.step.duration)) * drag;
+    // It can stop a particle within the step, and no more.
+    const Vec acceleration = (-1 / max(total_rate * sph.step.duration, 1.0_r)) * drag;
     store(sph.work.acceleration, first, load(sph.work.acceleration, first) + acceleration);
 }

@@ -3,11 +3,11 @@
 // Pressure differences alone do not conserve momentum, and would let a void open under pressure.
 // The conserving form adds a push of the pressure itself towards any gap in the support, and this
 // is the pressure over the inertia that pushes so.
-inline Real gap_closing(const Sph& sph, const Particle<Real>& a, Real inertia,
+inline Real gap_closing(const Sph& sph, Real pressure, const Vec& v, Real inertia,
                         const Vec& unevenness) {
     // Still water would be stirred by its own weight. So what that can explain, and the particle's
     // speed cannot, is left out.
-    const Real p = a.p - sph.background_pressure, dynamic = 4 * inertia * dot(a.v, a.v);
+    const Real p = pressure - sph.background_pressure, dynamic = 4 * inertia * dot(v, v);
     const Real still = p - min(max(p, -dynamic), dynamic);
     const Real pushing = (p - clamp(still, -sph.static_pressure, sph.static_pressure)) / inertia;
     // A tension widens gaps, so it counts only where there is none (Sun et al. 2018).
@@ -48,7 +48,9 @@ inline void accelerate(const Sph& sph, int item) {
     const Vec& wall_gradient = FREE_SURFACE ? wall.wetted : wall.gradient;
     force -= (total_excess / total_weight) * wall_gradient;
     const Vec unevenness = support_gradient + wall_gradient;
-    Real towards_gaps = interior.value() * gap_closing(sph, a, inertia.own, unevenness);
+    // Loaded anew, so that it takes no registers in the loops.
+    Vec v = load(sph.now.velocity, first);
+    Real towards_gaps = interior.value() * gap_closing(sph, a.p, v, inertia.own, unevenness);
     if constexpr (FREE_SURFACE)
         towards_gaps += exposure * (a.p / inertia.own - towards_gaps);
     force -= (2 * towards_gaps) * unevenness;
@@ -60,13 +62,14 @@ inline void accelerate(const Sph& sph, int item) {
         force += exposed_gravity;
     }
     const Vec acceleration = force + load(sph.work.acceleration, first);
-    Vec v = a.v + sph.step.kick * acceleration;
+    v += sph.step.kick * acceleration;
     Vec move = sph.step.dt * v;
     if (wall.near) {
-        const Vec rebuff = wall_rebuff(sph, around, wall, move, sph.step.dt);
+        const WallContact nearest = FACETS ? nearest_facet(sph, around) : wall;
+        const Vec rebuff = wall_rebuff(sph, around, nearest, move, sph.step.dt);
         const Vec normal = direction(rebuff);
         move += rebuff;
-        v -= min(dot(MOVING ? v - wall.drift : v, normal), 0.0_r) * normal;
+        v -= min(dot(MOVING ? v - nearest.drift : v, normal), 0.0_r) * normal;
     }
     const Real approach = dot(v, wall.wetted) - wall.retreat;
     store(sph.work.wall_approach + first, approach / total_weight);

@@ -116,9 +116,9 @@ struct Neighbourhood {
             visit(list[i], way_to_piece(sph, x, list[i]));
     }
 
-    template <class F> void for_each_piece_in_reach(const Sph& sph, F visit) const {
+    template <class F> void for_each_piece_within(const Sph& sph, real reach, F visit) const {
         for_each_piece(sph, [&](int b, const Vec& d) {
-            if (lanes_below(dot(d, d), square(sph.kernel.support)))
+            if (lanes_below(dot(d, d), square(reach)))
                 visit(b, d);
         });
     }

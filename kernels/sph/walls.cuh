@@ -38,7 +38,7 @@ struct WallSums {
     Real nearest, grip_weight = splat(TINY), total_weight = splat(TINY);
     FacetSums<Real> facets;
 
-    explicit WallSums(const Sph& sph) : nearest(splat(square(sph.kernel.support - sph.spacing))) {}
+    WallSums(const Sph& sph, real reach) : nearest(splat(square(reach - sph.spacing))) {}
 
     void add_ghost(const Sph& sph, const WallPiece& ghost, const Vec& d, const vec& drift) {
         const Link<Real> to = link(sph.kernel, d, ghost.weight);
@@ -97,10 +97,10 @@ struct WallSums {
 
 // `weight_of(index)` scales a facet's part in what sound feels.
 template <class F>
-inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, F weight_of) {
-    WallSums sums(sph);
+inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, real reach, F weight_of) {
+    WallSums sums(sph, reach);
     WallContact& wall = sums.wall;
-    around.for_each_piece_in_reach(sph, [&](int b, const Vec& d) {
+    around.for_each_piece_within(sph, reach, [&](int b, const Vec& d) {
         const WallPiece& piece = sph.walls.pieces[b];
         if constexpr (FACETS)
             sums.add_facet(sph, piece, FacetView<Real>(sph, b, around.screens, d), drift_of(sph, b),
@@ -122,10 +122,10 @@ inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, F weight_
 // At the start of an advection step. The share of facets is dear to find and only scales sums, so
 // it is held through that step.
 inline WallContact first_wall_contact(const Sph& sph, int first, const Neighbourhood& around) {
-    WallSums sums = wall_sums(sph, around, [](int) { return splat(1); });
+    WallSums sums = wall_sums(sph, around, sph.kernel.support, [](int) { return splat(1); });
     if constexpr (FACETS) {
         sums.wall.share = sums.facets.share(sph, [&](auto visit) {
-            around.for_each_piece_in_reach(sph, [&](int b, const Vec& d) {
+            around.for_each_piece_within(sph, sph.kernel.support, [&](int b, const Vec& d) {
                 visit(FacetView<Real>(sph, b, around.screens, d));
             });
         });
@@ -137,7 +137,7 @@ inline WallContact first_wall_contact(const Sph& sph, int first, const Neighbour
 template <class F>
 inline WallContact wall_contact(const Sph& sph, int first, const Neighbourhood& around,
                                 F weight_of) {
-    WallContact wall = wall_sums(sph, around, weight_of).wall;
+    WallContact wall = wall_sums(sph, around, sph.kernel.support, weight_of).wall;
     wall.share = load(sph.work.wall_share + first);
     return wall;
 }
@@ -157,6 +157,12 @@ inline Real facet_wetness(const Sph& sph, int facet, Real inertia) {
 inline WallContact wet_wall_contact(const Sph& sph, int first, const Neighbourhood& around,
                                     Real inertia) {
     return wall_contact(sph, first, around, [&](int b) { return facet_wetness(sph, b, inertia); });
+}
+
+// Only for `wall_rebuff`, which needs no facet that is further off than one step's move.
+inline WallContact nearest_facet(const Sph& sph, const Neighbourhood& around) {
+    const real reach = min(2 * sph.spacing, sph.kernel.support);
+    return wall_sums(sph, around, reach, [](int) { return splat(1); }).wall;
 }
 
 inline real wall_share_at(const Sph& sph, const position& x) {
