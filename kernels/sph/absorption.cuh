@@ -18,41 +18,37 @@ template <class T> inline T velocity_of_sound(const Adjustment& boundary, T impe
     return -(boundary.pressure + gained) / max(impedance, boundary.impedance);
 }
 
-struct Absorption {
-    Vec velocity_gained{};
-    Real pressure_gained{};
+inline void start_absorption(const Sph& sph, int first, const Neighbourhood& around,
+                             const Particle<Real>& a) {
+    if (OPEN && around.ends.buffer > 0) {
+        store(sph.work.start_velocity, first, a.v);
+        store(sph.work.start_pressure + first, a.p);
+    }
+}
 
-    Absorption(const Sph& sph, int first, const Neighbourhood& around, const Vec& v, Real p) {
-        if (OPEN && around.ends.buffer > 0) {
-            velocity_gained = v - load(sph.work.start_velocity, first);
-            pressure_gained = p - load(sph.work.start_pressure + first);
+// Calls `visit(pair, excess, parting)` for each buffer, with what sound adds to the pair's excess
+// of pressure and to its weighted speed of parting.
+template <class F>
+inline void for_each_absorber(const Sph& sph, int first, const Neighbourhood& around,
+                              const Particle<Real>& a, const Inertia& inertia, F visit) {
+    if (!OPEN || around.ends.buffer == 0)
+        return;
+    const Vec velocity_gained = a.v - load(sph.work.start_velocity, first);
+    const Real pressure_gained = a.p - load(sph.work.start_pressure + first);
+    for_each_buffer(sph, around, [&](const Pair& pair) {
+        const BufferParticle& buffer = sph.open.particles[pair.index];
+        const Face& face = sph.open.faces[buffer.face];
+        const Adjustment& boundary = sph.open.adjustments[face.boundary];
+        const vec normal = vector(face.normal);
+        if (buffer.imposes_pressure) {
+            const Real impedance = impedance_of(sph, min(inertia.own, pair.b.rho));
+            const Real p = pressure_of_sound(boundary, impedance, dot(velocity_gained, normal));
+            visit(pair, inertia.with_buffer(sph, a, pair, p).excess, Real{});
+        } else {
+            const Real impedance = impedance_of(sph, max(inertia.own, pair.b.rho));
+            const Real u = velocity_of_sound(boundary, impedance, pressure_gained);
+            const Real weight = inertia.with_buffer(sph, a, pair, Real{}).weight;
+            visit(pair, Real{}, weight * u * dot(pair.d, normal));
         }
-    }
-
-    static void start(const Sph& sph, int first, const Particle<Real>& a) {
-        if constexpr (OPEN) {
-            store(sph.work.start_velocity, first, a.v);
-            store(sph.work.start_pressure + first, a.p);
-        }
-    }
-
-    // What to add to a buffer's pressure.
-    Real pressure(const Sph& sph, Real inertia, const Pair& pair) const {
-        if (!pair.in_buffer || !sph.open.particles[pair.index].imposes_pressure)
-            return Real{};
-        const Face& face = sph.open.faces[sph.open.particles[pair.index].face];
-        return pressure_of_sound(sph.open.adjustments[face.boundary],
-                                 impedance_of(sph, min(inertia, pair.b.rho)),
-                                 dot(velocity_gained, vector(face.normal)));
-    }
-
-    // What to add to a buffer's velocity, times the way to it.
-    Real parting(const Sph& sph, Real inertia, const Pair& pair) const {
-        if (!pair.in_buffer || sph.open.particles[pair.index].imposes_pressure)
-            return Real{};
-        const Face& face = sph.open.faces[sph.open.particles[pair.index].face];
-        return dot(pair.d, vector(face.normal)) *
-               velocity_of_sound(sph.open.adjustments[face.boundary],
-                                 impedance_of(sph, max(inertia, pair.b.rho)), pressure_gained);
-    }
-};
+    });
+}

@@ -25,7 +25,7 @@ inline void survey(const Sph& sph, int item) {
     });
     fraction_gradient.save(sph, first);
     added_mass.save(sph, first, a);
-    Absorption::start(sph, first, a);
+    start_absorption(sph, first, around, a);
     around.screens.save(sph, first);
     const WallContact wall = first_wall_contact(sph, first, around);
     gradient.save(sph, first, wall);

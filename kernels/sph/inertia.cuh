@@ -34,11 +34,9 @@ struct Coupling {
 
 struct Inertia {
     Real own;
-    Absorption absorption;
 
-    Inertia(const Sph& sph, int first, const Neighbourhood& around, const Vec& v, Real p)
-        : own(MULTIPHASE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])),
-          absorption(sph, first, around, v, p) {}
+    Inertia(const Sph& sph, int first)
+        : own(MULTIPHASE ? load(sph.work.inertia + first) : splat(sph.fluids.density[0])) {}
 
     Coupling with(const Sph& sph, const Particle<Real>& a, const Pair& pair) const {
         const vec gravity = vector(sph.gravity);
@@ -46,7 +44,7 @@ struct Inertia {
             MULTIPHASE ? pair.b.p - a.p - (a.rho + pair.b.rho) * dot(0.5_r * gravity, pair.d)
                        : add_dot(pair.b.p - a.p, -sph.fluids.density[0] * gravity, pair.d);
         if (pair.in_buffer)
-            return with_buffer(sph, a, pair, difference + absorption.pressure(sph, own, pair));
+            return with_buffer(sph, a, pair, difference);
         if constexpr (!MULTIPHASE)
             return {difference * (1 / own), splat(1)};
         const real other = sph.work.inertia[pair.index];

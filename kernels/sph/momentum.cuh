@@ -24,7 +24,7 @@ inline void accelerate(const Sph& sph, int item) {
     if (!around.is_due(sph))
         return;
     const Particle<Real> a = load_particles(sph, first);
-    const Inertia inertia(sph, first, around, a.v, a.p);
+    const Inertia inertia(sph, first);
     // Empty space is a neighbour with no pressure and no density.
     const Real exposure = FREE_SURFACE ? load(sph.work.exposure + first) : Real{};
     const Vec exposed_gravity = exposure * vector(sph.gravity);
@@ -33,6 +33,10 @@ inline void accelerate(const Sph& sph, int item) {
     Vec force{}, support_gradient{};
     AwayFromBuffers interior;
     Real total_excess{}, total_weight{};
+    for_each_absorber(sph, first, around, a, inertia, [&](const Pair& pair, Real excess, Real) {
+        total_excess += pair.f * excess;
+        force -= (pair.f * excess) * pair.d;
+    });
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real excess = inertia.with(sph, a, pair).excess;
         total_excess += pair.f * excess;

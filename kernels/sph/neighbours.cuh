@@ -111,6 +111,10 @@ struct Neighbourhood {
             for_each_piece(sph, [&](int b, const Vec& d) { screens.add(sph, b, d); });
     }
 
+    Vec way_to(const Sph& sph, int particle) const {
+        return screens.seen(sph, separation(sph.grid, x, at(sph.now.position, particle)));
+    }
+
     template <class F> void for_each_piece(const Sph& sph, F visit) const {
         for (int i = ends.fluid; i < ends.wall; ++i)
             visit(list[i], way_to_piece(sph, x, list[i]));
@@ -148,23 +152,27 @@ struct AwayFromBuffers {
     Real value() const { return max(1 - 100 * buffer_share, 0.0_r); }
 };
 
+template <class F>
+inline void for_each_buffer(const Sph& sph, const Neighbourhood& around, F visit) {
+    for (int i = 0; OPEN && i < around.ends.buffer; ++i) {
+        const int b = around.list[i];
+        const Link<Real> to = link(sph.kernel, around.way_to(sph, b), sph.open.weights[b]);
+        visit(Pair{to, b, particle_at(sph, b), true});
+    }
+}
+
 // Calls `visit(pair)` for every particle within the support, the particle itself included.
 template <class F>
 inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F visit) {
-    const auto way_to = [&](int i) {
-        const position x = at(sph.now.position, around.list[i]);
-        return around.screens.seen(sph, separation(sph.grid, around.x, x));
-    };
-    const auto pair = [&](int i, const Link<Real>& to, bool in_buffer) {
-        return Pair{to, around.list[i], particle_at(sph, around.list[i]), in_buffer};
+    const auto way_to = [&](int i) { return around.way_to(sph, around.list[i]); };
+    const auto pair = [&](int i, const Link<Real>& to) {
+        return Pair{to, around.list[i], particle_at(sph, around.list[i]), false};
     };
     const int first = around.ends.buffer, end = around.ends.fluid;
-    if constexpr (OPEN)
-        for (int i = 0; i < first; ++i)
-            visit(pair(i, link(sph.kernel, way_to(i), sph.open.weights[around.list[i]]), true));
+    for_each_buffer(sph, around, visit);
     if constexpr (LANES == 1) {
         for (int i = first; i < end; ++i)
-            visit(pair(i, link(sph.kernel, way_to(i)), false));
+            visit(pair(i, link(sph.kernel, way_to(i))));
     } else if (first < end) {
         // A processor has no other threads to turn to, so it finds each distance a turn ahead.
         Vec d = way_to(first);
@@ -173,7 +181,7 @@ inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F vi
             const Link<Real> to = link(sph.kernel, d, r, 1);
             d = way_to(lesser(i + 1, end - 1));
             r = norm(d);
-            visit(pair(i, to, false));
+            visit(pair(i, to));
         }
     }
 }

@@ -15,18 +15,23 @@ inline void compress(const Sph& sph, int item) {
     if (!around.is_due(sph))
         return;
     const Particle<Real> a = load_particles(sph, first);
-    const Real elastic = sph.step.elapsed > 0 ? a.p - load(sph.work.viscous_pressure + first) : a.p;
-    const Inertia inertia(sph, first, around, a.v, elastic);
+    Particle<Real> elastic = a;
+    if (sph.step.elapsed > 0)
+        elastic.p -= load(sph.work.viscous_pressure + first);
+    const Inertia inertia(sph, first);
     const Real approach = load(sph.work.wall_approach + first);
 
     // The walls' part is the adjoint of their push in `accelerate`, so sound gains no energy there.
     Real divergence{}, excess{};
     Surrounding surrounding;
+    for_each_absorber(sph, first, around, elastic, inertia,
+                      [&](const Pair& pair, Real surplus, Real parting) {
+                          divergence += pair.f * parting;
+                          excess += pair.f * surplus;
+                      });
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real at_walls = -approach - sph.work.wall_approach[pair.index];
-        Real parting = add_dot(at_walls, pair.b.v - a.v, pair.d);
-        if (pair.in_buffer)
-            parting += inertia.absorption.parting(sph, inertia.own, pair);
+        const Real parting = add_dot(at_walls, pair.b.v - a.v, pair.d);
         const Coupling coupling = inertia.with(sph, a, pair);
         divergence += pair.f * coupling.weight * parting;
         surrounding.add(pair);
@@ -50,8 +55,9 @@ inline void compress(const Sph& sph, int item) {
     const Real compression = -stiffness * c * divergence;
     const bool is_last = sph.step.elapsed + 1.5_r * sph.step.dt > sph.step.duration;
     const Real viscous = (is_last ? 0 : BULK_VISCOSITY * square(square(easing))) * compression;
+    Real p =
+        elastic.p + compression + viscous + stiffness * (VOLUME_DIFFUSION * h * easing) * excess;
     store(sph.work.viscous_pressure + first, viscous);
-    Real p = elastic + compression + viscous + stiffness * (VOLUME_DIFFUSION * h * easing) * excess;
     if constexpr (FREE_SURFACE)
         p = vented(sph, p, surrounding.value(), wall_share);
     if constexpr (BANDED)
