@@ -8,7 +8,7 @@ use std::path::Path;
 use common::{TANK, Workspace, expect};
 
 /// Each example, with a coarse spacing and an end some ten steps away.
-const EXAMPLES: [(&str, &str, &str); 25] = [
+const EXAMPLES: [(&str, &str, &str); 26] = [
     ("boycott", "4mm", "15ms"),
     ("breaking-wave", "0.02", "20ms"),
     ("dam-break", "5.715mm", "5ms"),
@@ -23,6 +23,7 @@ const EXAMPLES: [(&str, &str, &str); 25] = [
     ("periodic-pipe", "10mm", "6ms"),
     ("plunge-pool", "80mm", "10ms"),
     ("plunging-jet", "6mm", "3ms"),
+    ("prototype-spillway", "0.6", "20ms"),
     ("rayleigh-taylor", "50mm", "40ms"),
     ("rising-bubble", "50mm", "12ms"),
     ("rising-bubble-3d", "1.25mm", "2ms"),

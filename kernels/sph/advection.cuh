@@ -82,13 +82,14 @@ inline void find_rates(const Sph& sph, int item) {
             exposure = max(exposure, surface_exposure(sph, pair));
     });
 
+    if constexpr (MIXTURE)
+        acceleration += exchange.total_acceleration(sph, a.rho);
     if constexpr (FREE_SURFACE)
         store(sph.work.exposure + first, exposure);
     const WallContact wall = wall_contact(sph, first, around);
     // Loaded anew, so that the particle takes no registers in the loop over the walls.
     const WallShear shear = wall_shear(sph, first, load_particles(sph, first), mu, wall);
-    acceleration +=
-        shear.acceleration + exchange.acceleration - (1 / a.rho) * vector(sph.borne_weight);
+    acceleration += shear.acceleration - (1 / a.rho) * vector(sph.borne_weight);
     store(sph.work.acceleration, first, acceleration + capillary.acceleration(wall));
     if constexpr (BANDED)
         exposure = rim_share(sph, first);

@@ -25,7 +25,8 @@ inline void separate_at_edges(const Sph& sph, int first) {
         const Real leaving = dot(relative, facet.normal) - SEPARATION_ANGLE * norm(relative);
         // Only beyond an edge does a facet's plane pass above the first row.
         const Real behind = clamp(1 + dot(facet.d, facet.normal) * (2 / sph.spacing), 0, 1);
-        const Real wet = min(facet_wetness(sph, b, inertia), 1.0_r);
+        // Spray, with under half the stream's density, counts as dry.
+        const Real wet = clamp(3 * facet_wetness(sph, b, inertia) - 2, 0, 1);
         const Real rate =
             (EDGE_DRAG * piece.grip) * wet * behind * facet.flux(sph) * max(leaving, 0.0_r);
         drag += rate * relative;

@@ -44,6 +44,9 @@ struct PhaseExchange {
     // What the two fluids' momentum does to the particle, and how fast that evens out its velocity.
     Vec acceleration{};
     Real momentum_rate{};
+    // The mass that crosses a sharp surface into the particle, and the momentum that comes with it.
+    Real mass_gain{};
+    Vec impulse{};
 
     PhaseExchange(const Sph& sph, int first) {
         if constexpr (MIXTURE)
@@ -75,12 +78,29 @@ struct PhaseExchange {
             seen_by(sph, pair.index, pair.d) *
             (gaining * yielding_carrier(sph, near) - losing * near + diffusion * across);
         change += gain;
+        carry_across_surface(sph, a, pair.b, gain);
         if constexpr (MOMENTUM_TRANSFER)
             carry_momentum(a, pair.b, other_slip, gain);
 
         constexpr real MOST_OFFERED = LIMITED_FLUX ? 2 : 1;
         dispersed_rate += MOST_OFFERED * losing + diffusion;
         carrier_rate += MOST_OFFERED * JAMMING * gaining + diffusion;
+    }
+
+    // Water that took on the speed of the air that it spreads into would lose its momentum, and a
+    // jet would fall short. So where the density drops by more than half, mass crosses at the
+    // pair's mean velocity, which keeps both momentum and energy.
+    void carry_across_surface(const Sph& sph, const Particle<Real>& a, const Particle<real>& b,
+                              Real gain) {
+        const Real mass = gain * (sph.fluids.density[1] - sph.fluids.density[0]);
+        const Real contrast = (b.rho - a.rho) / (a.rho + b.rho);
+        const Real crossing = mass * clamp(3 * select(mass > 0, contrast, -contrast) - 1, 0, 1);
+        mass_gain += crossing;
+        impulse += (crossing / 2) * (b.v - a.v);
+    }
+
+    Vec total_acceleration(const Sph& sph, Real density) const {
+        return acceleration + (1 / (density + max(mass_gain, 0.0_r) * sph.step.duration)) * impulse;
     }
 
     // Each fluid brings its own velocity from the particle that it leaves: the upwind form of

@@ -85,11 +85,6 @@ CONFLICTS = [
 # Where, how the label of the check that misses begins, and why.
 KNOWN_GAPS: list[tuple[Choices, str, str]] = [
     (
-        {**MIXED, "solver.walls": ("semi-analytical",), "solid": ("plate",)},
-        "drift",
-        "beside a thin plate of facets, one fluid turns into the other",
-    ),
-    (
         {"mixture.slip_from": ("pressure",), "mixture.inversion": ("true",)},
         "diverged",
         "drops that the pressure drives make their gas unstable",

@@ -2,11 +2,14 @@ mod air_band;
 mod back_ends;
 mod immiscible;
 mod meshes;
+mod momentum;
 mod open_ends;
 mod physics;
 mod properties;
 mod set_up;
 mod slip;
+mod sound;
+mod starts;
 mod turbulence;
 mod walls;
 

@@ -28,7 +28,7 @@ fn water_rests_on_a_slope_between_facets() {
         "{}",
         top_speed(&flow)
     );
-    assert_near(pressure_at(solver.as_mut(), 0.1, 0.0), 9810.0, 150.0);
+    assert_near(pressure_at(solver.as_mut(), 0.1, 0.0), 9810.0, 49.0);
     assert_near(
         pressure_at(solver.as_mut(), 0.65, 0.265),
         9810.0 * 0.735,
@@ -61,6 +61,20 @@ fn a_plate_thinner_than_a_spacing_holds_two_levels_apart() {
         9810.0 * 0.2,
         300.0,
     );
+}
+
+#[test]
+fn both_fluids_keep_their_volumes_beside_the_edge_of_a_thin_plate() {
+    let case = with_air(&[
+        "solid=[{ polygon = [[0.2, 0.5], [0.8, 0.7], [0.8, 0.72], [0.2, 0.52]] }]",
+        "fill=[{ fractions = { air = '0.1 + 0.8 * x' } }]",
+        "mixture.diameter=5e-3",
+    ]);
+    let mut solver = solver(&case, &cpu());
+    let [start, end] = [0.0, 0.5].map(|time| advance(solver.as_mut(), time));
+    for fluid in 0..2 {
+        assert_near(volume(&end, fluid) / volume(&start, fluid), 1.0, 1e-5);
+    }
 }
 
 #[test]
