@@ -17,7 +17,7 @@ boundary = [
 ]
 "#;
 
-/// The share of a pulse that is left once it has run along `way` to an end and most of the way back.
+/// What is left of a pulse that has run along `way` to an end and back, over its height on arrival.
 fn echo(way: f64, settings: &[&str]) -> f64 {
     const PULSE: &str = "exp(-((x - 2) / 0.25)^2)";
     let pulse = [
@@ -26,11 +26,14 @@ fn echo(way: f64, settings: &[&str]) -> f64 {
     ];
     let case = parse(PIPE, &[settings, &[&pulse[0], &pulse[1]]].concat());
     let mut solver = solver(&case, &cpu());
-    advance(solver.as_mut(), 0.16);
     let points = Vec::from_iter((1..80).map(|i| Vector::new(0.05 * f64::from(i), 0.1, 0.0)));
-    let samples = solver.sample(&points, Sampling::Kernel).unwrap();
-    let pressures = samples.iter().map(|sample| sample.pressure.abs());
-    pressures.fold(0.0, f64::max) / 1000.0
+    let [arriving, returning] = [0.08, 0.16].map(|time| {
+        advance(solver.as_mut(), time);
+        let samples = solver.sample(&points, Sampling::Kernel).unwrap();
+        let pressures = samples.iter().map(|sample| sample.pressure.abs());
+        pressures.fold(0.0, f64::max)
+    });
+    returning / arriving
 }
 
 #[test]
@@ -83,8 +86,10 @@ fn a_discharge_is_drawn_whole_through_the_wet_part_of_its_side() {
         with_air(&[&format!("boundary=[{pump}, {sky}]"), fills]),
     ] {
         let mut solver = solver(&case, &cpu());
-        // Particles leave a layer at a time, and one holds 0.03 m².
-        assert_near(advance(solver.as_mut(), 4.0).outflow[0], 0.4, 0.02);
+        let [early, late] = [2.0, 6.0].map(|time| advance(solver.as_mut(), time).outflow[0]);
+        // Particles leave a layer at a time, and the first holds 0.05 m².
+        assert_near(early, 0.2, 0.025);
+        assert_near(late - early, 0.4, 0.008);
         assert_eq!(solver.take_warnings(), [""; 0]);
     }
 }
