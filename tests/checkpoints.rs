@@ -334,7 +334,11 @@ fn a_fine_run_starts_from_a_coarse_one() {
 fn a_checkpoint_of_format_1_still_resumes() {
     let space = Workspace::with(FLUME);
     space.copy_kept_output("format-1");
-    let mentions = ["resuming from", "00001.h5, at t = 0.02", "the ghost walls that it had"];
+    let mentions = [
+        "resuming from",
+        "00001.h5, at t = 0.02",
+        "the ghost walls that it had",
+    ];
     space.run("--resume", 0, &mentions);
     space.assert_finished_like_an_unbroken_run();
 }
