@@ -61,7 +61,7 @@ inline void accelerate(const Sph& sph, int item) {
 
     if (wall.near) {
         const Vec seen = (1 / wall.inverse_gamma()) * exposed_gravity;
-        force = wall.renormalised(force + seen - wall.moments.times(exposed_gravity));
+        force = wall.renormalised(force + seen - exposure * wall.gravity);
     } else {
         force += exposed_gravity;
     }

@@ -10,6 +10,7 @@ struct WallContact {
     Real share;    // of the kernel inside the solid: 1 - gamma
     Vec gradient;  // of that share; it points into the wall
     Vec wetted;    // the same, with each facet weighted by the fluid on it
+    Vec gravity;   // the moments times gravity, without taking them for symmetric
     Real retreat;  // the rate at which the walls' motion lowers the share
     Real distance; // to the nearest surface, at most the support less a spacing
     Vec away;      // from the nearest surface, not normalised
@@ -48,7 +49,7 @@ struct WallSums {
         const Vec away = make_vector(
             [&](int i) { return clamp(d[i], -ghost.half_size[i], ghost.half_size[i]) - d[i]; });
         add_nearness(away, drift);
-        add(ghost, d, to.f * d, to.f * sph.spacing, splat(1));
+        add(sph, ghost, d, to.f * d, to.f * sph.spacing, splat(1));
     }
 
     void add_facet(const Sph& sph, const WallPiece& piece, const FacetView<Real>& facet,
@@ -65,7 +66,7 @@ struct WallSums {
         const real depth = facet.thin ? 0 : sph.spacing / 2;
         const Mask within = (height <= 0) & (height > -depth) & (aside <= 1e-4_r * square(height));
         add_nearness(select(within, splat(1e-3_r * sph.spacing) * facet.normal, away), drift);
-        add(piece, facet.d, -flux * facet.normal, flux, weight);
+        add(sph, piece, facet.d, -flux * facet.normal, flux, weight);
     }
 
     void add_nearness(const Vec& away, const vec& drift) {
@@ -76,9 +77,11 @@ struct WallSums {
         nearest = min(nearest, dot(away, away));
     }
 
-    void add(const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight, Real wetness) {
+    void add(const Sph& sph, const WallPiece& piece, const Vec& d, const Vec& gradient, Real weight,
+             Real wetness) {
         wall.gradient += gradient;
         wall.wetted += wetness * gradient;
+        wall.gravity += (wetness * dot(vector(sph.gravity), d)) * gradient;
         EACH_AXIS(i) UNROLLED for (int j = 0; j <= i; ++j) {
             wall.moments(i, j) += (FREE_SURFACE ? wetness * gradient[i] : gradient[i]) * d[j];
         }
@@ -108,8 +111,10 @@ inline WallSums wall_sums(const Sph& sph, const Neighbourhood& around, real reac
         else
             sums.add_ghost(sph, piece, d, drift_of(sph, b));
     });
-    if constexpr (!FACETS)
+    if constexpr (!FACETS) {
         EACH_AXIS(i) wall.moments(i, i) -= wall.share;
+        wall.gravity -= wall.share * vector(sph.gravity);
+    }
     wall.near = around.ends.wall > around.ends.fluid;
     wall.distance = sqrt(sums.nearest);
     wall.velocity = (1 / sums.grip_weight) * wall.velocity;

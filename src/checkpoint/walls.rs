@@ -32,7 +32,7 @@ impl Checkpoint {
         let mut kept = case.earlier(case.source.name(), text, &[GHOSTS.into()])?;
         let notice = "the run goes on with the ghost walls that it had; a new run would have \
                       semi-analytical ones";
-        kept.notices.push(notice.into());
+        kept.notices = [&case.notices[..], &[notice.into()]].concat();
         Ok(Cow::Owned(kept))
     }
 }

@@ -39,10 +39,14 @@ impl Launch<'_> {
             return Ok(None);
         }
         with_threads(self.threads, self.comm, || {
+            let told = case.notices.len();
             let case = match &plan.origin {
                 Origin::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
                 _ => Cow::Borrowed(case),
             };
+            for notice in case.notices.iter().skip(told) {
+                self.tell(format!("notice: {notice}"));
+            }
             self.carry_out(plan, &case, alarm)
         })
         .map(Some)

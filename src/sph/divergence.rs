@@ -227,37 +227,36 @@ fn advice<R: Real>(engine: &Engine<R>, first: &Sighting) -> String {
     let speed = Some(first.speed).filter(|speed| speed.is_finite());
     let room = faster_sound(
         case,
-        speed.unwrap_or(0.0).max(ALARMING * layout.sound_speed),
+        (speed.unwrap_or(0.0).max(layout.reference_speed)).max(ALARMING * layout.sound_speed),
     );
-    let given = case.fills.iter().any(|fill| fill.pressure.is_some());
-    let cause = if case.solver.courant > USUAL_COURANT {
-        format!(
-            "solver.courant is above {USUAL_COURANT}, which violent flow may not bear: lower it"
-        )
+    let too_slow = format!("The likely cause is a sound speed too low for this flow: {room}");
+    let is_early = first.steps <= START;
+    let mut velocities = case.fills.iter().flat_map(|fill| &fill.velocity);
+    let cause = if layout.reference_speed > ALARMING * layout.sound_speed {
+        return too_slow;
+    } else if case.solver.courant > USUAL_COURANT {
+        format!("a solver.courant above {USUAL_COURANT}, which violent flow may not bear: lower it")
     } else if mover.is_some() {
-        "A moving solid is there: leave a way out, a few spacings wide, for what it displaces"
-            .into()
+        "the moving solid there: leave a way out, a few spacings wide, for what it displaces".into()
     } else if let Some(face) = face {
         let name = &case.boundaries[face.entry].name;
         match face.imposes_pressure(case) && first.is_gas {
             true => format!(
-                "That is at the boundary `{name}`, and a small difference of pressure drives a gas \
-                 fast: check its pressure against the fills' and the other boundaries'"
+                "the boundary `{name}`, as a small difference of pressure drives a gas fast: check \
+                 its pressure against the fills' and the other boundaries'"
             ),
             false => format!(
-                "That is at the boundary `{name}`: check its values, and start it gently, as in \
+                "the boundary `{name}`: check its values, and start it gently, as in \
                  \"2*min(t, 1)\""
             ),
         }
-    } else if first.steps <= START && given {
-        "That is at the start: check the `pressure` of the fills there, or leave it out for the \
-         hydrostatic one"
+    } else if is_early && case.fills.iter().any(|fill| fill.pressure.is_some()) {
+        "the start: check the `pressure` of the fills there, or leave it out for the hydrostatic one"
             .into()
-    } else if first.steps <= START {
-        "That is at the start: check that no fill's `velocity` runs into a wall or another fill"
-            .into()
+    } else if is_early && velocities.any(|v| v.as_constant() != Some(0.0)) {
+        "the start: check that no fill's `velocity` runs into a wall or another fill".into()
     } else {
-        return format!("The sound speed is too low for this flow: {room}");
+        return too_slow;
     };
-    format!("{cause}. If the flow is meant to be so fast, {room}")
+    format!("The likely cause is {cause}. If the flow is meant to be so fast, {room}")
 }
