@@ -1,14 +1,16 @@
 // Flow separates at a sharp edge (the Kutta condition).
 //
 // The boundary layer that makes it do so is far thinner than a spacing. Without that layer, a
-// stream follows the potential flow round the edge: it sucks there without bound, and stagnates in
-// the corner behind. So the row of particles along the wall is slowed as it nears the edge, and
-// stands for the layer. A dry face draws no stream round, and has no part in this.
+// stream follows the potential flow round a blunt edge: it sucks there without bound, and stagnates
+// in the corner behind. So the row of particles along the wall is slowed as it nears the edge,
+// until it has the vorticity to stand for the layer. A dry face draws no stream round, and has no
+// part in this.
 
-// It leaves the pressure on a bed level up to the edge of a step.
-constexpr real EDGE_DRAG = 12;
-// The sine of the angle by which a wall may turn away before a stream leaves it, as in a diffuser.
-constexpr real SEPARATION_ANGLE = 0.2_r;
+// It leaves the pressure on a bed nearly level up to the edge of a step.
+constexpr real EDGE_DRAG = 16;
+// The sines of the angles by which a wall turns away. A stream follows a slighter turn, as in a
+// diffuser, and leaves a sharper one unaided.
+constexpr real LEAST_TURN = 0.2_r, MOST_TURN = 0.87_r;
 
 inline void separate_at_edges(const Sph& sph, int first) {
     const Neighbourhood around(sph, first);
@@ -16,19 +18,21 @@ inline void separate_at_edges(const Sph& sph, int first) {
         return;
     const Vec v = load(sph.now.velocity, first);
     const Real inertia = MULTIPHASE ? load(sph.work.inertia + first) : Real{};
+    const Real shear = 2 * sph.spacing * load_gradients(sph, first).vorticity();
     Vec drag{};
     Real total_rate{};
     around.for_each_piece_within(sph, sph.kernel.support, [&](int b, const Vec& d) {
         const WallPiece& piece = sph.walls.pieces[b];
         const FacetView<Real> facet(sph, b, around.screens, d);
         const Vec relative = v - vector(piece.velocity);
-        const Real leaving = dot(relative, facet.normal) - SEPARATION_ANGLE * norm(relative);
+        const Real speed = norm(relative), turn = dot(relative, facet.normal) / (speed + TINY);
+        const Real leaving = max(min(turn - LEAST_TURN, 4 * (MOST_TURN - turn)), 0.0_r);
         // Only beyond an edge does a facet's plane pass above the first row.
         const Real behind = clamp(1 + dot(facet.d, facet.normal) * (2 / sph.spacing), 0, 1);
         // Spray, with under half the stream's density, counts as dry.
         const Real wet = clamp(3 * facet_wetness(sph, b, inertia) - 2, 0, 1);
-        const Real rate =
-            (EDGE_DRAG * piece.grip) * wet * behind * facet.flux(sph) * max(leaving, 0.0_r);
+        const Real rate = (EDGE_DRAG * piece.grip) * wet * behind * leaving * facet.flux(sph) *
+                          max(speed - shear, 0.0_r);
         drag += rate * relative;
         total_rate += rate;
     });
