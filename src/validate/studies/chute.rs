@@ -54,5 +54,9 @@ pub fn analyse(record: &Record, discharge: f64, regime: Regime, window: f64) -> 
     );
     findings.add("inflow_error", inflow / (discharge * window) - 1.0);
     findings.add("outflow_over_inflow_error", outflow / inflow - 1.0);
+    findings.add("water_held_back", 1.0 - outflow / inflow);
+    let last = |total: fn(&Snapshot) -> f64| record.gain_since(start + window / 2.0, total);
+    let ratio = last(|flow| flow.outflow[0]) / last(|flow| flow.inflow[0]);
+    findings.add("last_outflow_error", ratio - 1.0);
     findings
 }

@@ -16,11 +16,13 @@ pub fn flip_bucket(record: &Record, lip: f64) -> Findings {
     findings.add("greatest_throw", largest(throws.iter().map(|at| at.1)));
     findings.draw(COMPUTED, Style::Line, throws);
 
-    findings.add("lip_pressure", mean(record.settled_pressures("lip")));
+    let lip_pressure = mean(record.settled_pressures("lip"));
+    findings.add("lip_pressure", lip_pressure);
     let invert = record.settled_pressures("invert");
     let average = mean(invert.iter().copied());
     let deviation = mean(invert.iter().map(|p| (p - average).powi(2))).sqrt();
     findings.add("invert_pressure", average);
+    findings.add("lip_over_invert", lip_pressure / average);
     findings.add("invert_deviation", deviation / average);
     let means = record.wall_pressures().into_iter().map(|wall| wall.mean);
     findings.add("least_wall_pressure", smallest(means));
