@@ -2,9 +2,9 @@
 
 use crate::case::Case;
 use crate::device::Device;
-use crate::methods::Layout;
 use crate::parallel::Comm;
-use crate::run::{Snapshot, Solver};
+use crate::run::methods::Setup;
+use crate::solver::{Snapshot, Solver};
 
 pub fn parse(text: &str, settings: &[&str]) -> Case {
     let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
@@ -27,7 +27,7 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
 }
 
 pub fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
-    Layout::new(case, Comm::alone())
+    Setup::new(case, Comm::alone())
         .and_then(|layout| layout.start(case, device, Comm::alone()))
         .unwrap_or_else(|error| panic!("{error}"))
 }

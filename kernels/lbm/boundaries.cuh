@@ -4,7 +4,7 @@
 // Anti-bounce-back (Ginzburg, Verhaeghe and d'Humieres 2008). The shear stress is passed on, or a
 // parallel flow would bend at the boundary. That alone would leave the flow along the side
 // undetermined, so it is drawn to rest a cell further out.
-inline real pressure_offset(int i, const vec& normal, real compression, const Flow<real>& flow,
+inline real pressure_offset(int i, const vec& normal, real compression, const ChunkedSnapshot<real>& flow,
                             real viscosity) {
     const Symmetric<real> flux = equilibrium_flux(flow);
     real even =
@@ -44,7 +44,7 @@ inline void sense_boundaries(const Lbm& lbm, int item) {
         return;
     Populations<real> f;
     UNROLLED for (int i = 0; i < DIRECTIONS; ++i) f[i] = arrival(lbm, edge.cell, i);
-    const Flow<real> flow = flow_of(lbm, edge.cell, f, vec{});
+    const ChunkedSnapshot<real> flow = flow_of(lbm, edge.cell, f, vec{});
     const real density = flow.mix.density;
 
     // An absorbing boundary resists changes of the flow as a long pipe would.

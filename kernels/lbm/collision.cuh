@@ -1,6 +1,6 @@
 // Relaxation of the colour-blind populations, with the force of Guo, Zheng and Shi (2002).
 
-template <class T> struct Flow {
+template <class T> struct ChunkedSnapshot {
     Composition<T> mix;
     Moments<T> moments;
     T compression;
@@ -12,8 +12,8 @@ template <class T> struct Flow {
 
 // Filled in place: compilers copy a structure this large through memory.
 template <class F, class T>
-inline Flow<T> flow_of(const Lbm& lbm, int cell, const F& f, const VectorOf<T>& force) {
-    Flow<T> flow;
+inline ChunkedSnapshot<T> flow_of(const Lbm& lbm, int cell, const F& f, const VectorOf<T>& force) {
+    ChunkedSnapshot<T> flow;
     flow.mix = composition_at<T>(lbm, cell);
     find_moments(f, flow.moments);
     flow.compression = compression_of(flow.mix, f[0], flow.moments.moving);
@@ -63,7 +63,7 @@ template <class T> inline T trace(const Symmetric<T>& m) {
 }
 
 // The momentum flux at equilibrium, but for a multiple of the identity.
-template <class T> inline Symmetric<T> equilibrium_flux(const Flow<T>& flow) {
+template <class T> inline Symmetric<T> equilibrium_flux(const ChunkedSnapshot<T>& flow) {
     Symmetric<T> flux;
     EACH_ENTRY(entry) flux.entries[entry] = flow.capillary.entries[entry];
     flux.add_outer(flow.mix.density * flow.velocity, flow.velocity);
@@ -71,7 +71,7 @@ template <class T> inline Symmetric<T> equilibrium_flux(const Flow<T>& flow) {
 }
 
 // The sources' second moment is u push + push u, but for a multiple of the identity.
-template <class T> inline VectorOf<T> push_of(const Flow<T>& flow) {
+template <class T> inline VectorOf<T> push_of(const ChunkedSnapshot<T>& flow) {
     return make_vector([&](int a) {
         return DENSITY_JUMP ? flow.force[a] + (1 / 3.0_r) * flow.density_gradient[a]
                             : flow.force[a];
@@ -91,7 +91,7 @@ template <bool TWO_RATES> struct Gain {
     Symmetric<Real> tensor;
     Vec vector;
 
-    Gain(const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum) {
+    Gain(const ChunkedSnapshot<Real>& flow, const Rates<Real>& rates, const Vec& momentum) {
         constexpr real WEIGHT = weight(DIRECTIONS - 1), SECOND = 4.5_r * WEIGHT;
         constexpr bool CAPILLARY = !CONTINUUM_FORCE && FLUIDS > 1;
         const Vec &u = flow.velocity, push = push_of(flow);
@@ -128,7 +128,7 @@ template <bool TWO_RATES> struct Gain {
 // `leave(i, f)` takes each result once that direction and its opposite have been read. The rest
 // population takes what keeps the mass.
 template <bool TWO_RATES, class F, class Leave>
-inline void relax(const F& f, const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum,
+inline void relax(const F& f, const ChunkedSnapshot<Real>& flow, const Rates<Real>& rates, const Vec& momentum,
                   Leave leave) {
     const Gain<TWO_RATES> gain(flow, rates, momentum);
     const Real kept_even = 0.5_r - 0.5_r * rates.even, kept_odd = 0.5_r - 0.5_r * rates.odd;
@@ -155,7 +155,7 @@ inline void relax(const F& f, const Flow<Real>& flow, const Rates<Real>& rates, 
 
 // With the same mass.
 template <class F, class Leave>
-inline void equilibrate(const F& f, Flow<Real> flow, const Vec& momentum, Leave leave) {
+inline void equilibrate(const F& f, ChunkedSnapshot<Real> flow, const Vec& momentum, Leave leave) {
     flow.force = flow.density_gradient = Vec{};
     relax<true>(f, flow, {splat(1), splat(1), splat(1), splat(1)}, momentum, leave);
 }

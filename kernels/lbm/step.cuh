@@ -7,7 +7,7 @@ template <bool TWO_RATES> inline void collide_with(const Lbm& lbm, int item) {
         rates_of(lbm, viscosity_of(lbm, composition_at<Real>(lbm, cells.first)));
     const Vec force = tension_force(lbm, cells);
     Arrivals f(lbm, cells);
-    const Flow<Real> flow = flow_of(lbm, cells.first, f, force);
+    const ChunkedSnapshot<Real> flow = flow_of(lbm, cells.first, f, force);
     write_segregation(lbm, cells.first, flow.mix, flow.compression);
     const unsigned sane = sane_lanes(flow.velocity);
     const auto stream = [&](int i, Real leaving) { f.set(i > 0 ? opposite(i) : 0, leaving); };
@@ -106,7 +106,7 @@ inline void find_fractions(const Lbm& lbm, int item) {
 inline void start_flow(const Lbm& lbm, int item) {
     const Cells cells = cells_of(lbm, item);
     Populations<Real> f{};
-    Flow<Real> flow = flow_of(lbm, cells.first, f, tension_force(lbm, cells));
+    ChunkedSnapshot<Real> flow = flow_of(lbm, cells.first, f, tension_force(lbm, cells));
     flow.compression = load(slots(lbm, 0) + cells.first);
     EACH_AXIS(axis) flow.velocity[axis] = load(slots(lbm, axis + 1) + cells.first);
     f[0] = flow.mix.density - 1 + flow.mix.density * flow.compression;

@@ -10,7 +10,7 @@
 constexpr real EDGE_DRAG = 16;
 // The sines of the angles by which a wall turns away. A stream follows a slighter turn, as in a
 // diffuser, and leaves a sharper one unaided.
-constexpr real LEAST_TURN = 0.2_r, MOST_TURN = 0.87_r;
+constexpr real MIN_TURN = 0.2_r, MAX_TURN = 0.87_r;
 
 inline void separate_at_edges(const Sph& sph, int first) {
     const Neighbourhood around(sph, first);
@@ -26,7 +26,7 @@ inline void separate_at_edges(const Sph& sph, int first) {
         const FacetView<Real> facet(sph, b, around.screens, d);
         const Vec relative = v - vector(piece.velocity);
         const Real speed = norm(relative), turn = dot(relative, facet.normal) / (speed + TINY);
-        const Real leaving = max(min(turn - LEAST_TURN, 4 * (MOST_TURN - turn)), 0.0_r);
+        const Real leaving = max(min(turn - MIN_TURN, 4 * (MAX_TURN - turn)), 0.0_r);
         // Only beyond an edge does a facet's plane pass above the first row.
         const Real behind = clamp(1 + dot(facet.d, facet.normal) * (2 / sph.spacing), 0, 1);
         // Spray, with under half the stream's density, counts as dry.

@@ -82,9 +82,9 @@ struct PhaseExchange {
         if constexpr (MOMENTUM_TRANSFER)
             carry_momentum(a, pair.b, other_slip, gain);
 
-        constexpr real MOST_OFFERED = LIMITED_FLUX ? 2 : 1;
-        dispersed_rate += MOST_OFFERED * losing + diffusion;
-        carrier_rate += MOST_OFFERED * JAMMING * gaining + diffusion;
+        constexpr real MAX_OFFERED = LIMITED_FLUX ? 2 : 1;
+        dispersed_rate += MAX_OFFERED * losing + diffusion;
+        carrier_rate += MAX_OFFERED * JAMMING * gaining + diffusion;
     }
 
     // Water that took on the speed of the air that it spreads into would lose its momentum, and a

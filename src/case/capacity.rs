@@ -1,6 +1,7 @@
 //! The error for a spacing that makes more elements than can be held.
 
-use super::{Case, InputError, fit, readable};
+use super::{Case, fit};
+use crate::base::{InputError, readable};
 
 /// `noun` names the elements, and `place` what has too little memory.
 pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> String {

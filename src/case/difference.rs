@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use toml::{Table, Value};
 
 use super::Case;
-use super::units::{Unit, split_number};
+use crate::base::units::{Unit, split_number};
 
 #[derive(Debug)]
 pub struct Difference {

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::diagnostic::{InputError, Result};
+use crate::base::diagnostic::Result;
+use crate::base::{InputError, encoding_of};
 
 const LARGEST_FILE_MIB: usize = 4;
 
@@ -56,28 +57,6 @@ fn decode(bytes: &[u8]) -> Option<Decoded> {
         text: text.replace("\r\n", "\n").replace('\r', "\n"),
         notice: (encoding == WINDOWS_1252).then(|| notice.into()),
     })
-}
-
-/// Of a text that starts with a mark or an ASCII character, which in UTF-16 has one zero byte.
-pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
-        return encoding;
-    }
-    match bytes {
-        [_, 0, ..] => UTF_16LE,
-        [0, _, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
-}
-
-/// Whether a line of a table begins with `#`, but not as a spreadsheet's #N/A or #DIV/0! does.
-pub fn is_remark(line: &str) -> bool {
-    let is_break = |letter: char| letter.is_whitespace() || ",;\"".contains(letter);
-    let first = line.trim_start().split(is_break).next().unwrap_or_default();
-    let is_error =
-        first == "#N/A" || (first.ends_with(['!', '?']) && first == first.to_uppercase());
-    first.starts_with('#') && !is_error
 }
 
 #[cfg(test)]

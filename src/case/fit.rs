@@ -1,13 +1,13 @@
 //! Spacings that divide a domain into whole cells.
 
-use super::Domain;
+use crate::geometry::Domain;
 
 /// The relative misfit allowed between a length and a whole number of spacings.
 pub const FIT_TOLERANCE: f64 = 1e-6;
 /// The largest ratio between a spacing and one that counts as near it.
 const NEAR: f64 = 1.5;
 /// Bounds the searches, whatever the spacing.
-const MOST_TRIALS: u32 = 100_000;
+const MAX_TRIALS: u32 = 100_000;
 
 pub fn divides(spacing: f64, length: f64) -> bool {
     let count = length / spacing;
@@ -37,7 +37,7 @@ pub fn near_spacings(domain: &Domain, spacing: f64) -> Vec<f64> {
     let length = shortest_length(domain);
     let count = length / spacing;
     let search = |(first, step): (f64, f64)| {
-        (0..MOST_TRIALS)
+        (0..MAX_TRIALS)
             .map(|trial| length / (first + step * f64::from(trial)))
             .take_while(|other| (spacing / NEAR..=spacing * NEAR).contains(other))
             .find(|&other| divides_all(other, domain))
@@ -54,7 +54,7 @@ pub fn coarser_spacing(
     affordable: impl Fn(f64) -> bool,
 ) -> Option<f64> {
     let length = shortest_length(domain);
-    let candidates: Vec<_> = (1..=MOST_TRIALS)
+    let candidates: Vec<_> = (1..=MAX_TRIALS)
         .map(|count| length / f64::from(count))
         .take_while(|&other| other > spacing && affordable(other))
         .filter(|&other| divides_all(other, domain))

@@ -1,9 +1,9 @@
 //! The fluids of a case, and how they mix or meet.
 
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 /// The most that any method takes.
-pub const MOST_FLUIDS: usize = 4;
+pub const MAX_FLUIDS: usize = 4;
 
 #[derive(Debug, Clone)]
 pub struct Fluid {

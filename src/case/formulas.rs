@@ -1,7 +1,7 @@
 //! The values that a case's formulas take at a place and time.
 
-use super::{Case, Expression, Fractions, InputError, MOST_FLUIDS, VectorExpression, readable};
-use crate::geometry::Vector;
+use super::{Case, Fractions, MAX_FLUIDS};
+use crate::base::{Expression, InputError, Vector, VectorExpression, readable};
 
 /// How far fractions may stray from [0, 1], and their sum from 1.
 pub(super) const FRACTION_TOLERANCE: f64 = 1e-6;
@@ -43,8 +43,8 @@ impl Formulas<'_> {
     }
 
     /// Each lies in [0, 1] and they sum to one; those beyond the case's fluids are zero.
-    pub fn fractions(&self, formulas: &Fractions) -> Result<[f64; MOST_FLUIDS], InputError> {
-        let mut fractions = [0.0; MOST_FLUIDS];
+    pub fn fractions(&self, formulas: &Fractions) -> Result<[f64; MAX_FLUIDS], InputError> {
+        let mut fractions = [0.0; MAX_FLUIDS];
         for (fraction, formula) in fractions.iter_mut().zip(formulas) {
             *fraction = self.number("fractions", formula)?;
         }

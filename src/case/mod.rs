@@ -1,10 +1,7 @@
 //! The case file: reading it, checking it, and what it describes.
 
 mod capacity;
-mod diagnostic;
 mod difference;
-mod domain;
-mod expression;
 mod file;
 mod fit;
 mod fluids;
@@ -24,34 +21,30 @@ mod quantity;
 mod regions;
 mod schema;
 mod sections;
+mod series_file;
 mod settings;
 mod source;
 mod stl_file;
 #[cfg(test)]
 pub mod testing;
-mod units;
+pub mod walls;
 
 pub use capacity::{check_gpu_memory, shortfall, too_fine};
-pub use diagnostic::{InputError, readable};
 pub use difference::Difference;
-pub use domain::Domain;
-pub use expression::Expression;
-pub use file::{encoding_of, is_remark};
 pub use fluids::*;
 pub use formulas::{Formulas, fill_at};
 pub use model::Case;
 pub use motion::Motion;
 pub use probes::*;
 pub use protocol::{Procedure, Protocol, Push};
-pub use quantity::AXES;
 pub use regions::*;
 pub use schema::schema;
 pub use settings::*;
 pub use source::Source;
-pub use units::parse_length;
 
 use std::path::{Path, PathBuf};
 
+use crate::base::InputError;
 use crate::geometry::Voxels;
 
 impl Case {

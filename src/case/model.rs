@@ -1,10 +1,11 @@
 //! A checked case, in SI units. Lists keep the order of the file.
 
 use super::{
-    Boundary, Domain, Expression, Fill, Fluid, InputError, Interface, LatticeSettings, Mixture,
-    OutputSettings, PhaseField, Probe, Protocol, Solid, SolverSettings, Source, TurbulenceSettings,
+    Boundary, Fill, Fluid, Interface, LatticeSettings, Mixture, OutputSettings, PhaseField, Probe,
+    Protocol, Solid, SolverSettings, Source, TurbulenceSettings,
 };
-use crate::geometry::{Shape, Vector, Voxels};
+use crate::base::{Expression, InputError, Vector};
+use crate::geometry::{Domain, Shape, Voxels};
 
 #[derive(Debug, Clone)]
 pub struct Case {

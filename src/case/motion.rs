@@ -2,8 +2,7 @@
 
 use nalgebra::{Isometry3, Translation3};
 
-use super::{Expression, VectorExpression};
-use crate::geometry::Vector;
+use crate::base::{Expression, Vector, VectorExpression};
 
 /// A turn, and then a shift. Its formulas depend on time alone.
 #[derive(Debug, Clone)]

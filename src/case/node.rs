@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use toml_edit::{InlineTable, Value};
 
-use super::diagnostic::{InputError, Result, suggest};
 use super::inputs::Input;
 use super::{Method, Source};
+use crate::base::InputError;
+use crate::base::diagnostic::{Result, suggest};
 
 /// What reading leaves behind besides the case.
 #[derive(Default)]

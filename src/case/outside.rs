@@ -1,11 +1,12 @@
 //! The fluid and the pressure outside an open boundary.
 
-use super::{Condition, Drive, Formulas, InputError, MOST_FLUIDS};
+use super::{Condition, Drive, Formulas, MAX_FLUIDS};
+use crate::base::InputError;
 
 #[derive(Default)]
 pub struct Outside {
     /// Of what flows in.
-    pub fractions: [f64; MOST_FLUIDS],
+    pub fractions: [f64; MAX_FLUIDS],
     /// Zero unless the boundary imposes one.
     pub pressure: f64,
 }

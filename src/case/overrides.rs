@@ -2,10 +2,11 @@
 
 use toml_edit::{DocumentMut, Item, Table, Value};
 
-use super::diagnostic::{InputError, Result, suggest};
+use crate::base::InputError;
+use crate::base::diagnostic::{Result, suggest};
 
 /// More than any key of a case has.
-const MOST_SEGMENTS: usize = 8;
+const MAX_SEGMENTS: usize = 8;
 
 #[derive(Debug, Clone)]
 pub struct Override {
@@ -25,7 +26,7 @@ impl Override {
             .split('.')
             .map(|segment| segment.trim().trim_matches(['"', '\'']))
             .collect();
-        if value.trim().is_empty() || segments.contains(&"") || segments.len() > MOST_SEGMENTS {
+        if value.trim().is_empty() || segments.contains(&"") || segments.len() > MAX_SEGMENTS {
             return Err(setting.error(
                 "--set needs a key and a value",
                 "write --set key=value, such as --set solver.spacing=10mm",

@@ -1,6 +1,7 @@
 //! What a case asks to have measured and written.
 
-use crate::geometry::{Vector, WallOwner};
+use super::walls::WallOwner;
+use crate::base::Vector;
 
 #[derive(Debug, Clone)]
 pub struct Probe {

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::testing::{AIR, OIL, TANK, lattice_text};
-use super::{Case, Expression, stl_file};
-use crate::geometry::Vector;
+use super::{Case, stl_file};
+use crate::base::{Expression, Vector};
 
 const ENTRIES: &str = r#"[[solid]]
 name = "sill"

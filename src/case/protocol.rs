@@ -1,6 +1,6 @@
 //! A laboratory's procedure on a porous sample, which takes the place of open boundaries.
 
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 #[derive(Debug, Clone)]
 pub struct Protocol {

@@ -4,14 +4,11 @@ use std::ops::RangeInclusive;
 
 use toml_edit::Value;
 
-use super::diagnostic::{InputError, Result, readable};
-use super::expression::FormulaError;
 use super::node::Node;
-use super::units::{Dimension, NUMBER, Unit, split_number};
-use super::{Expression, VectorExpression};
-use crate::geometry::Vector;
-
-pub const AXES: [&str; 3] = ["x", "y", "z"];
+use crate::base::diagnostic::Result;
+use crate::base::expression::FormulaError;
+use crate::base::units::{Dimension, NUMBER, Unit, split_number};
+use crate::base::{AXES, Expression, InputError, Vector, VectorExpression, readable};
 
 /// How a vector is written in a case of so many dimensions.
 pub fn vector_example(dimensions: usize) -> String {
@@ -107,7 +104,7 @@ impl Node<'_> {
     /// A quantity, a formula of `variables`, or a series if time is among them.
     pub fn formula(&self, dimension: Dimension, variables: &[&str]) -> Result<Expression> {
         if self.value.is_inline_table() && variables.contains(&"t") {
-            return Expression::from_csv(self, dimension);
+            return crate::case::series_file::read(self, dimension);
         }
         let Some(text) = self.value.as_str() else {
             return self.quantity(dimension).map(Expression::constant);
@@ -207,8 +204,8 @@ fn starts_like_a_quantity(text: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::Vector;
     use crate::case::testing::*;
-    use crate::geometry::Vector;
 
     #[test]
     fn units_and_formulas_mix_in_a_vector() {

@@ -1,10 +1,8 @@
 //! What a case puts into its domain: fills, solids and boundaries.
 
-use super::{Expression, Motion};
-use crate::geometry::{Shape, Vector};
-
-/// The z component is the constant zero in a 2D case.
-pub type VectorExpression = [Expression; 3];
+use super::Motion;
+use crate::base::{Expression, Vector, VectorExpression};
+use crate::geometry::{Shape, Side};
 
 /// One volume fraction per fluid. Constants are known to lie in [0, 1] and sum to one; formulas
 /// must be checked where they are evaluated.
@@ -61,18 +59,6 @@ pub struct Wall {
     pub roughness: f64,
     /// Replaces the angle of every interface on this wall.
     pub contact_angle: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Side {
-    pub axis: usize,
-    pub upper: bool,
-}
-
-impl Side {
-    pub fn inward(self) -> Vector {
-        Vector::ith(self.axis, if self.upper { -1.0 } else { 1.0 })
-    }
 }
 
 /// Later entries paint over earlier ones on the same side.

@@ -1,6 +1,6 @@
 //! The method of a case, and the choices within it.
 
-use super::VectorExpression;
+use crate::base::VectorExpression;
 
 #[derive(Debug, Clone)]
 pub struct SolverSettings {

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use toml_edit::visit_mut::{self, VisitMut};
 use toml_edit::{Array, Document, DocumentMut, InlineTable, Item, KeyMut, TomlError, Value};
 
-use super::diagnostic::{InputError, Result};
 use super::inputs::Input;
 use super::overrides::{Override, entry_index};
+use crate::base::InputError;
+use crate::base::diagnostic::Result;
 
 /// The text a case came from, for errors found after it was read.
 #[derive(Debug, Clone)]

@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
 
-use super::file::{encoding_of, read_text};
-use crate::geometry::{Corners, Vector};
+use super::file::read_text;
+use crate::base::{Vector, encoding_of};
+use crate::geometry::Corners;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
-const MOST_TRIANGLES: usize = 50_000_000;
+const MAX_TRIANGLES: usize = 50_000_000;
 const LARGEST_TEXT_MIB: usize = 4096;
 /// Products of three coordinates must not overflow.
 const LARGEST_COORDINATE: f64 = 1e30;
@@ -66,14 +67,14 @@ pub fn read(path: &Path) -> Result<Vec<Part>, String> {
 fn check_count(count: usize, bytes: usize) -> Result<(), String> {
     let held = bytes / TRIANGLE_BYTES;
     let problem = match count {
-        _ if count > MOST_TRIANGLES && count != held => {
+        _ if count > MAX_TRIANGLES && count != held => {
             "it is damaged or is not STL: its header gives an absurd"
         }
         _ if count > held => "it is truncated: its header gives a",
         _ if count < held => "it is damaged: its header gives a",
-        _ if count > MOST_TRIANGLES => {
+        _ if count > MAX_TRIANGLES => {
             return Err(format!(
-                "it has {count} triangles, and the limit is {MOST_TRIANGLES}"
+                "it has {count} triangles, and the limit is {MAX_TRIANGLES}"
             ));
         }
         _ => return Ok(()),

@@ -1,6 +1,7 @@
 //! Sample cases and assertions shared by the tests of this module.
 
-use super::{Case, InputError};
+use super::Case;
+use crate::base::InputError;
 
 /// One fluid in 2D. Tests refer to its lines by number.
 pub const TANK: &str = r#"format = 1

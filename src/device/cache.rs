@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 pub fn cache_folder() -> Option<PathBuf> {
     let variable = |name| {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::cache::{Builds, not_cached};
 use super::{Plain, Simd};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// No fast-math: sums keep their order, so that a run repeats bit for bit.
 pub const FLAGS: &[&str] = &[

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use crate::error::Result;
+use crate::base::Result;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct KernelCost {

@@ -8,9 +8,8 @@
 mod cache;
 mod cpu;
 mod cuda;
-mod feed;
 mod layout;
-mod mailbox;
+mod message_buffer;
 mod meter;
 mod nvrtc;
 mod program;
@@ -19,16 +18,16 @@ mod simd;
 mod target;
 #[cfg(test)]
 pub mod testing;
+mod upload;
 
 use std::marker::PhantomData;
 
 pub use cache::cache_folder;
 pub use cpu::{Cpu, compiler_version, processor_name};
 pub use cuda::{Gpu, OLDEST_TARGET, gpu_count};
-pub use feed::Feed;
 pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
-pub use mailbox::Mailbox;
+pub use message_buffer::MessageBuffer;
 pub use meter::METER;
 pub use nvrtc::nvrtc_version;
 pub(crate) use program::kernel_files;
@@ -36,8 +35,9 @@ pub use program::{Kernel, Program, kernel_folder};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
 pub use target::Target;
+pub use upload::Upload;
 
-use crate::error::Result;
+use crate::base::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Backend {

@@ -11,7 +11,7 @@ use cudarc::nvrtc::sys::{nvrtcProgram, nvrtcResult};
 use cudarc::nvrtc::{self, result};
 use libloading::Library;
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Once this is loaded from anywhere, cudarc finds it by its name.
 const LIBRARY: &str = "libnvrtc.so.12";

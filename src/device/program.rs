@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use super::{Declarations, Plain, Real};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// The name and text of files in `kernels/`.
 macro_rules! kernel_files {

@@ -1,7 +1,7 @@
 //! Prefix sums on the device.
 
 use super::{Buffer, Device, Kernel, Module, Program, Ptr, Real, kernel_files, kernel_struct};
-use crate::error::Result;
+use crate::base::Result;
 
 const CHUNK: usize = 64;
 

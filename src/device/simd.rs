@@ -1,7 +1,6 @@
 //! The width of the CPU's vectors.
 
-use crate::case::InputError;
-use crate::error::Result;
+use crate::base::{InputError, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Simd {

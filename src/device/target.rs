@@ -1,7 +1,7 @@
 //! Compiling ahead of a run, for machines that have no compiler.
 
 use super::{Cpu, Device, Program, Real, cuda};
-use crate::error::Result;
+use crate::base::Result;
 
 /// What kernels are compiled for. Unlike a [`Device`], a GPU need not be present.
 pub enum Target {

@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use super::{Cell, Lattice, Shape, Vector, patch_at, solid_at};
-use crate::case::{Case, Solid};
+use super::{Domain, Lattice, Shape};
+use crate::base::{Cell, Vector};
+
+/// Whether a solid lies between two points.
+type Blocked = Box<dyn Fn(&Vector, &Vector) -> bool + Send + Sync>;
 
 /// From a cell's centre to its node, in cells, so that no node lies exactly on a sheet.
 const ASIDE: Vector = Vector::new(1.37e-3, 0.71e-3, 1.93e-3);
@@ -16,7 +19,7 @@ pub struct Flood {
     up: Vector,
     level: f64,
     lattice: Lattice,
-    solids: Vec<Solid>,
+    is_blocked: Blocked,
     wet: Vec<bool>,
 }
 
@@ -28,23 +31,26 @@ impl fmt::Debug for Flood {
 
 impl Flood {
     /// `None` if there is no room at `source`.
-    pub fn new(case: &Case, source: Vector, level: f64, limit: Shape) -> Option<Self> {
-        let lattice = Lattice::new(&case.domain, case.solver.spacing, 0.0);
+    pub fn new(
+        domain: &Domain,
+        spacing: f64,
+        source: Vector,
+        level: f64,
+        limit: Shape,
+        is_free: impl Fn(&Vector) -> bool,
+        is_blocked: Blocked,
+    ) -> Option<Self> {
+        let lattice = Lattice::new(domain, spacing, 0.0);
         let mut flood = Self {
             limit,
             source,
-            up: case.domain.up().unwrap_or_default(),
+            up: domain.up().unwrap_or_default(),
             level,
             wet: vec![false; lattice.len()],
             lattice,
-            solids: case.solids.clone(),
+            is_blocked,
         };
-        let is_room = |flood: &Self, point: &Vector| {
-            flood.allows(point)
-                && solid_at(case, point).is_none()
-                && patch_at(case, point).is_none()
-                && !case.solids.iter().any(|solid| solid.starts_over(point))
-        };
+        let is_room = |flood: &Self, point: &Vector| flood.allows(point) && is_free(point);
         let mut front = VecDeque::new();
         let visit = |flood: &mut Self, from: &Vector, cell: Cell, front: &mut VecDeque<usize>| {
             if let Some(index) = flood.lattice.index(cell).filter(|&index| !flood.wet[index])
@@ -109,10 +115,6 @@ impl Flood {
     }
 
     fn sees(&self, from: &Vector, cell: Cell) -> bool {
-        let ends = [*from, self.node(cell)];
-        self.solids.iter().all(|solid| {
-            let [from, to] = ends.map(|end| solid.before_motion(&end));
-            solid.shape.crossings(&from, &to).is_empty()
-        })
+        !(self.is_blocked)(from, &self.node(cell))
     }
 }

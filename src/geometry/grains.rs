@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use super::{Cell, Lattice, Vector};
-use crate::case::Domain;
+use super::{Domain, Lattice};
+use crate::base::{Cell, Vector};
 
 /// Beyond this, a radius is a slip of the unit.
-pub const MOST_GRAINS: f64 = 1e7;
+pub const MAX_GRAINS: f64 = 1e7;
 /// Points that measure the porosity while overlapping grains are added.
 const GAUGE_POINTS: usize = 100_000;
 /// Places in a row that may be tried in vain for a grain that keeps its distance.
@@ -121,7 +121,7 @@ impl Grains {
             self.bin_of(&(centre + reach)),
         );
         let high = high.map(|bin| bin + 1);
-        for bin in (crate::parallel::Region { low, high }).cells() {
+        for bin in (crate::base::Region { low, high }).cells() {
             let laps =
                 Vector::from_fn(|axis, _| bin[axis].div_euclid(self.bins.counts[axis]).into());
             if let Some(index) = self.bins.index(bin) {

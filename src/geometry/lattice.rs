@@ -1,10 +1,7 @@
 //! The regular lattice of cells that a domain is cut into, with a margin behind its sides.
 
-use super::Vector;
-use crate::case::Domain;
-
-/// Whole-cell coordinates, zero at the domain's lowest corner and negative in the margin below it.
-pub type Cell = [i32; 3];
+use super::Domain;
+use crate::base::{Cell, Vector};
 
 #[derive(Debug, Clone)]
 pub struct Lattice {

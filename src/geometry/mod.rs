@@ -1,38 +1,27 @@
-//! Shapes and the space they describe.
+//! Shapes, meshes and scans, and the domain that holds them.
 
-mod cuts;
-mod facets;
+mod domain;
 mod flood;
 mod grains;
 mod lattice;
 mod mesh;
-mod patch;
+mod open_sheet;
 mod polygon;
-mod rays;
-mod scenes;
+pub mod scan;
 mod shape;
-mod sites;
 mod voxels;
-mod walls;
 
-pub use cuts::cut_by;
-pub use facets::{Facet, cells_near, facets, facets_of_moving};
+pub use domain::{Domain, Side};
 pub use flood::Flood;
-pub use grains::{Grains, MOST_GRAINS, Recipe};
-pub use lattice::{Cell, Lattice};
+pub use grains::{Grains, MAX_GRAINS, Recipe};
+pub use lattice::Lattice;
 #[cfg(test)]
 pub use mesh::testing;
 pub use mesh::{Corners, Mesh, Surface, bounds_of, checksum, prism};
-pub use patch::{Socket, patch_at, patch_normal};
+pub use open_sheet::OpenSheet;
 pub use polygon::Polygon;
-pub use scenes::is_wall;
 pub use shape::Shape;
-pub use sites::{Site, Sites};
 pub use voxels::{Placement, Selection, Voxels};
-pub use walls::{WallOwner, face_at, patch_over, sides_crossed, solid_at};
-
-/// A point or a direction; z is zero in a 2D case.
-pub type Vector = nalgebra::Vector3<f64>;
 
 /// How far outside a surface a point may lie and still be on it, relative to the size of the
 /// coordinates: enough to absorb the rounding of `min + i * spacing`.

@@ -2,7 +2,8 @@
 
 use nalgebra::Vector2;
 
-use super::{SURFACE_TOLERANCE, Vector};
+use super::SURFACE_TOLERANCE;
+use crate::base::Vector;
 
 #[derive(Debug, Clone)]
 pub struct Polygon {

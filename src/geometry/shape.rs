@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Flood, Grains, Mesh, Polygon, SURFACE_TOLERANCE, Socket, Vector, Voxels};
-use crate::case::Expression;
+use super::{Flood, Grains, Mesh, OpenSheet, Polygon, SURFACE_TOLERANCE, Voxels};
+use crate::base::{Expression, Vector};
 
 #[derive(Debug, Clone)]
 pub enum Shape {
@@ -29,8 +29,8 @@ pub enum Shape {
     Mesh(Arc<Mesh>),
     Flood(Arc<Flood>),
     /// The outside of an open sheet, and the wall around that.
-    Socket(Arc<Socket>),
-    Casing(Arc<Socket>),
+    OpenSheet(Arc<OpenSheet>),
+    Casing(Arc<OpenSheet>),
 }
 
 impl Shape {
@@ -57,8 +57,8 @@ impl Shape {
             Self::Grains(grains) => grains.contains(point),
             Self::Mesh(mesh) => mesh.contains(point),
             Self::Flood(flood) => flood.contains(point),
-            Self::Socket(socket) => socket.mouth(point).is_some(),
-            Self::Casing(socket) => socket.casing_contains(point),
+            Self::OpenSheet(open_sheet) => open_sheet.mouth(point).is_some(),
+            Self::Casing(open_sheet) => open_sheet.casing_contains(point),
         }
     }
 
@@ -111,7 +111,9 @@ impl Shape {
             Self::Polygon(polygon) => polygon.may_touch(low, high),
             Self::Mesh(mesh) => mesh.may_touch(low, high),
             Self::Flood(flood) => flood.limit.may_touch(low, high),
-            Self::Socket(socket) | Self::Casing(socket) => socket.sheet.may_touch(low, high),
+            Self::OpenSheet(open_sheet) | Self::Casing(open_sheet) => {
+                open_sheet.sheet.may_touch(low, high)
+            }
         }
     }
 }

@@ -7,12 +7,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::Vector;
-use crate::case::InputError;
-use crate::image::{Problem, Scan, describe};
+use super::scan::{Problem, Scan, describe};
+use crate::base::{InputError, Vector};
 
 /// A page with more values than this has grey levels and not labels.
-const MOST_LABELS: usize = 32;
+const MAX_LABELS: usize = 32;
 /// In voxels: how far outside the image a point may lie by rounding.
 const SLACK: f64 = 1e-6;
 
@@ -73,7 +72,7 @@ impl fmt::Debug for Voxels {
 /// At most one more than a segmented image may have, in no useful order.
 fn distinct(values: &[f32], found: &mut BTreeSet<u32>) {
     for run in values.chunk_by(|a, b| a == b) {
-        if found.len() <= MOST_LABELS {
+        if found.len() <= MAX_LABELS {
             found.insert((run[0] + 0.0).to_bits());
         }
     }
@@ -129,9 +128,9 @@ impl Voxels {
         if !self.selection.labels().is_empty() {
             distinct(&values, &mut found);
         }
-        match found.len() > MOST_LABELS {
+        match found.len() > MAX_LABELS {
             true => Err(Problem::new(
-                format!("it is not segmented: page {page} has over {MOST_LABELS} different values"),
+                format!("it is not segmented: page {page} has over {MAX_LABELS} different values"),
                 "segment it first, or give a threshold in place of the pore value or label",
             )),
             false => Ok(values),

@@ -1,9 +1,9 @@
 //! What the lattice kernels are given, all in lattice units.
 
-use crate::case::MOST_FLUIDS;
+use crate::case::MAX_FLUIDS;
 use crate::device::{Ptr, kernel_struct};
 
-pub const MOST_PAIRS: usize = MOST_FLUIDS * (MOST_FLUIDS - 1) / 2;
+pub const MAX_PAIRS: usize = MAX_FLUIDS * (MAX_FLUIDS - 1) / 2;
 /// The most fluid cells that a ghost takes its values from.
 pub const GHOST_SOURCES: usize = 4;
 /// Volumes through open boundaries are counted in whole numbers, so that their sum does not depend
@@ -67,7 +67,7 @@ kernel_struct! {
     struct Setting<R> {
         /// The velocity along the link, or the compression.
         value: R,
-        fractions: [R; MOST_FLUIDS],
+        fractions: [R; MAX_FLUIDS],
     }
 
     struct Report {
@@ -145,8 +145,8 @@ kernel_struct! {
         swaps: Ptr<[i32; 2]>,
         tallies: Ptr<u64>,
         report: Ptr<Report>,
-        fluids: [Species<R>; MOST_FLUIDS],
-        tensions: [R; MOST_PAIRS],
+        fluids: [Species<R>; MAX_FLUIDS],
+        tensions: [R; MAX_PAIRS],
         gravity: [R; 3],
         /// The gradient of the reference pressure.
         lift: [R; 3],

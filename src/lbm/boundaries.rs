@@ -4,10 +4,12 @@ use rayon::prelude::*;
 
 use super::arguments::LinkKind;
 use super::numbering::OwnCells;
-use super::sites::{Sites, Surface, wrapped};
+use super::sites::{CellMap, Surface, wrapped};
 use super::stencil::{as_vector, directions, minus, opposite, plus};
-use crate::case::{Case, Condition, Drive, Side};
-use crate::geometry::{Cell, Vector, face_at, sides_crossed};
+use crate::base::{Cell, Vector};
+use crate::case::walls::{face_at, sides_crossed};
+use crate::case::{Case, Condition, Drive};
+use crate::geometry::Side;
 
 #[derive(Debug, Clone)]
 pub struct SpecialLink {
@@ -55,7 +57,7 @@ fn rule(case: &Case, surface: Surface) -> Rule {
 }
 
 /// What a cell's link meets, if not fluid. Through a side, it is what covers the cell's own face.
-fn meets(sites: &Sites, cell: Cell, step: Cell) -> Option<(Rule, Surface, Option<Side>)> {
+fn meets(sites: &CellMap, cell: Cell, step: Cell) -> Option<(Rule, Surface, Option<Side>)> {
     let (case, lattice) = (sites.case, &sites.lattice);
     let behind = sites.surface(minus(cell, step))?;
     let solid = matches!(behind, Surface::Solid(_)).then_some((behind, None));
@@ -72,7 +74,7 @@ fn meets(sites: &Sites, cell: Cell, step: Cell) -> Option<(Rule, Surface, Option
 }
 
 /// The cell along a flat slip wall whose population is reflected into this link, and its direction.
-fn mirror_sender(sites: &Sites, cell: Cell, step: Cell) -> Option<(Cell, usize)> {
+fn mirror_sender(sites: &CellMap, cell: Cell, step: Cell) -> Option<(Cell, usize)> {
     let steps = directions(sites.lattice.dimensions);
     let parts = (0..3).filter(|&axis| step[axis] != 0).map(|axis| {
         let mut part = [0; 3];
@@ -98,7 +100,7 @@ fn mirror_sender(sites: &Sites, cell: Cell, step: Cell) -> Option<(Cell, usize)>
 }
 
 /// Sorted by cell, and within a cell by open side.
-pub fn special_links(sites: &Sites, own: &OwnCells) -> Vec<SpecialLink> {
+pub fn special_links(sites: &CellMap, own: &OwnCells) -> Vec<SpecialLink> {
     let steps = directions(sites.lattice.dimensions);
     let of_cell = |index: usize| {
         let cell = own.cell(index);

@@ -2,8 +2,8 @@
 
 use super::arguments::{Lbm, Species};
 use super::engine::Engine;
+use crate::base::Result;
 use crate::device::{Kernel, Program, Real, kernel_files};
-use crate::error::Result;
 
 #[derive(Clone, Copy)]
 pub struct ColourKernels<R: Real> {

@@ -3,8 +3,9 @@
 
 use super::gauge::boundary_pressure;
 use super::pore_scale::PoreScale;
-use crate::case::{Case, Condition, Drive, Formulas, InputError, fill_at};
-use crate::geometry::{Vector, solid_at};
+use crate::base::{InputError, Vector};
+use crate::case::walls::solid_at;
+use crate::case::{Case, Condition, Drive, Formulas, fill_at};
 
 const SAMPLES: usize = 4096;
 const FACE_SAMPLES: usize = 256;

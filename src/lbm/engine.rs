@@ -5,21 +5,21 @@ use std::ops::Range;
 use super::arguments::Lbm;
 use super::exchange::{Exchange, Goods};
 use super::kernels::{Kernels, Scheme, cluster_size, program};
-use super::layout::Layout;
+use super::layout::Setup;
 use super::memory;
 use super::numbering::Numbering;
 use super::phase::Projection;
 use super::settings::setting;
-use super::sites::Sites;
+use super::sites::CellMap;
 use super::storage::Storage;
+use crate::base::Result;
 use crate::case::Case;
 use crate::device::{Device, Kernel, Module, Real};
-use crate::error::Result;
-use crate::parallel::{Comm, MOST_FIELDS};
+use crate::parallel::{Comm, MAX_FIELDS};
 
 pub struct Engine<'a, R: Real> {
     pub case: &'a Case,
-    pub layout: Layout,
+    pub layout: Setup,
     pub comm: Comm,
     pub device: Device,
     pub module: Module,
@@ -33,16 +33,16 @@ pub struct Engine<'a, R: Real> {
 }
 
 impl<'a, R: Real> Engine<'a, R> {
-    pub fn new(case: &'a Case, layout: Layout, device: &Device, comm: Comm) -> Result<Self> {
+    pub fn new(case: &'a Case, layout: Setup, device: &Device, comm: Comm) -> Result<Self> {
         memory::check_device(case, &layout.own, device)?;
         let lanes = device.lanes::<R>();
         let cluster = cluster_size(lanes);
         let (program, kernels) = program::<R>(layout.outline.structure, lanes);
         let module = device.load(&program)?;
-        let sites = Sites::around(case, &layout.own.region);
+        let sites = CellMap::around(case, &layout.own.region);
         let numbering = Numbering::new(&sites, &layout.own, &layout.partition, cluster);
         let mesh = (&layout, &sites, &numbering);
-        let exchange = Exchange::new(mesh, comm, device, kernels.courier, cluster)?;
+        let exchange = Exchange::new(mesh, comm, device, kernels.halo_exchange, cluster)?;
         let mut engine = Self {
             storage: Storage::new(&layout, sites, numbering, device, cluster)?,
             case,
@@ -147,7 +147,7 @@ impl<'a, R: Real> Engine<'a, R> {
     fn halo_messages(&self, written: &[Range<usize>]) -> Vec<Goods<R>> {
         let arrays = written.iter().cloned().flatten();
         let arrays = Vec::from_iter(arrays.map(|array| self.storage.array(array)));
-        let parts = arrays.chunks(MOST_FIELDS);
+        let parts = arrays.chunks(MAX_FIELDS);
         parts.map(|part| Goods::Halo(part.to_vec())).collect()
     }
 

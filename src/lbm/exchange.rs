@@ -1,19 +1,18 @@
 //! What a rank trades with its neighbours: the populations that cross, and the fields of its halo.
 
-use super::layout::Layout;
+use super::layout::Setup;
 use super::numbering::Numbering;
-use super::sites::{Sites, wrapped};
+use super::sites::{CellMap, wrapped};
 use super::stencil::{directions, minus, opposite};
 use super::storage::stride_for;
+use crate::base::{Cell, Result};
 use crate::device::{Buffer, Device, Module, Ptr, Real};
-use crate::error::Result;
-use crate::geometry::Cell;
-use crate::parallel::{Comm, Courier, CourierKernels, Route};
+use crate::parallel::{Comm, ExchangeKernels, ExchangePlan, HaloExchange};
 
 pub struct Exchange<R: Real> {
-    courier: Courier<R>,
-    slots: Route,
-    cells: Route,
+    halo_exchange: HaloExchange<R>,
+    slots: ExchangePlan,
+    cells: ExchangePlan,
     /// The clusters with anything to send, and then the rest.
     pub order: Buffer<i32>,
     pub outer_clusters: usize,
@@ -33,7 +32,7 @@ impl Requests {
         }
     }
 
-    fn add(&mut self, layout: &Layout, cell: Cell, direction: usize, place: usize) {
+    fn add(&mut self, layout: &Setup, cell: Cell, direction: usize, place: usize) {
         let cell = wrapped(&layout.lattice, cell);
         let owner = layout.partition.owner(cell);
         self.asked[owner].push([cell[0], cell[1], cell[2], direction as i32]);
@@ -41,7 +40,7 @@ impl Requests {
     }
 
     /// What each rank wants of this one, as indices into arrays `stride` apart.
-    fn answer(&self, layout: &Layout, comm: Comm, stride: usize) -> Vec<Vec<i32>> {
+    fn answer(&self, layout: &Setup, comm: Comm, stride: usize) -> Vec<Vec<i32>> {
         let locate = |[x, y, z, direction]: [i32; 4]| {
             let cell = layout.own.find([x, y, z]).unwrap_or_default();
             (direction as usize * stride + cell) as i32
@@ -56,10 +55,10 @@ impl Requests {
 
 impl<R: Real> Exchange<R> {
     pub fn new(
-        (layout, sites, numbering): (&Layout, &Sites, &Numbering),
+        (layout, sites, numbering): (&Setup, &CellMap, &Numbering),
         comm: Comm,
         device: &Device,
-        kernels: CourierKernels<R>,
+        kernels: ExchangeKernels<R>,
         cluster: usize,
     ) -> Result<Self> {
         let stride = stride_for(numbering.owned);
@@ -104,16 +103,16 @@ impl<R: Real> Exchange<R> {
         order.sort_by_key(|&cluster| !sends[cluster as usize]);
 
         Ok(Self {
-            slots: Route::new(device, &peers, &sent_slots, &slots.places)?,
-            cells: Route::new(device, &peers, &sent_cells, &cells.places)?,
+            slots: ExchangePlan::new(device, &peers, &sent_slots, &slots.places)?,
+            cells: ExchangePlan::new(device, &peers, &sent_cells, &cells.places)?,
             order: device.upload(&order)?,
             outer_clusters: sends.iter().filter(|&&sends| sends).count(),
-            courier: Courier::new(comm, peers, device, kernels)?,
+            halo_exchange: HaloExchange::new(comm, peers, device, kernels)?,
         })
     }
 
     pub fn has_peers(&self) -> bool {
-        self.courier.has_peers()
+        self.halo_exchange.has_peers()
     }
 
     /// Trades the populations' slots, or else the halo's entries of some arrays.
@@ -127,7 +126,7 @@ impl<R: Real> Exchange<R> {
             Goods::Slots(slots) => (std::slice::from_ref(slots), &self.slots),
             Goods::Halo(arrays) => (&arrays[..], &self.cells),
         };
-        route.carry(&mut self.courier, module, arrays, meanwhile)
+        route.exchange(&mut self.halo_exchange, module, arrays, meanwhile)
     }
 }
 

@@ -1,11 +1,10 @@
 //! The state of each cell at the start.
 
 use super::hydrostatic::Hydrostatic;
-use crate::case::{Case, Formulas, InputError, MOST_FLUIDS, Sampling, fill_at};
-use crate::error::Result;
-use crate::geometry::Vector;
+use crate::base::{InputError, Result, Vector};
+use crate::case::{Case, Formulas, MAX_FLUIDS, Sampling, fill_at};
 use crate::parallel::Comm;
-use crate::run::Solver;
+use crate::solver::Solver;
 
 /// Points that a rank asks a donor about at once.
 const BATCH: usize = 1 << 14;
@@ -13,7 +12,7 @@ const BATCH: usize = 1 << 14;
 /// In SI units and the case's order of fluids.
 #[derive(Debug, Clone, Copy)]
 pub struct CellState {
-    pub fractions: [f64; MOST_FLUIDS],
+    pub fractions: [f64; MAX_FLUIDS],
     pub velocity: Vector,
     pub pressure: f64,
 }
@@ -82,8 +81,8 @@ fn parts<'a>(
 pub fn fractions_in(
     case: &Case,
     centre: &Vector,
-) -> std::result::Result<[f64; MOST_FLUIDS], InputError> {
-    let (mut sums, mut count) = ([0.0; MOST_FLUIDS], 0.0);
+) -> std::result::Result<[f64; MAX_FLUIDS], InputError> {
+    let (mut sums, mut count) = ([0.0; MAX_FLUIDS], 0.0);
     for formulas in parts(case, centre)? {
         let fractions = formulas.fractions(&case.fills[formulas.entry].fractions)?;
         for (sum, fraction) in sums.iter_mut().zip(fractions) {

@@ -4,8 +4,8 @@
 //! that only differences of density compress anything.
 
 use super::units::Units;
-use crate::case::{Case, Condition, Drive, Formulas, InputError};
-use crate::geometry::Vector;
+use crate::base::{InputError, Vector};
+use crate::case::{Case, Condition, Drive, Formulas};
 
 #[derive(Debug, Clone)]
 pub struct Gauge {

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::fill::fractions_in;
 use super::numbering::OwnCells;
-use crate::case::{Case, InputError, MOST_FLUIDS};
-use crate::geometry::{Lattice, Vector};
+use crate::base::{InputError, Vector};
+use crate::case::{Case, MAX_FLUIDS};
+use crate::geometry::Lattice;
 use crate::parallel::Comm;
 
 /// Fractions are summed as whole multiples of this, so that the sums do not depend on the ranks.
@@ -39,11 +40,11 @@ impl Hydrostatic {
         if layers == 0 {
             return Ok(this);
         }
-        let empty = || vec![0.0; layers * MOST_FLUIDS];
+        let empty = || vec![0.0; layers * MAX_FLUIDS];
         let add_cell = |mut sums: Vec<f64>, index| {
             let centre = lattice.centre(own.cell(index));
             let layer = (this.depth(&centre) as usize).min(layers - 1);
-            for (sum, fraction) in sums[layer * MOST_FLUIDS..]
+            for (sum, fraction) in sums[layer * MAX_FLUIDS..]
                 .iter_mut()
                 .zip(fractions_in(case, &centre)?)
             {
@@ -57,7 +58,7 @@ impl Hydrostatic {
         comm.sum(&mut sums);
 
         let mut density = case.fluids[0].density;
-        for (layer, volumes) in sums.chunks(MOST_FLUIDS).enumerate() {
+        for (layer, volumes) in sums.chunks(MAX_FLUIDS).enumerate() {
             let total: f64 = volumes.iter().sum();
             if total > 0.0 {
                 let parts = case.fluids.iter().zip(volumes);

@@ -7,7 +7,7 @@ use super::phase::PhaseKernels;
 use super::stencil::directions;
 use crate::case::{Case, Collision, PhaseField, TensionModel, ViscosityAverage, Wetting};
 use crate::device::{Kernel, Program, Real, kernel_files};
-use crate::parallel::CourierKernels;
+use crate::parallel::ExchangeKernels;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Structure {
@@ -64,7 +64,7 @@ pub fn cluster_size(lanes: usize) -> usize {
 }
 
 pub struct Kernels<R: Real> {
-    pub courier: CourierKernels<R>,
+    pub halo_exchange: ExchangeKernels<R>,
     pub observe: Kernel<Lbm<R>>,
     pub survey: Kernel<Lbm<R>>,
     /// With more than one fluid.
@@ -131,7 +131,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     };
     program.include(&kernel_files!["lbm/wetting.cuh"]);
     let kernels = Kernels {
-        courier: CourierKernels::add_to(&mut program),
+        halo_exchange: ExchangeKernels::add_to(&mut program),
         observe: program.kernel("observe"),
         survey: program.kernel("survey"),
         interfaces: (structure.fluids > 1).then(|| InterfaceKernels {

@@ -10,19 +10,20 @@ use super::gauge::{Gauge, boundary_pressure};
 use super::hydrostatic::Hydrostatic;
 use super::memory;
 use super::numbering::OwnCells;
-use super::outline::Outline;
+use super::outline::Discretisation;
 use super::pores::Pores;
 use super::settings::{is_face_link, setting};
-use super::sites::{Sites, Surface, lattice_of};
-use crate::case::{AXES, Case, Condition, Formulas, InputError, MOST_FLUIDS, Procedure};
-use crate::error::Result;
-use crate::geometry::{Lattice, Vector, face_at, solid_at};
-use crate::parallel::{CellGrid, Comm, Partition, Region};
-use crate::protocol::Porosity;
-use crate::run::{Snapshot, Solver};
+use super::sites::{CellMap, Surface, lattice_of};
+use crate::base::{AXES, InputError, Region, Result, Vector};
+use crate::case::walls::{face_at, solid_at};
+use crate::case::{Case, Condition, Formulas, MAX_FLUIDS, Procedure};
+use crate::geometry::Lattice;
+use crate::measure::protocol::Porosity;
+use crate::parallel::{CellGrid, Comm, Partition};
+use crate::solver::{Snapshot, Solver};
 
-pub struct Layout {
-    pub(super) outline: Outline,
+pub struct Setup {
+    pub(super) outline: Discretisation,
     pub(super) lattice: Lattice,
     pub(super) partition: Partition,
     pub(super) own: OwnCells,
@@ -65,10 +66,10 @@ fn share_out(case: &Case, lattice: &Lattice, comm: Comm) -> Partition {
 }
 
 /// The partition, and what lies in this rank's part of it.
-fn survey<'a>(case: &'a Case, comm: Comm) -> Result<(Partition, Sites<'a>, OwnCells)> {
+fn survey<'a>(case: &'a Case, comm: Comm) -> Result<(Partition, CellMap<'a>, OwnCells)> {
     memory::check_host(case, comm, fluid_share(case))?;
     let partition = share_out(case, &lattice_of(case), comm);
-    let sites = Sites::around(case, &partition.0[comm.rank()]);
+    let sites = CellMap::around(case, &partition.0[comm.rank()]);
     case.check_images()?;
     let own = OwnCells::new(&sites, partition.0[comm.rank()]);
     Ok((partition, sites, own))
@@ -89,7 +90,7 @@ fn extremes(comm: Comm, values: impl Iterator<Item = f64>) -> [f64; 2] {
 }
 
 fn solid_warnings(
-    sites: &Sites,
+    sites: &CellMap,
     region: Region,
     special: &[SpecialLink],
     comm: Comm,
@@ -135,9 +136,9 @@ fn inlet_share(case: &Case, point: &Vector) -> f64 {
     })
 }
 
-impl Layout {
+impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
-        let outline = Outline::new(case)?;
+        let outline = Discretisation::new(case)?;
         let (partition, sites, own) = survey(case, comm)?;
         let (lattice, region) = (lattice_of(case), own.region);
         let pores =
@@ -265,9 +266,9 @@ impl Layout {
         &self,
         case: &Case,
         index: usize,
-    ) -> Result<[f64; MOST_FLUIDS]> {
+    ) -> Result<[f64; MAX_FLUIDS]> {
         if let (Some(protocol), Some(&own)) = (&case.protocol, self.placed.get(index)) {
-            let mut fractions = [0.0; MOST_FLUIDS];
+            let mut fractions = [0.0; MAX_FLUIDS];
             fractions[protocol.fluid] = own.into();
             fractions[1 - protocol.fluid] = 1.0 - f64::from(own);
             return Ok(fractions);

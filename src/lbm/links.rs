@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::numbering::{Numbering, OwnCells};
 use super::stencil::minus;
-use crate::geometry::Cell;
+use crate::base::Cell;
 
 /// Clusters whose entries are worked out at once.
 const BATCH: usize = 1 << 12;

@@ -1,18 +1,18 @@
 //! Whether a lattice fits, before anything is allocated.
 
 use super::kernels::Structure;
+use super::multigrid::VALUES_PER_CELL;
 use super::numbering::OwnCells;
 use super::storage::Fields;
-use crate::case::{Case, InputError, Precision, check_gpu_memory, shortfall, too_fine};
+use crate::base::{InputError, Result};
+use crate::case::{Case, Precision, check_gpu_memory, shortfall, too_fine};
 use crate::device::{Device, free_host_memory};
-use crate::error::Result;
 use crate::parallel::Comm;
-use crate::pressure::VALUES_PER_CELL;
 
 /// A rank's slots are numbered in an `i32`, and its region's cells in a `u32`.
-const MOST_SLOTS: f64 = 2.1e9;
-const MOST_REGION_CELLS: f64 = 4e9;
-const MOST_CELLS: f64 = 1e13;
+const MAX_SLOTS: f64 = 2.1e9;
+const MAX_REGION_CELLS: f64 = 4e9;
+const MAX_CELLS: f64 = 1e13;
 /// The tables of links and walls, in open space.
 const TABLE_BYTES: f64 = 20.0;
 /// The same in pores about ten cells wide, and what each further fluid adds there in ghosts.
@@ -53,7 +53,7 @@ pub fn bytes_per_box_cell(case: &Case) -> f64 {
 pub fn check_cell_count(case: &Case) -> std::result::Result<(), InputError> {
     let longest = (case.domain.max - case.domain.min).max();
     let fits =
-        |spacing| box_cells(case, spacing) <= MOST_CELLS && longest / spacing < MOST_SLOTS / 2.0;
+        |spacing| box_cells(case, spacing) <= MAX_CELLS && longest / spacing < MAX_SLOTS / 2.0;
     if fits(case.solver.spacing) {
         return Ok(());
     }
@@ -71,9 +71,9 @@ pub fn check_host(
     let per_rank = |spacing| box_cells(case, spacing) / comm.size() as f64;
     let per_cell = SET_UP_BYTES.max(fluid_share * bytes_per_cell(case) + bytes_per_box_cell(case));
     let needs = |spacing| per_rank(spacing) * comm.ranks_on_node() as f64 * per_cell;
-    let most = MOST_SLOTS / Structure::of(case).directions() as f64;
+    let most = MAX_SLOTS / Structure::of(case).directions() as f64;
     let numbered =
-        |spacing| fluid_share * per_rank(spacing) <= most && per_rank(spacing) <= MOST_REGION_CELLS;
+        |spacing| fluid_share * per_rank(spacing) <= most && per_rank(spacing) <= MAX_REGION_CELLS;
     let (free, spacing) = (free_host_memory() as f64, case.solver.spacing);
     let cells = fluid_share * box_cells(case, spacing);
     let problem = if needs(spacing) > free {

@@ -13,6 +13,7 @@ mod kernels;
 mod layout;
 mod links;
 mod memory;
+mod multigrid;
 mod numbering;
 mod outline;
 mod phase;
@@ -38,20 +39,20 @@ mod walls;
 
 use engine::Engine;
 use gauge::Gauge;
-pub use layout::{Layout, porosity};
-pub use outline::Outline;
+pub use layout::{Setup, porosity};
+pub use outline::Discretisation;
 use solver::LbmSolver;
 use units::Units;
 
+use crate::base::Result;
 use crate::case::Case;
 use crate::device::{Device, Real, Target};
-use crate::error::Result;
 use crate::parallel::Comm;
-use crate::run::{SavedState, Solver};
+use crate::solver::{SavedState, Solver};
 
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    layout: Layout,
+    layout: Setup,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
@@ -65,7 +66,7 @@ pub fn resume<'a, R: Real>(
     comm: Comm,
     state: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let mut layout = Layout::new(case, comm)?;
+    let mut layout = Setup::new(case, comm)?;
     // The populations are in the scales of the run that saved them, which a later version may not choose.
     let [time_step, mean_density, datum] = state.numbers_of("scales")?;
     layout.outline.units = Units::new(case, time_step, mean_density);
@@ -76,6 +77,6 @@ pub fn resume<'a, R: Real>(
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile<R: Real>(outline: &Outline, target: &Target) -> Result<()> {
+pub fn compile<R: Real>(outline: &Discretisation, target: &Target) -> Result<()> {
     target.compile(&kernels::program::<R>(outline.structure, target.lanes::<R>()).0)
 }

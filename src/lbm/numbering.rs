@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::sites::{Sites, wrapped};
+use super::sites::{CellMap, wrapped};
 use super::stencil::{directions, minus};
 use super::walls::ghost_sources;
-use crate::geometry::Cell;
-use crate::parallel::{Partition, Region};
+use crate::base::{Cell, Region};
+use crate::parallel::Partition;
 
 const UNSEEN: i32 = -1;
 const WANTED: i32 = -2;
@@ -19,7 +19,7 @@ pub struct OwnCells {
 }
 
 impl OwnCells {
-    pub fn new(sites: &Sites, region: Region) -> Self {
+    pub fn new(sites: &CellMap, region: Region) -> Self {
         let cells = region.cells().zip(0..);
         let mut keys: Vec<u32> = cells
             .filter_map(|(cell, key)| sites.is_fluid(cell).then_some(key))
@@ -85,7 +85,7 @@ pub struct Numbering {
 
 impl Numbering {
     /// One fluid's populations need no neighbour's fields, so it has neither halo nor ghosts.
-    pub fn new(sites: &Sites, own: &OwnCells, partition: &Partition, cluster: usize) -> Self {
+    pub fn new(sites: &CellMap, own: &OwnCells, partition: &Partition, cluster: usize) -> Self {
         let (window, lattice) = (sites.window, &sites.lattice);
         let mut indices = vec![UNSEEN; window.len()];
         for (index, cell) in own.iter().enumerate() {

@@ -8,9 +8,8 @@ use super::phase::limits;
 use super::sites::Surface;
 use super::time_step::{CREEPING_COMPRESSION, best_step, creeping_viscosity, kinematic, shortest};
 use super::units::Units;
-use crate::case::{
-    Case, Collision, Fluid, InputError, PhaseField, Procedure, Push, TensionModel, Wall, readable,
-};
+use crate::base::{InputError, readable};
+use crate::case::{Case, Collision, Fluid, PhaseField, Procedure, Push, TensionModel, Wall};
 
 /// Beyond these a run gets a warning.
 pub const HIGH_MACH: f64 = 0.3;
@@ -28,7 +27,7 @@ const STRONGEST_DAMPING: f64 = 0.375;
 const BULK_TIME: f64 = 0.5;
 const BULK_TIME_AT_JUMP: f64 = 0.125;
 
-pub struct Outline {
+pub struct Discretisation {
     pub(super) structure: Structure,
     pub(super) units: Units,
     demands: Demands,
@@ -60,7 +59,7 @@ fn check_slip_angles(case: &Case) -> Result<(), InputError> {
     Ok(())
 }
 
-impl Outline {
+impl Discretisation {
     pub fn new(case: &Case) -> Result<Self, InputError> {
         let structure = Structure::of(case);
         memory::check_cell_count(case)?;

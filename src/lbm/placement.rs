@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::layout::Layout;
+use super::layout::Setup;
 use super::sites::{surface_at, wrapped};
 use crate::case::Case;
 use crate::parallel::Comm;
@@ -12,7 +12,7 @@ const FIRST_REACH: i32 = 8;
 
 /// Of each own cell from the nearest wall, squared, and at most the square of `reach`. Squares add
 /// up axis by axis (Saito and Toriwaki 1994).
-fn depths_within(case: &Case, layout: &Layout, reach: i32) -> Vec<u32> {
+fn depths_within(case: &Case, layout: &Setup, reach: i32) -> Vec<u32> {
     let (lattice, mut window) = (&layout.lattice, layout.own.region);
     for axis in lattice.axes() {
         window.low[axis] -= reach;
@@ -53,7 +53,7 @@ fn depths_within(case: &Case, layout: &Layout, reach: i32) -> Vec<u32> {
 /// The wetting fluid's fraction in each own cell. It also fills the isolated pores. All ranks call this.
 pub fn wetting_fractions(
     case: &Case,
-    layout: &Layout,
+    layout: &Setup,
     connected: &[bool],
     saturation: f64,
     comm: Comm,

@@ -1,8 +1,9 @@
 //! How wide a porous case's pores are, and what its protocol will drive through them.
 
 use super::demands::sample_points;
+use crate::base::Vector;
+use crate::case::walls::solid_at;
 use crate::case::{Case, Procedure, Push};
-use crate::geometry::{Vector, solid_at};
 
 /// The fastest flow over the mean in the pores: throats are narrow.
 const PEAK_OVER_MEAN: f64 = 5.0;

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use super::numbering::OwnCells;
 use super::sites::wrapped;
+use crate::base::Cell;
 use crate::case::{Case, Condition};
-use crate::geometry::{Cell, Lattice};
+use crate::geometry::Lattice;
+use crate::measure::protocol::Porosity;
 use crate::parallel::{Comm, Partition};
-use crate::protocol::Porosity;
 
 /// Disjoint sets, each led by its lowest member.
 struct Sets(Vec<u32>);

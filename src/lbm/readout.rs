@@ -6,12 +6,10 @@ use super::arguments::Lbm;
 use super::engine::Engine;
 use super::sites::wrapped;
 use super::storage::WINDOW;
+use crate::base::{Cell, Region, Result, Vector};
 use crate::case::Sampling;
 use crate::device::{Plain, Ptr, Real};
-use crate::error::Result;
-use crate::geometry::{Cell, Vector};
-use crate::parallel::Region;
-use crate::run::{Sample, Snapshot};
+use crate::solver::{Sample, Snapshot};
 
 impl<R: Real> Engine<'_, R> {
     /// Of each cell in some clusters: its compression, then its velocity, then its fractions.
@@ -180,7 +178,8 @@ impl<R: Real> Engine<'_, R> {
                 fractions: vec![0.0; fluids],
                 ..Sample::default()
             };
-            let is_solid = sum(0) < 0.25 && crate::geometry::solid_at(self.case, point).is_some();
+            let is_solid =
+                sum(0) < 0.25 && crate::case::walls::solid_at(self.case, point).is_some();
             if sum(0) > 0.0 && !is_solid {
                 let mean = |array: usize| sum(1 + array) / sum(0);
                 sample.pressure = self.layout.gauge.pressure(point, mean(0));

@@ -5,11 +5,10 @@ use super::placement::wetting_fractions;
 use super::pores::sample_layers;
 use super::tallies::exact_sums;
 use super::units::reals;
+use crate::base::{Result, Vector};
 use crate::case::Protocol;
 use crate::device::Real;
-use crate::error::Result;
-use crate::geometry::Vector;
-use crate::protocol::{Reading, Stage};
+use crate::measure::protocol::{Reading, Stage};
 
 /// Lattice values are summed as whole multiples of this, so that no reading depends on the ranks.
 const QUANTUM: f64 = 1.0 / (1_u64 << 56) as f64;

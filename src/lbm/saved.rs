@@ -9,12 +9,11 @@ use super::kernels::Scheme;
 use super::solver::LbmSolver;
 use super::storage::WINDOW;
 use super::tallies::Tallies;
+use crate::base::{Cell, Result};
 use crate::case::Precision;
 use crate::device::{Kernel, Real};
-use crate::error::Result;
-use crate::geometry::Cell;
-use crate::protocol::Course;
-use crate::run::{Column, SavedState, unfit};
+use crate::measure::protocol::Course;
+use crate::solver::{Column, SavedState, unfit};
 
 /// An array with a value for each own cell.
 #[derive(Clone, Copy)]

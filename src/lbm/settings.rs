@@ -3,12 +3,13 @@
 use super::arguments::{LinkKind, Setting};
 use super::boundaries::SpecialLink;
 use super::gauge::boundary_pressure;
-use super::layout::Layout;
+use super::layout::Setup;
 use super::sites::Surface;
 use super::stencil::{as_vector, directions};
-use crate::case::{Case, Condition, Drive, Formulas, InputError};
+use crate::base::{InputError, Vector};
+use crate::case::walls::face_at;
+use crate::case::{Case, Condition, Drive, Formulas};
 use crate::device::{Plain, Real};
-use crate::geometry::{Vector, face_at};
 
 /// Whether the link runs straight through the middle of an open face, which each face has one of.
 pub fn is_face_link(link: &SpecialLink, dimensions: usize) -> bool {
@@ -40,7 +41,7 @@ pub fn change_with_time(case: &Case) -> bool {
 
 pub fn setting<R: Real>(
     case: &Case,
-    layout: &Layout,
+    layout: &Setup,
     link: &SpecialLink,
     time: f64,
 ) -> Result<Setting<R>, InputError> {

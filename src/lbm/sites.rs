@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::stencil::{as_vector, directions, plus};
-use crate::case::{Case, Condition, Side, Wall};
-use crate::geometry::{Cell, Lattice, Shape, Vector, face_at, sides_crossed, solid_at};
-use crate::parallel::Region;
+use crate::base::{Cell, Region, Vector};
+use crate::case::walls::{face_at, sides_crossed, solid_at};
+use crate::case::{Case, Condition, Wall};
+use crate::geometry::{Lattice, Shape, Side};
 
 /// How far a wall's normal looks, in cells.
 const NORMAL_REACH: i32 = 3;
@@ -72,7 +73,7 @@ pub fn wrapped(lattice: &Lattice, cell: Cell) -> Cell {
 }
 
 /// Cells are named as they lie in the window, which runs on past a periodic side.
-pub struct Sites<'a> {
+pub struct CellMap<'a> {
     pub case: &'a Case,
     pub lattice: Lattice,
     pub window: Region,
@@ -83,7 +84,7 @@ pub struct Sites<'a> {
     gradient_stencil: Vec<(Cell, Vector)>,
 }
 
-impl<'a> Sites<'a> {
+impl<'a> CellMap<'a> {
     pub fn around(case: &'a Case, region: &Region) -> Self {
         let lattice = lattice_of(case);
         let widened = |region: &Region, margin: i32| {

@@ -6,12 +6,11 @@ use super::settings::change_with_time;
 use super::steady::{self, Steadiness};
 use super::storage::WINDOW;
 use super::tallies::Tallies;
+use crate::base::{Error, Result, Vector};
 use crate::case::Sampling;
 use crate::device::Real;
-use crate::error::{Error, Result};
-use crate::geometry::Vector;
-use crate::protocol::{Course, Report};
-use crate::run::{Flow, Progress, Sample, SavedState, Snapshot, Solver};
+use crate::measure::protocol::{Course, Report};
+use crate::solver::{ChunkedSnapshot, Progress, Sample, SavedState, Snapshot, Solver};
 
 /// Steps between two reports from the device, and two readings of a protocol. It is even, and
 /// divides `steady::INTERVAL`.
@@ -273,11 +272,11 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {
-        let outline = self.flow()?.outline;
+        let outline = self.chunked_snapshot()?.outline;
         self.engine.flow_in(self.engine.layout.own.region, &outline)
     }
 
-    fn flow(&mut self) -> Result<Flow<'_>> {
+    fn chunked_snapshot(&mut self) -> Result<ChunkedSnapshot<'_>> {
         self.tallies.collect(&mut self.engine)?;
         let engine = &self.engine;
         let (layout, fluids) = (&engine.layout, engine.case.fluids.len());
@@ -302,7 +301,7 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
             ..Snapshot::default()
         };
         let slabs = layout.own.region.slabs(WINDOW);
-        Ok(Flow {
+        Ok(ChunkedSnapshot {
             outline: outline.clone(),
             elements: layout.own.len(),
             pieces: Box::new(slabs.map(move |slab| engine.flow_in(slab, &outline))),

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::engine::Engine;
 use super::kernels::Scheme;
 use super::storage::{Storage, WINDOW};
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 
 impl<R: Real> Engine<'_, R> {
     pub fn windows(&self) -> impl Iterator<Item = Range<usize>> + use<R> {

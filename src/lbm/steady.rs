@@ -1,8 +1,8 @@
 //! Tells when a flow has stopped changing.
 
 use super::engine::Engine;
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 
 /// Steps between two looks at the flow.
 pub const INTERVAL: u64 = 1000;

@@ -1,6 +1,6 @@
 //! The lattice's directions, in the order of `kernels/lbm/velocities.cuh`.
 
-use crate::geometry::{Cell, Vector};
+use crate::base::{Cell, Vector};
 
 const D2Q9: [Cell; 9] = [
     [0, 0, 0],

@@ -5,18 +5,18 @@ use std::ops::Range;
 use super::arguments::{BoundaryCell, BoundaryLink, GHOST_SOURCES, Lbm, Report, Setting, WallCell};
 use super::boundaries::SpecialLink;
 use super::kernels::Structure;
-use super::layout::Layout;
+use super::layout::Setup;
 use super::links::Links;
 use super::numbering::Numbering;
 use super::phase::PhaseFields;
 use super::settings::absorbs;
-use super::sites::{Sites, Surface};
+use super::sites::{CellMap, Surface};
 use super::stencil::{directions, opposite};
 use super::units::reals;
 use super::walls;
+use crate::base::Result;
 use crate::case::Case;
-use crate::device::{Buffer, Device, Feed, Plain, Ptr, Real};
-use crate::error::Result;
+use crate::device::{Buffer, Device, Plain, Ptr, Real, Upload};
 
 /// Cells that pass between host and device at once.
 pub const WINDOW: usize = 1 << 15;
@@ -88,7 +88,7 @@ pub struct Storage<R: Real> {
     cosines: Buffer<R>,
     pub boundary_cells: Buffer<BoundaryCell<R>>,
     boundary_links: Buffer<BoundaryLink<R>>,
-    pub settings: Feed<Setting<R>>,
+    pub settings: Upload<Setting<R>>,
     pub swaps: Buffer<[i32; 2]>,
     pub tallies: Buffer<u64>,
     pub report: Buffer<Report>,
@@ -149,8 +149,8 @@ fn swaps(special: &[SpecialLink], numbering: &Numbering) -> Vec<[i32; 2]> {
 impl<R: Real> Storage<R> {
     /// Takes what it is made from, and frees that before the large arrays are allocated.
     pub fn new(
-        layout: &Layout,
-        sites: Sites,
+        layout: &Setup,
+        sites: CellMap,
         numbering: Numbering,
         device: &Device,
         cluster: usize,
@@ -210,7 +210,7 @@ impl<R: Real> Storage<R> {
             wall_cells,
             cosines: device.upload(&cosines)?,
             tallies: device.zeroed(2 * structure.fluids * boundary_cells.len())?,
-            settings: Feed::new(device, boundary_links.len())?,
+            settings: Upload::new(device, boundary_links.len())?,
             boundary_cells: device.upload(&boundary_cells)?,
             boundary_links: device.upload(&boundary_links)?,
             swaps,

@@ -2,8 +2,8 @@
 
 use super::arguments::TALLY_BITS;
 use super::engine::Engine;
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 use crate::parallel::Comm;
 
 /// Digits of this many bits stay whole numbers in an f64, even when summed over all ranks.

@@ -16,7 +16,7 @@ const TENSION: f64 = 0.02;
 pub const CREEPING_COMPRESSION: f64 = 3e-5;
 /// The viscosity that just keeps such a flow from ringing, over the pores' width squared per length.
 const CRITICAL_DAMPING: f64 = 0.035;
-const LEAST_CREEPING_VISCOSITY: f64 = 0.004;
+const MIN_CREEPING_VISCOSITY: f64 = 0.004;
 
 pub fn kinematic(fluid: &Fluid) -> f64 {
     fluid.viscosity / fluid.density
@@ -28,7 +28,7 @@ pub fn creeping_viscosity(case: &Case, demands: &Demands) -> Option<f64> {
     let protocol = case.protocol.as_ref()?;
     let balance = demands.width.powi(2) / (protocol.length() * case.solver.spacing);
     matches!(protocol.procedure, Procedure::Permeability)
-        .then(|| (CRITICAL_DAMPING * balance).clamp(LEAST_CREEPING_VISCOSITY, 0.5))
+        .then(|| (CRITICAL_DAMPING * balance).clamp(MIN_CREEPING_VISCOSITY, 0.5))
 }
 
 /// The longest step that meets every aim, and the aim that binds.

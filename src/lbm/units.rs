@@ -1,9 +1,9 @@
 //! Between SI and the lattice, whose cell, step and lightest density are all one.
 
 use super::arguments::{Lbm, Species};
-use crate::case::{Case, MOST_FLUIDS};
+use crate::base::Vector;
+use crate::case::{Case, MAX_FLUIDS};
 use crate::device::{Plain, Real};
-use crate::geometry::Vector;
 
 /// An absorbing boundary acts as a pipe this many times as long as the domain.
 const ABSORBING_LENGTHS: f64 = 2.0;
@@ -62,7 +62,7 @@ impl Units {
     }
 
     /// Values in the case's order of fluids, put in the lattice's.
-    pub fn sorted(&self, values: [f64; MOST_FLUIDS]) -> [f64; MOST_FLUIDS] {
+    pub fn sorted(&self, values: [f64; MAX_FLUIDS]) -> [f64; MAX_FLUIDS] {
         std::array::from_fn(|place| self.order.get(place).map_or(0.0, |&fluid| values[fluid]))
     }
 

@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::arguments::{GHOST_SOURCES, WallCell};
 use super::numbering::{Numbering, OwnCells};
-use super::sites::{Sites, Surface};
+use super::sites::{CellMap, Surface};
 use super::stencil::{as_vector, directions, minus, plus};
 use super::units::{Units, reals};
+use crate::base::{Cell, Vector};
 use crate::case::Case;
 use crate::device::Real;
-use crate::geometry::{Cell, Vector};
 
 /// Up to three links, each with a positive weight, whose weighted sum is the normal.
 fn links_along(normal: &Vector) -> Vec<(Cell, f64)> {
@@ -34,7 +34,7 @@ fn links_along(normal: &Vector) -> Vec<(Cell, f64)> {
 
 /// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that sum
 /// to one.
-pub fn ghost_sources(sites: &Sites, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
+pub fn ghost_sources(sites: &CellMap, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
     let mut sources = match sites.wall(ghost) {
         Some(_) => links_along(normal),
         None => vec![([0; 3], 1.0)],
@@ -68,7 +68,7 @@ pub struct Ghosts<R> {
 }
 
 impl<R: Real> Ghosts<R> {
-    pub fn new(sites: &Sites, numbering: &Numbering, cosines: &[R], cluster: usize) -> Self {
+    pub fn new(sites: &CellMap, numbering: &Numbering, cosines: &[R], cluster: usize) -> Self {
         let (dimensions, fluids) = (sites.lattice.dimensions, sites.case.fluids.len());
         let pairs = fluids * (fluids - 1) / 2;
         let rows = GHOST_SOURCES + dimensions + 2 * pairs;
@@ -107,7 +107,7 @@ impl<R: Real> Ghosts<R> {
 
 /// Own cells and other ranks' that have a link to a wall.
 pub fn wall_cells<R: Real>(
-    sites: &Sites,
+    sites: &CellMap,
     own: &OwnCells,
     numbering: &Numbering,
 ) -> Vec<WallCell<R>> {

@@ -9,7 +9,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::disk::replace;
-use crate::error::Result;
+use crate::base::Result;
 
 pub(super) type Canvas<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 pub(super) type Drawn = std::result::Result<(), Box<dyn Error>>;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{create_subfolder, remove_files, replace_text};
 use super::names::*;
-use crate::case::{Case, InputError};
-use crate::error::{Error, Result};
+use crate::base::{Error, InputError, Result};
+use crate::case::Case;
 
 const LOCK: &str = ".nappe.lock";
 const SUBFOLDERS: [&str; 4] = [PROBES, FIELDS.folder, FRAMES.folder, CHECKPOINTS.folder];

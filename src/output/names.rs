@@ -4,7 +4,7 @@ use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
 
 use super::disk::{create_subfolder, file_names, remove_files};
-use crate::error::Result;
+use crate::base::Result;
 
 pub const SUMMARY: &str = "summary.json";
 pub const PROGRESS: &str = "progress.json";

@@ -1,4 +1,4 @@
-//! Curves and measurements on a pair of axes.
+//! Draws a plot.
 
 use std::ops::Range;
 use std::path::Path;
@@ -7,7 +7,8 @@ use plotters::prelude::*;
 
 use super::canvas::{Canvas, Drawn, INK, fit_text, font, save_png};
 use super::table::{number_text, round_to_digits};
-use crate::error::Result;
+use crate::base::Result;
+use crate::measure::{Plot, Series, Style};
 
 const SIZE: (u32, u32) = (900, 640);
 /// Distinct also to colour-blind readers.
@@ -19,28 +20,6 @@ const COLOURS: [RGBColor; 6] = [
     RGBColor(230, 159, 0),
     INK,
 ];
-
-#[derive(Debug, Clone)]
-pub struct Plot {
-    pub title: String,
-    pub x_label: String,
-    pub y_label: String,
-    pub series: Vec<Series>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Series {
-    pub label: String,
-    /// Points that are not finite are left out.
-    pub points: Vec<(f64, f64)>,
-    pub style: Style,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    Line,
-    Dots,
-}
 
 impl Series {
     /// The bound also keeps the width of an axis finite.

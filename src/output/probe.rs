@@ -4,16 +4,16 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::aeration::{AerationFigures, Profile};
 use super::disk::remove_files;
-use super::extent;
 use super::folder::Folder;
-use super::mean::TimeMean;
 use super::names::{PROBES, probe_file, probe_suffix};
-use super::table::{Row, Table};
+use super::table::Table;
+use crate::base::Result;
 use crate::case::{Case, Probe, ProbeField};
-use crate::error::Result;
-use crate::run::Sample;
+use crate::measure::aeration::{AerationFigures, Profile};
+use crate::measure::mean::TimeMean;
+use crate::measure::{Row, extent};
+use crate::solver::Sample;
 
 pub struct ProbeFiles<'a> {
     case: &'a Case,

@@ -1,11 +1,11 @@
 //! The files of a protocol. They are written whole each time, from readings that checkpoints keep.
 
-use super::columns::Columns;
 use super::folder::Folder;
 use super::names::{PROTOCOL, PROTOCOL_FILES};
-use super::table::{Row, Table};
-use crate::error::Result;
-use crate::protocol::Report;
+use super::table::Table;
+use crate::base::Result;
+use crate::measure::protocol::Report;
+use crate::measure::{Columns, Row};
 
 fn rows(table: &Columns) -> impl ExactSizeIterator<Item = Row> {
     let count = table.0.first().map_or(0, |(_, values)| values.len());

@@ -13,10 +13,10 @@ use super::picture::{ColourRange, Exposure, Frames};
 use super::probe::{ProbeBookmark, ProbeFiles};
 use super::sections::Histories;
 use super::totals::{Sums, Totals};
-use crate::case::{Case, InputError};
-use crate::error::Result;
-use crate::protocol::Report;
-use crate::run::Snapshot;
+use crate::base::{InputError, Result};
+use crate::case::Case;
+use crate::measure::protocol::Report;
+use crate::solver::Snapshot;
 
 /// How far the output has come; the default is its beginning. Checkpoints store it, so its layout
 /// is part of their format.

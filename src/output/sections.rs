@@ -5,14 +5,13 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::columns::Columns;
-use super::energy::{self, EnergyFigures};
 use super::names::{probe_file, probe_suffix};
-use super::plot::{Plot, Series, Style};
-use super::table::{Row, Table};
+use super::table::Table;
+use crate::base::Result;
 use crate::case::Case;
-use crate::error::Result;
-use crate::pipe::{Section, SectionFigures};
+use crate::measure::energy::{self, EnergyFigures};
+use crate::measure::pipe::{Section, SectionFigures};
+use crate::measure::{Columns, Plot, Row, Series, Style};
 
 /// The figures for the summary, each by probe name.
 #[derive(Debug, Default)]
@@ -71,7 +70,11 @@ pub(super) fn write(case: &Case, folder: &Path) -> Result<Histories> {
             history,
         }));
     }
-    figures.energy = energy::write(case, &sections, folder)?;
+    let energy_line;
+    (figures.energy, energy_line) = energy::figures(case, &sections);
+    if let Some((name, plot)) = energy_line {
+        plot.save(&probe_file(folder, name, probe_suffix::ENERGY_LINE))?;
+    }
     for section in &sections {
         let name = &section.probe.name;
         write_periodogram(case, section, folder)?;

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::aeration::AerationFigures;
-use super::cavitation::CavitationFigures;
 use super::disk::{remove_files, replace_json};
-use super::energy::EnergyFigures;
 use super::folder::Folder;
 use super::names::{PROGRESS, SUMMARY};
 use super::sections::Spread;
 use super::statistics::StatisticsFigures;
-use crate::error::Result;
-use crate::pipe::SectionFigures;
+use crate::base::Result;
+use crate::measure::aeration::AerationFigures;
+use crate::measure::energy::EnergyFigures;
+use crate::measure::pipe::SectionFigures;
+use crate::solver::CavitationFigures;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]

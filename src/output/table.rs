@@ -3,33 +3,9 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::AXIS_NAMES;
 use super::disk::replace;
-use crate::error::{Error, Result};
-use crate::geometry::Vector;
-
-/// Values under their column names; one that is not finite becomes an empty cell.
-#[derive(Debug, Default)]
-pub struct Row(Vec<(String, f64)>);
-
-impl Row {
-    pub fn push(&mut self, column: impl Into<String>, value: f64) {
-        self.0.push((column.into(), value));
-    }
-
-    /// Puts the time first.
-    pub fn at(mut self, time: f64) -> Self {
-        self.0.insert(0, ("time".into(), time));
-        self
-    }
-
-    /// A column per axis, named `prefix` and the axis.
-    pub fn push_vector(&mut self, prefix: &str, vector: &Vector, dimensions: usize) {
-        for (axis, &value) in AXIS_NAMES.iter().zip(vector.iter()).take(dimensions) {
-            self.push(format!("{prefix}{axis}"), value);
-        }
-    }
-}
+use crate::base::{Error, Result};
+use crate::measure::Row;
 
 /// A file that grows during the run. Its first row names the columns.
 pub(super) struct Table {

@@ -2,11 +2,11 @@
 
 use super::folder::Folder;
 use super::names::TOTALS;
-use super::table::{Row, Table};
+use super::table::Table;
+use crate::base::{Result, Vector};
 use crate::case::Case;
-use crate::error::Result;
-use crate::geometry::Vector;
-use crate::run::Snapshot;
+use crate::measure::Row;
+use crate::solver::Snapshot;
 
 pub(super) struct Totals<'a> {
     case: &'a Case,

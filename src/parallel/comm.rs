@@ -1,7 +1,7 @@
 //! What ranks do together. Every rank must make the same calls in the same order.
 
+use crate::base::Result;
 use crate::device::Plain;
-use crate::error::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Comm {
@@ -15,13 +15,13 @@ pub struct Comm {
 /// A stretch of memory, on the host or on a GPU, that goes to or comes from another rank.
 #[derive(Debug, Clone, Copy)]
 #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-pub struct Parcel {
+pub struct Message {
     pub rank: usize,
     pub address: u64,
     pub bytes: usize,
 }
 
-impl Parcel {
+impl Message {
     fn from<T: Plain>(rank: usize, values: &[T]) -> Self {
         Self {
             rank,
@@ -102,8 +102,8 @@ impl Comm {
     /// The parcels' memory must be valid, and `meanwhile` must leave it alone.
     pub(super) unsafe fn exchange<T>(
         self,
-        outgoing: &[Parcel],
-        incoming: &[Parcel],
+        outgoing: &[Message],
+        incoming: &[Message],
         meanwhile: impl FnOnce() -> T,
     ) -> T {
         #[cfg(feature = "mpi")]
@@ -147,11 +147,11 @@ impl Comm {
             .collect();
         let outgoing: Vec<_> = lists
             .iter()
-            .map(|&(rank, list)| Parcel::from(rank, list))
+            .map(|&(rank, list)| Message::from(rank, list))
             .collect();
         let incoming: Vec<_> = received
             .iter_mut()
-            .map(|(rank, list)| Parcel::into(*rank, list))
+            .map(|(rank, list)| Message::into(*rank, list))
             .collect();
         // SAFETY: the lists outlive the call, and any bits make a valid `T`.
         unsafe { self.exchange(&outgoing, &incoming, || ()) };

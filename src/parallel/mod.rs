@@ -1,22 +1,23 @@
 //! Several ranks through MPI. It knows no physics, and one rank alone needs no MPI at all.
 #![allow(unsafe_code)]
 
+mod cell_grid;
 mod comm;
-mod courier;
+mod exchange_plan;
+mod halo_exchange;
 mod partition;
-mod region;
-mod route;
 #[cfg(feature = "mpi")]
 mod world;
 
+pub use cell_grid::CellGrid;
 pub use comm::Comm;
-pub use courier::{Cargo, Courier, CourierKernels, Entries, MOST_FIELDS, Selection};
+pub use exchange_plan::ExchangePlan;
+pub use halo_exchange::{
+    Entries, ExchangeKernels, HaloExchange, MAX_FIELDS, PackedFields, Selection,
+};
 pub use partition::Partition;
-pub use region::{Cell, CellGrid, Region};
-pub use route::Route;
 
-use crate::case::InputError;
-use crate::error::{Error, Result};
+use crate::base::{Error, InputError, Result};
 
 /// How many tasks a launcher started along with this one. A batch script's own shell has
 /// `SLURM_NTASKS` too, so only a job step's count tells.

@@ -1,7 +1,8 @@
 //! Shares a grid of cells out among the ranks by recursive bisection, so that each rank's box holds
 //! the same number of elements.
 
-use super::{Cell, CellGrid, Comm, Region};
+use super::{CellGrid, Comm};
+use crate::base::{Cell, Region};
 use crate::device::Plain;
 
 /// What it costs to send an element to a neighbour, against computing it.

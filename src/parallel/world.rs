@@ -11,10 +11,10 @@ use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
-use super::comm::Parcel;
+use super::comm::Message;
 use super::{Comm, not_joined};
+use crate::base::{Error, Result};
 use crate::device::Plain;
-use crate::error::{Error, Result};
 
 /// How long a failed rank waits for the others to fail too before it ends them by force.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -180,8 +180,8 @@ pub fn sum(values: &mut [f64]) {
 /// # Safety
 /// As for `Comm::exchange`.
 pub unsafe fn exchange<T>(
-    outgoing: &[Parcel],
-    incoming: &[Parcel],
+    outgoing: &[Message],
+    incoming: &[Message],
     meanwhile: impl FnOnce() -> T,
 ) -> T {
     let mut requests = Vec::new();

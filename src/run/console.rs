@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
-use super::Progress;
-use crate::case::{Case, readable};
+use crate::base::readable;
+use crate::case::Case;
 use crate::output::{Status, Summary};
+use crate::solver::Progress;
 
 const BAR_LENGTH: u64 = 10_000;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);

@@ -1,22 +1,18 @@
 //! The one time loop, for every method.
 
-mod alarm;
 mod console;
+mod deadline;
 mod duration;
-mod measure;
-mod pieces;
+mod gather;
+pub mod launch;
+pub mod methods;
 mod resume;
 mod schedule;
-mod solver;
-mod state;
 mod time_loop;
 
-pub use alarm::Alarm;
+pub use deadline::Deadline;
 pub use duration::parse_duration;
-pub use measure::{CellSums, Ledger, PressureSums, Sums, WallSums};
 pub use resume::{Remains, check_donor};
-pub use solver::*;
-pub use state::{Column, ColumnSource, SavedState, unfit};
 pub use time_loop::{Options, run};
 
 #[cfg(test)]

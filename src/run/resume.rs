@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::case::{Case, Difference, InputError};
-use crate::checkpoint::{Checkpoint, Search};
-use crate::error::Result;
+use crate::base::{InputError, Result};
+use crate::case::{Case, Difference};
+use crate::output::checkpoint::{Checkpoint, Search};
 use crate::output::{Folder, Summary};
 
 const FREE_TO_CHANGE: [&str; 4] = ["title", "time.end", "time.steady", "output"];

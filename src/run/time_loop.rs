@@ -5,18 +5,18 @@ mod ending;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::alarm::{Alarm, Call};
 use super::console::Console;
-use super::measure::{Instruments, Reading, Statistics};
-use super::pieces::write_flow;
+use super::deadline::{Call, Deadline};
+use super::gather::write_flow;
 use super::schedule::{Schedule, Stop};
-use super::{Snapshot, Solver};
+use crate::base::{Error, Result};
 use crate::case::Case;
-use crate::checkpoint::{Record, Store};
 use crate::device::Device;
-use crate::error::{Error, Result};
+use crate::measure::{EarlierStatistics, Instruments, Reading, Statistics};
+use crate::output::checkpoint::{Record, Store};
 use crate::output::{Folder, Recorder, StatisticsFigures, Status, Summary};
 use crate::parallel::Comm;
+use crate::solver::{Snapshot, Solver};
 
 pub struct Options<'a> {
     pub comm: Comm,
@@ -29,7 +29,7 @@ pub struct Options<'a> {
     /// Sees this rank's snapshot of every output time.
     pub watch: Option<&'a mut dyn FnMut(&Snapshot)>,
     /// Without one, the run writes no checkpoints and never stops early.
-    pub alarm: Option<Alarm>,
+    pub deadline: Option<Deadline>,
     /// The record of the checkpoint that the solver came from, if it did.
     pub record: Record,
     /// Raised before the run, and to be kept with its own.
@@ -45,7 +45,7 @@ impl Default for Options<'_> {
             threads: rayon::current_num_threads(),
             quiet: false,
             watch: None,
-            alarm: None,
+            deadline: None,
             record: Record::default(),
             warnings: Vec::new(),
         }
@@ -104,7 +104,12 @@ impl<'a, 'o> Run<'a, 'o> {
         mut options: Options<'o>,
     ) -> Result<(Self, Schedule)> {
         let record = std::mem::take(&mut options.record);
-        let instruments = Instruments::new(case, options.comm, &record)?;
+        let earlier = EarlierStatistics {
+            time: record.time,
+            sampling_state: record.statistics.clone(),
+            read_sums: &|counts| record.sums(counts),
+        };
+        let instruments = Instruments::new(case, options.comm, earlier)?;
         let store = folder
             .as_ref()
             .map(|folder| Store::open(folder, record.checkpoints));
@@ -149,8 +154,8 @@ impl<'a, 'o> Run<'a, 'o> {
 
     /// Checkpoints fall between steps and after any output that is due, and change no step.
     fn march(&mut self, schedule: Schedule) -> Result<()> {
-        if let Some(alarm) = &mut self.options.alarm {
-            alarm.start_timing();
+        if let Some(deadline) = &mut self.options.deadline {
+            deadline.start_timing();
         }
         let mut has_stepped = false;
         for stop in schedule {
@@ -173,7 +178,7 @@ impl<'a, 'o> Run<'a, 'o> {
             }
             self.write_outputs(&stop)?;
         }
-        match self.options.alarm {
+        match self.options.deadline {
             Some(_) => self.write_checkpoint(),
             None => Ok(()),
         }
@@ -201,11 +206,14 @@ impl<'a, 'o> Run<'a, 'o> {
 
     fn heed_alarm(&mut self) -> Result<()> {
         let (comm, progress) = (self.options.comm, self.solver.progress());
-        let alarm = self.options.alarm.as_mut();
-        let call = alarm.map_or(Call::GoOn, |alarm| alarm.ask(comm, progress.elements));
+        let deadline = self.options.deadline.as_mut();
+        let call = deadline.map_or(Call::GoOn, |deadline| deadline.ask(comm, progress.elements));
         if call != Call::GoOn {
             self.write_checkpoint()?;
-            self.options.alarm.iter_mut().for_each(Alarm::note_saved);
+            self.options
+                .deadline
+                .iter_mut()
+                .for_each(Deadline::note_saved);
         }
         match call {
             Call::Stop(reason) => Err(Error::Stopped(format!(
@@ -235,7 +243,7 @@ impl<'a, 'o> Run<'a, 'o> {
         if flow_due {
             let flow = match &mut self.options.watch {
                 Some(watch) => self.solver.snapshot().inspect(|whole| watch(whole))?.into(),
-                None => self.solver.flow()?,
+                None => self.solver.chunked_snapshot()?,
             };
             write_flow(self.options.comm, self.recorder.as_mut(), flow, true)?;
             self.write_means()?;
@@ -285,7 +293,7 @@ impl<'a, 'o> Run<'a, 'o> {
                 warnings: self.console.warnings.clone(),
                 output,
                 output_seconds: self.output_seconds,
-                statistics: statistics.map(|statistics| statistics.ledger.clone()),
+                statistics: statistics.map(|statistics| statistics.sampling_state.clone()),
                 ..Record::default()
             });
         let sums = statistics.and_then(|statistics| statistics.sums.as_ref());

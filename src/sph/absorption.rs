@@ -5,7 +5,7 @@
 //! boundary's faces is treated so, since eddies and fronts pass without changing that. The kernels
 //! carry it on through the acoustic steps, in `kernels/sph/absorption.cuh`.
 
-use super::layout::Layout;
+use super::layout::Setup;
 use super::model::heaviest;
 use super::open::OpenFace;
 use crate::case::{Case, Condition, Drive, Method};
@@ -18,7 +18,7 @@ const DRY: f64 = 1e-7;
 /// under a tenth of that if it relaxes while sound travels this many depths.
 const DEPTHS: f64 = 1.0;
 /// The most `lead`, and the way over which an inflow carries it off, in spacings.
-const MOST_LEAD: f64 = 1.0;
+const MAX_LEAD: f64 = 1.0;
 const FADING: f64 = 10.0;
 
 /// The fields of `FaceSums`, as numbers.
@@ -59,7 +59,7 @@ impl Relaxation {
     fn follow_sound(&mut self, speed: f64, spacing: f64, elapsed: f64) {
         let moved = -self.excess[1] / self.impedance * elapsed;
         let lead = self.lead * (-speed.abs() * elapsed / (FADING * spacing)).exp() + moved;
-        self.lead = lead.clamp(-MOST_LEAD * spacing, MOST_LEAD * spacing);
+        self.lead = lead.clamp(-MAX_LEAD * spacing, MAX_LEAD * spacing);
         self.released_share = match lead == self.lead {
             true => 0.0,
             false => (lead - self.lead) / moved,
@@ -85,7 +85,7 @@ pub struct Absorption {
 }
 
 impl Absorption {
-    pub fn new(case: &Case, layout: &Layout) -> Self {
+    pub fn new(case: &Case, layout: &Setup) -> Self {
         let (domain, cell) = (&case.domain, &layout.sites.lattice.cell_size);
         let extent = (domain.max - domain.min)
             .rows(0, domain.dimensions)

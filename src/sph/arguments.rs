@@ -1,9 +1,9 @@
 //! What the SPH kernels are given. Vectors have three components in either dimension, and an array
 //! that a case does not need is empty.
 
-use crate::case::MOST_FLUIDS;
+use crate::base::Vector;
+use crate::case::MAX_FLUIDS;
 use crate::device::{Ptr, Real, kernel_struct};
-use crate::geometry::Vector;
 
 pub fn components<R: Real>(vector: &Vector) -> [R; 3] {
     [vector.x, vector.y, vector.z].map(R::from_f64)
@@ -86,19 +86,19 @@ kernel_struct! {
 
     /// By phase: in a mixture the carrier, then the dispersed fluid.
     struct Fluids<R> {
-        density: [R; MOST_FLUIDS],
-        viscosity: [R; MOST_FLUIDS],
+        density: [R; MAX_FLUIDS],
+        viscosity: [R; MAX_FLUIDS],
         /// The most that the dispersed fluid can fill.
         packing: R,
     }
 
     /// By the other fluid, and then by a particle's own.
     struct Interfaces<R> {
-        tension: [[R; MOST_FLUIDS]; MOST_FLUIDS],
+        tension: [[R; MAX_FLUIDS]; MAX_FLUIDS],
         /// Positive if angles are measured through the particle's fluid.
-        signed_tension: [[R; MOST_FLUIDS]; MOST_FLUIDS],
+        signed_tension: [[R; MAX_FLUIDS]; MAX_FLUIDS],
         /// That times the cosine of the interface's contact angle.
-        wetting: [[R; MOST_FLUIDS]; MOST_FLUIDS],
+        wetting: [[R; MAX_FLUIDS]; MAX_FLUIDS],
     }
 
     /// Bubbles, drops or grains of one fluid in the other.
@@ -382,8 +382,8 @@ kernel_struct! {
 
     /// What it learns after them.
     struct Report {
-        inflow: [u64; MOST_FLUIDS],
-        outflow: [u64; MOST_FLUIDS],
+        inflow: [u64; MAX_FLUIDS],
+        outflow: [u64; MAX_FLUIDS],
         count: i32,
         lost: u32,
         // The bits of an f32 each; the second only with several fluids.
@@ -396,7 +396,7 @@ kernel_struct! {
     struct Reading<R> {
         velocity: [R; 3],
         pressure: R,
-        shares: [R; MOST_FLUIDS],
+        shares: [R; MAX_FLUIDS],
         energy: R,
         dissipation: R,
         in_fluid: i32,

@@ -1,7 +1,7 @@
 //! The still air that a case is open to.
 
+use crate::base::Vector;
 use crate::case::{Case, Condition, Drive};
-use crate::geometry::Vector;
 
 /// The boundaries that let in nothing but `air`, with the pressure of each that is a
 /// still atmosphere.

@@ -4,8 +4,8 @@ use super::engine::Engine;
 use super::particles::{Parked, Particles};
 use super::saved::Books;
 use super::solver::SphSolver;
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 use crate::parallel::Partition;
 
 /// How far the fullest rank may rise above what the last balancing left it, against the mean.

@@ -7,9 +7,9 @@ use super::frame::Frame;
 use super::model::{mixed_fluids, smoothing_length};
 use super::particles::Particles;
 use super::territory::Territory;
-use crate::case::{Case, Condition, Expression, InputError, readable};
+use crate::base::{Expression, InputError, Result, readable};
+use crate::case::{Case, Condition};
 use crate::device::{Buffer, Plain, Real};
-use crate::error::Result;
 
 /// Refuses a band where the air beyond it could matter.
 pub fn check(case: &Case, free_surface: bool) -> std::result::Result<(), InputError> {

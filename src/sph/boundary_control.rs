@@ -4,8 +4,8 @@ use super::absorption::{Relaxation, Sums};
 use super::arguments::{Adjustment, TALLY_UNIT};
 use super::outlets::{Outlet, demand};
 use super::solver::SphSolver;
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 
 impl<R: Real> SphSolver<'_, R> {
     pub(super) fn send_adjustments(&mut self) -> Result<()> {

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::geometry::{Cell, Lattice};
-use crate::output::{CavitationFigures, CavitationPlace};
+use crate::base::Cell;
+use crate::geometry::Lattice;
+use crate::solver::{CavitationFigures, CavitationPlace};
 
 /// The edge of the blocks that count as one place, in cells of the lattice.
 pub const BLOCK: i32 = 16;
 /// Set in a reported cell if the liquid around the particle is near the vapour pressure too.
 pub const RESOLVED_BIT: i32 = 31;
 /// In the summary.
-const MOST_PLACES: usize = 10;
+const MAX_PLACES: usize = 10;
 
 /// For which any particle was there, and for which a cavity was resolved.
 type Seconds = [f64; 2];
@@ -83,7 +84,7 @@ impl Cavitation {
         (!places.is_empty()).then(|| CavitationFigures {
             seconds: self.seconds[0],
             resolved_seconds: self.seconds[1],
-            places: places.iter().take(MOST_PLACES).map(figures).collect(),
+            places: places.iter().take(MAX_PLACES).map(figures).collect(),
         })
     }
 

@@ -2,7 +2,8 @@
 //! otherwise the index of its only fluid.
 
 use super::model::packing;
-use crate::case::{Case, Formulas, Fractions, InputError, MOST_FLUIDS, readable};
+use crate::base::{InputError, readable};
+use crate::case::{Case, Formulas, Fractions, MAX_FLUIDS};
 
 /// The case's fluids in the kernels' order, in which a mixture's carrier comes first.
 pub fn phases(case: &Case) -> Vec<usize> {
@@ -13,7 +14,7 @@ pub fn phases(case: &Case) -> Vec<usize> {
 }
 
 /// From the kernels' order to that of the case's fluids.
-pub fn per_fluid(case: &Case, per_phase: [f64; MOST_FLUIDS]) -> Vec<f64> {
+pub fn per_fluid(case: &Case, per_phase: [f64; MAX_FLUIDS]) -> Vec<f64> {
     // The order is its own inverse.
     phases(case).iter().map(|&phase| per_phase[phase]).collect()
 }

@@ -6,11 +6,10 @@ use super::composition::{density, from_fractions};
 use super::engine::Engine;
 use super::model::{is_gas, smoothing_length};
 use super::particles::Particles;
-use crate::case::{Case, readable};
+use crate::base::{Error, Vector, readable};
+use crate::case::Case;
 use crate::device::Real;
-use crate::error::Error;
-use crate::geometry::Vector;
-use crate::run::{Progress, Snapshot};
+use crate::solver::{Progress, Snapshot};
 
 /// Over the sound speed: where trouble is taken to begin, and where it has passed.
 const ALARMING: f64 = 0.3;

@@ -3,16 +3,16 @@
 use super::absorption::Absorption;
 use super::arguments::{Open, Sph, components};
 use super::kernels::{self, Kernels};
-use super::layout::Layout;
+use super::layout::Setup;
 use super::model;
+use crate::base::Result;
 use crate::case::Case;
 use crate::device::{Buffer, Device, Module, Plain, Real};
-use crate::error::Result;
 use crate::parallel::Comm;
 
 pub struct Engine<'a, R: Real> {
     pub case: &'a Case,
-    pub layout: Layout,
+    pub layout: Setup,
     pub comm: Comm,
     pub device: Device,
     pub module: Module,
@@ -24,7 +24,7 @@ pub struct Engine<'a, R: Real> {
 }
 
 impl<'a, R: Real> Engine<'a, R> {
-    pub fn new(case: &'a Case, layout: Layout, device: &Device, comm: Comm) -> Result<Self> {
+    pub fn new(case: &'a Case, layout: Setup, device: &Device, comm: Comm) -> Result<Self> {
         let (program, kernels) = kernels::program(layout.structure, device.lanes::<R>());
         let sites: Vec<u8> = layout.sites.with_exits().map(|site| site as u8).collect();
         let (kernel, layer_share) = model::smoothing(case, &layout.sites.lattice);

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use super::arguments::{Adjustment, BufferParticle, Face, FaceState, Imposed, Open, components};
-use super::layout::Layout;
+use super::layout::Setup;
 use super::open::{Member, OpenFace, Values};
 use super::outlets;
 use super::territory::Territory;
+use crate::base::Result;
 use crate::case::Case;
-use crate::device::{Buffer, Device, Feed, Module, Plain, Real};
-use crate::error::Result;
-use crate::parallel::{Cargo, Comm, Courier, Entries};
+use crate::device::{Buffer, Device, Module, Plain, Real, Upload};
+use crate::parallel::{Comm, Entries, HaloExchange, PackedFields};
 
 pub struct Faces<R: Real> {
     /// Indices into the layout's faces.
@@ -28,14 +28,14 @@ pub struct Faces<R: Real> {
     particles: Buffer<BufferParticle<R>>,
     weights: Buffer<R>,
     cell_start: Buffer<i32>,
-    pub adjustments: Feed<Adjustment<R>>,
+    pub adjustments: Upload<Adjustment<R>>,
     pub drawn: Buffer<u64>,
 }
 
 impl<R: Real> Faces<R> {
     pub fn new(
         case: &Case,
-        layout: &Layout,
+        layout: &Setup,
         territory: &Territory,
         credits: &[f64],
         device: &Device,
@@ -114,7 +114,7 @@ impl<R: Real> Faces<R> {
             particles: device.upload(&members.iter().map(particle).collect::<Vec<_>>())?,
             weights: device.zeroed(members.len())?,
             cell_start: device.upload(&cell_start)?,
-            adjustments: Feed::new(device, case.boundaries.len())?,
+            adjustments: Upload::new(device, case.boundaries.len())?,
             drawn: device.zeroed(case.boundaries.len())?,
             own,
         };
@@ -131,7 +131,7 @@ impl<R: Real> Faces<R> {
         self.particles.len()
     }
 
-    pub fn update(&mut self, case: &Case, layout: &Layout, time: f64) -> Result<()> {
+    pub fn update(&mut self, case: &Case, layout: &Setup, time: f64) -> Result<()> {
         if !self.unsteady {
             return Ok(());
         }
@@ -156,7 +156,7 @@ impl<R: Real> Faces<R> {
     }
 
     /// Brings the copies up to date.
-    pub fn share_states(&self, module: &Module, courier: &mut Courier<R>) -> Result<()> {
+    pub fn share_states(&self, module: &Module, halo_exchange: &mut HaloExchange<R>) -> Result<()> {
         let stride = size_of::<FaceState<R>>() / size_of::<R>();
         let words: Vec<_> = (0..stride)
             .map(|word| self.states.ptr().words(word))
@@ -171,9 +171,9 @@ impl<R: Real> Faces<R> {
             first: self.own.len(),
             indices: None,
         };
-        courier.carry(
+        halo_exchange.exchange(
             module,
-            &Cargo {
+            &PackedFields {
                 from: &words,
                 to: &words,
                 stride,
@@ -185,7 +185,7 @@ impl<R: Real> Faces<R> {
     }
 
     /// Of all ranks' faces; they remember nothing else from one step to the next.
-    pub fn credits(&self, layout: &Layout, comm: Comm) -> Result<Vec<f64>> {
+    pub fn credits(&self, layout: &Setup, comm: Comm) -> Result<Vec<f64>> {
         let mut credits = vec![0.0; layout.openings.faces.len()];
         for (&face, state) in self.own.iter().zip(self.states.read(0, self.own.len())?) {
             credits[face] = state.credit.into();

@@ -2,8 +2,8 @@
 
 use super::arguments::{Record, State};
 use super::kernels::Structure;
+use crate::base::Result;
 use crate::device::{Buffer, Device, Plain, Ptr, Real};
-use crate::error::Result;
 
 /// `used` arrays of `len` values, then empty ones.
 pub fn arrays<T: Plain, const N: usize>(

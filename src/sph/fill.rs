@@ -1,8 +1,9 @@
 //! The particles that a case starts with.
 
 use super::composition;
-use crate::case::{Case, Formulas, InputError, fill_at};
-use crate::geometry::{Sites, Vector};
+use crate::base::{InputError, Vector};
+use crate::case::walls::CellMap;
+use crate::case::{Case, Formulas, fill_at};
 
 #[derive(Clone)]
 pub struct Particle {
@@ -20,7 +21,7 @@ pub struct Particle {
 /// The particle that the case's fills put in a cell, if any.
 pub fn particle_in(
     case: &Case,
-    sites: &Sites,
+    sites: &CellMap,
     cell: usize,
 ) -> Result<Option<Particle>, InputError> {
     let Some(position) = sites.room(cell) else {

@@ -1,9 +1,10 @@
 //! Between metres and the fixed-point coordinates and cells of `kernels/sph/grid.cuh`.
 
 use super::arguments::{Cells, Grid, components};
+use crate::base::{Cell, Region, Vector};
 use crate::device::{Ptr, Real};
-use crate::geometry::{Lattice, Vector};
-use crate::parallel::{Cell, CellGrid, Region};
+use crate::geometry::Lattice;
+use crate::parallel::CellGrid;
 
 pub struct Frame {
     pub origin: Vector,

@@ -4,12 +4,12 @@ use super::arguments::Sph;
 use super::engine::Engine;
 use super::particles::Particles;
 use super::territory::Territory;
+use crate::base::Result;
 use crate::device::{Buffer, Kernel, Ptr, Real};
-use crate::error::Result;
-use crate::parallel::{Cargo, Courier, Entries, Selection};
+use crate::parallel::{Entries, HaloExchange, PackedFields, Selection};
 
 pub struct Halo<R: Real> {
-    pub courier: Courier<R>,
+    pub halo_exchange: HaloExchange<R>,
     pub cell_start: Buffer<i32>,
     /// This rank's particles that have moved into a peer's region.
     emigrants: Selection,
@@ -31,7 +31,7 @@ impl<R: Real> Halo<R> {
         let ours = peers.iter().map(|(_, peer)| grid.border(region, peer));
         let ranks = peers.iter().map(|&(rank, _)| rank).collect();
         Ok(Self {
-            courier: Courier::new(engine.comm, ranks, device, kernels.courier)?,
+            halo_exchange: HaloExchange::new(engine.comm, ranks, device, kernels.halo_exchange)?,
             cell_start: device.zeroed(if peers.is_empty() {
                 0
             } else {
@@ -51,7 +51,7 @@ impl<R: Real> Halo<R> {
 impl<R: Real> Particles<'_, R> {
     /// Hands the particles that have left this rank's region to their new owners.
     pub fn migrate(&mut self) -> Result<()> {
-        if !self.halo.courier.has_peers() {
+        if !self.halo.halo_exchange.has_peers() {
             return Ok(());
         }
         let engine = self.engine.clone();
@@ -63,10 +63,10 @@ impl<R: Real> Particles<'_, R> {
         } = &*engine;
         self.halo
             .emigrants
-            .select(device, module, kernels.courier, &self.cell_start)?;
+            .select(device, module, kernels.halo_exchange, &self.cell_start)?;
         let counts = self
             .halo
-            .courier
+            .halo_exchange
             .announce(self.halo.emigrants.entries().counts);
         let arrivals: usize = counts.iter().sum();
         self.reserve(arrivals)?;
@@ -80,14 +80,14 @@ impl<R: Real> Particles<'_, R> {
             first: self.first + self.count,
             indices: None,
         };
-        let cargo = Cargo {
+        let packed = PackedFields {
             from: &words,
             to: &words,
             stride: 1,
         };
         self.halo
-            .courier
-            .carry(module, &cargo, outgoing, incoming, || Ok(()))?;
+            .halo_exchange
+            .exchange(module, &packed, outgoing, incoming, || Ok(()))?;
         self.count += arrivals;
         self.sort_residents()
     }
@@ -96,7 +96,7 @@ impl<R: Real> Particles<'_, R> {
     pub fn fetch_halo(&mut self) -> Result<()> {
         // Releases may overwrite the halo, as they come after its last use in a step.
         let releases = self.faces.own_count();
-        if !self.halo.courier.has_peers() {
+        if !self.halo.halo_exchange.has_peers() {
             return self.reserve(releases).map(drop);
         }
         let engine = self.engine.clone();
@@ -109,21 +109,21 @@ impl<R: Real> Particles<'_, R> {
         } = &*engine;
         self.halo
             .border
-            .select(device, module, kernels.courier, &self.cell_start)?;
+            .select(device, module, kernels.halo_exchange, &self.cell_start)?;
         self.halo.copies = self
             .halo
-            .courier
+            .halo_exchange
             .announce(self.halo.border.entries().counts);
         let first = self.reserve(self.halo.count().max(releases))?;
 
         let Halo {
-            courier,
+            halo_exchange,
             border,
             copies,
             cell_start,
             ..
         } = &mut self.halo;
-        let cargo = Cargo {
+        let packed = PackedFields {
             from: &self.storage.now.words(),
             to: &self.storage.next.words(),
             stride: 1,
@@ -133,7 +133,7 @@ impl<R: Real> Particles<'_, R> {
             first,
             indices: None,
         };
-        courier.carry(module, &cargo, border.entries(), incoming, || {
+        halo_exchange.exchange(module, &packed, border.entries(), incoming, || {
             cell_start.clear()
         })?;
 
@@ -166,12 +166,12 @@ impl<R: Real> Particles<'_, R> {
     ) -> Result<()> {
         let (module, items, mut view) = (&self.engine.module, self.lane_groups(), self.view());
         let Halo {
-            courier,
+            halo_exchange,
             border,
             copies,
             ..
         } = &mut self.halo;
-        let cargo = Cargo {
+        let packed = PackedFields {
             from: fields,
             to: fields,
             stride: 1,
@@ -181,7 +181,7 @@ impl<R: Real> Particles<'_, R> {
             first: 0,
             indices: Some(self.storage.places()),
         };
-        courier.carry(module, &cargo, border.entries(), incoming, || {
+        halo_exchange.exchange(module, &packed, border.entries(), incoming, || {
             module.launch(kernel, items, &view)
         })?;
         view.step.at_border = 1;

@@ -13,8 +13,9 @@ use super::composition::density;
 use super::fill::{Particle, particle_in};
 use super::model::is_gas;
 use super::open::{Openings, Values};
+use crate::base::{Cell, Vector};
 use crate::case::Case;
-use crate::geometry::{Cell, Sites, Vector};
+use crate::case::walls::CellMap;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -28,7 +29,7 @@ struct Node {
 
 pub struct Settler<'a> {
     case: &'a Case,
-    sites: &'a Sites,
+    sites: &'a CellMap,
     gravity: Vector,
     vertical: usize,
     down: i32,
@@ -44,7 +45,7 @@ fn downward(gravity: &Vector, axis: usize) -> i32 {
 
 /// The axis along which most weight enters through the liquid's surface. On a chute drawn level,
 /// with gravity tilted, that is across the sheet, whose weight along the bed no pressure bears.
-fn column_axis(case: &Case, sites: &Sites, gravity: &Vector) -> usize {
+fn column_axis(case: &Case, sites: &CellMap, gravity: &Vector) -> usize {
     let lattice = &sites.lattice;
     let axes = Vec::from_iter(lattice.axes().filter(|&axis| gravity[axis] != 0.0));
     if axes.len() < 2 {
@@ -72,7 +73,7 @@ fn column_axis(case: &Case, sites: &Sites, gravity: &Vector) -> usize {
 
 impl<'a> Settler<'a> {
     /// `values` are those of the faces at the start.
-    pub fn new(case: &'a Case, sites: &'a Sites, openings: &Openings, values: &[Values]) -> Self {
+    pub fn new(case: &'a Case, sites: &'a CellMap, openings: &Openings, values: &[Values]) -> Self {
         let gravity = case.domain.balanced_gravity();
         let vertical = column_axis(case, sites, &gravity);
         let mut outside: HashMap<_, Vec<_>> = HashMap::new();

@@ -2,10 +2,10 @@
 
 use super::absorption::SUM_BITS;
 use super::arguments::{CAVITIES, Probing, Sph, TALLY_UNIT};
+use crate::case::walls::CellKind;
 use crate::case::{Case, Closure, Method, Mixture, Slip, Turbulence, WallTreatment};
 use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
-use crate::geometry::Site;
-use crate::parallel::CourierKernels;
+use crate::parallel::ExchangeKernels;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Structure {
@@ -70,7 +70,7 @@ pub fn cluster_size(lanes: usize) -> usize {
 
 pub struct Kernels<R: Real> {
     pub scan: ScanKernels,
-    pub courier: CourierKernels<R>,
+    pub halo_exchange: ExchangeKernels<R>,
     pub count_survivors: Kernel<Sph<R>>,
     pub count_residents: Kernel<Sph<R>>,
     pub list_cell_members: Kernel<Sph<R>>,
@@ -119,9 +119,9 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     program.integer("CAVITIES", CAVITIES as i32);
     program.integer("CAVITY_BLOCK", super::cavitation::BLOCK);
     program.integer("RESOLVED_BIT", super::cavitation::RESOLVED_BIT);
-    program.integer("SITE_FLUID", Site::Fluid as i32);
-    program.integer("SITE_SOLID", Site::Solid as i32);
-    program.integer("SITE_OPEN", Site::Open as i32);
+    program.integer("SITE_FLUID", CellKind::Fluid as i32);
+    program.integer("SITE_SOLID", CellKind::Solid as i32);
+    program.integer("SITE_OPEN", CellKind::Open as i32);
     program.include(&kernel_files![
         "sph/grid.cuh",
         "sph/smoothing.cuh",
@@ -158,7 +158,7 @@ pub fn program<R: Real>(structure: Structure, lanes: usize) -> (Program<R>, Kern
     ]);
     let kernels = Kernels {
         scan: ScanKernels::add_to(&mut program),
-        courier: CourierKernels::add_to(&mut program),
+        halo_exchange: ExchangeKernels::add_to(&mut program),
         count_survivors: program.kernel("count_survivors"),
         count_residents: program.kernel("count_residents"),
         list_cell_members: program.kernel("list_cell_members"),

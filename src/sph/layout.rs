@@ -11,19 +11,20 @@ use super::pieces::{Piece, pieces};
 use super::seeding::{self, Census, Share};
 use super::solver::HALO;
 use super::{band, composition, memory, speed};
-use crate::case::{Case, Condition, InputError, fill_at};
-use crate::error::Result;
-use crate::geometry::{Lattice, Sites, WallOwner};
+use crate::base::{InputError, Result};
+use crate::case::walls::{CellMap, WallOwner};
+use crate::case::{Case, Condition, fill_at};
+use crate::geometry::Lattice;
 use crate::parallel::Comm;
-use crate::run::{Snapshot, Solver};
+use crate::solver::{Snapshot, Solver};
 
 /// Keeps changes of volume near one per cent.
 pub(super) const MACH: f64 = 0.1;
 
 /// Every rank has all of the geometry, and a share of the particles.
-pub struct Layout {
+pub struct Setup {
     pub(super) structure: Structure,
-    pub(super) sites: Sites,
+    pub(super) sites: CellMap,
     pub(super) frame: Frame,
     pub(super) pieces: Vec<Piece>,
     pub(super) openings: Openings,
@@ -37,7 +38,7 @@ pub struct Layout {
     named_solids: Vec<(usize, (&'static str, usize))>,
 }
 
-impl Layout {
+impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
         memory::check_host(case, Some(comm))?;
         Self::build(case, Share::Of(comm), None)
@@ -58,7 +59,7 @@ impl Layout {
     fn build(case: &Case, share: Share, donor: Option<&mut dyn Solver>) -> Result<Self> {
         let support = 2.0 * smoothing_length(case);
         check_resolution(case, support)?;
-        let sites = Sites::new(
+        let sites = CellMap::new(
             case,
             Lattice::new(&case.domain, case.solver.spacing, support),
         );

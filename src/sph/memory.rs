@@ -1,17 +1,16 @@
 //! How much memory a case needs, checked before any of it is asked for.
 
-use super::layout::Layout;
+use super::layout::Setup;
+use crate::base::{InputError, Result, Vector};
 use crate::case::{
-    Boundary, Case, Condition, InputError, Mixture, Precision, Turbulence, check_gpu_memory,
-    fill_at, shortfall, too_fine,
+    Boundary, Case, Condition, Mixture, Precision, Turbulence, check_gpu_memory, fill_at,
+    shortfall, too_fine,
 };
 use crate::device::{Device, free_host_memory};
-use crate::error::Result;
-use crate::geometry::Vector;
 use crate::parallel::Comm;
 
 /// Cells and particles are indexed by `i32`, with room to grow.
-const MOST_CELLS: f64 = 1e9;
+const MAX_CELLS: f64 = 1e9;
 /// The sites, and the cell indices of the three sorted sets.
 const BYTES_PER_CELL: f64 = 8.0;
 /// The set-up, and later a snapshot for output.
@@ -51,7 +50,7 @@ fn total_bytes(case: &Case, cells: f64, particles: f64) -> f64 {
 }
 
 /// On the host and the device together.
-pub fn estimate(case: &Case, layout: &Layout) -> f64 {
+pub fn estimate(case: &Case, layout: &Setup) -> f64 {
     total_bytes(
         case,
         layout.sites.kinds.len() as f64,
@@ -92,7 +91,7 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
         )
     };
     let free = free_host_memory() as f64;
-    let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MOST_CELLS;
+    let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MAX_CELLS;
     let spacing = case.solver.spacing;
     if fits(spacing) {
         return Ok(());
@@ -107,14 +106,14 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
         )
     } else {
         format!(
-            "this spacing makes {:.1e} cells, and the limit is {MOST_CELLS:e}",
+            "this spacing makes {:.1e} cells, and the limit is {MAX_CELLS:e}",
             cells(spacing)
         )
     };
     Err(too_fine(case, problem, fits))
 }
 
-pub fn check_device(case: &Case, layout: &Layout, device: &Device, comm: Comm) -> Result<()> {
+pub fn check_device(case: &Case, layout: &Setup, device: &Device, comm: Comm) -> Result<()> {
     let Device::Cuda(_) = device else {
         return Ok(());
     };

@@ -41,18 +41,18 @@ mod tests;
 mod walls;
 
 use engine::Engine;
-pub use layout::Layout;
+pub use layout::Setup;
 use solver::SphSolver;
 
+use crate::base::Result;
 use crate::case::Case;
 use crate::device::{Device, Real, Target};
-use crate::error::Result;
 use crate::parallel::Comm;
-use crate::run::{SavedState, Solver};
+use crate::solver::{SavedState, Solver};
 
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    mut layout: Layout,
+    mut layout: Setup,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
@@ -68,7 +68,7 @@ pub fn resume<'a, R: Real>(
     comm: Comm,
     state: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let mut layout = Layout::outline(case)?;
+    let mut layout = Setup::outline(case)?;
     memory::check_device(case, &layout, device, comm)?;
     let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
     let engine = Engine::<R>::new(case, layout, device, comm)?;
@@ -76,6 +76,6 @@ pub fn resume<'a, R: Real>(
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile<R: Real>(layout: &Layout, target: &Target) -> Result<()> {
+pub fn compile<R: Real>(layout: &Setup, target: &Target) -> Result<()> {
     target.compile(&kernels::program::<R>(layout.structure, target.lanes::<R>()).0)
 }

@@ -2,10 +2,11 @@
 
 use super::arguments::{Fluids, Smoothing};
 use super::composition::phases;
-use super::layout::{Layout, MACH};
+use super::layout::{MACH, Setup};
+use crate::base::Vector;
 use crate::case::{Case, Fluid};
 use crate::device::Real;
-use crate::geometry::{Lattice, Vector};
+use crate::geometry::Lattice;
 
 /// The carrier, then the dispersed fluid; a lone fluid is both.
 pub fn mixed_fluids(case: &Case) -> [&Fluid; 2] {
@@ -68,7 +69,7 @@ pub fn ambient_turbulence(case: &Case, reference_speed: f64) -> (f64, f64) {
 
 /// How far the pressure of slow flow can be from the background: by its weight, or by what open
 /// boundaries impose, for which the sound speed was chosen.
-pub fn static_pressure(case: &Case, layout: &Layout) -> f64 {
+pub fn static_pressure(case: &Case, layout: &Setup) -> f64 {
     let imposed = f64::from(layout.structure.open) * (MACH * layout.sound_speed).powi(2) / 2.0;
     let domain = &case.domain;
     let by_weight = domain

@@ -7,12 +7,13 @@
 use nalgebra::Isometry3;
 use rayon::prelude::*;
 
-use super::layout::Layout;
+use super::layout::Setup;
 use super::pieces::{Form, Piece, Point};
 use super::solver::longest_step;
+use crate::base::{Result, Vector};
 use crate::case::Case;
-use crate::error::Result;
-use crate::geometry::{Site, Sites, Vector, WallOwner, bounds_of, is_wall};
+use crate::case::walls::{CellKind, CellMap, WallOwner, is_wall};
+use crate::geometry::bounds_of;
 
 /// How far before a facet its cover is looked for, in spacings.
 const CONTACT: f64 = 0.02;
@@ -49,7 +50,7 @@ pub struct Movers {
 }
 
 impl Movers {
-    pub fn new(case: &Case, layout: &Layout) -> Self {
+    pub fn new(case: &Case, layout: &Setup) -> Self {
         let pieces_of = |solid| {
             let own = |piece: &&Piece| piece.owner == WallOwner::Solid(solid);
             (solid, layout.pieces.iter().filter(own).cloned().collect())
@@ -85,7 +86,7 @@ impl Movers {
         self.solids.iter().map(pose).collect()
     }
 
-    pub fn place(&self, case: &Case, layout: &Layout, time: f64) -> Result<Vec<Placed>> {
+    pub fn place(&self, case: &Case, layout: &Setup, time: f64) -> Result<Vec<Placed>> {
         let (sites, horizon) = (&layout.sites, longest_step(case, layout.sound_speed));
         let poses = self.poses(case, [time, time + horizon])?;
         let mut placed = Vec::new();
@@ -166,7 +167,7 @@ fn part_of(
 }
 
 /// The share of a cell about the point that no fixed wall takes.
-fn free_share(sites: &Sites, point: &Vector) -> f64 {
+fn free_share(sites: &CellMap, point: &Vector) -> f64 {
     let lattice = &sites.lattice;
     let first = lattice.cell_at(&(point - lattice.cell_size / 2.0));
     let of_corner = |corner: usize| {
@@ -177,7 +178,7 @@ fn free_share(sites: &Sites, point: &Vector) -> f64 {
         }
         let index = lattice
             .index(cell)
-            .filter(|&index| sites.kinds[index] != Site::Solid)?;
+            .filter(|&index| sites.kinds[index] != CellKind::Solid)?;
         Some(overlap * (1.0 - sites.cuts.get(&index).map_or(0.0, |cut| cut.solid_fraction)))
     };
     (0..1 << lattice.dimensions).filter_map(of_corner).sum()

@@ -4,10 +4,10 @@ use std::collections::{HashMap, VecDeque};
 
 use super::composition;
 use super::model::smoothing_length;
-use crate::case::{Case, Condition, Drive, Expression, Formulas, InputError};
-use crate::geometry::{
-    Lattice, Site, Sites, Vector, face_at, patch_normal, patch_over, sides_crossed,
-};
+use crate::base::{Expression, InputError, Vector};
+use crate::case::walls::{CellKind, CellMap, face_at, patch_normal, patch_over, sides_crossed};
+use crate::case::{Case, Condition, Drive, Formulas};
+use crate::geometry::Lattice;
 
 pub struct OpenFace {
     pub position: Vector,
@@ -81,7 +81,7 @@ pub struct Openings {
 }
 
 impl Openings {
-    pub fn new(case: &Case, sites: &Sites, full: bool) -> Self {
+    pub fn new(case: &Case, sites: &CellMap, full: bool) -> Self {
         let lattice = &sites.lattice;
         let mut open = Self {
             areas: vec![0.0; case.boundaries.len()],
@@ -89,7 +89,7 @@ impl Openings {
             ..Self::default()
         };
         let (mut known, mut behind_patches) = (HashMap::new(), Vec::new());
-        for index in (0..lattice.len()).filter(|&index| sites.kinds[index] == Site::Open) {
+        for index in (0..lattice.len()).filter(|&index| sites.kinds[index] == CellKind::Open) {
             let outside = lattice.cell(index);
             if let Some(entry) = patch_over(case, lattice, outside) {
                 behind_patches.push((index, entry));
@@ -147,7 +147,7 @@ impl Openings {
 
     /// A patch's faces lie on the stairs that the lattice makes of it, and have its true normal.
     /// `cells` are those behind the patches, with their entries.
-    fn add_patches(&mut self, case: &Case, sites: &Sites, cells: &[(usize, usize)]) {
+    fn add_patches(&mut self, case: &Case, sites: &CellMap, cells: &[(usize, usize)]) {
         let lattice = &sites.lattice;
         let steps = || lattice.axes().flat_map(|axis| [(axis, -1), (axis, 1)]);
         let mut queue = VecDeque::new();

@@ -3,10 +3,10 @@
 //! The wet area is known only to a part of a spacing, so the volume that has left is counted, and
 //! what is overdue is made up.
 
-use super::layout::Layout;
+use super::layout::Setup;
 use super::model::is_gas;
-use crate::case::{Case, Condition, Drive, Expression, Fluid};
-use crate::geometry::Vector;
+use crate::base::{Expression, Vector};
+use crate::case::{Case, Condition, Drive, Fluid};
 
 /// An overdue volume is made up while this many layers of particles leave.
 const LAYERS: f64 = 4.0;
@@ -30,7 +30,7 @@ impl Default for Outlet {
 
 /// That of a boundary which draws liquid through its wet part alone. Without an atmosphere nothing
 /// could take the liquid's place, and a boundary of gas is meant to draw that.
-pub fn discharge<'a>(case: &'a Case, layout: &Layout, entry: usize) -> Option<&'a Expression> {
+pub fn discharge<'a>(case: &'a Case, layout: &Setup, entry: usize) -> Option<&'a Expression> {
     let Condition::Open {
         drive: Drive::Discharge(discharge),
         inflow,
@@ -45,7 +45,7 @@ pub fn discharge<'a>(case: &'a Case, layout: &Layout, entry: usize) -> Option<&'
 }
 
 /// What such a boundary is set to draw out, if anything.
-pub fn demand(case: &Case, layout: &Layout, entry: usize, time: f64) -> Option<f64> {
+pub fn demand(case: &Case, layout: &Setup, entry: usize, time: f64) -> Option<f64> {
     let demand = -discharge(case, layout, entry)?.eval(&Vector::zeros(), time);
     (demand > 0.0).then_some(demand)
 }
@@ -55,7 +55,7 @@ impl Outlet {
     pub fn adjust(
         &mut self,
         case: &Case,
-        layout: &Layout,
+        layout: &Setup,
         entry: usize,
         demand: f64,
         wet: f64,

@@ -12,8 +12,8 @@ use super::kernels::cluster_size;
 use super::storage::Storage;
 use super::territory::Territory;
 use super::walls::WallArrays;
+use crate::base::Result;
 use crate::device::{Buffer, Kernel, Plain, Real, Scanner};
-use crate::error::Result;
 use crate::parallel::Partition;
 
 const SUMS: usize = size_of::<FaceSums>() / size_of::<u64>();

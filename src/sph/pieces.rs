@@ -3,8 +3,10 @@
 
 use rayon::prelude::*;
 
-use crate::case::{Case, Condition, Formulas, InputError, Motion, Wall, WallTreatment};
-use crate::geometry::{self, Facet, Lattice, Site, Sites, Vector, WallOwner, patch_at, solid_at};
+use crate::base::{InputError, Vector};
+use crate::case::walls::{CellKind, CellMap, Facet, WallOwner, patch_at, solid_at};
+use crate::case::{Case, Condition, Formulas, Motion, Wall, WallTreatment, walls};
+use crate::geometry::Lattice;
 
 #[derive(Clone)]
 pub struct Piece {
@@ -92,7 +94,7 @@ impl Piece {
 
 pub type Point = nalgebra::Point3<f64>;
 
-pub fn pieces(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
+pub fn pieces(case: &Case, sites: &CellMap, support: f64) -> Vec<Piece> {
     let mut pieces = match case.solver.walls {
         WallTreatment::Ghost => fixed_ghosts(case, sites, support),
         WallTreatment::SemiAnalytical => fixed_facets(case, sites, support),
@@ -107,12 +109,12 @@ pub fn pieces(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
     pieces
 }
 
-fn fixed_ghosts(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
+fn fixed_ghosts(case: &Case, sites: &CellMap, support: f64) -> Vec<Piece> {
     let (lattice, exposed) = (&sites.lattice, sites.exposed(support));
     let ghost = |index: usize| {
         let (position, weight, half_size) = match sites.cuts.get(&index) {
             Some(cut) => (cut.solid_centre, cut.solid_fraction, cut.half_size),
-            None if sites.kinds[index] == Site::Solid => (
+            None if sites.kinds[index] == CellKind::Solid => (
                 lattice.centre(lattice.cell(index)),
                 1.0,
                 lattice.cell_size / 2.0,
@@ -146,7 +148,7 @@ fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> 
         if near.filter(|&inside| !inside).count() == 0 {
             return None;
         }
-        let cut = geometry::cut_by(lattice, cell, |point| {
+        let cut = walls::cut_by(lattice, cell, |point| {
             shape.contains(point).then_some(entry)
         })?;
         Some(Piece {
@@ -156,16 +158,16 @@ fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> 
             form: Form::Ghost(cut.solid_fraction),
         })
     };
-    let cells = geometry::cells_near(shape, lattice).into_par_iter();
+    let cells = walls::cells_near(shape, lattice).into_par_iter();
     cells.filter_map(ghost).collect()
 }
 
-fn fixed_facets(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
+fn fixed_facets(case: &Case, sites: &CellMap, support: f64) -> Vec<Piece> {
     let (domain, lattice) = (&case.domain, &sites.lattice);
     let is_room = |point: &Vector| {
         let index = lattice.index(lattice.cell_at(point));
         let within = point.sup(&domain.min).inf(&domain.max);
-        index.is_some_and(|index| sites.kinds[index] != Site::Solid)
+        index.is_some_and(|index| sites.kinds[index] != CellKind::Solid)
             && solid_at(case, &within).is_none()
     };
     let piece = |facet: &Facet| {
@@ -176,15 +178,12 @@ fn fixed_facets(case: &Case, sites: &Sites, support: f64) -> Vec<Piece> {
         let behind_opening = lattice.axes().any(is_beyond) || patch_at(case, &before).is_some();
         of_facet(case, facet, support, is_room, behind_opening)
     };
-    geometry::facets(case, sites)
-        .par_iter()
-        .map(piece)
-        .collect()
+    walls::facets(case, sites).par_iter().map(piece).collect()
 }
 
 fn moving_facets(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> Vec<Piece> {
     let is_room = |point: &Vector| !case.solids[entry].shape.contains(point);
-    let facets = geometry::facets_of_moving(case, lattice, entry);
+    let facets = walls::facets_of_moving(case, lattice, entry);
     let piece = |facet: &Facet| of_facet(case, facet, support, is_room, false);
     facets.par_iter().map(piece).collect()
 }

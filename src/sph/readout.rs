@@ -4,11 +4,10 @@ use super::arguments::{Probing, Reading, Record, vector};
 use super::composition::{self, per_fluid};
 use super::engine::Engine;
 use super::particles::Particles;
-use crate::case::{MOST_FLUIDS, Sampling};
+use crate::base::{Result, Vector};
+use crate::case::{MAX_FLUIDS, Sampling};
 use crate::device::Real;
-use crate::error::Result;
-use crate::geometry::Vector;
-use crate::run::{Sample, Snapshot};
+use crate::solver::{Sample, Snapshot};
 
 impl<R: Real> Particles<'_, R> {
     /// Each point is read by the rank that owns it, and all ranks get all readings.
@@ -42,9 +41,9 @@ impl<R: Real> Particles<'_, R> {
         };
         module.launch(kernels.read_probes, own.len(), &probing)?;
 
-        let mut rows = vec![[0.0; 6 + MOST_FLUIDS]; points.len()];
+        let mut rows = vec![[0.0; 6 + MAX_FLUIDS]; points.len()];
         for (&point, reading) in own.iter().zip(readings.read(0, own.len())?) {
-            let mut shares: [f64; MOST_FLUIDS] = reading.shares.map(Into::into);
+            let mut shares: [f64; MAX_FLUIDS] = reading.shares.map(Into::into);
             // So that they sum to one in any precision.
             shares[0] = f64::from(reading.in_fluid) - shares[1..].iter().sum::<f64>();
             let [u, v, w] = reading.velocity;
@@ -60,7 +59,7 @@ impl<R: Real> Particles<'_, R> {
             rows[point][6..].copy_from_slice(&shares);
         }
         comm.sum(rows.as_flattened_mut());
-        let sample = |row: [f64; 6 + MOST_FLUIDS]| {
+        let sample = |row: [f64; 6 + MAX_FLUIDS]| {
             let [
                 u,
                 v,

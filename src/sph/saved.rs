@@ -4,14 +4,14 @@ use super::absorption::Relaxation;
 use super::arguments::Record;
 use super::cavitation::Cavitation;
 use super::kernels::Structure;
-use super::layout::Layout;
+use super::layout::Setup;
 use super::outlets::Outlet;
 use super::particles::Parked;
-use crate::case::MOST_FLUIDS;
+use crate::base::{Region, Result};
+use crate::case::MAX_FLUIDS;
 use crate::device::{Plain, Real};
-use crate::error::Result;
-use crate::parallel::{Partition, Region};
-use crate::run::{Column, Progress, SavedState, unfit};
+use crate::parallel::Partition;
+use crate::solver::{Column, Progress, SavedState, unfit};
 
 /// What a run has added up so far, the same on every rank.
 #[derive(Default)]
@@ -24,8 +24,8 @@ pub struct Books {
     pub relaxations: Vec<Relaxation>,
     pub outlets: Vec<Outlet>,
     /// Volumes by phase.
-    pub inflow: [f64; MOST_FLUIDS],
-    pub outflow: [f64; MOST_FLUIDS],
+    pub inflow: [f64; MAX_FLUIDS],
+    pub outflow: [f64; MAX_FLUIDS],
     pub lost: u64,
     pub cavitation: Cavitation,
     /// The load that the last balancing left the fullest rank above the mean.
@@ -71,7 +71,7 @@ fn fields<R: Real>(structure: Structure) -> impl Iterator<Item = Field<R>> {
 }
 
 /// A position is `origin + period * value / 2^64`.
-fn frame_numbers(layout: &Layout) -> [(&'static str, Vec<f64>); 2] {
+fn frame_numbers(layout: &Setup) -> [(&'static str, Vec<f64>); 2] {
     [
         ("origin", layout.frame.origin),
         ("period", layout.frame.period),
@@ -80,12 +80,12 @@ fn frame_numbers(layout: &Layout) -> [(&'static str, Vec<f64>); 2] {
 }
 
 /// A lone fluid has two volumes, as a mixture has.
-fn tallied(layout: &Layout) -> usize {
+fn tallied(layout: &Setup) -> usize {
     layout.structure.phases.max(2)
 }
 
 pub fn save<R: Real>(
-    layout: &Layout,
+    layout: &Setup,
     books: &Books,
     partition: &Partition,
     parked: &Parked<R>,
@@ -169,7 +169,7 @@ pub fn save<R: Real>(
 
 /// Also restores the layout's speeds. There is a partition only for the rank count that saved it.
 pub fn restore<R: Real>(
-    layout: &mut Layout,
+    layout: &mut Setup,
     state: SavedState,
     ranks: usize,
 ) -> Result<(Books, Option<Partition>, Parked<R>)> {

@@ -8,11 +8,11 @@ use super::fill::{Particle, particle_in};
 use super::hydrostatic::Settler;
 use super::open::Openings;
 use super::speed::Extremes;
+use crate::base::Result;
+use crate::case::walls::CellMap;
 use crate::case::{Case, Method, Sampling, fill_at};
-use crate::error::Result;
-use crate::geometry::Sites;
 use crate::parallel::Comm;
-use crate::run::Solver;
+use crate::solver::Solver;
 
 #[derive(Clone, Copy)]
 pub enum Share {
@@ -33,7 +33,7 @@ pub struct Census {
 
 pub fn seed(
     case: &Case,
-    sites: &Sites,
+    sites: &CellMap,
     openings: &Openings,
     free_surface: bool,
     share: Share,
@@ -110,7 +110,7 @@ pub fn seed(
 /// Replaces a layer by the donor's flow. In a full domain, the fills stay where it has none.
 fn take_over(
     case: &Case,
-    sites: &Sites,
+    sites: &CellMap,
     cells: &[usize],
     layer: &mut [Option<Particle>],
     donor: &mut dyn Solver,

@@ -2,9 +2,9 @@
 
 use super::arguments::{SlipLaw, Swarm, components};
 use super::model::mixed_fluids;
+use crate::base::Vector;
 use crate::case::{Case, Drag, DragLaw, Fluid, Slip};
 use crate::device::{Plain, Real};
-use crate::geometry::Vector;
 
 /// A lone particle's, to the few digits that Richardson and Zaki's exponent needs.
 fn terminal_reynolds(law: DragLaw, stokes: f64) -> f64 {

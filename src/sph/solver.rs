@@ -13,13 +13,11 @@ use super::interfaces::{immiscible_step, summing_rate};
 use super::model::{smoothing_length, sound_ratio};
 use super::particles::{Parked, Particles};
 use super::saved::{self, Books};
-use crate::case::{Case, MOST_FLUIDS, Sampling};
+use crate::base::{Result, Vector};
+use crate::case::{Case, MAX_FLUIDS, Sampling};
 use crate::device::Real;
-use crate::error::Result;
-use crate::geometry::Vector;
-use crate::output::CavitationFigures;
 use crate::parallel::Partition;
-use crate::run::{Progress, Sample, SavedState, Snapshot, Solver};
+use crate::solver::{CavitationFigures, Progress, Sample, SavedState, Snapshot, Solver};
 
 /// How far a particle may travel in an advection step, in smoothing lengths.
 const TRAVEL: f64 = 0.35;
@@ -126,7 +124,7 @@ impl<'a, R: Real> SphSolver<'a, R> {
             self.engine.layout.sites.lattice.cell_volume(),
         );
         let total = |value: &dyn Fn(&Report) -> u64| reports.iter().map(value).sum::<u64>();
-        for phase in 0..MOST_FLUIDS {
+        for phase in 0..MAX_FLUIDS {
             books.inflow[phase] +=
                 total(&|report| report.inflow[phase]) as f64 / f64::from(TALLY_UNIT) * cell;
             books.outflow[phase] +=

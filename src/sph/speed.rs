@@ -2,10 +2,10 @@
 
 use super::composition::density;
 use super::interfaces::capillary_speed;
-use super::layout::Layout;
+use super::layout::Setup;
 use super::model::{heaviest, lightest};
+use crate::base::Vector;
 use crate::case::{Case, Slip};
-use crate::geometry::Vector;
 
 /// When boundaries are looked at. The end time plays no part, so a longer run repeats a shorter.
 fn sample_times(case: &Case) -> impl Iterator<Item = f64> {
@@ -66,7 +66,7 @@ impl Extremes {
 }
 
 /// `seen` has noted the fills.
-pub fn estimate(case: &Case, layout: &Layout, mut seen: Extremes) -> f64 {
+pub fn estimate(case: &Case, layout: &Setup, mut seen: Extremes) -> f64 {
     let (domain, gravity, heavy) = (&case.domain, seen.gravity, heaviest(case));
     let extent = domain.max - domain.min;
     let mut speed: f64 = 0.0;

@@ -7,8 +7,8 @@ use super::engine::Engine;
 use super::fields::words_of;
 use super::particles::Particles;
 use super::slip::slip_law;
+use crate::base::Result;
 use crate::device::Real;
-use crate::error::Result;
 
 impl<R: Real> Particles<'_, R> {
     /// Between two advection steps.
@@ -44,7 +44,8 @@ impl<R: Real> Particles<'_, R> {
         } = &*self.engine;
         self.faces.update(case, layout, time)?;
         self.launch(kernels.update_faces, self.faces.own_count())?;
-        self.faces.share_states(module, &mut self.halo.courier)?;
+        self.faces
+            .share_states(module, &mut self.halo.halo_exchange)?;
         self.launch(kernels.fill_buffers, self.faces.buffer_count())
     }
 
@@ -79,7 +80,8 @@ impl<R: Real> Particles<'_, R> {
             module, kernels, ..
         } = &*self.engine;
         self.launch(kernels.wet_facets, self.walls.count())?;
-        self.walls.share_densities(module, &mut self.halo.courier)
+        self.walls
+            .share_densities(module, &mut self.halo.halo_exchange)
     }
 
     /// Takes `count` acoustic steps after one of `last_dt`, and sorts the particles for `accept`.

@@ -5,8 +5,8 @@ use std::mem::swap;
 use super::arguments::{Cells, ListEnds, Lists, Sort, Work};
 use super::fields::{Fields, arrays, words_of};
 use super::kernels::Structure;
+use crate::base::Result;
 use crate::device::{Buffer, Device, Ptr, Real};
-use crate::error::Result;
 
 /// Everything whose size follows the number of particles.
 pub struct Storage<R: Real> {

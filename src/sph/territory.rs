@@ -1,6 +1,7 @@
 //! One rank's part of the domain.
 
-use crate::parallel::{CellGrid, Partition, Region};
+use crate::base::Region;
+use crate::parallel::{CellGrid, Partition};
 
 pub struct Territory {
     /// The cells whose particles it owns.

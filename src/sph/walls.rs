@@ -2,16 +2,15 @@
 
 use super::arguments::{Cells, Facing, WallPiece, Walls, components};
 use super::frame::Frame;
-use super::layout::Layout;
+use super::layout::Setup;
 use super::model::wall_support;
 use super::moving::Movers;
 use super::pieces::{Form, Piece};
 use super::territory::Territory;
+use crate::base::{Region, Result, Vector};
 use crate::case::Case;
 use crate::device::{Buffer, Device, Module, Plain, Real};
-use crate::error::Result;
-use crate::geometry::Vector;
-use crate::parallel::{Cargo, Courier, Entries, Region};
+use crate::parallel::{Entries, HaloExchange, PackedFields};
 
 fn record<R: Real>(case: &Case, frame: &Frame, piece: &Piece, velocity: Vector) -> WallPiece<R> {
     let wall = piece.wall(case);
@@ -102,7 +101,7 @@ pub struct WallArrays<R: Real> {
 impl<R: Real> WallArrays<R> {
     pub fn new(
         case: &Case,
-        layout: &Layout,
+        layout: &Setup,
         territory: &Territory,
         device: &Device,
     ) -> Result<Self> {
@@ -141,7 +140,7 @@ impl<R: Real> WallArrays<R> {
     fn allocate(
         &mut self,
         case: &Case,
-        layout: &Layout,
+        layout: &Setup,
         device: &Device,
         len: usize,
         time: f64,
@@ -174,7 +173,7 @@ impl<R: Real> WallArrays<R> {
     pub fn set_time(
         &mut self,
         case: &Case,
-        layout: &Layout,
+        layout: &Setup,
         territory: &Territory,
         device: &Device,
         time: f64,
@@ -228,19 +227,23 @@ impl<R: Real> WallArrays<R> {
     }
 
     /// Only the rank that owns a facet has all the particles before it.
-    pub fn share_densities(&self, module: &Module, courier: &mut Courier<R>) -> Result<()> {
+    pub fn share_densities(
+        &self,
+        module: &Module,
+        halo_exchange: &mut HaloExchange<R>,
+    ) -> Result<()> {
         let words = [self.densities.ptr().words(0)];
         let [outgoing, incoming] = [0, 1].map(|way| Entries {
             counts: &self.shared[way].1,
             first: 0,
             indices: Some(&self.shared[way].0),
         });
-        let cargo = Cargo {
+        let packed = PackedFields {
             from: &words,
             to: &words,
             stride: 1,
         };
-        courier.carry(module, &cargo, outgoing, incoming, || Ok(()))
+        halo_exchange.exchange(module, &packed, outgoing, incoming, || Ok(()))
     }
 
     pub fn view(&self) -> Walls<R> {

@@ -6,13 +6,13 @@ use super::names::read_entry_name;
 use super::patches::{self, SIDES};
 use super::regions::{Physics, SLIP_KEYS, WALL_KEYS, read_wall};
 use super::shapes::{SHAPE_KEYS, shaped_section};
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH, LENGTH, PRESSURE, SPEED};
+use crate::base::{AXES, Expression};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, vector_example};
-use crate::case::units::{DISCHARGE, DISCHARGE_PER_WIDTH, LENGTH, PRESSURE, SPEED};
-use crate::case::{
-    Boundary, Condition, Domain, Drive, Expression, Fluid, Fractions, Method, Side, Solid,
-};
+use crate::case::quantity::vector_example;
+use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Method, Solid};
+use crate::geometry::{Domain, Side};
 
 const COMMON_KEYS: &[&str] = &["name", "side", "type", "inward"];
 
@@ -216,7 +216,8 @@ fn is_lightest_fluid(inflow: &Fractions, fluids: &[Fluid]) -> bool {
 #[cfg(test)]
 mod tests {
     use crate::case::testing::*;
-    use crate::case::{Condition, Drive, Side};
+    use crate::case::{Condition, Drive};
+    use crate::geometry::Side;
 
     fn left(kind: &str, lines: &str) -> String {
         format!("[[boundary]]\nside = 'x-'\ntype = '{kind}'\n{lines}\n")

@@ -1,12 +1,11 @@
 //! `[domain]`.
 
 use super::shapes::read_corners;
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::ACCELERATION;
+use crate::base::{AXES, Expression, Vector};
 use crate::case::node::Section;
-use crate::case::quantity::AXES;
-use crate::case::units::ACCELERATION;
-use crate::case::{Domain, Expression};
-use crate::geometry::{Vector, Voxels};
+use crate::geometry::{Domain, Voxels};
 
 /// Without corners of its own, the domain is that of the `scan`.
 pub fn read(file: &Section, scan: Option<&Voxels>) -> Result<Domain> {
@@ -73,8 +72,8 @@ fn read_box(section: &Section) -> Result<Domain> {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::Vector;
     use crate::case::testing::*;
-    use crate::geometry::Vector;
 
     #[test]
     fn three_components_make_a_3d_case() {

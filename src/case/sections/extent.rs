@@ -2,15 +2,17 @@
 
 use super::probes::{read_at, read_direction};
 use super::shapes::{self, shaped_section};
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
+use crate::base::{AXES, Vector, readable};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, vector_example};
-use crate::case::units::LENGTH;
-use crate::case::{Case, Domain, Extent};
-use crate::geometry::{Shape, Vector, patch_at, solid_at};
+use crate::case::quantity::vector_example;
+use crate::case::walls::{patch_at, solid_at};
+use crate::case::{Case, Extent};
+use crate::geometry::{Domain, Shape};
 
 /// A larger extent is sampled more coarsely than the cells.
-const MOST_POINTS: f64 = 250_000.0;
+const MAX_POINTS: f64 = 250_000.0;
 
 #[derive(Clone, Copy)]
 struct Plane {
@@ -52,7 +54,7 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
             _ if axis >= domain.dimensions => Row::at(0.0),
             _ => Row::across(&shape, domain, axis, spacing),
         });
-        if rows.iter().map(|row| row.count).product::<f64>() <= MOST_POINTS {
+        if rows.iter().map(|row| row.count).product::<f64>() <= MAX_POINTS {
             break rows;
         }
         spacing *= 1.25;

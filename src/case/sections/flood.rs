@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::case::diagnostic::{InputError, Result};
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
+use crate::base::{InputError, Vector};
 use crate::case::node::{Node, Section};
 use crate::case::quantity::vector_example;
-use crate::case::units::LENGTH;
+use crate::case::walls::{patch_at, solid_at};
 use crate::case::{Case, fit, too_fine};
 use crate::geometry::{Flood, Shape};
 
 /// No method takes more.
-const MOST_CELLS: f64 = 1e9;
+const MAX_CELLS: f64 = 1e9;
 
 /// Once the solids and boundaries are known.
 pub fn apply(file: &Section, case: &mut Case) -> Result<()> {
@@ -59,16 +61,29 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
         fit::lengths(domain)
             .map(|length| (length / spacing).max(1.0))
             .product::<f64>()
-            <= MOST_CELLS
+            <= MAX_CELLS
     };
     if !fits(case.solver.spacing) {
         return Err(too_fine(
             case,
-            format!("this spacing makes over {MOST_CELLS:e} cells to flood"),
+            format!("this spacing makes over {MAX_CELLS:e} cells to flood"),
             fits,
         ));
     }
-    Flood::new(case, source, level, limit).ok_or_else(|| {
+    let is_free = |point: &Vector| {
+        solid_at(case, point).is_none()
+            && patch_at(case, point).is_none()
+            && !case.solids.iter().any(|solid| solid.starts_over(point))
+    };
+    let solids = case.solids.clone();
+    let is_blocked = Box::new(move |from: &Vector, to: &Vector| {
+        solids.iter().any(|solid| {
+            let [from, to] = [from, to].map(|end| solid.before_motion(end));
+            !solid.shape.crossings(&from, &to).is_empty()
+        })
+    });
+    let spacing = case.solver.spacing;
+    Flood::new(domain, spacing, source, level, limit, is_free, is_blocked).ok_or_else(|| {
         from.error(
             "has no room for fluid: it lies in a solid, a gap under a spacing or outside the fill's shape",
             "move it into the open; if the water belongs inside a closed STL model, give that container = true",

@@ -1,11 +1,12 @@
 //! `[fluids]`, and the keys that say which fluid is where.
 
 use super::names::check_output_names;
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::{DENSITY, NUMBER, VISCOSITY};
+use crate::base::{Expression, readable};
 use crate::case::formulas::FRACTION_TOLERANCE;
 use crate::case::node::{Node, Section};
-use crate::case::units::{DENSITY, NUMBER, VISCOSITY};
-use crate::case::{Expression, Fluid, Fractions, MOST_FLUIDS, Method, SolverSettings, Turbulence};
+use crate::case::{Fluid, Fractions, MAX_FLUIDS, Method, SolverSettings, Turbulence};
 
 pub const COMPOSITION_KEYS: [&str; 2] = ["fluid", "fractions"];
 
@@ -44,7 +45,7 @@ fn check_count(members: &[Node], method: Method) -> Result<()> {
     let (most, ordinal, count, help) = match method {
         Method::SphMixture => (2, "third", "two", "keep a carrier and one dispersed fluid"),
         Method::LbmPhaseField => (2, "third", "two", "use lbm-colour or sph-immiscible"),
-        _ => (MOST_FLUIDS, "fifth", "four", "remove a fluid"),
+        _ => (MAX_FLUIDS, "fifth", "four", "remove a fluid"),
     };
     let name = method.name();
     let problem = format!("is a {ordinal} fluid, and {name} takes at most {count}");
@@ -141,9 +142,9 @@ pub fn names(fluids: &[Fluid]) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
+    use crate::base::Vector;
     use crate::case::Slip;
     use crate::case::testing::*;
-    use crate::geometry::Vector;
 
     #[test]
     fn two_fluids_keep_their_order_and_form_a_mixture() {

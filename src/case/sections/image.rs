@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{LENGTH, NUMBER};
 use crate::case::node::{Node, Section};
-use crate::case::units::{LENGTH, NUMBER};
+use crate::geometry::scan::{Hints, Scan, Size};
 use crate::geometry::{Placement, Selection, Voxels};
-use crate::image::{Hints, Scan, Size};
 
 const KEYS: [&str; 13] = [
     "file",
@@ -24,7 +24,7 @@ const KEYS: [&str; 13] = [
     "big_endian",
     "dataset",
 ];
-const MOST_VOXELS_ALONG: u32 = 1 << 30;
+const MAX_VOXELS_ALONG: u32 = 1 << 30;
 
 pub fn read(node: &Node) -> Result<Voxels> {
     let section = node.section(&KEYS)?;
@@ -94,13 +94,13 @@ fn per_axis<T>(
 }
 
 fn read_size(node: &Node) -> Result<Size> {
-    let count = |node: &Node| Ok(node.whole_number_in(1..=MOST_VOXELS_ALONG)? as usize);
+    let count = |node: &Node| Ok(node.whole_number_in(1..=MAX_VOXELS_ALONG)? as usize);
     per_axis(node, "[columns, rows, pages]", 1, count)
 }
 
 fn read_crop(node: &Node) -> Result<[Range<usize>; 3]> {
     let example = "[[0, 128], [0, 128], [0, 128]]";
-    let bound = |node: &Node| Ok(node.whole_number_in(0..=MOST_VOXELS_ALONG)? as usize);
+    let bound = |node: &Node| Ok(node.whole_number_in(0..=MAX_VOXELS_ALONG)? as usize);
     let range = |node: &Node| match &node.list("[0, 128]")?[..] {
         [first, end] => Ok(bound(first)?..bound(end)?),
         _ => Err(node.error("must have 2 entries", "write it as [0, 128]")),

@@ -1,9 +1,9 @@
 //! `[[interface]]`, and the contact angle of a wall.
 
 use super::fluids::names;
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{NUMBER, TENSION};
 use crate::case::node::{Node, Section};
-use crate::case::units::{NUMBER, TENSION};
 use crate::case::{Fluid, Interface, Method};
 
 const NOT_RESOLVED: &str = "is passed over: sph-mixture does not resolve interfaces";

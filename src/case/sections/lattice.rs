@@ -1,9 +1,9 @@
 //! `[lattice]`.
 
-use crate::case::diagnostic::Result;
+use crate::base::AXES;
+use crate::base::diagnostic::Result;
+use crate::base::units::SPEED;
 use crate::case::node::Section;
-use crate::case::quantity::AXES;
-use crate::case::units::SPEED;
 use crate::case::{Collision, LatticeSettings, Method, TensionModel, ViscosityAverage, Wetting};
 
 const KEYS: [&str; 7] = [

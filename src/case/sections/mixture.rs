@@ -2,9 +2,9 @@
 
 use super::fluids::names;
 use super::slip;
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{DIFFUSIVITY, LENGTH, NUMBER};
 use crate::case::node::{Node, Section};
-use crate::case::units::{DIFFUSIVITY, LENGTH, NUMBER};
 use crate::case::{Fluid, Method, Mixture, SolverSettings};
 
 const KEYS: [&str; 12] = [

@@ -29,9 +29,9 @@ use std::cell::RefCell;
 
 use toml_edit::Value;
 
-use super::diagnostic::Result;
 use super::node::Node;
 use super::{Case, Source};
+use crate::base::diagnostic::Result;
 use crate::geometry::Voxels;
 
 const FORMAT: i64 = 1;

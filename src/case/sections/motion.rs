@@ -1,11 +1,11 @@
 //! A solid's `motion`.
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{ANGLE, LENGTH, NUMBER};
+use crate::base::{Expression, Vector};
 use crate::case::node::Node;
 use crate::case::quantity::{at_rest, vector_example};
-use crate::case::units::{ANGLE, LENGTH, NUMBER};
-use crate::case::{Expression, Method, Motion};
-use crate::geometry::Vector;
+use crate::case::{Method, Motion};
 
 pub fn read(node: &Node, dimensions: usize, method: Method) -> Result<Motion> {
     if method.is_lattice() {

@@ -1,6 +1,6 @@
 //! The names that users give to fluids, probes, solids and boundaries.
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
 use crate::case::node::{Node, Section};
 
 /// Leaves room for a suffix within the 255 bytes of a file name.

@@ -2,13 +2,15 @@
 
 mod statistics;
 
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::readable;
+use crate::base::units::TIME;
 use crate::case::node::{Node, Section};
-use crate::case::units::TIME;
-use crate::case::{Domain, Fluid, OutputSettings, PictureField, SolverSettings};
+use crate::case::{Fluid, OutputSettings, PictureField, SolverSettings};
+use crate::geometry::Domain;
 
 /// Each output writes files, so more than this is a slip of the unit.
-const MOST_OUTPUTS: f64 = 1e5;
+const MAX_OUTPUTS: f64 = 1e5;
 
 const KEYS: [&str; 3] = ["every", "picture", "statistics"];
 const PICTURES: [(&str, PictureField); 3] = [
@@ -38,7 +40,7 @@ pub fn read(
         return Ok(output);
     };
     if let Some(node) = section.get("every") {
-        output.every = read_interval(&node, end_time, MOST_OUTPUTS)?;
+        output.every = read_interval(&node, end_time, MAX_OUTPUTS)?;
     }
     if let Some(node) = section.get("picture") {
         output.picture = node.choice(&PICTURES)?;

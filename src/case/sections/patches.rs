@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::thin::{refuse_thickness, watertight};
 use super::{shapes, stl};
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::NUMBER;
+use crate::base::{AXES, Vector, readable};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, at_rest, vector_example};
-use crate::case::units::NUMBER;
-use crate::case::{Boundary, Condition, Domain, Side, Solid, SolverSettings, Wall};
-use crate::geometry::{Mesh, Shape, Socket, Surface, Vector};
+use crate::case::quantity::{at_rest, vector_example};
+use crate::case::{Boundary, Condition, Solid, SolverSettings, Wall};
+use crate::geometry::{Domain, Mesh, OpenSheet, Shape, Side, Surface};
 
 pub const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
 /// How far from a side a mesh may lie and still mark it, in spacings.
@@ -137,15 +138,15 @@ pub fn complete(
             ));
         }
         (_, Shape::Mesh(sheet)) if is_sheet => {
-            let socket = read_socket(entry, sheet, domain, solver)?;
-            boundary.shape = Shape::Socket(socket.clone());
+            let open_sheet = read_socket(entry, sheet, domain, solver)?;
+            boundary.shape = Shape::OpenSheet(open_sheet.clone());
             let wall = Wall {
                 slip: false,
                 velocity: at_rest(),
                 roughness: 0.0,
                 contact_angle: None,
             };
-            (None, Shape::Casing(socket), wall)
+            (None, Shape::Casing(open_sheet), wall)
         }
         (_, shape) => {
             boundary.shape = shape;
@@ -166,7 +167,7 @@ fn read_socket(
     sheet: Arc<Mesh>,
     domain: &Domain,
     solver: &SolverSettings,
-) -> Result<Arc<Socket>> {
+) -> Result<Arc<OpenSheet>> {
     let example = format!(
         "{}, a direction from the sheet into the fluid",
         vector_example(domain.dimensions)
@@ -174,15 +175,15 @@ fn read_socket(
     let node = entry.require("inward", &example)?;
     let inward = node.vector(domain.dimensions, NUMBER)?;
     let support = 2.0 * solver.smoothing * solver.spacing;
-    let socket = Arc::into_inner(sheet)
-        .and_then(|sheet| Socket::new(sheet, &inward, support, solver.spacing));
+    let open_sheet = Arc::into_inner(sheet)
+        .and_then(|sheet| OpenSheet::new(sheet, &inward, support, solver.spacing));
     let astray = || {
         node.error(
             "does not point away from the sheet",
             format!("give {example}"),
         )
     };
-    socket.map(Arc::new).ok_or_else(astray)
+    open_sheet.map(Arc::new).ok_or_else(astray)
 }
 
 #[cfg(test)]

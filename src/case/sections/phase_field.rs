@@ -1,6 +1,6 @@
 //! `[phase_field]`.
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
 use crate::case::node::{Node, Section};
 use crate::case::{Method, PhaseField, Precision, SolverSettings};
 

@@ -6,12 +6,13 @@ use super::extent;
 use super::names::check_output_names;
 use super::output::read_interval;
 use super::shapes::read_segment;
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::{DISCHARGE_PER_WIDTH, LENGTH, NUMBER, TIME};
+use crate::base::{AXES, Vector, readable};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, vector_example};
-use crate::case::units::{DISCHARGE_PER_WIDTH, LENGTH, NUMBER, TIME};
-use crate::case::{Aeration, Case, Domain, Extent, Gauge, Probe, ProbeField, Sampling, Turbulence};
-use crate::geometry::Vector;
+use crate::case::quantity::vector_example;
+use crate::case::{Aeration, Case, Extent, Gauge, Probe, ProbeField, Sampling, Turbulence};
+use crate::geometry::Domain;
 
 const KEYS: [&str; 13] = [
     "point",
@@ -37,8 +38,8 @@ const FIELDS: [(&str, ProbeField); 4] = [
 ];
 const SAMPLINGS: [(&str, Sampling); 2] =
     [("kernel", Sampling::Kernel), ("nearest", Sampling::Nearest)];
-const MOST_POINTS: u32 = 100_000;
-const MOST_SAMPLE_TIMES: f64 = 1e6;
+const MAX_POINTS: u32 = 100_000;
+const MAX_SAMPLE_TIMES: f64 = 1e6;
 
 pub fn read(file: &Section, case: &Case) -> Result<Vec<Probe>> {
     let members = file.optional("probes", |n| n.members("[probes.NAME], once per probe"))?;
@@ -65,7 +66,7 @@ fn read_probe(node: &Node, case: &Case) -> Result<Probe> {
         }
     }
     let every = section.optional("every", |n| {
-        read_interval(n, case.end_time, MOST_SAMPLE_TIMES)
+        read_interval(n, case.end_time, MAX_SAMPLE_TIMES)
     })?;
     let sampling = section.optional("sampling", |n| n.choice(&SAMPLINGS))?;
     let mean_from = section.optional("mean_from", |n| read_mean_from(n, case.end_time))?;
@@ -135,7 +136,7 @@ fn read_points(node: &Node, domain: &Domain) -> Result<Vec<Vector>> {
     let [from, to] = ends.map(|(_, point)| point);
     let last = line
         .require("points", "20")?
-        .whole_number_in(2..=MOST_POINTS)?
+        .whole_number_in(2..=MAX_POINTS)?
         - 1;
     let inner = (0..last).map(|index| from + (to - from) * index as f64 / last as f64);
     Ok(inner.chain([to]).collect())

@@ -1,14 +1,13 @@
 //! `[protocol]`, and the reservoirs, fills and boundaries that follow from it.
 
 use super::fluids::{names, pure};
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{NUMBER, PRESSURE, PRESSURE_GRADIENT, TIME};
+use crate::base::{AXES, Expression};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, at_rest};
-use crate::case::units::{NUMBER, PRESSURE, PRESSURE_GRADIENT, TIME};
-use crate::case::{
-    Boundary, Case, Condition, Drive, Expression, Fill, Method, Procedure, Protocol, Push, Side,
-};
-use crate::geometry::Shape;
+use crate::case::quantity::at_rest;
+use crate::case::{Boundary, Case, Condition, Drive, Fill, Method, Procedure, Protocol, Push};
+use crate::geometry::{Shape, Side};
 
 /// The depth of each reservoir.
 const RESERVOIR_CELLS: f64 = 8.0;

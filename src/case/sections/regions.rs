@@ -6,14 +6,13 @@ use super::motion;
 use super::names::read_entry_name;
 use super::shapes::{self, SHAPE_KEYS, SHAPES, shaped_section};
 use super::thin::{refuse_thickness, watertight};
-use crate::case::diagnostic::Result;
+use crate::base::VectorExpression;
+use crate::base::diagnostic::Result;
+use crate::base::units::{LENGTH, PRESSURE, SPEED};
 use crate::case::node::{Node, Section};
 use crate::case::quantity::at_rest;
-use crate::case::units::{LENGTH, PRESSURE, SPEED};
-use crate::case::{
-    Domain, Fill, Fluid, Interface, Method, Solid, SolverSettings, VectorExpression, Wall,
-};
-use crate::geometry::Shape;
+use crate::case::{Fill, Fluid, Interface, Method, Solid, SolverSettings, Wall};
+use crate::geometry::{Domain, Shape};
 
 pub const WALL_KEYS: &[&str] = &["velocity", "roughness", "contact_angle"];
 /// A wall without friction passes on neither its motion nor its roughness.

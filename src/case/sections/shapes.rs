@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{image, stl};
-use crate::case::Domain;
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
+use crate::base::{AXES, Vector, readable};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::{AXES, vector_example};
-use crate::case::units::LENGTH;
-use crate::geometry::{Grains, MOST_GRAINS, Polygon, Recipe, Shape, Vector};
+use crate::case::quantity::vector_example;
+use crate::geometry::{Domain, Grains, MAX_GRAINS, Polygon, Recipe, Shape};
 
 pub const SHAPE_KEYS: [&str; 9] = [
     "box", "sphere", "cylinder", "polygon", "where", "image", "grains", "stl", "extrude",
@@ -88,8 +88,8 @@ fn read_grains(node: &Node, domain: &Domain) -> Result<Shape> {
         gap: section.optional("gap", |n| n.check_range(n.quantity(LENGTH)?, 0.0..=width))?,
         seed: (section.optional("seed", |n| n.whole_number_in(0..=u32::MAX))?).unwrap_or(0),
     };
-    if recipe.room_in(domain) > MOST_GRAINS {
-        let problem = format!("is so small that the domain holds over {MOST_GRAINS:e} grains");
+    if recipe.room_in(domain) > MAX_GRAINS {
+        let problem = format!("is so small that the domain holds over {MAX_GRAINS:e} grains");
         return Err(radius.error(problem, "make the grains larger"));
     }
     let jammed = |least: f64| {

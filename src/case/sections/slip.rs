@@ -1,8 +1,8 @@
 //! The keys of `[mixture]` that say how the dispersed fluid slips through the carrier.
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::{LENGTH, SPEED};
 use crate::case::node::{Node, Section};
-use crate::case::units::{LENGTH, SPEED};
 use crate::case::{Drag, DragLaw, Fluid, Slip};
 
 pub const DRAG_KEYS: [&str; 5] = [

@@ -1,11 +1,12 @@
 //! `[solver]`.
 
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::{LENGTH, NUMBER, SPEED, TIME};
+use crate::base::{AXES, readable};
 use crate::case::fit::{self, FIT_TOLERANCE};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::AXES;
-use crate::case::units::{LENGTH, NUMBER, SPEED, TIME};
-use crate::case::{Domain, Method, Precision, SolverSettings, Turbulence, WallTreatment};
+use crate::case::{Method, Precision, SolverSettings, Turbulence, WallTreatment};
+use crate::geometry::Domain;
 
 const KEYS: [&str; 10] = [
     "method",

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use nalgebra::Rotation3;
 
-use crate::case::diagnostic::{Result, readable, suggest};
+use crate::base::diagnostic::{Result, suggest};
+use crate::base::units::{ANGLE, LENGTH, Unit};
+use crate::base::{AXES, Vector, readable};
 use crate::case::node::{Node, Section};
-use crate::case::quantity::AXES;
-use crate::case::units::{ANGLE, LENGTH, Unit};
-use crate::case::{Domain, stl_file};
-use crate::geometry::{Corners, Mesh, Surface, Vector, bounds_of, checksum};
+use crate::case::stl_file;
+use crate::geometry::{Corners, Domain, Mesh, Surface, bounds_of, checksum};
 
 const KEYS: [&str; 10] = [
     "file",

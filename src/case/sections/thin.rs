@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::stl;
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
+use crate::base::{Vector, readable};
 use crate::case::node::Section;
-use crate::case::units::LENGTH;
-use crate::case::{Domain, SolverSettings, WallTreatment};
-use crate::geometry::{Corners, Mesh, Shape, Surface, Vector, prism};
+use crate::case::{SolverSettings, WallTreatment};
+use crate::geometry::{Corners, Domain, Mesh, Shape, Surface, prism};
 
 /// In spacings: more than the longest link between two cells.
 const LATTICE_THICKNESS: f64 = 1.5;

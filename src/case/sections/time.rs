@@ -1,9 +1,10 @@
 //! `[time]`.
 
+use crate::base::diagnostic::Result;
+use crate::base::readable;
+use crate::base::units::{NUMBER, TIME};
 use crate::case::Method;
-use crate::case::diagnostic::{Result, readable};
 use crate::case::node::Node;
-use crate::case::units::{NUMBER, TIME};
 
 /// The end time, and the tolerance for a steady flow.
 pub fn read(node: &Node, method: Method) -> Result<(f64, Option<f64>)> {

@@ -1,8 +1,8 @@
 //! `[turbulence]`.
 
-use crate::case::diagnostic::Result;
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
 use crate::case::node::{Node, Section};
-use crate::case::units::LENGTH;
 use crate::case::{Closure, SolverSettings, Turbulence, TurbulenceSettings};
 
 const KEYS: [&str; 3] = ["closure", "yap_length", "buoyancy"];

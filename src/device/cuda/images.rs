@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+use crate::base::{Error, Result};
 use crate::device::cache::{Builds, not_cached};
 use crate::device::nvrtc::{Code, nvrtc_version};
-use crate::error::{Error, Result};
 
 /// PTX for this architecture runs on all later ones, which an older NVRTC may not know.
 const NEWEST_TARGET: i32 = 90;

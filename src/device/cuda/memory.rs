@@ -5,8 +5,8 @@ use std::sync::Arc;
 use cudarc::driver::{self, CudaContext, CudaSlice, CudaStream, DevicePtr};
 
 use super::{Gpu, failed};
+use crate::base::Result;
 use crate::device::Plain;
-use crate::error::Result;
 
 impl Gpu {
     pub(in crate::device) fn pinned<T: Plain>(&self, len: usize) -> Result<Pinned<T>> {

@@ -15,7 +15,7 @@ use cudarc::nvrtc::Ptx;
 
 use super::Plain;
 use super::nvrtc::{self, Code};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 pub use images::OLDEST_TARGET;
 use images::PROBE;
 pub(super) use images::fill_cache;

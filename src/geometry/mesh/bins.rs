@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 type Place = [usize; 3];
 

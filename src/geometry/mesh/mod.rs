@@ -14,8 +14,8 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::Vector;
-use crate::case::Domain;
+use super::Domain;
+use crate::base::Vector;
 use bins::{Bins, Grid};
 pub use shells::Surface;
 use skin::Skin;
@@ -60,13 +60,13 @@ pub fn checksum<'a>(triangles: impl IntoIterator<Item = &'a Corners>) -> u32 {
 
 /// Enough for short lists, unless long triangles would then be listed too often.
 fn bins_for(triangles: &[Triangle], [low, high]: &[Vector; 2]) -> usize {
-    const MOST_LISTINGS: f64 = 3e7;
+    const MAX_LISTINGS: f64 = 3e7;
     let extent = (high - low).max();
     let span = |triangle: &Triangle| {
         let [low, high] = bounds_of(&triangle.corners);
         ((high - low).max() / extent).min(1.0)
     };
-    let along = MOST_LISTINGS / triangles.iter().map(span).sum::<f64>();
+    let along = MAX_LISTINGS / triangles.iter().map(span).sum::<f64>();
     ((16 * triangles.len()).min(along.powi(3) as usize)).clamp(1 << 14, 1 << 23)
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::bins::{Bins, Grid};
 use super::triangle::{Corners, bounds_of};
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 /// The widest crack to mend, relative to the model's size: some roundings of a six-digit number.
 const CRACK: f64 = 1e-5;

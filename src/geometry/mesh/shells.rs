@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::repair::{Edge, Joined, Sets};
 use super::triangle::{Corners, Triangle, bounds_of};
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 /// A closed surface, facing outward.
 struct Shell {

@@ -2,7 +2,7 @@
 
 use super::bins::{Bins, Grid};
 use super::triangle::{Triangle, bounds_of};
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 pub struct Skin {
     /// On either side of each triangle.

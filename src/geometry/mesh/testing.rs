@@ -3,7 +3,7 @@
 use tempfile::NamedTempFile;
 
 use super::{Corners, prism};
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 /// Its 16 triangles face outward; each upright face's come with one of the bottom and the top.
 pub fn block(min: [f64; 3], max: [f64; 3]) -> Vec<Corners> {

@@ -2,9 +2,11 @@ use encoding_rs::WINDOWS_1252;
 
 use super::testing::*;
 use super::*;
+use crate::base::InputError;
+use crate::case::Case;
 use crate::case::testing::{IN_3D, LATTICE, assert_mentions, read};
-use crate::case::{Case, InputError};
-use crate::geometry::{Lattice, Shape, Sites, WallOwner, facets};
+use crate::case::walls::{CellMap, WallOwner, facets};
+use crate::geometry::{Lattice, Shape};
 use crate::testing::assert_near;
 
 const FACETS: &str = "solver.walls='semi-analytical'";
@@ -291,7 +293,7 @@ fn sheets_that_nearly_coincide_make_one_wall() {
     let case = solid(&sheets, "section = 'z'", &[FACETS]).unwrap();
     let facets = facets(
         &case,
-        &Sites::new(&case, Lattice::new(&case.domain, 0.1, 0.4)),
+        &CellMap::new(&case, Lattice::new(&case.domain, 0.1, 0.4)),
     );
     for side in [-1.0, 1.0] {
         let facing = facets

@@ -1,6 +1,6 @@
 //! One triangle against a segment, a point and a box.
 
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 pub type Corners = [Vector; 3];
 

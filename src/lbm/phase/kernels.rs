@@ -3,7 +3,7 @@
 use crate::case::PhaseField;
 use crate::device::{Kernel, Program, Real, kernel_files};
 use crate::lbm::arguments::Lbm;
-use crate::pressure::PressureKernels;
+use crate::lbm::multigrid::PressureKernels;
 
 #[derive(Clone, Copy)]
 pub struct PhaseKernels<R: Real> {

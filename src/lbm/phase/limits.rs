@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 
-use crate::case::{Case, PhaseField, readable};
+use crate::base::readable;
+use crate::case::{Case, PhaseField};
 use crate::geometry::Shape;
-use crate::lbm::outline::Outline;
+use crate::lbm::outline::Discretisation;
 use crate::lbm::units::Units;
 
 /// The cells that the reference speed may cross in a step.
@@ -15,7 +16,7 @@ const VISCOSITY: f64 = 0.12;
 const LINEAR_VISCOSITY: f64 = 0.07;
 const TENSION_PER_DENSITY: f64 = 0.05;
 const GRAVITY: f64 = 0.01;
-const MOST_MOBILITY: f64 = 0.06;
+const MAX_MOBILITY: f64 = 0.06;
 
 /// Of the logarithm of a fraction's odds, across an interface.
 pub fn slope(settings: &PhaseField) -> f64 {
@@ -56,11 +57,11 @@ pub fn steps(case: &Case, settings: &PhaseField, speed: f64) -> [(f64, &'static 
     ]
 }
 
-impl Outline {
+impl Discretisation {
     pub(in crate::lbm) fn mobility(&self, case: &Case, settings: &PhaseField) -> f64 {
         let (slope, speed) = (slope(settings), settings.mobility * self.lattice_speed());
         if !settings.cahn_hilliard {
-            return (speed / slope).min(MOST_MOBILITY);
+            return (speed / slope).min(MAX_MOBILITY);
         }
         // How fast the shortest wave decays, for a mobility of one.
         let stiffness = 24.0 * case.domain.dimensions as f64 * (16.0 / 3.0 / slope + slope);

@@ -8,10 +8,10 @@ pub use fields::PhaseFields;
 pub use kernels::PhaseKernels;
 
 use super::engine::Engine;
+use super::multigrid::Poisson;
+use crate::base::{Error, Result};
 use crate::case::{Condition, Drive, PhaseField};
 use crate::device::{Buffer, Plain, Ptr, Real};
-use crate::error::{Error, Result};
-use crate::pressure::Poisson;
 
 /// At which Allen and Cahn's equation smooths the fills fastest, and is still stable.
 const SMOOTHING_MOBILITY: f64 = 0.1;
@@ -36,7 +36,7 @@ impl<R: Real> Engine<'_, R> {
             mesh,
             self.comm,
             &self.device,
-            (kernels.pressure, self.kernels.courier),
+            (kernels.pressure, self.kernels.halo_exchange),
         )?;
         let mut entries = Vec::from_iter(layout.own.iter().map(|cell| poisson.entry(cell)));
         entries.resize(self.storage.constants.owned as usize, i32::MAX);

@@ -1,15 +1,15 @@
 //! One source, the same flow: on every vector width, thread count and back end.
 
 use super::*;
+use crate::base::Vector;
 use crate::case::{Precision, Sampling, ViscosityAverage};
 use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
-use crate::geometry::Vector;
 use crate::lbm::kernels::{Structure, program};
-use crate::methods::resume;
-use crate::run::Sample;
+use crate::run::methods::resume;
+use crate::solver::Sample;
 
 /// Resumes on the way, at an odd step.
 fn outcome(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {

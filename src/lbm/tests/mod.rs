@@ -3,11 +3,11 @@ mod physics;
 mod pieces;
 mod set_up;
 
-use super::Layout;
+use super::Setup;
 use crate::case::Case;
 use crate::device::testing::cpu;
 use crate::parallel::Comm;
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 use crate::testing::{advance, assert_near, parse, solver};
 
 const CHANNEL: &str = include_str!("../../../tests/data/lattice/channel.toml");

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::geometry::Vector;
+use crate::base::Vector;
 
 const ONE_FLUID: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = 1, time_step = 1, precision = "f64" }

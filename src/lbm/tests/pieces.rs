@@ -22,8 +22,13 @@ const WIDE: [&str; 7] = [
 fn pieces_put_each_cell_in_its_place_and_change_no_total() {
     let case = parse(SHEAR, &WIDE);
     let mut solver = solver(&case, &cpu());
-    let size = |piece: crate::error::Result<Snapshot>| piece.unwrap().positions.len();
-    let sizes: Vec<_> = solver.flow().unwrap().pieces.map(size).collect();
+    let size = |piece: crate::base::Result<Snapshot>| piece.unwrap().positions.len();
+    let sizes: Vec<_> = solver
+        .chunked_snapshot()
+        .unwrap()
+        .pieces
+        .map(size)
+        .collect();
     assert!(sizes.len() == 4 && sizes[1] == 0 && sizes.iter().all(|&size| size <= WINDOW));
 
     let mut last = Snapshot::default();
@@ -31,7 +36,7 @@ fn pieces_put_each_cell_in_its_place_and_change_no_total() {
     let [in_pieces, whole] = [None, Some(&mut keep)].map(|watch| {
         let out = tempfile::tempdir().unwrap();
         let state = solver.save().unwrap();
-        let mut copy = crate::methods::resume(&case, &cpu(), Comm::alone(), state).unwrap();
+        let mut copy = crate::run::methods::resume(&case, &cpu(), Comm::alone(), state).unwrap();
         let options = Options {
             quiet: true,
             watch: watch.map(|keep| keep as _),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::*;
 
-use crate::geometry::Cell;
+use crate::base::Cell;
 use crate::geometry::testing::{Stl, fence};
 use crate::lbm::stencil::{directions, plus};
 
@@ -17,13 +17,13 @@ fill = [{ fluid = "oil" }]
 boundary = [{ side = "y+", type = "wall", velocity = [0.1, 0] }]
 "#;
 
-fn layout(settings: &[&str]) -> Layout {
-    Layout::new(&parse(TANK, settings), Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
+fn layout(settings: &[&str]) -> Setup {
+    Setup::new(&parse(TANK, settings), Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 #[track_caller]
 fn assert_refused(settings: &[&str], parts: &[&str]) {
-    let error = Layout::new(&parse(TANK, settings), Comm::alone())
+    let error = Setup::new(&parse(TANK, settings), Comm::alone())
         .err()
         .unwrap();
     let words = error.to_string().replace('│', " ");
@@ -158,7 +158,7 @@ fn a_lattice_opens_a_patch_only_on_a_side() {
         );
         Case::parse("case.toml", TANK, &[entry])
     };
-    let on_side = Layout::new(&outlet(0.032).unwrap(), Comm::alone()).unwrap();
+    let on_side = Setup::new(&outlet(0.032).unwrap(), Comm::alone()).unwrap();
     assert_near(on_side.open_areas[0], 0.01, 1e-9);
     assert!(
         outlet(0.02)

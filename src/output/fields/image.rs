@@ -3,11 +3,11 @@
 use hdf5::{Dataset, Group, H5Type};
 
 use super::vtk::{Values, create_root, write_attribute};
+use crate::base::{Region, Vector};
 use crate::case::{Case, Precision};
-use crate::geometry::{Lattice, Vector};
+use crate::geometry::Lattice;
 use crate::output::arrays::{create_array, write_block};
-use crate::parallel::Region;
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 
 pub const VTK_HIDDEN_CELL: u8 = 32;
 

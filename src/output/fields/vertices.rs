@@ -4,10 +4,10 @@
 use hdf5::{Dataset, Group};
 
 use super::vtk::{Values, create_reals, create_root};
+use crate::base::Vector;
 use crate::case::{Case, Precision};
-use crate::geometry::Vector;
 use crate::output::arrays::{create_array, write_list, write_rows};
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 
 const VTK_VERTEX: u8 = 1;
 /// The rounding of a stored coordinate, in spacings, past which coordinates are stored as f64.

@@ -5,7 +5,7 @@ use hdf5::{Dataset, Group, H5Type};
 
 use crate::case::{Case, Precision};
 use crate::output::arrays::{create_array, write_list};
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 
 /// The reader wants `kind` in a string of exactly its `LENGTH`.
 pub fn create_root<const LENGTH: usize>(

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::colouring::{Colouring, EMPTY, SOLID, Scale, Shade};
 use super::page::Page;
 use super::view::View;
+use crate::base::{Result, Vector};
 use crate::case::Case;
-use crate::error::Result;
-use crate::geometry::{Facet, Vector};
+use crate::case::walls::Facet;
 
 /// Half the width of a wall in 2D, in pixels.
 const STROKE: f64 = 4.0;

@@ -6,8 +6,8 @@ use plotters::style::colors::colormaps::ViridisRGB;
 use serde::{Deserialize, Serialize};
 
 use super::scale::round_limits;
-use crate::case::{Case, MOST_FLUIDS, PictureField};
-use crate::run::Snapshot;
+use crate::case::{Case, MAX_FLUIDS, PictureField};
+use crate::solver::Snapshot;
 
 pub const SOLID: RGBColor = RGBColor(166, 160, 149);
 pub const EMPTY: RGBColor = RGBColor(243, 238, 226);
@@ -25,7 +25,7 @@ const WHITE_WATER: [(f64, [f64; 3]); 7] = [
 ];
 
 /// For three fluids or more. They differ in lightness too, so as to read in grey.
-pub const FLUID_COLOURS: [RGBColor; MOST_FLUIDS] = [
+pub const FLUID_COLOURS: [RGBColor; MAX_FLUIDS] = [
     RGBColor(16, 62, 146),
     RGBColor(250, 204, 60),
     RGBColor(200, 48, 64),

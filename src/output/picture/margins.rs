@@ -6,7 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::colouring::FLUID_COLOURS;
 use super::page::Page;
 use super::scale::ticks;
-use crate::output::AXIS_NAMES;
+use crate::base::AXES;
 use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font};
 use crate::output::table::number_text;
 
@@ -65,10 +65,7 @@ impl Page<'_> {
                 (left - 2 * TICK, y),
             )?;
         }
-        let [across, up] = self
-            .view
-            .axes
-            .map(|axis| format!("{} (m)", AXIS_NAMES[axis]));
+        let [across, up] = self.view.axes.map(|axis| format!("{} (m)", AXES[axis]));
         text(
             canvas,
             &across,

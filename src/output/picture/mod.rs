@@ -19,9 +19,9 @@ use std::path::PathBuf;
 
 use super::folder::Folder;
 use super::names::FRAMES;
+use crate::base::Result;
 use crate::case::Case;
-use crate::error::Result;
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 use page::Page;
 
 /// `frames/`: a picture per output time.

@@ -8,13 +8,12 @@ use plotters::prelude::*;
 use super::colouring::{Colouring, EMPTY, SOLID, Shade};
 use super::margins::{ABOVE_FLOW, BELOW_FLOW, LEFT_OF_FLOW, WIDTH};
 use super::view::View;
+use crate::base::{AXES, Result, Vector};
 use crate::case::Case;
-use crate::error::Result;
-use crate::geometry::{Vector, solid_at};
-use crate::output::AXIS_NAMES;
+use crate::case::walls::solid_at;
 use crate::output::canvas::{Canvas, Drawn, save_png};
 use crate::output::table::{number_text, round_to_digits};
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 
 /// For each pixel, the nearest element so far: its squared distance, and what it shows.
 pub struct Exposure {
@@ -170,7 +169,7 @@ impl<'a> Page<'a> {
             2 => time.to_owned(),
             _ => format!(
                 "{} = {} m,  {time}",
-                AXIS_NAMES[axis],
+                AXES[axis],
                 rounded(self.view.corner[axis])
             ),
         }

@@ -7,11 +7,11 @@ use plotters::style::text_anchor::HPos;
 
 use super::margins::text;
 use super::page::Page;
+use crate::base::{Result, Vector};
+use crate::case::walls::solid_at;
 use crate::case::{Boundary, Case, Condition, Drive, Gauge};
-use crate::error::Result;
-use crate::geometry::{Vector, solid_at};
 use crate::output::canvas::{Canvas, Drawn, fit_text, font};
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 
 const OPENING: RGBColor = RGBColor(0, 190, 110);
 const PROBE: RGBColor = RGBColor(240, 110, 0);

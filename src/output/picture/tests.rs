@@ -8,9 +8,11 @@ use plotters::style::RGBColor;
 use super::colouring::{Colouring, FLUID_COLOURS, SOLID};
 use super::draw_setup;
 use super::page::Page;
+use crate::base::Vector;
+use crate::case::walls::solid_at;
 use crate::case::{Case, Formulas, fill_at};
-use crate::geometry::{Lattice, Vector, solid_at};
-use crate::run::Snapshot;
+use crate::geometry::Lattice;
+use crate::solver::Snapshot;
 
 const TWO_FLUIDS: &str = r#"
 format = 1

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::case::Domain;
-use crate::geometry::Vector;
+use crate::base::Vector;
+use crate::geometry::Domain;
 
 /// The domain is drawn as large as fits in this many pixels.
 const ROOM: [f64; 2] = [1080.0, 760.0];

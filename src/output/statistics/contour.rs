@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::geometry::{Lattice, Vector};
+use crate::base::Vector;
+use crate::geometry::Lattice;
 
 /// The orders of the axes. Each is a path across a box of centres, and the corners of a simplex.
 const PATHS_2D: [&[usize]; 2] = [&[0, 1], &[1, 0]];
@@ -101,7 +102,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::case::Domain;
+    use crate::geometry::Domain;
     use crate::testing::assert_near;
 
     #[test]

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Maps;
 use crate::case::Solid;
-use crate::geometry::WallOwner;
-use crate::run::WallSums;
+use crate::case::walls::WallOwner;
+use crate::measure::{Maps, WallSums};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct StatisticsFigures {

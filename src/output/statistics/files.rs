@@ -4,15 +4,14 @@ use std::path::Path;
 
 use hdf5::Group;
 
-use super::Maps;
 use super::contour::Contour;
+use crate::base::{Result, Vector};
+use crate::case::walls::{Facet, WallOwner};
 use crate::case::{Precision, Turbulence};
-use crate::error::Result;
-use crate::geometry::{Facet, Vector, WallOwner};
+use crate::measure::{CellSums, Maps, PressureSums, WallSums};
 use crate::output::arrays::{create_array, without_locks, write_list};
 use crate::output::disk::replace;
 use crate::output::fields::{VTK_HIDDEN_CELL, create_image, create_reals, create_root};
-use crate::run::{CellSums, PressureSums, WallSums};
 
 /// A line, a triangle and a quadrilateral, by their number of points.
 const VTK_TYPES: [u8; 5] = [0, 0, 3, 5, 9];

@@ -13,27 +13,12 @@ pub use figures::StatisticsFigures;
 use super::disk::remove_files;
 use super::folder::Folder;
 use super::names::STATISTICS;
-use crate::case::Case;
-use crate::error::Result;
-use crate::geometry::{Facet, Lattice};
-use crate::run::{CellSums, Sums};
+use crate::base::Result;
+use crate::measure::{CellSums, Maps};
 
 const MEANS: &str = "means.vtkhdf";
 const WALLS: &str = "walls.vtkhdf";
 const SURFACES: [(&str, f64); 2] = [("air-50.vtkhdf", 0.5), ("air-90.vtkhdf", 0.9)];
-
-pub struct Maps<'a> {
-    pub case: &'a Case,
-    pub span: [f64; 2],
-    pub samples: u64,
-    pub pressure_margin: f64,
-    pub grid: &'a Lattice,
-    /// In rising order, the index in the grid of each cell that has sums.
-    pub cells: &'a [u32],
-    /// Where they are at the end of the span.
-    pub facets: Vec<Facet>,
-    pub sums: &'a Sums,
-}
 
 impl Maps<'_> {
     pub fn write(&self, folder: &Folder) -> Result<StatisticsFigures> {

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use super::Maps;
-use crate::error::Result;
-use crate::geometry::Vector;
+use crate::base::{Result, Vector};
+use crate::measure::{CellSums, Maps, WallSums};
 use crate::output::picture::{Chart, Scale};
 use crate::output::table::{number_text, round_to_digits};
-use crate::run::{CellSums, WallSums};
 
 /// A file's name, the label and scale of its colours, and the value shown.
 type Picture<T> = (&'static str, &'static str, Scale, fn(&Maps, &T) -> f64);

@@ -1,7 +1,7 @@
 //! Runs that become steady, diverge or go on from another.
 
 use super::*;
-use crate::error::Error;
+use crate::base::Error;
 
 #[test]
 fn a_steady_flow_ends_the_run_with_every_output() {

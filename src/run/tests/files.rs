@@ -3,6 +3,7 @@
 use super::*;
 use crate::case::Precision;
 use crate::output::draw_setup;
+use crate::solver::{Snapshot, Solver};
 
 #[test]
 fn the_summary_and_the_watcher_see_the_whole_run() {

@@ -14,9 +14,9 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use super::*;
+use crate::base::Result;
 use crate::case::Case;
-use crate::checkpoint::{Checkpoint, Record};
-use crate::error::Result;
+use crate::output::checkpoint::{Checkpoint, Record};
 use crate::output::{Folder, Summary};
 use crate::testing::assert_near;
 use sheet::Sheet;
@@ -108,7 +108,7 @@ fn resume_in(path: &Path, case: &Case, mut sheet: Sheet) -> bool {
     sheet.progress.time = record.time;
     let options = Options {
         quiet: true,
-        alarm: Some(Alarm::set(Instant::now(), Duration::from_secs(3600), None).unwrap()),
+        deadline: Some(Deadline::set(Instant::now(), Duration::from_secs(3600), None).unwrap()),
         record,
         ..Options::default()
     };

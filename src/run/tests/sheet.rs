@@ -1,9 +1,8 @@
 //! A solver whose flow is known in closed form.
 
+use crate::base::{Error, Result, Vector};
 use crate::case::Sampling;
-use crate::error::{Error, Result};
-use crate::geometry::Vector;
-use crate::run::{Progress, Sample, SavedState, Snapshot, Solver};
+use crate::solver::{Progress, Sample, SavedState, Snapshot, Solver};
 
 /// Pressure 100 t, velocity (2, 1), and an air fraction that rises from 0 to 1 over `depth`.
 pub struct Sheet {

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Run;
-use crate::error::{Error, Result};
-use crate::output::{AerationFigures, Histories, Status, Summary};
-use crate::run::measure::Statistics;
-use crate::run::pieces::write_flow;
+use crate::base::{Error, Result};
+use crate::measure::Statistics;
+use crate::measure::aeration::AerationFigures;
+use crate::output::{Histories, Status, Summary};
+use crate::run::gather::write_flow;
 
 impl Run<'_, '_> {
     pub(super) fn end(mut self, outcome: Result<()>) -> Result<Summary> {
@@ -131,7 +132,7 @@ impl Run<'_, '_> {
     /// Writes what it can of a diverged run. Failures only warn, lest they hide the divergence.
     fn salvage(&mut self) -> BTreeMap<String, AerationFigures> {
         let (comm, recorder) = (self.options.comm, self.recorder.as_mut());
-        let last = self.solver.flow();
+        let last = self.solver.chunked_snapshot();
         if let Err(error) = last.and_then(|last| write_flow(comm, recorder, last, false)) {
             self.console
                 .warn(format!("the last state was not saved: {error}"));

@@ -46,7 +46,7 @@ fn a_band_is_refused_where_the_air_beyond_it_could_matter() {
         (wind, "would cut off the air"),
         (changing, "cannot foresee"),
     ] {
-        let error = Layout::new(&rising_pool(&[setting]), Comm::alone()).err();
+        let error = Setup::new(&rising_pool(&[setting]), Comm::alone()).err();
         let message = error.map(|error| error.to_string()).unwrap_or_default();
         assert!(message.contains(cause), "{setting}: {message}");
     }

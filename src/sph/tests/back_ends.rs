@@ -6,7 +6,7 @@ use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
-use crate::run::Sample;
+use crate::solver::Sample;
 use crate::sph::kernels::{Structure, program};
 
 /// Every model, with particles entering and leaving within a few steps.
@@ -209,7 +209,8 @@ fn a_saved_state_goes_on_bit_for_bit() {
         let mut unbroken = solver(&case, &cpu());
         advance(unbroken.as_mut(), 0.05);
         let mut resumed =
-            crate::methods::resume(&case, &cpu(), Comm::alone(), unbroken.save().unwrap()).unwrap();
+            crate::run::methods::resume(&case, &cpu(), Comm::alone(), unbroken.save().unwrap())
+                .unwrap();
         let [a, b] = [&mut unbroken, &mut resumed]
             .map(|solver| format!("{:?}", advance(solver.as_mut(), 0.2)));
         assert!(a == b);

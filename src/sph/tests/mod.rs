@@ -13,13 +13,13 @@ mod starts;
 mod turbulence;
 mod walls;
 
-use super::Layout;
+use super::Setup;
+use crate::base::Vector;
 use crate::case::Case;
+use crate::commands::examples::Example;
 use crate::device::testing::cpu;
-use crate::examples::Example;
-use crate::geometry::Vector;
 use crate::parallel::Comm;
-use crate::run::Snapshot;
+use crate::solver::Snapshot;
 use crate::testing::{advance, assert_near, parse, solver};
 
 /// A metre of water in 2D, under a metre of empty space.
@@ -43,8 +43,8 @@ fn example(name: &str, settings: &[&str]) -> Case {
     Example::named(name).unwrap().case(settings)
 }
 
-fn layout(case: &Case) -> Layout {
-    Layout::new(case, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
+fn layout(case: &Case) -> Setup {
+    Setup::new(case, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn volume(flow: &Snapshot, fluid: usize) -> f64 {

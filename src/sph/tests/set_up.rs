@@ -1,10 +1,10 @@
 //! From a case to its particles.
 
 use super::*;
-use crate::geometry::Site;
+use crate::case::walls::CellKind;
 
 fn refusal(settings: &[&str]) -> String {
-    Layout::new(&parse(TANK, settings), Comm::alone())
+    Setup::new(&parse(TANK, settings), Comm::alone())
         .err()
         .expect("a refusal")
         .to_string()
@@ -66,7 +66,7 @@ fn cut_cells_add_up_to_a_solids_area() {
     let inside = |index: &usize| lattice.clamped(lattice.cell(*index)) == lattice.cell(*index);
     let whole = (0..lattice.len())
         .filter(inside)
-        .filter(|&index| sites.kinds[index] == Site::Solid);
+        .filter(|&index| sites.kinds[index] == CellKind::Solid);
     let cells = whole.count() as f64
         + sites
             .cuts

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::case::Sampling;
-use crate::run::Solver;
+use crate::solver::Solver;
 
 const TREATMENTS: [&str; 2] = ["solver.walls='ghost'", "solver.walls='semi-analytical'"];
 

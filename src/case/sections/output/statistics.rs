@@ -1,10 +1,12 @@
 //! `[output.statistics]`.
 
 use super::read_interval;
-use crate::case::diagnostic::{Result, readable};
+use crate::base::diagnostic::Result;
+use crate::base::readable;
+use crate::base::units::{LENGTH, PRESSURE, TIME};
 use crate::case::node::Node;
-use crate::case::units::{LENGTH, PRESSURE, TIME};
-use crate::case::{ATMOSPHERE, Domain, SolverSettings, StatisticsSettings, VAPOUR_PRESSURE};
+use crate::case::{ATMOSPHERE, SolverSettings, StatisticsSettings, VAPOUR_PRESSURE};
+use crate::geometry::Domain;
 
 const KEYS: [&str; 5] = [
     "from",
@@ -13,10 +15,10 @@ const KEYS: [&str; 5] = [
     "atmospheric_pressure",
     "vapour_pressure",
 ];
-const MOST_SAMPLES: f64 = 1e7;
+const MAX_SAMPLES: f64 = 1e7;
 /// One rank holds the whole grid.
 const USUAL_CELLS: f64 = 4e6;
-const MOST_CELLS: f64 = 5e7;
+const MAX_CELLS: f64 = 5e7;
 
 pub fn read(
     node: &Node,
@@ -36,7 +38,7 @@ pub fn read(
     let spacing = keys.optional("spacing", |n| read_spacing(n, domain))?;
     Ok(StatisticsSettings {
         from: from.unwrap_or(0.0),
-        every: keys.optional("every", |n| read_interval(n, end_time, MOST_SAMPLES))?,
+        every: keys.optional("every", |n| read_interval(n, end_time, MAX_SAMPLES))?,
         spacing: spacing.unwrap_or_else(|| usual_spacing(domain, solver)),
         pressure_margin: pressure("atmospheric_pressure")?.unwrap_or(ATMOSPHERE)
             - pressure("vapour_pressure")?.unwrap_or(VAPOUR_PRESSURE),
@@ -51,9 +53,9 @@ fn cells(domain: &Domain, spacing: f64) -> f64 {
 fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
     let spacing = node.positive(LENGTH)?;
     match cells(domain, spacing) {
-        count if count > MOST_CELLS => Err(node.error(
+        count if count > MAX_CELLS => Err(node.error(
             format!("would make a grid of {} cells", readable(count)),
-            format!("the limit is {MOST_CELLS}: give a larger spacing"),
+            format!("the limit is {MAX_CELLS}: give a larger spacing"),
         )),
         _ => Ok(spacing),
     }

@@ -1,13 +1,14 @@
 //! A probe's `level` or `solid`.
 
 use super::{read_at, read_direction};
-use crate::case::diagnostic::Result;
+use crate::base::Vector;
+use crate::base::diagnostic::Result;
+use crate::base::units::LENGTH;
 use crate::case::node::{Node, Section};
 use crate::case::quantity::vector_example;
 use crate::case::sections::output::read_liquid;
-use crate::case::units::LENGTH;
+use crate::case::walls::WallOwner;
 use crate::case::{Case, Condition, Gauge, Staff};
-use crate::geometry::{Vector, WallOwner};
 
 pub fn read_level(node: &Node, case: &Case) -> Result<(Vector, Gauge)> {
     let (keys, domain) = (node.section(&["at", "up", "fluid"])?, &case.domain);

@@ -1,0 +1,221 @@
+//! What each cell of the lattice is: room for fluid, solid, or outside an open side.
+
+use std::collections::{HashMap, HashSet};
+
+use rayon::prelude::*;
+
+use super::cuts::{Cut, SAMPLED, cut_by_solids, is_screened, room_beside_sheets, thin_meshes};
+use super::owners::{WallOwner, fixed_solids, side_wall, solid_at};
+use super::patch_at;
+use crate::base::Vector;
+use crate::case::{Case, Solid};
+use crate::geometry::Lattice;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub enum CellKind {
+    /// Wholly or partly.
+    Fluid,
+    Solid,
+    Open,
+}
+
+pub struct CellMap {
+    pub lattice: Lattice,
+    pub kinds: Vec<CellKind>,
+    pub cuts: HashMap<usize, Cut>,
+    /// The room in each cell that a sheet or a thin plate passes through.
+    divided: HashMap<usize, Option<Vector>>,
+    /// The cells that moving solids take at the start. All else here is of the fixed ones.
+    pub taken: HashSet<usize>,
+}
+
+impl CellMap {
+    pub fn new(case: &Case, lattice: Lattice) -> Self {
+        let indices = || (0..lattice.len()).into_par_iter();
+        let solid_centres: Vec<bool> = indices()
+            .map(|index| {
+                solid_at(case, &lattice.centre(lattice.clamped(lattice.cell(index)))).is_some()
+            })
+            .collect();
+        let inverse: Vec<bool> = solid_centres.iter().map(|solid| !solid).collect();
+        let near_solid = dilate(&lattice, solid_centres.clone(), [1; 3]);
+        let near_space = dilate(&lattice, inverse, [1; 3]);
+        let may_be_cut = |&index: &usize| {
+            let cell = lattice.cell(index);
+            let (centre, half) = (lattice.centre(cell), SAMPLED * lattice.cell_size);
+            let meets = |(_, solid): (usize, &Solid)| {
+                let known = solid
+                    .shape
+                    .surface_may_meet(&(centre - half), &(centre + half));
+                known.unwrap_or(near_solid[index] && near_space[index])
+            };
+            lattice.clamped(cell) == cell && fixed_solids(case).any(meets)
+        };
+        let cut = |index| cut_by_solids(case, &lattice, lattice.cell(index));
+        let sampled: HashMap<usize, Option<Cut>> = (indices().filter(may_be_cut))
+            .map(|index| (index, cut(index)))
+            .collect();
+
+        let kinds: Vec<CellKind> = indices()
+            .map(|index| {
+                let cell = lattice.cell(index);
+                let inside = lattice.index(lattice.clamped(cell)).unwrap_or(index);
+                let solid_fraction = match sampled.get(&inside) {
+                    Some(cut) => cut.as_ref().map_or(0.0, |cut| cut.solid_fraction),
+                    None => f64::from(solid_centres[inside]),
+                };
+                if inside == index && patch_at(case, &lattice.centre(cell)).is_none() {
+                    if solid_fraction < 1.0 {
+                        CellKind::Fluid
+                    } else {
+                        CellKind::Solid
+                    }
+                } else if solid_fraction < 0.5 && side_wall(case, &lattice, cell).is_none() {
+                    CellKind::Open
+                } else {
+                    CellKind::Solid
+                }
+            })
+            .collect();
+        let is_divided = |&index: &usize| {
+            let (centre, half) = (lattice.centre(lattice.cell(index)), lattice.cell_size);
+            kinds[index] == CellKind::Fluid
+                && thin_meshes(case).any(|mesh| {
+                    mesh.surface_may_meet(&(centre - half / 2.0), &(centre + half / 2.0))
+                })
+        };
+        let divided = (indices().filter(is_divided))
+            .map(|index| {
+                (
+                    index,
+                    room_beside_sheets(case, &lattice, lattice.cell(index)),
+                )
+            })
+            .collect();
+        let cuts = (sampled
+            .into_iter()
+            .filter(|(index, _)| kinds[*index] == CellKind::Fluid))
+        .filter_map(|(index, cut)| Some((index, cut?)))
+        .collect();
+        let is_taken = |index: &usize| {
+            let centre = || lattice.centre(lattice.cell(*index));
+            let mut moving = case.solids.iter().filter(|solid| solid.motion.is_some());
+            moving.any(|solid| solid.starts_over(&centre()))
+        };
+        Self {
+            taken: indices().filter(is_taken).collect(),
+            lattice,
+            kinds,
+            cuts,
+            divided,
+        }
+    }
+
+    /// Where a cell's particle starts, if most of the cell is free.
+    pub fn room(&self, index: usize) -> Option<Vector> {
+        match self.cuts.get(&index) {
+            _ if self.kinds[index] != CellKind::Fluid || self.taken.contains(&index) => None,
+            _ if self.divided.contains_key(&index) => self.divided[&index],
+            Some(cut) => (cut.solid_fraction < 0.5).then_some(cut.fluid_centre),
+            None => Some(self.lattice.centre(self.lattice.cell(index))),
+        }
+    }
+
+    /// The kinds as a particle that arrives there finds them. Behind an opening the walls go on
+    /// straight, so fluid that follows a slope out passes through the edge of them.
+    pub fn with_exits(&self) -> impl Iterator<Item = CellKind> {
+        let mut kinds = self.kinds.clone();
+        let lattice = &self.lattice;
+        for index in (0..lattice.len()).filter(|&index| self.kinds[index] == CellKind::Open) {
+            let steps = lattice
+                .axes()
+                .flat_map(|axis| [-2, -1, 1, 2].map(|step| (axis, step)));
+            for other in
+                steps.filter_map(|(axis, step)| lattice.neighbour(lattice.cell(index), axis, step))
+            {
+                let cell = lattice.cell(other);
+                if kinds[other] == CellKind::Solid && lattice.clamped(cell) != cell {
+                    kinds[other] = CellKind::Open;
+                }
+            }
+        }
+        kinds.into_iter()
+    }
+
+    /// Whether the fixed solids leave most of a cell free.
+    pub fn is_mostly_fluid(&self, index: usize) -> bool {
+        self.kinds[index] == CellKind::Fluid
+            && self
+                .cuts
+                .get(&index)
+                .is_none_or(|cut| cut.solid_fraction < 0.5)
+    }
+
+    /// Whether a sheet or a thin plate parts the rooms of two neighbouring cells.
+    pub fn parts(&self, case: &Case, from: &Vector, to: &Vector) -> bool {
+        !self.divided.is_empty() && is_screened(case, from, to)
+    }
+
+    /// Marks the cells within `depth` metres of one that is not wholly solid.
+    pub fn exposed(&self, depth: f64) -> Vec<bool> {
+        let mut cells = [0; 3];
+        for axis in self.lattice.axes() {
+            cells[axis] = (depth / self.lattice.cell_size[axis] - 1e-6).ceil() as i32;
+        }
+        dilate(
+            &self.lattice,
+            self.kinds
+                .iter()
+                .map(|&kind| kind != CellKind::Solid)
+                .collect(),
+            cells,
+        )
+    }
+
+    /// For a solid or cut cell.
+    pub fn wall_owner(&self, case: &Case, index: usize) -> WallOwner {
+        let cell = self.lattice.cell(index);
+        let inside = self.lattice.clamped(cell);
+        let cut = self
+            .lattice
+            .index(inside)
+            .and_then(|index| self.cuts.get(&index));
+        let solid = cut
+            .map(|cut| cut.solid)
+            .or_else(|| solid_at(case, &self.lattice.centre(inside)));
+        // Behind a solid that lies against a side, it is the solid that the fluid feels.
+        let covered = cut.is_none_or(|cut| cut.solid_fraction >= 0.5);
+        match (solid, side_wall(case, &self.lattice, cell)) {
+            (Some(solid), side) if covered || side.is_none() => WallOwner::Solid(solid),
+            (_, side) => {
+                // So it is behind a sheet that lines a side.
+                let (from, to) = (self.lattice.centre(inside), self.lattice.centre(cell));
+                let lines = |(_, solid): &(usize, &Solid)| {
+                    (solid.shape.mesh()).is_some_and(|mesh| !mesh.crossings(&from, &to).is_empty())
+                };
+                let lining = fixed_solids(case).filter(lines).last();
+                (lining.map(|(entry, _)| WallOwner::Solid(entry)).or(side))
+                    .unwrap_or(WallOwner::PlainSide)
+            }
+        }
+    }
+}
+
+fn dilate(lattice: &Lattice, mut marks: Vec<bool>, cells: [i32; 3]) -> Vec<bool> {
+    for axis in lattice.axes() {
+        let marked_nearby = |index| {
+            let cell = lattice.cell(index);
+            (-cells[axis]..=cells[axis]).any(|steps| {
+                lattice
+                    .neighbour(cell, axis, steps)
+                    .is_some_and(|other| marks[other])
+            })
+        };
+        marks = (0..lattice.len())
+            .into_par_iter()
+            .map(marked_nearby)
+            .collect();
+    }
+    marks
+}

@@ -1,0 +1,105 @@
+//! The part of a cell that a solid or a sheet leaves free, from samples within it.
+
+use super::owners::{fixed_solids, solid_at};
+use crate::base::{Cell, Vector};
+use crate::case::{Case, Solid};
+use crate::geometry::{Lattice, Mesh};
+
+/// How far from a cell's centre its samples lie, at most, in cells.
+pub const SAMPLED: f64 = 0.49;
+
+/// A cell that a solid's surface passes through.
+#[derive(Debug, Clone)]
+pub struct Cut {
+    pub solid_fraction: f64,
+    pub solid_centre: Vector,
+    /// Of the box with the same second moments as the solid part.
+    pub half_size: Vector,
+    pub fluid_centre: Vector,
+    pub solid: usize,
+}
+
+/// Whether a sheet, or a plate thinner than a cell, lies between two points.
+pub fn is_screened(case: &Case, from: &Vector, to: &Vector) -> bool {
+    thin_meshes(case).any(|mesh| !mesh.crossings(from, to).is_empty())
+}
+
+pub fn thin_meshes(case: &Case) -> impl Iterator<Item = &Mesh> {
+    let meshes = fixed_solids(case).filter_map(|(_, solid)| solid.shape.mesh());
+    meshes.filter(|mesh| mesh.divides_cells())
+}
+
+/// The middle of the part of a cell on its centre's side of all sheets, if that is half the cell.
+pub fn room_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Vector> {
+    // Even a centre that lies on a sheet must have a side.
+    let aside = Vector::new(1.3e-4, 0.7e-4, 1.9e-4).component_mul(&lattice.cell_size);
+    let centre = lattice.centre(cell) + aside;
+    let hidden =
+        |point: &Vector| solid_at(case, point).or(is_screened(case, &centre, point).then_some(0));
+    match cut_by(lattice, cell, hidden) {
+        Some(cut) => (cut.solid_fraction <= 0.5).then_some(cut.fluid_centre),
+        None => Some(lattice.centre(cell)),
+    }
+}
+
+pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Cut> {
+    let (centre, half) = (lattice.centre(cell), SAMPLED * lattice.cell_size);
+    let is_blunt = |(_, solid): (usize, &Solid)| {
+        solid.shape.mesh().is_some_and(Mesh::is_all_skin)
+            || !solid.shape.may_touch(&(centre - half), &(centre + half))
+    };
+    if lattice.dimensions == 2 || !fixed_solids(case).all(is_blunt) {
+        return cut_by(lattice, cell, |point| solid_at(case, point));
+    }
+    // A thickened sheet is costly to ask, but too blunt to hide between the ends of a row.
+    let row = std::cell::Cell::new(([f64::NAN; 2], [None; 2]));
+    cut_by(lattice, cell, |point| {
+        if row.get().0 != [point.y, point.z] {
+            let end = |x| solid_at(case, &Vector::new(x, point.y, point.z));
+            row.set((
+                [point.y, point.z],
+                [point.x, 2.0 * centre.x - point.x].map(end),
+            ));
+        }
+        match row.get().1 {
+            [first, last] if first == last => first,
+            _ => solid_at(case, point),
+        }
+    })
+}
+
+/// Samples a cell in rows along x; `None` if it meets no solid.
+pub fn cut_by(
+    lattice: &Lattice,
+    cell: Cell,
+    solid_at: impl Fn(&Vector) -> Option<usize>,
+) -> Option<Cut> {
+    let per_axis: usize = if lattice.dimensions == 2 { 12 } else { 6 };
+    let samples = per_axis.pow(lattice.dimensions as u32);
+    let step = lattice.cell_size / per_axis as f64;
+    let centre = lattice.centre(cell);
+
+    let (mut owner, mut hits) = (None, 0.0);
+    let (mut sum, mut squares) = (Vector::zeros(), Vector::zeros());
+    for sample in 0..samples {
+        let offset = Vector::from_fn(|axis, _| {
+            let along = sample / per_axis.pow(axis as u32) % per_axis;
+            (along as f64 + 0.5 - per_axis as f64 / 2.0) * step[axis]
+        });
+        if let Some(solid) = solid_at(&(centre + offset)) {
+            owner = owner.max(Some(solid));
+            hits += 1.0;
+            sum += offset;
+            squares += offset.component_mul(&offset);
+        }
+    }
+    let mean = sum / hits;
+    let variance = squares / hits - mean.component_mul(&mean) + step.component_mul(&step) / 12.0;
+    Some(Cut {
+        solid: owner?,
+        solid_fraction: hits / samples as f64,
+        solid_centre: centre + mean,
+        half_size: (3.0 * variance).map(f64::sqrt),
+        fluid_centre: centre - sum / (samples as f64 - hits).max(1.0),
+    })
+}

@@ -1,0 +1,187 @@
+//! The wetted side of all walls, cut into flat pieces of at most one cell.
+
+use rayon::prelude::*;
+
+use super::rays::{Hit, Ray, Scene};
+use super::scenes::{Alone, Fixed, LAG};
+use super::{CellMap, WallOwner};
+use crate::base::{Cell, Vector};
+use crate::case::Case;
+use crate::geometry::{Lattice, Shape};
+
+/// The cosine of the widest angle between the normals within a facet.
+const FLAT: f64 = 0.9;
+
+#[derive(Debug, Clone)]
+pub struct Facet {
+    pub centre: Vector,
+    /// Into the fluid.
+    pub normal: Vector,
+    /// A length in 2D.
+    pub area: f64,
+    /// Of a box about the centre that holds it.
+    pub half_size: Vector,
+    pub owner: WallOwner,
+}
+
+/// Of the sides and the fixed solids. They go on into the margins behind an open side.
+pub fn facets(case: &Case, sites: &CellMap) -> Vec<Facet> {
+    let (lattice, scene) = (&sites.lattice, Fixed { case, sites });
+    let of_cell = |cell| match scene.survey(cell) {
+        Some(searches) => facets_in(&scene, lattice, cell, searches),
+        None => Vec::new(),
+    };
+    let cells = (0..lattice.len())
+        .into_par_iter()
+        .map(|index| lattice.cell(index));
+    cells.flat_map_iter(of_cell).collect()
+}
+
+/// Of one moving solid, before its motion.
+pub fn facets_of_moving(case: &Case, lattice: &Lattice, solid: usize) -> Vec<Facet> {
+    let scene = Alone(&case.solids[solid].shape, solid);
+    let cells = cells_near(scene.0, lattice).into_par_iter();
+    cells
+        .flat_map_iter(|cell| facets_in(&scene, lattice, cell, true))
+        .collect()
+}
+
+/// The cells that a moving solid may touch. It may wait outside the domain, as far as that is long.
+pub fn cells_near(shape: &Shape, lattice: &Lattice) -> Vec<Cell> {
+    let beyond = |axis: usize| match axis < lattice.dimensions && !lattice.periodic[axis] {
+        true => lattice.counts[axis],
+        false => 0,
+    };
+    let low = [0, 1, 2].map(|axis| -beyond(axis));
+    let high = [0, 1, 2].map(|axis| lattice.counts[axis] - 1 + beyond(axis));
+    let (mut cells, mut boxes) = (Vec::new(), vec![(low, high)]);
+    while let Some((low, high)) = boxes.pop() {
+        let margin = lattice.cell_size;
+        if !shape.may_touch(
+            &(lattice.centre(low) - margin),
+            &(lattice.centre(high) + margin),
+        ) {
+            continue;
+        }
+        match (0..3)
+            .filter(|&i| high[i] > low[i])
+            .max_by_key(|&i| high[i] - low[i])
+        {
+            None => cells.push(low),
+            Some(axis) => {
+                let (mut below, mut above) = (high, low);
+                below[axis] = (low[axis] + high[axis]).div_euclid(2);
+                above[axis] = below[axis] + 1;
+                boxes.extend([(above, high), (low, below)]);
+            }
+        }
+    }
+    cells
+}
+
+fn facets_in(scene: &dyn Scene, lattice: &Lattice, cell: Cell, searches: bool) -> Vec<Facet> {
+    let dimensions = lattice.dimensions;
+    let across: usize = if dimensions == 2 { 12 } else { 4 };
+    let pitch = lattice.cell_size / across as f64;
+    let corner = lattice.centre(cell) - lattice.cell_size / 2.0;
+    let mut groups: Vec<Vec<(Hit, f64)>> = Vec::new();
+    for axis in lattice.axes() {
+        let others = || lattice.axes().filter(move |&other| other != axis);
+        let section: f64 = others().map(|other| pitch[other]).product();
+        for ray in 0..across.pow(dimensions as u32 - 1) {
+            let length = lattice.cell_size[axis];
+            let mut from = corner + Vector::ith(axis, LAG * length);
+            for (other, place) in others().zip([ray % across, ray / across]) {
+                from[other] += (place as f64 + 0.5) * pitch[other];
+            }
+            let ray = Ray {
+                from,
+                axis,
+                length,
+                dimensions,
+            };
+            for hit in ray.hits(scene, searches) {
+                // Each axis's rays answer for the share of the area that is the square of the
+                // normal's component, so grazing rays add little noise.
+                let area = section * hit.normal[axis].abs();
+                let is_level_with = |first: &Hit| {
+                    first.owner == hit.owner
+                        && first.normal.dot(&hit.normal) > FLAT
+                        && (hit.point - first.point).dot(&first.normal).abs() < 0.3 * length
+                };
+                match groups.iter_mut().find(|group| is_level_with(&group[0].0)) {
+                    Some(group) => group.push((hit, area)),
+                    None => groups.push(vec![(hit, area)]),
+                }
+            }
+        }
+    }
+    (groups.iter().filter_map(|hits| merged(hits, &pitch))).collect()
+}
+
+fn merged(hits: &[(Hit, f64)], pitch: &Vector) -> Option<Facet> {
+    let sum = |of: fn(&Hit) -> Vector| -> Vector { hits.iter().map(|(h, a)| *a * of(h)).sum() };
+    let area = sum(|hit| hit.normal);
+    let normal = area.try_normalize(0.0)?;
+    let centre = sum(|hit| hit.point) / hits.iter().map(|(_, area)| area).sum::<f64>();
+    let spread = hits.iter().map(|(hit, _)| (hit.point - centre).abs());
+    let in_plane = normal.map(|along| (1.0 - along * along).max(0.0).sqrt());
+    Some(Facet {
+        centre,
+        normal,
+        area: area.norm(),
+        half_size: spread.reduce(|a, b| a.sup(&b))? + pitch.component_mul(&in_plane) / 2.0,
+        owner: hits[0].0.owner,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    fn facets_of(domain: &str, solid: &str) -> Vec<Facet> {
+        let text = format!(
+            "format = 1\nsolver = {{ method = 'sph-mixture', spacing = 0.05 }}\ntime.end = 1\n\
+             fluids.water = {{ density = 1000, viscosity = 1e-3 }}\ndomain = {{ {domain} }}\n\
+             [[fill]]\n[[solid]]\n{solid}"
+        );
+        let case = Case::parse("test", &text, &[]).unwrap();
+        let lattice = Lattice::new(&case.domain, 0.05, 0.13);
+        facets(&case, &CellMap::new(&case, lattice))
+    }
+
+    fn total(facets: &[Facet], owner: WallOwner, value: impl Fn(&Facet) -> f64) -> f64 {
+        let own = facets.iter().filter(|facet| facet.owner == owner);
+        own.map(|facet| facet.area * value(facet)).sum()
+    }
+
+    #[test]
+    fn a_ball_has_its_area_and_encloses_its_volume() {
+        let ball = "sphere = { centre = [0.51, 0.47, 0.5], radius = 0.3 }";
+        let facets = facets_of("min = [0, 0, 0], max = [1, 1, 1]", ball);
+        let area = total(&facets, WallOwner::Solid(0), |_| 1.0);
+        let volume = total(&facets, WallOwner::Solid(0), |f| {
+            f.centre.dot(&f.normal) / 3.0
+        });
+        assert!((area / (4.0 * PI * 0.09) - 1.0).abs() < 0.005, "{area}");
+        assert!(
+            (volume / (4.0 * PI * 0.009) - 1.0).abs() < 0.005,
+            "{volume}"
+        );
+        assert!((total(&facets, WallOwner::PlainSide, |_| 1.0) - 6.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn what_a_solid_covers_of_a_side_is_left_out() {
+        let wedge = "polygon = [[0.2, 0], [0.6, 0], [0.6, 0.3]]";
+        let facets = facets_of("min = [0, 0], max = [1, 1], periodic = ['x']", wedge);
+        let wedge = total(&facets, WallOwner::Solid(0), |_| 1.0);
+        assert!((wedge - 0.8).abs() < 0.003, "{wedge}");
+        assert!((total(&facets, WallOwner::PlainSide, |_| 1.0) - 1.6).abs() < 0.003);
+        let slope = facets.iter().filter(|facet| facet.normal.x < -0.1);
+        assert!(slope.clone().count() > 8);
+        assert!(slope.into_iter().all(|f| (f.normal.y - 0.8).abs() < 0.003));
+    }
+}

@@ -1,0 +1,16 @@
+//! Where a case's solids and boundaries make walls and openings, by cell and by facet.
+
+mod cell_map;
+mod cuts;
+mod facets;
+mod owners;
+mod patches;
+mod rays;
+mod scenes;
+
+pub use cell_map::{CellKind, CellMap};
+pub use cuts::cut_by;
+pub use facets::{Facet, cells_near, facets, facets_of_moving};
+pub use owners::{WallOwner, face_at, patch_over, sides_crossed, solid_at};
+pub use patches::{patch_at, patch_normal};
+pub use scenes::is_wall;

@@ -1,0 +1,47 @@
+//! How fast the machine updates memory in place, which is what limits a lattice.
+
+use std::time::Instant;
+
+use crate::base::Result;
+use crate::device::{Device, Program, Ptr, kernel_files, kernel_struct};
+use crate::parallel::Comm;
+
+/// Of each array, over all ranks, at size 1: several times any cache.
+const VALUES: f64 = (1 << 26) as f64;
+const PASSES: usize = 6;
+
+kernel_struct! {
+    struct Streams {
+        a: Ptr<f32>,
+        b: Ptr<f32>,
+    }
+}
+
+/// In bytes read and written a second by all ranks together, in the best of several passes.
+pub fn bandwidth(device: &Device, comm: Comm, size: f64) -> Result<f64> {
+    let mut program = Program::<f32>::new(3);
+    program.include(&kernel_files!["primitives/bandwidth.cuh"]);
+    let kernel = program.kernel("update_in_place");
+    let module = device.load(&program)?;
+
+    let lanes = device.lanes::<f32>();
+    let items = (VALUES * size.min(4.0) / (comm.size() * lanes) as f64).ceil() as usize;
+    let (a, b) = (device.zeroed(items * lanes)?, device.zeroed(items * lanes)?);
+    let mut shortest = f64::INFINITY;
+    for _ in 0..PASSES {
+        device.wait()?;
+        comm.all_gather(0_u32);
+        let started = Instant::now();
+        module.launch(
+            kernel,
+            items,
+            &Streams {
+                a: a.ptr(),
+                b: b.ptr(),
+            },
+        )?;
+        device.wait()?;
+        shortest = shortest.min(super::slowest(comm, started));
+    }
+    Ok((4 * size_of::<f32>() * items * lanes * comm.size()) as f64 / shortest)
+}

@@ -1,0 +1,50 @@
+//! `nappe check`
+
+use std::fs;
+use std::path::PathBuf;
+
+use super::{CaseArguments, say};
+use crate::base::{Error, Result};
+use crate::output::draw_setup;
+use crate::parallel::Comm;
+use crate::run::methods::Setup;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    /// Where to draw the set-up [default: out/, the case file's name, and .setup.png]
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<()> {
+    let case = arguments.case.load()?;
+    let layout = Setup::new(&case, Comm::alone())?;
+    say!(
+        stdout,
+        "{}: {} in {}D",
+        case.title,
+        case.solver.method.name(),
+        case.domain.dimensions
+    );
+    for (label, figure) in layout.figures(&case) {
+        say!(stdout, "  {label:16} {figure}");
+    }
+    for warning in layout.warnings() {
+        say!(stderr, "warning: {warning}");
+    }
+
+    let default = || arguments.case.default_output(".setup.png");
+    let picture = arguments.picture.clone().unwrap_or_else(default);
+    if let Some(folder) = picture.parent() {
+        fs::create_dir_all(folder).map_err(Error::file("create", folder))?;
+    }
+    draw_setup(&case, &layout.snapshot(&case)?, &picture)?;
+    say!(
+        stdout,
+        "The case is valid. Its set-up is drawn in {}",
+        picture.display()
+    );
+    Ok(())
+}

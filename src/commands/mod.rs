@@ -1,0 +1,8 @@
+//! The program's commands, and the library's public interface.
+
+mod bench;
+pub mod cli;
+pub mod examples;
+pub mod library;
+mod slurm;
+mod validate;

@@ -1,0 +1,49 @@
+//! Job scripts for SLURM, and handing them to `sbatch`.
+
+mod quoting;
+mod resources;
+mod script;
+mod template;
+
+use std::io::ErrorKind;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+pub use quoting::absolute_text;
+pub use resources::Resources;
+pub use script::Job;
+pub use template::Template;
+
+use crate::base::{Error, Result};
+
+/// Returns the job's id. What `sbatch` has to say goes straight to the user.
+pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
+    let mut sbatch = Command::new("sbatch");
+    // sbatch lets its variables override a script's directives, and with them the user's flags.
+    let always = ["SBATCH_OUTPUT", "SBATCH_OPEN_MODE", "SBATCH_NO_REQUEUE"];
+    for variable in resources.rival_variables().chain(always) {
+        sbatch.env_remove(variable);
+    }
+    let answer = sbatch
+        .arg("--parsable")
+        .arg(script)
+        .stderr(Stdio::inherit())
+        .output();
+    let cause = match answer {
+        Ok(answer) if answer.status.success() => {
+            // The last line is `id` or `id;cluster`; a site's wrapper may print more before it.
+            let text = String::from_utf8_lossy(&answer.stdout);
+            let line = text.trim().lines().last().unwrap_or_default();
+            return Ok(line.split(';').next().unwrap_or_default().to_owned());
+        }
+        Ok(answer) => format!("sbatch refused the job ({})", answer.status),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            "sbatch was not found; submit from a login node of the cluster".into()
+        }
+        Err(error) => format!("sbatch does not run: {error}"),
+    };
+    Err(Error::Failed(format!(
+        "{cause}. The job script is {}",
+        script.display()
+    )))
+}

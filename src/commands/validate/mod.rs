@@ -1,0 +1,153 @@
+//! The validation suite: the folders of `validation/`, built into the program.
+
+mod entry;
+mod measured;
+mod numerics;
+mod outcome;
+mod overview;
+mod plan;
+mod studies;
+
+use include_dir::{Dir, include_dir};
+
+use entry::Entry;
+pub use outcome::{Outcome, Report};
+pub use plan::Tier;
+
+use crate::base::{InputError, Result};
+
+static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/validation");
+
+/// The entries of a tier that match any of the patterns, or all of them if there is none.
+pub fn select(patterns: &[String], tier: Tier) -> Result<Vec<Entry>> {
+    let names = || SUITE.dirs().filter_map(|folder| folder.path().to_str());
+    let mut suite = Vec::new();
+    for (folder, name) in SUITE.dirs().zip(names()) {
+        if patterns.is_empty() || patterns.iter().any(|pattern| finds(pattern, name)) {
+            suite.push(Entry::read(folder, tier)?);
+        }
+    }
+    suite.retain(|entry| entry.runs().next().is_some());
+    let misses = |pattern: &&String| !suite.iter().any(|entry| finds(pattern, entry.name));
+    let Some(pattern) = patterns.iter().find(misses) else {
+        return Ok(suite);
+    };
+    let (problem, help) = match (names().any(|name| finds(pattern, name)), tier) {
+        (false, _) => (
+            format!("there is no validation case `{pattern}`"),
+            format!("the cases are {}", Vec::from_iter(names()).join(", ")),
+        ),
+        (true, Tier::Quick) => (
+            format!("`{pattern}` has no quick version"),
+            "leave out --quick".into(),
+        ),
+        (true, _) => (
+            format!("`{pattern}` is sized for a GPU"),
+            "add --fine".into(),
+        ),
+    };
+    Err(InputError::new(problem, help).into())
+}
+
+fn finds(pattern: &str, name: &str) -> bool {
+    match pattern.strip_suffix('*') {
+        Some(prefix) => name.starts_with(prefix),
+        None => name == pattern,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::plan::Check;
+    use super::studies::testing::Synthetic;
+    use super::*;
+    use crate::run::methods::Setup;
+
+    fn checks(entry: &Entry) -> Vec<Check> {
+        let of_series = entry.series().into_iter().flat_map(|series| series.checks);
+        let of_runs = entry.runs().flat_map(|run| run.checks);
+        of_runs.chain(of_series).collect()
+    }
+
+    fn entries_of_every_tier() -> impl Iterator<Item = Entry> {
+        let tiers = [Tier::Quick, Tier::Full, Tier::Fine].into_iter();
+        tiers.flat_map(|tier| select(&[], tier).unwrap())
+    }
+
+    #[test]
+    fn every_entry_has_distinct_labels_and_a_bounded_check_in_each_tier() {
+        for entry in entries_of_every_tier() {
+            let mut labels = BTreeSet::new();
+            let are_distinct = entry.runs().all(|run| labels.insert(run.label));
+            let is_bounded = checks(&entry).iter().any(Check::is_bounded);
+            assert!(are_distinct && is_bounded, "{}", entry.name);
+        }
+    }
+
+    #[test]
+    #[ignore = "slow"]
+    fn every_run_has_a_valid_case() {
+        let (mut refusals, mut seen) = (Vec::new(), BTreeSet::new());
+        for entry in entries_of_every_tier() {
+            for run in entry.runs() {
+                if seen.insert((entry.name, run.settings.clone()))
+                    && let Err(error) = Setup::outline(&entry.case(&run))
+                {
+                    refusals.push(format!("{} {}: {error}", entry.name, run.label));
+                }
+            }
+        }
+        assert!(refusals.is_empty(), "{}", refusals.join("\n"));
+    }
+
+    #[test]
+    fn no_known_gap_shows_only_in_the_fine_tier() {
+        let gaps = |tier| -> BTreeSet<_> {
+            let all = Vec::from_iter(select(&[], tier).unwrap().iter().flat_map(checks));
+            all.into_iter()
+                .filter_map(|check| check.known_gap)
+                .collect()
+        };
+        assert_eq!(gaps(Tier::Full), gaps(Tier::Fine));
+    }
+
+    #[test]
+    #[ignore = "slow"]
+    fn the_lattice_plans_name_only_measures_that_their_studies_take() {
+        for entry in select(&["colour-*".into()], Tier::Fine).unwrap() {
+            let trend = entry.plan.trend.as_ref();
+            let mut seen = BTreeSet::new();
+            for run in entry.runs() {
+                let checked = run.checks.iter().map(|check| &check.measure);
+                let plotted = trend.iter().flat_map(|trend| [&trend.x, &trend.y]);
+                let mut names = Vec::from_iter(checked.chain(plotted));
+                names.retain(|&name| seen.insert(name.clone()));
+                if names.is_empty() {
+                    continue;
+                }
+                let found = Synthetic::new(entry.name, &run.label).analyse().measures;
+                for name in names {
+                    assert!(found.contains_key(name), "{}: {name}", entry.name);
+                }
+            }
+            for check in entry.series().iter().flat_map(|series| &series.checks) {
+                assert_eq!(trend.unwrap().slope.as_ref(), Some(&check.measure));
+            }
+        }
+    }
+
+    #[test]
+    fn a_name_is_matched_whole_unless_it_ends_in_a_star() {
+        let names = |pattern: &str, tier| match select(&[pattern.into()], tier) {
+            Ok(suite) => Vec::from_iter(suite.iter().map(|entry| entry.name)).join(" "),
+            Err(error) => error.to_string(),
+        };
+        assert_eq!(names("dam-break", Tier::Full), "dam-break");
+        assert_eq!(names("dam-*", Tier::Full), "dam-break dam-break-3d");
+        assert!(names("dam-", Tier::Full).contains("no validation case"));
+        assert!(names("colour-zalesak", Tier::Quick).contains("no quick version"));
+        assert!(names("pores-relative-*", Tier::Full).contains("sized for a GPU"));
+    }
+}

@@ -1,0 +1,204 @@
+//! Reads scans page by page, with their values as they are stored.
+
+mod array;
+mod binary;
+mod picture;
+mod slices;
+mod stack;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::base::InputError;
+
+/// Columns, rows and pages.
+pub type Size = [usize; 3];
+
+/// More than this in one page is a damaged header.
+const MAX_PIXELS: usize = 1 << 30;
+
+/// What a file may not say about itself.
+#[derive(Debug, Clone, Default)]
+pub struct Hints {
+    pub size: Option<Size>,
+    /// Of a raw file's voxel.
+    pub bits: Option<u32>,
+    pub big_endian: bool,
+    /// In an HDF5 file.
+    pub dataset: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Problem {
+    cause: String,
+    help: String,
+}
+
+type Result<T> = std::result::Result<T, Problem>;
+
+impl Problem {
+    pub fn new(cause: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            cause: cause.into(),
+            help: help.into(),
+        }
+    }
+
+    fn damaged(cause: impl Display) -> Self {
+        Self::new(
+            format!("it is truncated or damaged ({cause})"),
+            "copy or export it again",
+        )
+    }
+
+    fn in_colour() -> Self {
+        Self::new("it is in colour", "save it as grey values or as labels")
+    }
+
+    pub fn about(&self, path: &Path) -> InputError {
+        let message = format!("cannot use the image {}: {}", path.display(), self.cause);
+        InputError::new(message, &self.help)
+    }
+}
+
+impl From<std::io::Error> for Problem {
+    fn from(cause: std::io::Error) -> Self {
+        match cause.kind() {
+            std::io::ErrorKind::UnexpectedEof => Self::damaged(cause),
+            _ => Self::new(cause.to_string(), "check its path and its permissions"),
+        }
+    }
+}
+
+/// An open file of any format.
+struct Pages {
+    size: Size,
+    /// Gives a page, row by row.
+    read: Box<dyn Fn(usize) -> Result<Vec<f32>> + Send + Sync>,
+}
+
+impl Pages {
+    fn of(size: Size, read: impl Fn(usize) -> Result<Vec<f32>> + Send + Sync + 'static) -> Self {
+        let read = Box::new(read);
+        Self { size, read }
+    }
+
+    fn in_memory(size: Size, values: Vec<f32>) -> Self {
+        let area = size[0] * size[1];
+        Self::of(size, move |page| Ok(values[page * area..][..area].to_vec()))
+    }
+
+    /// The content decides, since scanners and users name their files freely.
+    fn open(path: &Path, hints: &Hints) -> Result<Self> {
+        if path.is_dir() {
+            return slices::open(path);
+        }
+        let mut start = Vec::new();
+        File::open(path)?.take(4096).read_to_end(&mut start)?;
+        match start[..] {
+            [] => Err(Problem::damaged("it is empty")),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => stack::open(path),
+            [0x89, b'P', b'N', b'G', ..] => picture::open(path),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => binary::open_npy(path),
+            [0x89, b'H', b'D', b'F', ..] => array::open(path, hints),
+            [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, 8, ..] if hints.size.is_none() => {
+                Err(Problem::new("it is an archive", "unpack it first"))
+            }
+            _ if text::begins_as_numbers(&start) => text::open(path, hints),
+            _ => binary::open_raw(path, hints),
+        }
+    }
+}
+
+pub struct Scan {
+    pub path: PathBuf,
+    pages: Pages,
+}
+
+impl Scan {
+    pub fn open(path: &Path, hints: &Hints) -> std::result::Result<Self, InputError> {
+        let checked = |pages: Pages| {
+            let size = pages.size;
+            if size.contains(&0) || size[0].saturating_mul(size[1]) > MAX_PIXELS {
+                return Err(Problem::damaged(format!("it measures {}", describe(size))));
+            }
+            match hints.size {
+                Some(given) if given != size => Err(Problem::new(
+                    format!("it measures {}, not {}", describe(size), describe(given)),
+                    "leave the size out: this file has its own",
+                )),
+                _ => Ok(pages),
+            }
+        };
+        let pages = Pages::open(path, hints).and_then(checked);
+        Ok(Self {
+            pages: pages.map_err(|problem| problem.about(path))?,
+            path: path.to_owned(),
+        })
+    }
+
+    pub fn size(&self) -> Size {
+        self.pages.size
+    }
+
+    /// Row by row.
+    pub fn page(&self, page: usize) -> Result<Vec<f32>> {
+        let values = (self.pages.read)(page)?;
+        let [columns, rows, _] = self.size();
+        if values.len() != columns * rows {
+            return Err(Problem::damaged(format!("page {page} is incomplete")));
+        }
+        match values.iter().find(|value| !value.is_finite()) {
+            Some(value) => Err(Problem::new(
+                format!("page {page} holds {value}"),
+                "give every voxel a value",
+            )),
+            None => Ok(values),
+        }
+    }
+}
+
+pub fn describe(size: Size) -> String {
+    let axes = &size[..if size[2] == 1 { 2 } else { 3 }];
+    Vec::from_iter(axes.iter().map(usize::to_string)).join(" x ")
+}
+
+/// Of an array whose last index runs fastest.
+fn size_of_array(shape: &[usize]) -> Result<Size> {
+    match *shape {
+        [rows, columns] => Ok([columns, rows, 1]),
+        [pages, rows, columns] => Ok([columns, rows, pages]),
+        _ => Err(Problem::new(
+            format!("its array has the shape {shape:?}"),
+            "save it as (rows, columns) or (pages, rows, columns)",
+        )),
+    }
+}
+
+/// One value for each pixel of several channels, if those that carry colour agree.
+fn grey_of(values: Vec<f32>, channels: usize) -> Result<Vec<f32>> {
+    let grey = |pixel: &[f32]| match *pixel {
+        [red, green, blue, ..] if red != green || red != blue => Err(Problem::in_colour()),
+        _ => Ok(pixel[0]),
+    };
+    match channels {
+        0 | 1 => Ok(values),
+        _ => values.chunks_exact(channels).map(grey).collect(),
+    }
+}
+
+/// Pixels of fewer than 8 bits, from the highest bit on. Each row begins with a byte.
+fn unpack(bytes: &[u8], bits: usize, columns: usize) -> Vec<f32> {
+    let pixel = |row: &[u8], column: usize| {
+        let first = column * bits;
+        f32::from(row[first / 8] << (first % 8) >> (8 - bits))
+    };
+    let rows = bytes.chunks_exact((columns * bits).div_ceil(8));
+    rows.flat_map(|row| (0..columns).map(move |column| pixel(row, column)))
+        .collect()
+}

@@ -1,0 +1,37 @@
+//! PNG files.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use png::{ColorType, Decoder, Limits};
+
+use super::{MAX_PIXELS, Pages, Problem, Result, grey_of, unpack};
+
+pub fn open(path: &Path) -> Result<Pages> {
+    let limits = Limits { bytes: MAX_PIXELS };
+    let decoder = Decoder::new_with_limits(BufReader::new(File::open(path)?), limits);
+    let mut reader = decoder.read_info().map_err(Problem::damaged)?;
+    let length = reader.output_buffer_size().filter(|&n| n <= MAX_PIXELS);
+    let mut bytes = vec![0; length.ok_or_else(|| Problem::damaged("it is too large"))?];
+    let frame = reader.next_frame(&mut bytes).map_err(Problem::damaged)?;
+    let size = [frame.width as usize, frame.height as usize, 1];
+    let word = |pair: &[u8]| f32::from(u16::from_be_bytes([pair[0], pair[1]]));
+    let values = match frame.bit_depth as usize {
+        16 => bytes.chunks_exact(2).map(word).collect(),
+        8 => bytes.into_iter().map(f32::from).collect(),
+        bits => unpack(&bytes, bits, size[0]),
+    };
+    let mut values = grey_of(values, frame.color_type.samples())?;
+    // A palette of greys only saves space. With one of colours, the indices are the labels.
+    if frame.color_type == ColorType::Indexed
+        && let Some(palette) = &reader.info().palette
+        && let Ok(greys) = grey_of(palette.iter().copied().map(f32::from).collect(), 3)
+    {
+        for value in &mut values {
+            let grey = greys.get(*value as usize);
+            *value = *grey.ok_or_else(|| Problem::damaged("its palette is too short"))?;
+        }
+    }
+    Ok(Pages::in_memory(size, values))
+}

@@ -1,0 +1,60 @@
+//! A table of a result, read back.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::base::{Error, Result};
+
+/// In the order of the file. An empty cell is NaN.
+#[derive(Debug, Default)]
+pub struct Columns(pub Vec<(String, Vec<f64>)>);
+
+impl Columns {
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(Error::file("read", path))?;
+        Self::from_reader(file).map_err(Error::file("read", path))
+    }
+
+    pub fn from_reader(text: impl Read) -> std::result::Result<Self, Box<dyn std::error::Error>> {
+        let mut reader = csv::Reader::from_reader(text);
+        let names = reader.headers()?.iter();
+        let mut columns: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
+        for (row, record) in reader.records().enumerate() {
+            for ((name, values), cell) in columns.iter_mut().zip(&record?) {
+                let unfit = |_| format!("`{name}` in line {} is `{cell}`, no number", row + 2);
+                values.push(match cell.trim() {
+                    "" => f64::NAN,
+                    number => number.parse().map_err(unfit)?,
+                });
+            }
+        }
+        Ok(Self(columns))
+    }
+
+    /// Empty if there is no such column.
+    pub fn get(&self, name: &str) -> &[f64] {
+        let column = self.0.iter().find(|(own, _)| own == name);
+        column.map_or(&[], |(_, values)| values)
+    }
+
+    /// Keeps the rows from a time on.
+    pub fn since(mut self, start: f64) -> Self {
+        let first = self.get("time").partition_point(|&time| time < start);
+        for (_, values) in &mut self.0 {
+            values.drain(..first);
+        }
+        self
+    }
+
+    /// Over time, by the trapezoid rule, where the column has values.
+    pub fn time_mean(&self, name: &str) -> f64 {
+        let steps = self.get("time").windows(2).zip(self.get(name).windows(2));
+        let steps = steps.map(|(t, value)| (t[1] - t[0], f64::midpoint(value[0], value[1])));
+        let (integral, duration) = (steps.filter(|(_, value)| value.is_finite()))
+            .fold((0.0, 0.0), |sum, (dt, value)| {
+                (sum.0 + dt * value, sum.1 + dt)
+            });
+        integral / duration
+    }
+}

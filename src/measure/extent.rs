@@ -1,0 +1,42 @@
+//! The row of a probe that sums over a section or a region.
+
+use super::{Row, energy};
+use crate::base::Vector;
+use crate::case::{Case, Extent};
+use crate::solver::Sample;
+
+pub fn row(
+    case: &Case,
+    extent: Extent,
+    gravity: &Vector,
+    points: &[Vector],
+    samples: &[Sample],
+) -> Row {
+    let mut row = Row::default();
+    // Empty space has no pressure, and does not count.
+    let wet = |sample: &Sample| sample.fractions.iter().sum::<f64>();
+    let pressures = samples.iter().map(|sample| wet(sample) * sample.pressure);
+    let wet_points: f64 = samples.iter().map(wet).sum();
+    row.push("pressure", pressures.sum::<f64>() / wet_points);
+
+    for (index, fluid) in case.fluids.iter().enumerate() {
+        let name = &fluid.name;
+        let points: f64 = samples.iter().map(|sample| sample.fraction(index)).sum();
+        let fluxes = samples.iter().map(|at| at.fraction(index) * at.velocity);
+        let flux: Vector = fluxes.sum();
+        row.push(format!("holdup_{name}"), points / samples.len() as f64);
+        match extent.normal {
+            Some(normal) => row.push(format!("flow_{name}"), flux.dot(&normal) * extent.weight),
+            None => row.push_vector(
+                &format!("velocity_{name}_"),
+                &(flux / points),
+                case.domain.dimensions,
+            ),
+        }
+    }
+    if let Some(normal) = extent.normal.filter(|_| extent.with_energy) {
+        let flux = energy::flux(case, gravity, &normal, points, samples);
+        row.push(energy::COLUMN, flux * extent.weight);
+    }
+    row
+}

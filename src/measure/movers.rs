@@ -1,0 +1,79 @@
+//! Where the moving solids are at one time.
+
+use nalgebra::Isometry3;
+
+use super::tap::{TOUCH, ways_around};
+use crate::base::{Result, Vector};
+use crate::case::walls::{Facet, WallOwner};
+use crate::case::{Case, Sampling};
+use crate::solver::{Sample, Solver};
+
+/// Half the interval over which a solid's velocity is taken, in seconds.
+const INSTANT: f64 = 1e-6;
+
+pub struct Movers<'a> {
+    case: &'a Case,
+    /// By solid: its pose now, and an instant before and after.
+    poses: Vec<Option<[Isometry3<f64>; 3]>>,
+    span: f64,
+}
+
+impl<'a> Movers<'a> {
+    pub fn at(case: &'a Case, time: f64) -> Self {
+        // A formula need not hold before the start.
+        let times = [time, (time - INSTANT).max(0.0), time + INSTANT];
+        let motions = case.solids.iter().map(|solid| solid.motion.as_ref());
+        Self {
+            case,
+            poses: (motions.map(|motion| motion.map(|motion| times.map(|t| motion.pose(t)))))
+                .collect(),
+            span: times[2] - times[1],
+        }
+    }
+
+    pub fn cover(&self, point: &Vector) -> bool {
+        self.poses
+            .iter()
+            .zip(&self.case.solids)
+            .any(|(poses, solid)| {
+                let unmoved = poses.map(|[now, ..]| now.inverse_transform_point(&(*point).into()));
+                unmoved.is_some_and(|point| solid.shape.contains(&point.coords))
+            })
+    }
+
+    /// Whether the point is within a moving solid, and not merely on its face.
+    fn bury(&self, point: &Vector) -> bool {
+        let hair = TOUCH * self.case.solver.spacing;
+        let mut around = ways_around(self.case.domain.dimensions);
+        self.cover(point) && around.all(|way| self.cover(&(point + hair * way)))
+    }
+
+    /// A moving solid's facet where it is now, and its velocity; `None` for any other.
+    pub fn carry(&self, facet: &Facet) -> Option<(Facet, Vector)> {
+        let WallOwner::Solid(solid) = facet.owner else {
+            return None;
+        };
+        let poses = self.poses[solid].as_ref()?;
+        let [now, before, after] = poses.map(|pose| pose.transform_point(&facet.centre.into()));
+        let carried = Facet {
+            centre: now.coords,
+            normal: poses[0] * facet.normal,
+            ..facet.clone()
+        };
+        Some((carried, (after - before) / self.span))
+    }
+
+    /// A kernel reaches into a solid, but there is no fluid within one.
+    pub fn sample(
+        &self,
+        solver: &mut dyn Solver,
+        points: &[Vector],
+        sampling: Sampling,
+    ) -> Result<Vec<Sample>> {
+        let mut samples = solver.sample(points, sampling)?;
+        for (sample, _) in (samples.iter_mut().zip(points)).filter(|(_, x)| self.bury(x)) {
+            *sample = Sample::default();
+        }
+        Ok(samples)
+    }
+}

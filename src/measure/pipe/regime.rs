@@ -1,0 +1,211 @@
+//! The flow regime that Taitel and Dukler's (1976) model predicts for a round pipe.
+
+use std::f64::consts::PI;
+
+use crate::case::Fluid;
+use crate::measure::{Plot, Series, Style};
+
+/// Jeffreys's coefficient for the wind's push on a wave.
+const SHELTERING: f64 = 0.01;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Regime {
+    StratifiedSmooth,
+    StratifiedWavy,
+    Intermittent,
+    Annular,
+    DispersedBubble,
+}
+
+impl Regime {
+    const ALL: [Self; 5] = [
+        Self::StratifiedSmooth,
+        Self::StratifiedWavy,
+        Self::Intermittent,
+        Self::Annular,
+        Self::DispersedBubble,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::StratifiedSmooth => "stratified smooth",
+            Self::StratifiedWavy => "stratified wavy",
+            Self::Intermittent => "intermittent",
+            Self::Annular => "annular",
+            Self::DispersedBubble => "dispersed bubble",
+        }
+    }
+}
+
+/// The speeds are superficial ones.
+#[derive(Clone, Copy)]
+pub struct OperatingPoint<'a> {
+    pub liquid: &'a Fluid,
+    pub gas: &'a Fluid,
+    pub diameter: f64,
+    /// Positive in a pipe that falls.
+    pub gravity_along: f64,
+    pub gravity_across: f64,
+    pub liquid_speed: f64,
+    pub gas_speed: f64,
+}
+
+/// One fluid of a stratified flow.
+struct Layer {
+    area: f64,
+    wall: f64,
+    speed: f64,
+    friction: f64,
+    shear: f64,
+}
+
+impl OperatingPoint<'_> {
+    /// The liquid, the gas and the width between them, at a level given as a share of the diameter.
+    fn layers(&self, level: f64) -> (Layer, Layer, f64) {
+        let diameter = self.diameter;
+        let (whole, dry_angle) = (PI * diameter * diameter / 4.0, (2.0 * level - 1.0).acos());
+        let width = diameter * dry_angle.sin();
+        // `lid` is the part of the interface that acts on the layer as a wall.
+        let layer = |fluid: &Fluid, superficial: f64, angle: f64, lid: f64| {
+            let area = whole * (angle - angle.sin() * angle.cos()) / PI;
+            let (wall, speed) = (diameter * angle, superficial * whole / area);
+            let reynolds = fluid.density * speed * 4.0 * area / (wall + lid) / fluid.viscosity;
+            let friction = (16.0 / reynolds).max(0.046 * reynolds.powf(-0.2));
+            Layer {
+                area,
+                wall,
+                speed,
+                friction,
+                shear: friction * fluid.density * speed * speed / 2.0,
+            }
+        };
+        let liquid = layer(self.liquid, self.liquid_speed, PI - dry_angle, 0.0);
+        let gas = layer(self.gas, self.gas_speed, dry_angle, width);
+        (liquid, gas, width)
+    }
+
+    /// The lowest at which both layers need the same pressure gradient.
+    fn level(&self) -> f64 {
+        let weight = (self.liquid.density - self.gas.density) * self.gravity_along;
+        let is_driven = |level: &f64| {
+            let (liquid, gas, width) = self.layers(*level);
+            let drag = gas.shear * ((gas.wall + width) / gas.area + width / liquid.area);
+            drag + weight >= liquid.shear * liquid.wall / liquid.area
+        };
+        let mut levels = (1..1000).map(|step| f64::from(step) / 1000.0);
+        levels.find(is_driven).unwrap_or(0.999)
+    }
+
+    pub fn regime(&self) -> Regime {
+        let level = self.level();
+        let (liquid, gas, width) = self.layers(level);
+        let buoyancy = (self.liquid.density - self.gas.density) * self.gravity_across;
+        let (suction, gap) = (self.gas.density * gas.speed.powi(2), gas.area / width);
+        if suction < (1.0 - level).powi(2) * buoyancy * gap {
+            let damping = 4.0 * self.liquid.viscosity / self.liquid.density * buoyancy;
+            return match SHELTERING * suction * liquid.speed < damping {
+                true => Regime::StratifiedSmooth,
+                false => Regime::StratifiedWavy,
+            };
+        }
+        let turbulence = liquid.friction * self.liquid.density * liquid.speed.powi(2);
+        if level < 0.5 {
+            Regime::Annular
+        } else if turbulence >= 4.0 * buoyancy * gap {
+            Regime::DispersedBubble
+        } else {
+            Regime::Intermittent
+        }
+    }
+
+    /// The regimes within a factor of 300 of both speeds, with a cross on this point.
+    pub fn map(&self, title: String) -> Plot {
+        let (x, y) = (self.gas_speed.log10(), self.liquid_speed.log10());
+        let offsets =
+            |count: i32| (-count..=count).map(move |i| 2.5 * f64::from(i) / f64::from(count));
+        let places = offsets(30).flat_map(|dx| offsets(20).map(move |dy| (x + dx, y + dy)));
+        let regime_at = |(x, y): (f64, f64)| {
+            let mut point = *self;
+            (point.gas_speed, point.liquid_speed) = (10_f64.powf(x), 10_f64.powf(y));
+            ((x, y), point.regime())
+        };
+        let places: Vec<_> = places.map(regime_at).collect();
+        let dots = Regime::ALL.map(|regime| Series {
+            label: regime.name().into(),
+            points: (places.iter().filter(|place| place.1 == regime))
+                .map(|place| place.0)
+                .collect(),
+            style: Style::Dots,
+        });
+        let cross = Series {
+            label: "this flow".into(),
+            points: vec![
+                (x - 2.5, y),
+                (x + 2.5, y),
+                (x, y),
+                (x, y - 2.5),
+                (x, y + 2.5),
+            ],
+            style: Style::Line,
+        };
+        Plot {
+            title,
+            x_label: format!("log₁₀ of the superficial speed of {} (m/s)", self.gas.name),
+            y_label: format!("the same for {}", self.liquid.name),
+            series: dots.into_iter().chain([cross]).collect(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    fn fluid(density: f64, viscosity: f64) -> Fluid {
+        Fluid {
+            name: String::new(),
+            density,
+            viscosity,
+        }
+    }
+
+    fn level_pipe<'a>(fluids: &'a [Fluid; 2], liquid: f64, gas: f64) -> OperatingPoint<'a> {
+        OperatingPoint {
+            liquid: &fluids[0],
+            gas: &fluids[1],
+            diameter: 0.025,
+            gravity_along: 0.0,
+            gravity_across: 9.81,
+            liquid_speed: liquid,
+            gas_speed: gas,
+        }
+    }
+
+    /// Half full and turbulent, the balance solves by hand for Martinelli's parameter.
+    #[test]
+    fn the_pipe_is_half_full_where_the_balance_says() {
+        let fluids = [fluid(1000.0, 1e-5), fluid(1000.0, 1e-5)];
+        let squared = (PI / (PI + 2.0)).powf(-0.2) * (PI + 4.0) / PI;
+        let point = level_pipe(&fluids, squared.powf(1.0 / 1.8), 1.0);
+        assert_near(point.level(), 0.5, 0.0011);
+    }
+
+    #[test]
+    fn air_and_water_fall_into_the_five_regimes_of_their_known_map() {
+        let fluids = [fluid(1000.0, 1e-3), fluid(1.2, 1.8e-5)];
+        let speeds = [
+            (0.02, 0.5),
+            (0.02, 8.0),
+            (1.0, 1.0),
+            (0.1, 50.0),
+            (8.0, 0.3),
+        ];
+        let regimes = speeds.map(|(liquid, gas)| level_pipe(&fluids, liquid, gas).regime());
+        assert_eq!(regimes, Regime::ALL);
+
+        let mut rising = level_pipe(&fluids, 0.02, 0.5);
+        rising.gravity_along = -0.17;
+        assert_eq!(rising.regime(), Regime::Intermittent);
+    }
+}

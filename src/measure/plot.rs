@@ -1,0 +1,23 @@
+//! Curves and measurements on a pair of axes, which `output` draws.
+
+#[derive(Debug, Clone)]
+pub struct Plot {
+    pub title: String,
+    pub x_label: String,
+    pub y_label: String,
+    pub series: Vec<Series>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Series {
+    pub label: String,
+    /// Points that are not finite are left out.
+    pub points: Vec<(f64, f64)>,
+    pub style: Style,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Line,
+    Dots,
+}

@@ -1,0 +1,190 @@
+//! The integrals over time, and the extremes, of each cell and each facet. Checkpoints store them
+//! by these names. An extreme is NaN until it has a value.
+
+use hdf5::H5Type;
+
+use super::wall_stress::WallReading;
+use crate::base::Vector;
+use crate::case::{Case, MAX_FLUIDS};
+use crate::solver::Sample;
+
+pub struct Sums {
+    pub cells: Vec<CellSums>,
+    pub walls: Vec<WallSums>,
+}
+
+impl Sums {
+    pub fn empty([cells, walls]: [usize; 2]) -> Self {
+        let pressure = PressureSums {
+            least: f64::NAN,
+            greatest: f64::NAN,
+            ..Default::default()
+        };
+        let cell = CellSums {
+            pressure,
+            ..Default::default()
+        };
+        let wall = WallSums {
+            pressure,
+            least_index: f64::NAN,
+            ..Default::default()
+        };
+        Self {
+            cells: vec![cell; cells],
+            walls: vec![wall; walls],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, H5Type)]
+#[repr(C)]
+pub struct PressureSums {
+    pub time: f64,
+    sum: f64,
+    squares: f64,
+    pub least: f64,
+    pub greatest: f64,
+}
+
+impl PressureSums {
+    fn add(&mut self, span: f64, pressure: f64) {
+        self.time += span;
+        self.sum += span * pressure;
+        self.squares += span * pressure * pressure;
+        self.least = self.least.min(pressure);
+        self.greatest = self.greatest.max(pressure);
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.sum / self.time
+    }
+
+    pub fn deviation(&self) -> f64 {
+        deviation(self.squares / self.time, self.mean())
+    }
+}
+
+#[derive(Clone, Copy, Default, H5Type)]
+#[repr(C)]
+pub struct CellSums {
+    pub pressure: PressureSums,
+    fractions: [f64; MAX_FLUIDS],
+    density: f64,
+    momentum: [f64; 3],
+    /// The density times the squared speed.
+    squares: f64,
+    /// Both times the density.
+    turbulent_energy: f64,
+    dissipation: f64,
+    pub greatest_speed: f64,
+}
+
+impl CellSums {
+    pub fn add(&mut self, case: &Case, span: f64, sample: &Sample) {
+        self.pressure.add(span, sample.pressure);
+        for (sum, fraction) in self.fractions.iter_mut().zip(&sample.fractions) {
+            *sum += span * fraction;
+        }
+        let mass = span * sample.blend(case, |fluid| fluid.density);
+        self.density += mass;
+        self.momentum = (Vector::from(self.momentum) + mass * sample.velocity).into();
+        self.squares += mass * sample.velocity.norm_squared();
+        self.turbulent_energy += mass * sample.turbulent_energy;
+        self.dissipation += mass * sample.dissipation;
+        self.greatest_speed = self.greatest_speed.max(sample.velocity.norm());
+    }
+
+    pub fn fraction(&self, fluid: usize) -> f64 {
+        self.fractions[fluid] / self.pressure.time
+    }
+
+    /// Weighted by mass, so that neither spells of air nor of nothing dilute the water's motion.
+    fn per_mass(&self, sum: f64) -> f64 {
+        if self.density == 0.0 {
+            0.0
+        } else {
+            sum / self.density
+        }
+    }
+
+    pub fn velocity(&self) -> Vector {
+        self.momentum.map(|sum| self.per_mass(sum)).into()
+    }
+
+    pub fn velocity_deviation(&self) -> f64 {
+        deviation(self.per_mass(self.squares), self.velocity().norm())
+    }
+
+    pub fn turbulent_energy(&self) -> f64 {
+        self.per_mass(self.turbulent_energy)
+    }
+
+    /// In W/m³.
+    pub fn dissipated_power(&self) -> f64 {
+        self.dissipation / self.pressure.time
+    }
+}
+
+#[derive(Clone, Copy, Default, H5Type)]
+#[repr(C)]
+pub struct WallSums {
+    pub pressure: PressureSums,
+    shear: [f64; 3],
+    pub greatest_shear: f64,
+    water: f64,
+    /// These three cover the time for which the facet is in water.
+    wet_time: f64,
+    wet_pressure: f64,
+    dynamic_pressure: f64,
+    pub least_index: f64,
+}
+
+impl WallSums {
+    pub fn add(&mut self, case: &Case, span: f64, margin: f64, wall: &WallReading) {
+        let water = case.heaviest_fluid();
+        self.pressure.add(span, wall.pressure);
+        self.shear = (Vector::from(self.shear) + span * wall.shear).into();
+        self.greatest_shear = self.greatest_shear.max(wall.shear.norm());
+        self.water += span * wall.nearest.fraction(water);
+        if let Some(speed) = wall.water_speed {
+            let dynamic = case.fluids[water].density * speed * speed / 2.0;
+            self.wet_time += span;
+            self.wet_pressure += span * wall.pressure;
+            self.dynamic_pressure += span * dynamic;
+            self.least_index = self.least_index.min(index(wall.pressure + margin, dynamic));
+        }
+    }
+
+    pub fn shear(&self) -> Vector {
+        Vector::from(self.shear) / self.pressure.time
+    }
+
+    pub fn air(&self) -> f64 {
+        1.0 - self.water / self.pressure.time
+    }
+
+    pub fn wet_share(&self) -> f64 {
+        self.wet_time / self.pressure.time
+    }
+
+    pub fn cavitation_index(&self, margin: f64) -> f64 {
+        index(
+            self.wet_pressure + margin * self.wet_time,
+            self.dynamic_pressure,
+        )
+    }
+}
+
+/// Water at rest has none.
+fn index(above_vapour: f64, dynamic: f64) -> f64 {
+    if dynamic > 0.0 {
+        above_vapour / dynamic
+    } else {
+        f64::NAN
+    }
+}
+
+/// Rounding may leave a constant's variance below zero.
+fn deviation(mean_square: f64, mean: f64) -> f64 {
+    (mean_square - mean * mean).max(0.0).sqrt()
+}

@@ -1,0 +1,208 @@
+//! The pressure and shear on a facet, from the samples before it.
+
+use crate::base::Vector;
+use crate::case::walls::{Facet, WallOwner};
+use crate::case::{Case, Condition, Wall};
+use crate::solver::Sample;
+
+const KAPPA: f64 = 0.41;
+/// In wall units.
+const SUBLAYER_EDGE: f64 = 11.06;
+/// The pressure has a kink or a jump between fractions that differ by more than this.
+const SAME_FLUID: f64 = 0.01;
+
+static DRY: Sample = Sample {
+    pressure: 0.0,
+    velocity: Vector::new(0.0, 0.0, 0.0),
+    fractions: Vec::new(),
+    turbulent_energy: 0.0,
+    dissipation: 0.0,
+};
+
+/// A facet at one time.
+pub struct Contact {
+    pub facet: Facet,
+    /// Of its solid's motion.
+    pub velocity: Vector,
+    /// To the first sample.
+    pub distance: f64,
+}
+
+/// All zero on a dry facet.
+pub struct WallReading<'a> {
+    pub pressure: f64,
+    /// On the wall.
+    pub shear: Vector,
+    pub nearest: &'a Sample,
+    /// Against the wall: the greatest in the water that lies on it, if any does.
+    pub water_speed: Option<f64>,
+    /// How many were taken.
+    pub samples: usize,
+}
+
+impl Contact {
+    /// The samples are in the order of their distance.
+    pub fn reading<'a>(
+        &self,
+        case: &Case,
+        time: f64,
+        gravity: &Vector,
+        samples: &'a [Sample],
+    ) -> WallReading<'a> {
+        let wet = &samples[..samples.iter().take_while(|at| at.holds_fluid()).count()];
+        let Some(nearest) = wet.first() else {
+            return WallReading {
+                pressure: 0.0,
+                shear: Vector::zeros(),
+                nearest: &DRY,
+                water_speed: None,
+                samples: samples.len(),
+            };
+        };
+        let Facet {
+            centre,
+            normal,
+            owner,
+            ..
+        } = self.facet;
+        let wall = wall_of(case, owner);
+        let belt = wall.map(|wall| wall.velocity.each_ref().map(|v| v.eval(&centre, time)));
+        let own_velocity = self.velocity + belt.map_or(Vector::zeros(), Vector::from);
+        let along = |at: &Sample| {
+            let relative = at.velocity - own_velocity;
+            relative - relative.dot(&normal) * normal
+        };
+        let density = nearest.blend(case, |fluid| fluid.density);
+        let viscosity = nearest.blend(case, |fluid| fluid.viscosity);
+        let (y, sliding) = (self.distance, along(nearest));
+        let shear = match wet {
+            _ if wall.is_some_and(|wall| wall.slip) => Vector::zeros(),
+            // A parabola through a lattice's three layers needs no exact place for the wall.
+            [_, second, third] => {
+                let slope = 5.0 * along(second) - 3.0 * sliding - 2.0 * along(third);
+                viscosity / case.solver.spacing * slope
+            }
+            _ if case.solver.method.is_lattice() => viscosity / y * sliding,
+            _ => sliding.try_normalize(0.0).map_or(sliding, |way| {
+                let roughness = wall.map_or(0.0, |wall| wall.roughness);
+                let friction = friction_velocity(sliding.norm(), y, viscosity / density, roughness);
+                density * friction * friction * way
+            }),
+        };
+        let is_alike = |at: &Sample| {
+            let mut pairs = at.fractions.iter().zip(&nearest.fractions);
+            pairs.all(|(a, b)| (a - b).abs() < SAME_FLUID)
+        };
+        let pressure = match wet {
+            [_, second, third] if is_alike(second) && is_alike(third) => {
+                4.375 * nearest.pressure - 5.25 * second.pressure + 1.875 * third.pressure
+            }
+            _ => nearest.pressure - density * y * gravity.dot(&normal),
+        };
+        // Carrying a sample to the wall must not take it below the vapour pressure.
+        let pressure = match case.solver.method.is_lattice() {
+            true => pressure,
+            false => pressure.max(nearest.pressure.min(-case.pressure_margin())),
+        };
+        let water = wet
+            .iter()
+            .take_while(|at| at.fraction(case.heaviest_fluid()) >= 0.5);
+        let speeds = water.map(|at| (at.velocity - own_velocity).norm());
+        WallReading {
+            pressure,
+            shear,
+            nearest,
+            water_speed: speeds.reduce(f64::max),
+            samples: samples.len(),
+        }
+    }
+}
+
+/// `None` for a still, smooth wall without slip.
+fn wall_of(case: &Case, owner: WallOwner) -> Option<&Wall> {
+    match owner {
+        WallOwner::Solid(entry) => Some(&case.solids[entry].wall),
+        WallOwner::Boundary(entry) => match &case.boundaries[entry].condition {
+            Condition::Wall(wall) => Some(wall),
+            Condition::Open { .. } => None,
+        },
+        WallOwner::PlainSide => None,
+    }
+}
+
+/// The law that the particles feel, as in `kernels/sph/wall_law.cuh`; a test keeps the two alike.
+fn friction_velocity(speed: f64, distance: f64, nu: f64, roughness: f64) -> f64 {
+    let laminar = (nu * speed / distance).sqrt();
+    if distance.max(roughness) * laminar <= SUBLAYER_EDGE * nu {
+        return laminar;
+    }
+    let improved = |friction: f64, _| {
+        let origin = 0.1186 * nu / friction + 0.03065 * roughness;
+        KAPPA * speed / (distance / origin).ln().max(1.0)
+    };
+    (0..3)
+        .fold(laminar.max(speed / 20.0), improved)
+        .max(laminar)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::{Program, Ptr, kernel_files, kernel_struct, testing};
+
+    kernel_struct! {
+        /// As much of it as the law reads, and a table of its arguments.
+        struct Sph {
+            spacing: f64,
+            rows: Ptr<[f64; 4]>,
+            frictions: Ptr<f64>,
+        }
+    }
+
+    const TABULATE: &str = "inline void tabulate(const Sph& sph, int i) {
+        const auto at = [&](int column) { return splat(sph.rows[i][column]); };
+        sph.frictions[i] = lane_of(friction_velocity(at(0), at(1), at(2), at(3)), 0);
+    }\n";
+
+    #[test]
+    fn the_wall_law_is_that_of_the_kernels() {
+        let mut rows = Vec::new();
+        for speed in (-40..20).map(|power| 1.2_f64.powi(power)) {
+            for roughness in [0.0, 1e-5, 2e-3, 0.05] {
+                rows.extend([1e-6, 1e-4].map(|nu| [speed, 0.01, nu, roughness]));
+            }
+        }
+        let (device, mut program) = (testing::cpu(), Program::<f64>::new(2));
+        program.include(&kernel_files!["sph/wall_law.cuh"]);
+        program.include(&[("test", TABULATE)]);
+        let (kernel, count) = (program.kernel("tabulate"), rows.len());
+        let (table, frictions) = (device.upload(&rows).unwrap(), device.zeroed(count).unwrap());
+        let arguments = Sph {
+            spacing: 0.01,
+            rows: table.ptr(),
+            frictions: frictions.ptr(),
+        };
+        let module = device.load(&program).unwrap();
+        module.launch(kernel, count, &arguments).unwrap();
+        for (row, theirs) in rows.iter().zip(frictions.read(0, count).unwrap()) {
+            let ours = friction_velocity(row[0], row[1], row[2], row[3]);
+            assert!(
+                (ours / theirs - 1.0).abs() < 1e-9,
+                "{row:?}: {ours} and {theirs}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_wall_law_gives_back_the_friction_of_its_three_profiles() {
+        let (friction, y): (f64, f64) = (0.2, 0.01);
+        for (nu, roughness, profile) in [
+            (1e-3, 0.0, y * friction / 1e-3),
+            (1e-6, 0.0, (y * friction / 1e-6).ln() / KAPPA + 5.2),
+            (1e-8, 2e-3, (y / 2e-3).ln() / KAPPA + 8.5),
+        ] {
+            let found = friction_velocity(friction * profile, y, nu, roughness);
+            assert!((found / friction - 1.0).abs() < 2e-3, "{found}");
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! `checkpoints/`: numbered files, of which the last two are kept.
+
+use std::path::{Path, PathBuf};
+
+use super::writer::{Writer, write_columns};
+use super::{Record, seal};
+use crate::base::{Error, InputError, Result};
+use crate::case::Case;
+use crate::measure::Sums;
+use crate::output::{CHECKPOINTS, Folder, make_durable};
+use crate::parallel::Comm;
+use crate::solver::SavedState;
+
+/// The newest checkpoint whose seal is intact.
+pub struct Search {
+    pub path: PathBuf,
+    /// One for each newer checkpoint that is damaged.
+    pub warnings: Vec<String>,
+}
+
+impl Search {
+    /// `None` if the output folder has no checkpoints; an error if it has only damaged ones.
+    pub fn in_output(folder: &Path) -> Result<Option<Self>> {
+        let mut warnings = Vec::new();
+        for number in CHECKPOINTS.numbers(folder)?.into_iter().rev() {
+            let path = CHECKPOINTS.path(folder, number);
+            if is_intact(&path)? {
+                return Ok(Some(Self { path, warnings }));
+            }
+            warnings.push(format!(
+                "{} is damaged, and was passed over",
+                path.display()
+            ));
+        }
+        if warnings.is_empty() {
+            return Ok(None);
+        }
+        let folder = folder.join(CHECKPOINTS.folder);
+        Err(InputError::new(
+            format!("every checkpoint in {} is damaged", folder.display()),
+            "put back a good copy, or run that case again from its beginning with --overwrite",
+        )
+        .into())
+    }
+
+    /// `place` is a checkpoint, an output folder, or its folder of checkpoints.
+    pub fn at(place: &Path) -> Result<Self> {
+        let refusal = |problem: &str| {
+            let help = "name the output folder of a run, or a file in its checkpoints/";
+            InputError::new(format!("{} {problem}", place.display()), help).into()
+        };
+        if place.is_file() {
+            let found = Self {
+                path: place.to_owned(),
+                warnings: Vec::new(),
+            };
+            return (is_intact(place)?.then_some(found))
+                .ok_or_else(|| refusal("is damaged, or is not a checkpoint"));
+        }
+        let parent = place
+            .parent()
+            .filter(|_| place.ends_with(CHECKPOINTS.folder));
+        match (Self::in_output(place)?, parent) {
+            (None, Some(parent)) => Self::in_output(parent)?,
+            (found, _) => found,
+        }
+        .ok_or_else(|| refusal("holds no checkpoint"))
+    }
+}
+
+fn is_intact(path: &Path) -> Result<bool> {
+    seal::is_intact(path).map_err(Error::file("read", path))
+}
+
+/// The root's hold on the checkpoints of a run.
+pub struct Store {
+    output_folder: PathBuf,
+    next: usize,
+}
+
+impl Store {
+    /// Removes the checkpoints from the number `next` on, which the run has found damaged, so that
+    /// they never count among the two that are kept.
+    pub fn open(folder: &Folder, next: usize) -> Result<Self> {
+        CHECKPOINTS.remove(folder.path(), next..)?;
+        Ok(Self {
+            output_folder: folder.path().to_owned(),
+            next,
+        })
+    }
+
+    pub fn written(&self) -> usize {
+        self.next
+    }
+
+    /// All ranks call this, and the root brings its store, the record and any sums.
+    pub fn write(
+        comm: Comm,
+        root: Option<(&mut Self, Record)>,
+        sums: Option<&Sums>,
+        case: &Case,
+        state: &SavedState,
+    ) -> Result<()> {
+        let counts = comm.all_gather(state.elements as u64);
+        let total = counts.iter().sum::<u64>() as usize;
+        let Some((store, record)) = root else {
+            return write_columns(comm, None, state, total);
+        };
+        let folder = CHECKPOINTS.create_folder(&store.output_folder)?;
+        let path = CHECKPOINTS.path(&store.output_folder, store.next);
+        let writer = Writer::create(path, case, &record, state, &counts)?;
+        write_columns(comm, Some(&writer), state, total)?;
+        sums.map(|sums| writer.add_sums(sums)).transpose()?;
+        writer.finish()?;
+        make_durable(&folder)?;
+        make_durable(&store.output_folder)?;
+        CHECKPOINTS.remove(&store.output_folder, ..store.next.saturating_sub(1))?;
+        store.next += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! What became of each fluid's volume.
+
+use maud::{Markup, html};
+
+use super::curves::{Chart, series};
+use super::results::Results;
+use crate::base::Result;
+use crate::measure::Columns;
+use crate::output::page::{self, number};
+
+/// One fluid's columns of the totals, none of them empty.
+struct Account<'a> {
+    fluid: &'a str,
+    volume: &'a [f64],
+    inflow: &'a [f64],
+    outflow: &'a [f64],
+}
+
+impl<'a> Account<'a> {
+    fn all(totals: &'a Columns) -> Vec<Self> {
+        let account = |(name, volume): &'a (String, Vec<f64>)| {
+            let fluid = name.strip_prefix("volume_")?;
+            let [inflow, outflow] = ["in", "out"].map(|w| totals.get(&format!("{w}flow_{fluid}")));
+            (!inflow.is_empty() && !outflow.is_empty()).then_some(Self {
+                fluid,
+                volume,
+                inflow,
+                outflow,
+            })
+        };
+        totals.0.iter().filter_map(account).collect()
+    }
+
+    fn gain(&self, row: usize) -> f64 {
+        self.volume[row] - self.volume[0]
+    }
+
+    fn net_inflow(&self, row: usize) -> f64 {
+        self.inflow[row] - self.outflow[row]
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let last = self.volume.len() - 1;
+        let error = self.gain(last) - self.net_inflow(last);
+        let figures = [
+            self.volume[0],
+            self.inflow[last],
+            self.outflow[last],
+            self.volume[last],
+            error,
+            100.0 * error / (self.volume[0] + self.inflow[last]),
+        ];
+        figures.map(number).into()
+    }
+
+    /// The discharge is left out where nothing has crossed a boundary.
+    fn charts(&self, times: &[f64], unit: &str) -> Vec<Chart> {
+        let rows = || 0..times.len();
+        let mut charts = vec![Chart {
+            quantity: format!("volume ({unit})"),
+            series: vec![
+                series("gained", times, rows().map(|row| self.gain(row))),
+                series("in less out", times, rows().map(|row| self.net_inflow(row))),
+            ],
+        }];
+        let middles = Vec::from_iter(times.windows(2).map(|t| t[0].midpoint(t[1])));
+        let rate = |label, sums: &[f64]| {
+            let steps = sums.windows(2).zip(times.windows(2));
+            let rates = steps.map(|(sum, t)| (sum[1] - sum[0]) / (t[1] - t[0]));
+            series(label, &middles, rates)
+        };
+        if self.inflow.iter().chain(self.outflow).any(|&v| v != 0.0) {
+            charts.push(Chart {
+                quantity: format!("discharge ({unit}/s)"),
+                series: vec![rate("in", self.inflow), rate("out", self.outflow)],
+            });
+        }
+        charts
+    }
+}
+
+pub fn render(results: &Results) -> Result<Markup> {
+    let (totals, times) = (&results.totals, results.totals.get("time"));
+    let accounts = Account::all(totals);
+    if accounts.is_empty() || times.is_empty() {
+        return Ok(html! { p { "There are no totals yet." } });
+    }
+    let unit = if results.is_3d() { "m³" } else { "m²" };
+    let volumes = ["At the start", "In", "Out", "At the end", "Unexplained"];
+    let mut headings = Vec::from(volumes.map(|name| format!("{name} ({unit})")));
+    headings.push("Of the start and inflow (%)".into());
+    let row = |account: &Account| (account.fluid.into(), account.cells());
+    let speed = Chart {
+        quantity: "top speed (m/s)".into(),
+        series: vec![series("max_speed", times, totals.get("max_speed").to_vec())],
+    };
+    Ok(html! {
+        (page::table(&headings, &accounts.iter().map(row).collect()))
+        @if let Some(lost) = totals.get("lost").last().filter(|&&lost| lost > 0.0) {
+            p { "Particles lost through walls: " (lost) "." }
+        }
+        div.pictures {
+            @for account in &accounts { @for chart in account.charts(times, unit) {
+                (chart.draw(account.fluid, "time (s)")?)
+            } }
+            (speed.draw("All fluids", "time (s)")?)
+        }
+    })
+}

@@ -1,0 +1,85 @@
+//! Plots of a table's columns.
+
+use maud::Markup;
+
+use crate::base::Result;
+use crate::measure::{Columns, Plot, Series, Style};
+use crate::output::page::{COORDINATES, Picture};
+
+/// The first word of a column's name, its quantity, and the units of that in 2D and in 3D.
+const QUANTITIES: [(&str, &str, [&str; 2]); 12] = [
+    ("pressure", "pressure", ["Pa"; 2]),
+    ("velocity", "velocity", ["m/s"; 2]),
+    ("level", "level", ["m"; 2]),
+    ("depth", "depth", ["m"; 2]),
+    ("turbulent", "turbulent energy", ["m²/s²"; 2]),
+    ("dissipation", "dissipation", ["m²/s³"; 2]),
+    ("flow", "discharge", ["m²/s", "m³/s"]),
+    ("force", "force", ["N/m", "N"]),
+    ("shear", "friction", ["N/m", "N"]),
+    ("moment", "moment", ["N m/m", "N m"]),
+    ("wetted", "wetted area", ["m²/m", "m²"]),
+    ("energy", "energy flux", ["W/m", "W"]),
+];
+
+/// Curves that share a pair of axes.
+pub struct Chart {
+    pub quantity: String,
+    pub series: Vec<Series>,
+}
+
+impl Chart {
+    /// Nothing if it has no point to show.
+    pub fn draw(self, title: &str, x_label: &str) -> Result<Markup> {
+        if self.series.iter().all(|series| series.points.is_empty()) {
+            return Ok(Markup::default());
+        }
+        let plot = Plot {
+            title: title.into(),
+            x_label: x_label.into(),
+            y_label: self.quantity,
+            series: self.series,
+        };
+        Ok(Picture::of(&plot)?.captioned(&format!("{title}: {}", plot.y_label)))
+    }
+}
+
+pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Series {
+    let mut points = Vec::from_iter(xs.iter().copied().zip(ys));
+    points.retain(|point| point.1.is_finite());
+    let style = match points.len() {
+        1 => Style::Dots,
+        _ => Style::Line,
+    };
+    Series {
+        label: label.into(),
+        points,
+        style,
+    }
+}
+
+/// Adds each column to the chart of its first word, so `velocity_x` joins `velocity_y`.
+pub fn add_columns(
+    charts: &mut Vec<Chart>,
+    xs: &[f64],
+    table: &Columns,
+    remark: &str,
+    is_3d: bool,
+) {
+    let columns = table.0.iter();
+    for (name, values) in columns.filter(|(name, _)| !COORDINATES.contains(&name.as_str())) {
+        let word = name.split('_').next().unwrap_or(name);
+        let quantity = match QUANTITIES.iter().find(|known| known.0 == word) {
+            Some((_, quantity, units)) => format!("{quantity} ({})", units[usize::from(is_3d)]),
+            None => word.to_owned(),
+        };
+        let curve = series(&format!("{name}{remark}"), xs, values.iter().copied());
+        match charts.iter_mut().find(|chart| chart.quantity == quantity) {
+            Some(chart) => chart.series.push(curve),
+            None => charts.push(Chart {
+                quantity,
+                series: vec![curve],
+            }),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The frames, under a time slider.
+
+use maud::{Markup, PreEscaped, html};
+use rayon::prelude::*;
+
+use super::results::Results;
+use crate::base::{Result, readable};
+use crate::output::FRAMES;
+use crate::output::page::Picture;
+
+const MAX_FRAMES: usize = 120;
+/// Leaves the page small enough to send by mail.
+const MAX_BYTES: usize = 10 << 20;
+
+pub fn render(results: &Results) -> Result<Markup> {
+    let numbers = FRAMES.numbers(&results.folder)?;
+    let total = numbers.len();
+    let folder = &results.folder;
+    let read = |number| (number, Picture::read(&FRAMES.path(folder, number)));
+    let read = spread(numbers, MAX_FRAMES).into_par_iter().map(read);
+    let readable_ones = (read.collect::<Vec<_>>().into_iter())
+        .filter_map(|(number, picture)| Some((number, results.keep(picture)?)));
+    let frames: Vec<_> = readable_ones.collect();
+    let bytes: usize = frames.iter().map(|(_, picture)| picture.bytes()).sum();
+    let affordable = frames.len() * MAX_BYTES / bytes.max(1);
+    let frames = spread(frames, affordable.max(2));
+    let Some(last) = frames.len().checked_sub(1) else {
+        return Ok(html! { p { "There is no frame yet." } });
+    };
+    Ok(html! {
+        div.slider {
+            button #play type="button" { "Play" }
+            input #time type="range" min="0" max=(last) value=(last) aria-label="Time"
+                autocomplete="off";
+        }
+        div #film { @for (index, (number, picture)) in frames.iter().enumerate() {
+            div hidden[index != last] { (picture.captioned(&caption(results, *number))) }
+        } }
+        @if frames.len() < total {
+            p { "These are " (frames.len()) " of the " (total) " frames in the folder." }
+        }
+        script { (PreEscaped(include_str!("film.js"))) }
+    })
+}
+
+/// A frame goes with a row of the totals, but for the last of a run that diverged.
+fn caption(results: &Results, number: usize) -> String {
+    let summary = &results.summary;
+    let divergence = (summary["time"].as_f64()).filter(|_| summary["status"] == "diverged");
+    let time = results.totals.get("time").get(number).copied();
+    match time.or(divergence) {
+        Some(time) => format!("t = {} s", readable(time)),
+        None => format!("Frame {number}"),
+    }
+}
+
+/// At most `most` of the items, which is two or more: at even steps, and with both ends.
+fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
+    let last = items.len().saturating_sub(1);
+    let stride = last.div_ceil(most - 1).max(1);
+    let kept = |(index, item)| (index % stride == 0 || index == last).then_some(item);
+    items.into_iter().enumerate().filter_map(kept).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_both_ends_and_never_too_many() {
+        assert_eq!(spread(Vec::from_iter(0..11), 4), [0, 4, 8, 10]);
+        assert_eq!(spread(vec![7], 2), [7]);
+        for count in 2..500 {
+            let kept = spread(Vec::from_iter(0..count), 120);
+            assert!((count.min(60)..=120).contains(&kept.len()), "{count}");
+            assert_eq!((kept[0], kept[kept.len() - 1]), (0, count - 1));
+        }
+    }
+}

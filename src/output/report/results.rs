@@ -1,0 +1,130 @@
+//! An output folder that a run may still be writing, or that an earlier version left.
+//!
+//! The case is read as plain TOML, since the files that it names may be gone.
+
+use std::cell::RefCell;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use maud::Markup;
+use serde_json::Value;
+
+use crate::base::{Error, InputError, Result};
+use crate::measure::Columns;
+use crate::output::page::Picture;
+use crate::output::{CASE, PROGRESS, SUMMARY, TOTALS};
+
+/// Of one subfolder.
+const MAX_PICTURES: usize = 60;
+
+#[derive(Default)]
+pub struct Results {
+    pub folder: PathBuf,
+    pub case_text: String,
+    pub case: toml::Table,
+    /// Null if there is none yet.
+    pub summary: Value,
+    pub totals: Columns,
+    gaps: RefCell<Vec<String>>,
+}
+
+impl Results {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let has = |name: &&str| folder.join(name).is_file();
+        if ![TOTALS, SUMMARY].iter().any(has) {
+            let problem = format!("{} holds no result: it has no {TOTALS}", folder.display());
+            let help = "name the output folder of a run, such as out/ and the case's name";
+            return Err(InputError::new(problem, help).into());
+        }
+        let mut results = Self {
+            folder: folder.to_owned(),
+            ..Self::default()
+        };
+        results.case_text = results.text(CASE).unwrap_or_default();
+        results.case = (results.checked(CASE, results.case_text.parse())).unwrap_or_default();
+        if let Some(name) = [SUMMARY, PROGRESS].into_iter().find(has) {
+            let parse = |text: String| results.checked(name, serde_json::from_str(&text));
+            results.summary = results.text(name).and_then(parse).unwrap_or_default();
+        }
+        results.totals = results.table(TOTALS).unwrap_or_default();
+        Ok(results)
+    }
+
+    pub fn title(&self) -> String {
+        let title = self.case.get("title").and_then(toml::Value::as_str);
+        let title = title.or(self.summary["title"].as_str());
+        title.map_or_else(|| self.folder.display().to_string(), String::from)
+    }
+
+    pub fn is_3d(&self) -> bool {
+        let is_along_z = |name: &str| name.starts_with("centroid_") && name.ends_with("_z");
+        self.totals.0.iter().any(|(name, _)| is_along_z(name))
+    }
+
+    /// What the page has had to leave out so far, and why.
+    pub fn gaps(&self) -> Vec<String> {
+        self.gaps.borrow().clone()
+    }
+
+    /// One bad file costs the page that part alone.
+    pub fn keep<T>(&self, outcome: Result<T>) -> Option<T> {
+        let note = |error| self.note(format!("This page leaves out a file: {error}"));
+        outcome.map_err(note).ok()
+    }
+
+    fn note(&self, gap: String) {
+        self.gaps.borrow_mut().push(gap);
+    }
+
+    fn checked<T>(
+        &self,
+        name: &str,
+        outcome: std::result::Result<T, impl std::fmt::Display>,
+    ) -> Option<T> {
+        self.keep(outcome.map_err(Error::file("read", name.as_ref())))
+    }
+
+    fn text(&self, name: &str) -> Option<String> {
+        let text = self.checked(name, fs::read_to_string(self.folder.join(name)))?;
+        Some(text.trim_start_matches('\u{feff}').to_owned())
+    }
+
+    /// Without a last row that is only half written.
+    pub fn table(&self, name: &str) -> Option<Columns> {
+        let bytes = self.checked(name, fs::read(self.folder.join(name)))?;
+        let whole_rows = bytes.iter().rposition(|&byte| byte == b'\n');
+        self.checked(
+            name,
+            Columns::from_reader(&bytes[..whole_rows.unwrap_or(0)]),
+        )
+    }
+
+    pub fn picture(&self, path: &Path) -> Option<Picture> {
+        self.keep(Picture::read(path))
+    }
+
+    /// Each under the name of its file.
+    pub fn pictures(&self, subfolder: &str, names: &[&String]) -> Vec<Markup> {
+        if names.len() > MAX_PICTURES {
+            let all = names.len();
+            self.note(format!(
+                "This page shows {MAX_PICTURES} of the {all} pictures in {subfolder}"
+            ));
+        }
+        let figure = |name: &&String| {
+            let picture = self.picture(&self.folder.join(subfolder).join(name))?;
+            Some(picture.captioned(name.trim_end_matches(".png")))
+        };
+        let shown = names.iter().take(MAX_PICTURES);
+        shown.filter_map(figure).collect()
+    }
+
+    /// What a subfolder holds, in order; nothing if there is no such folder.
+    pub fn names(&self, subfolder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.folder.join(subfolder)).into_iter();
+        let name = |entry: fs::DirEntry| entry.file_name().into_string().ok();
+        let mut names: Vec<_> = entries.flatten().flatten().filter_map(name).collect();
+        names.sort();
+        names
+    }
+}

@@ -1,0 +1,81 @@
+//! The case, as it ran.
+
+use maud::{Markup, html};
+use toml::Value;
+
+use super::results::Results;
+use crate::case::Case;
+use crate::output::page::{self, Picture};
+use crate::output::{CASE, draw_setup};
+use crate::solver::Snapshot;
+
+/// Any others follow these.
+const FIRST_SECTIONS: [&str; 7] = [
+    "solver", "domain", "time", "fluids", "fill", "solid", "boundary",
+];
+/// Of a value, such as a polygon.
+const MAX_LETTERS: usize = 160;
+
+pub fn render(results: &Results) -> Markup {
+    let mut sections = Vec::from_iter(&results.case);
+    // Each probe is described above its plots.
+    sections.retain(|(key, _)| !["format", "title", "probes"].contains(&key.as_str()));
+    sections.sort_by_key(|(key, _)| FIRST_SECTIONS.iter().take_while(|k| *k != key).count());
+    html! {
+        @if let Some(picture) = picture(results) { (picture.captioned("Solids, openings and probes")) }
+        @if !results.case_text.is_empty() {
+            dl { @for (key, section) in sections { @for (name, entry) in entries(key, section) {
+                dt { (name) } dd { (describe(entry)) }
+            } } }
+            details { summary { "The whole case file" } pre { (results.case_text) } }
+        }
+    }
+}
+
+/// Without the fluid, which would take as long to lay out as it did for the run. A lattice has no
+/// picture without it, and neither has a case whose files are gone.
+fn picture(results: &Results) -> Option<Picture> {
+    let case = Case::load(&results.folder.join(CASE), &[]).ok();
+    let case = case.filter(|case| !case.solver.method.is_lattice())?;
+    let empty = Snapshot {
+        fractions: vec![Vec::new(); case.fluids.len()],
+        ..Snapshot::default()
+    };
+    results.keep(Picture::drawn(|path| draw_setup(&case, &empty, path)))
+}
+
+/// A section's lines, each with its label.
+fn entries<'a>(key: &str, section: &'a Value) -> Vec<(String, &'a Value)> {
+    let label = page::heading(key);
+    let listed = |(index, entry): (usize, &'a Value)| match entry.get("name") {
+        Some(Value::String(name)) => (format!("{label} {name}"), entry),
+        _ => (format!("{label} {index}"), entry),
+    };
+    let fluid = |(name, fluid)| (format!("Fluid {name}"), fluid);
+    match section {
+        Value::Array(list) => list.iter().enumerate().map(listed).collect(),
+        Value::Table(fluids) if key == "fluids" => fluids.iter().map(fluid).collect(),
+        _ => vec![(label, section)],
+    }
+}
+
+/// On one line.
+pub fn describe(entry: &Value) -> String {
+    let Value::Table(keys) = entry else {
+        let text = entry.as_str().map_or_else(|| entry.to_string(), Into::into);
+        return shorten(text);
+    };
+    let pair = |(key, value): (&String, &Value)| match value {
+        Value::Table(_) => format!("{key} = {{ {} }}", describe(value)),
+        _ => format!("{key} = {}", describe(value)),
+    };
+    let pairs = keys.iter().filter(|(key, _)| *key != "name").map(pair);
+    Vec::from_iter(pairs).join("; ")
+}
+
+fn shorten(text: String) -> String {
+    match text.char_indices().nth(MAX_LETTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}

@@ -1,0 +1,146 @@
+//! When a run writes a checkpoint, and when it stops early: by the clock, or on a signal.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant, SystemTime};
+
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::flag;
+
+use crate::base::{Error, Result};
+use crate::parallel::Comm;
+
+/// Until a checkpoint has been timed: 200 bytes an element at 50 MB/s.
+const SECONDS_TO_SAVE_AN_ELEMENT: f64 = 4e-6;
+/// Left over for the process to end in: this share of its time, up to the longest reserve.
+const RESERVE: f64 = 0.05;
+const LONGEST_RESERVE: Duration = Duration::from_secs(30);
+
+/// Where ranks differ, the last of these holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Call {
+    GoOn,
+    Save,
+    /// With the reason, as it follows the word "stopped".
+    Stop(&'static str),
+}
+
+const CALLS: [Call; 7] = [
+    Call::GoOn,
+    Call::Save,
+    Call::Stop("ahead of --walltime"),
+    Call::Stop("ahead of the SLURM job's end"),
+    Call::Stop("on SIGUSR1"),
+    Call::Stop("on SIGTERM"),
+    Call::Stop("on SIGINT"),
+];
+const GO_ON: usize = 0;
+const SAVE: usize = 1;
+const WALLTIME: usize = 2;
+const JOB_END: usize = 3;
+const SIGNALS: [(i32, usize); 3] = [(SIGUSR1, 4), (SIGTERM, 5), (SIGINT, 6)];
+
+pub struct Deadline {
+    started: Instant,
+    interval: Duration,
+    /// The time allowed from `started`, and the call to make ahead of it.
+    allowance: Option<(Duration, usize)>,
+    signalled: Arc<AtomicUsize>,
+    last_saved: Instant,
+    last_asked: Instant,
+    /// With any output that followed it.
+    longest_step: Duration,
+    longest_save: Option<Duration>,
+}
+
+impl Deadline {
+    /// Only calls for checkpoints, and leaves the process's signals alone.
+    pub fn periodic(interval: Duration) -> Self {
+        let now = Instant::now();
+        Self {
+            started: now,
+            interval,
+            allowance: None,
+            signalled: Arc::default(),
+            last_saved: now,
+            last_asked: now,
+            longest_step: Duration::ZERO,
+            longest_save: None,
+        }
+    }
+
+    /// From here on the signals no longer end the process, but for a second Ctrl-C.
+    pub fn set(started: Instant, interval: Duration, walltime: Option<Duration>) -> Result<Self> {
+        let limits = [
+            walltime.map(|time| (time, WALLTIME)),
+            left_of_slurm_job().map(|time| (time.saturating_add(started.elapsed()), JOB_END)),
+        ];
+        Ok(Self {
+            started,
+            allowance: limits.into_iter().flatten().min(),
+            signalled: catch_signals()
+                .map_err(|cause| Error::Failed(format!("cannot catch signals: {cause}")))?,
+            ..Self::periodic(interval)
+        })
+    }
+
+    /// Keeps the set-up from counting as a step.
+    pub(super) fn start_timing(&mut self) {
+        self.last_asked = Instant::now();
+        self.last_saved = self.last_asked;
+    }
+
+    /// All ranks ask after each step, and get the same answer. Only the root's clock counts.
+    pub(super) fn ask(&mut self, comm: Comm, elements: usize) -> Call {
+        self.longest_step = self.longest_step.max(self.last_asked.elapsed());
+        self.last_asked = Instant::now();
+        let mut own = self.signalled.load(Ordering::Relaxed);
+        if comm.is_root() {
+            own = own.max(self.by_the_clock(elements));
+        }
+        let agreed = comm.all_gather(own as u8).into_iter().max();
+        CALLS[agreed.map_or(own, usize::from)]
+    }
+
+    /// Call when the checkpoint that `ask` called for is written.
+    pub(super) fn note_saved(&mut self) {
+        self.longest_save = self.longest_save.max(Some(self.last_asked.elapsed()));
+        self.start_timing();
+    }
+
+    fn by_the_clock(&self, elements: usize) -> usize {
+        let guess = || Duration::from_secs_f64(elements as f64 * SECONDS_TO_SAVE_AN_ELEMENT);
+        let save = self.longest_save.unwrap_or_else(guess);
+        if let Some((allowed, call)) = self.allowance {
+            // Going on may take a periodic checkpoint, a step, and the last checkpoint.
+            let reserve = allowed.mul_f64(RESERVE).min(LONGEST_RESERVE);
+            if self.started.elapsed() + 2 * self.longest_step + 3 * save + reserve >= allowed {
+                return call;
+            }
+        }
+        if self.last_saved.elapsed() >= self.interval {
+            SAVE
+        } else {
+            GO_ON
+        }
+    }
+}
+
+fn catch_signals() -> std::io::Result<Arc<AtomicUsize>> {
+    let (call, interrupted) = (Arc::default(), Arc::<AtomicBool>::default());
+    // Handlers run in this order, so the first Ctrl-C only arms the second.
+    flag::register_conditional_default(SIGINT, interrupted.clone())?;
+    flag::register(SIGINT, interrupted)?;
+    // A file that passes its size limit then fails like any other write.
+    flag::register(SIGXFSZ, Arc::default())?;
+    for (signal, index) in SIGNALS {
+        flag::register_usize(signal, Arc::clone(&call), index)?;
+    }
+    Ok(call)
+}
+
+fn left_of_slurm_job() -> Option<Duration> {
+    let seconds = std::env::var("SLURM_JOB_END_TIME").ok()?.parse().ok();
+    let end = Duration::from_secs(seconds.filter(|&seconds| seconds > 0)?);
+    Some(end.saturating_sub(SystemTime::UNIX_EPOCH.elapsed().ok()?))
+}

@@ -1,0 +1,126 @@
+//! Takes a case from its file's content to a finished output folder, for the program and the library.
+
+mod machine;
+mod plan;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+pub use machine::{open_device, with_threads};
+use plan::{Origin, Plan};
+
+use crate::base::{Result, say};
+use crate::case::Case;
+use crate::device::{Backend, Device, kernel_folder};
+use crate::output::checkpoint::Checkpoint;
+use crate::output::{Folder, Summary};
+use crate::parallel::Comm;
+use crate::run::methods::{self, Setup};
+use crate::run::{self, Deadline};
+use crate::solver::Solver;
+
+pub struct Launch<'a> {
+    pub out: &'a Path,
+    pub overwrite: bool,
+    pub resume: bool,
+    pub start_from: Option<&'a Path>,
+    pub backend: Backend,
+    /// Without a count, the cores that this rank may use.
+    pub threads: Option<usize>,
+    pub comm: Comm,
+    pub quiet: bool,
+}
+
+impl Launch<'_> {
+    /// `None` if the run to resume has finished already.
+    pub fn run(&self, case: &Case, deadline: Deadline) -> Result<Option<Summary>> {
+        let plan = Plan::agree(self, case)?;
+        if matches!(plan.origin, Origin::NothingToDo) {
+            return Ok(None);
+        }
+        with_threads(self.threads, self.comm, || {
+            let told = case.notices.len();
+            let case = match &plan.origin {
+                Origin::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
+                _ => Cow::Borrowed(case),
+            };
+            for notice in case.notices.iter().skip(told) {
+                self.tell(format!("notice: {notice}"));
+            }
+            self.carry_out(plan, &case, deadline)
+        })
+        .map(Some)
+    }
+
+    fn carry_out(&self, plan: Plan, case: &Case, deadline: Deadline) -> Result<Summary> {
+        let comm = self.comm;
+        let device = open_device(self.backend, comm, self.quiet)?;
+        let mut options = run::Options {
+            comm,
+            quiet: self.quiet,
+            deadline: Some(deadline),
+            warnings: plan.warnings,
+            ..run::Options::on(&device)
+        };
+        options.warnings.extend(kernel_folder().map(|folder| {
+            let folder = folder.display();
+            format!("the kernels come from {folder}, as NAPPE_KERNELS is set")
+        }));
+        let mut solver = match &plan.origin {
+            Origin::OtherRun(path) => {
+                let donor_case = Checkpoint::open(path)?.case(case)?;
+                let mut donor = self.restore("starting from", path, &donor_case, &device)?;
+                let layout = Setup::sampled(case, comm, donor.as_mut())?;
+                drop(donor);
+                self.start(case, layout, &device)?
+            }
+            Origin::OwnCheckpoint(path) => {
+                options.record = Checkpoint::open(path)?.record()?;
+                self.restore("resuming from", path, case, &device)?
+            }
+            _ => self.start(case, Setup::new(case, comm)?, &device)?,
+        };
+        // Only now, so that a run that cannot start removes no earlier result.
+        let folder = match plan.folder {
+            Some(folder) if matches!(plan.origin, Origin::OwnCheckpoint(_)) => Some(folder),
+            Some(folder) => folder.remove_result().map(|()| Some(folder))?,
+            None if comm.is_root() => Some(Folder::create(self.out, self.overwrite)?),
+            None => None,
+        };
+        run::run(case, solver.as_mut(), folder, options)
+    }
+
+    fn start<'a>(
+        &self,
+        case: &'a Case,
+        layout: Setup,
+        device: &Device,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        if self.comm.is_root() {
+            for (label, figure) in layout.figures(case) {
+                self.tell(format!("{label}: {figure}"));
+            }
+        }
+        layout.start(case, device, self.comm)
+    }
+
+    fn restore<'a>(
+        &self,
+        purpose: &str,
+        path: &Path,
+        case: &'a Case,
+        device: &Device,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        let state = Checkpoint::open(path)?.state(self.comm)?;
+        let solver = methods::resume(case, device, self.comm, state)?;
+        let (path, time) = (path.display(), solver.progress().time);
+        self.tell(format!("{purpose} {path}, at t = {time:.6} s"));
+        Ok(solver)
+    }
+
+    fn tell(&self, line: String) {
+        if self.comm.is_root() && !self.quiet {
+            say!(stderr, "{line}");
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Hands a case to the method that it names.
+
+use crate::base::Result;
+use crate::case::{Case, Method};
+use crate::device::{Device, Target};
+use crate::parallel::Comm;
+use crate::solver::{SavedState, Snapshot, Solver};
+use crate::{lbm, sph};
+
+/// Evaluates an expression with `R` as the type of the case's numbers.
+macro_rules! in_precision {
+    ($case:expr, $R:ident => $body:expr) => {
+        match $case.solver.precision {
+            $crate::case::Precision::F32 => {
+                type $R = f32;
+                $body
+            }
+            $crate::case::Precision::F64 => {
+                type $R = f64;
+                $body
+            }
+        }
+    };
+}
+
+/// A case that is ready to start.
+pub enum Setup {
+    Sph(Box<sph::Setup>),
+    Lbm(Box<lbm::Setup>),
+}
+
+/// What is known of a case without making its elements.
+pub enum Discretisation {
+    Sph(Box<sph::Setup>),
+    Lbm(Box<lbm::Discretisation>),
+}
+
+impl Setup {
+    pub fn new(case: &Case, comm: Comm) -> Result<Self> {
+        let layout = Self::from_fills(case, comm);
+        // A page that could not be read may be the cause of any other error.
+        case.check_images()?;
+        layout
+    }
+
+    fn from_fills(case: &Case, comm: Comm) -> Result<Self> {
+        Ok(match case.solver.method {
+            Method::SphMixture | Method::SphImmiscible => {
+                Self::Sph(sph::Setup::new(case, comm)?.into())
+            }
+            Method::LbmColour | Method::LbmPhaseField => {
+                Self::Lbm(lbm::Setup::new(case, comm)?.into())
+            }
+        })
+    }
+
+    /// With another run's flow in place of the fills.
+    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+        Ok(match case.solver.method {
+            Method::SphMixture | Method::SphImmiscible => {
+                Self::Sph(sph::Setup::sampled(case, comm, donor)?.into())
+            }
+            Method::LbmColour | Method::LbmPhaseField => {
+                Self::Lbm(lbm::Setup::sampled(case, comm, donor)?.into())
+            }
+        })
+    }
+
+    pub fn outline(case: &Case) -> Result<Discretisation> {
+        Ok(match case.solver.method {
+            Method::SphMixture | Method::SphImmiscible => {
+                Discretisation::Sph(sph::Setup::outline(case)?.into())
+            }
+            Method::LbmColour | Method::LbmPhaseField => {
+                Discretisation::Lbm(lbm::Discretisation::new(case)?.into())
+            }
+        })
+    }
+
+    /// Derived numbers for a person to read, each with its label.
+    pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
+        match self {
+            Self::Sph(layout) => layout.figures(case),
+            Self::Lbm(layout) => layout.figures(case),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Sph(layout) => layout.warnings(),
+            Self::Lbm(layout) => layout.warnings(),
+        }
+    }
+
+    pub fn snapshot(&self, case: &Case) -> Result<Snapshot> {
+        match self {
+            Self::Sph(layout) => Ok(layout.snapshot(case)),
+            Self::Lbm(layout) => layout.snapshot(case),
+        }
+    }
+
+    pub fn start<'a>(
+        self,
+        case: &'a Case,
+        device: &Device,
+        comm: Comm,
+    ) -> Result<Box<dyn Solver + 'a>> {
+        let solver = in_precision!(case, R => match self {
+            Self::Sph(layout) => sph::start::<R>(case, *layout, device, comm),
+            Self::Lbm(layout) => lbm::start::<R>(case, *layout, device, comm),
+        });
+        case.check_images()?;
+        solver
+    }
+}
+
+impl Discretisation {
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Sph(layout) => layout.warnings(),
+            Self::Lbm(outline) => outline.warnings.clone(),
+        }
+    }
+
+    /// Puts the kernels that a run will ask for into the cache.
+    pub fn compile(&self, case: &Case, target: &Target) -> Result<()> {
+        in_precision!(case, R => match self {
+            Self::Sph(layout) => sph::compile::<R>(layout, target),
+            Self::Lbm(outline) => lbm::compile::<R>(outline, target),
+        })
+    }
+}
+
+pub fn resume<'a>(
+    case: &'a Case,
+    device: &Device,
+    comm: Comm,
+    state: SavedState,
+) -> Result<Box<dyn Solver + 'a>> {
+    in_precision!(case, R => match case.solver.method {
+        Method::SphMixture | Method::SphImmiscible => sph::resume::<R>(case, device, comm, state),
+        Method::LbmColour | Method::LbmPhaseField => lbm::resume::<R>(case, device, comm, state),
+    })
+}

@@ -1,0 +1,64 @@
+//! The flow of all elements at one time.
+
+use crate::base::{Region, Result, Vector};
+
+/// The flow at one time: an entry for each of this rank's elements, and the tallies of all ranks.
+#[derive(Debug, Clone, Default)]
+pub struct Snapshot {
+    pub time: f64,
+    /// The nominal volume of every element (an area in 2D).
+    pub element_volume: f64,
+    /// Of a lattice: the box whose fluid cells these are, if not the whole domain.
+    pub region: Option<Region>,
+    pub positions: Vec<Vector>,
+    pub velocities: Vec<Vector>,
+    pub pressures: Vec<f64>,
+    /// One list per fluid of the case.
+    pub fractions: Vec<Vec<f64>>,
+    /// Each element's mass over its nominal mass; 1 if absent. Only the totals use it.
+    pub compressions: Option<Vec<f64>>,
+    /// Further fields of the method, by their name in the output.
+    pub scalars: Vec<(&'static str, Vec<f64>)>,
+    /// Volume of each fluid that has entered through open boundaries so far.
+    pub inflow: Vec<f64>,
+    pub outflow: Vec<f64>,
+    /// Elements removed so far because they passed through a wall.
+    pub lost: u64,
+}
+
+impl Snapshot {
+    /// The time, the tallies and the fields' names, without any elements.
+    fn outline(&self) -> Self {
+        let unfilled = |&(name, _): &(_, _)| (name, Vec::new());
+        Self {
+            positions: Vec::new(),
+            velocities: Vec::new(),
+            pressures: Vec::new(),
+            fractions: vec![Vec::new(); self.fractions.len()],
+            compressions: self.compressions.as_ref().map(|_| Vec::new()),
+            scalars: self.scalars.iter().map(unfilled).collect(),
+            inflow: self.inflow.clone(),
+            outflow: self.outflow.clone(),
+            ..*self
+        }
+    }
+}
+
+/// A snapshot whose pieces are made as they are taken.
+pub struct ChunkedSnapshot<'a> {
+    /// What the pieces have in common.
+    pub outline: Snapshot,
+    /// Of this rank.
+    pub elements: usize,
+    pub pieces: Box<dyn Iterator<Item = Result<Snapshot>> + 'a>,
+}
+
+impl From<Snapshot> for ChunkedSnapshot<'_> {
+    fn from(snapshot: Snapshot) -> Self {
+        Self {
+            outline: snapshot.outline(),
+            elements: snapshot.positions.len(),
+            pieces: Box::new(std::iter::once(Ok(snapshot))),
+        }
+    }
+}
