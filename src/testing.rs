@@ -3,6 +3,7 @@
 use crate::case::Case;
 use crate::device::Device;
 use crate::parallel::Comm;
+use crate::run::Simulation;
 use crate::run::methods::Setup;
 use crate::solver::{Snapshot, Solver};
 
@@ -26,7 +27,7 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
     );
 }
 
-pub fn solver<'a>(case: &'a Case, device: &Device) -> Box<dyn Solver + 'a> {
+pub fn solver<'a>(case: &'a Case, device: &Device) -> Simulation<'a> {
     Setup::new(case, Comm::alone())
         .and_then(|layout| layout.start(case, device, Comm::alone()))
         .unwrap_or_else(|error| panic!("{error}"))

@@ -18,9 +18,8 @@ use crate::base::{AXES, InputError, Region, Result, Vector};
 use crate::case::walls::{face_at, solid_at};
 use crate::case::{Case, Condition, Formulas, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
-use crate::measure::protocol::Porosity;
 use crate::parallel::{CellGrid, Comm, Partition};
-use crate::solver::{Snapshot, Solver};
+use crate::solver::{Porosity, Snapshot, Solver};
 
 pub struct Setup {
     pub(super) outline: Discretisation,
@@ -146,7 +145,7 @@ impl Setup {
         if let (Some(protocol), Some(Pores { porosity, .. })) = (&case.protocol, &pores)
             && porosity.connected == 0.0
         {
-            return Err(porosity.no_path(AXES[protocol.axis]).into());
+            return Err(porosity.no_path_error(AXES[protocol.axis]).into());
         }
         let special = special_links(&sites, &own);
 
@@ -292,6 +291,16 @@ impl Setup {
                 ))
             }
         }
+    }
+
+    /// `None` unless the case is porous.
+    pub fn porosity(&self) -> Option<Porosity> {
+        self.pores.as_ref().map(|pores| pores.porosity)
+    }
+
+    /// The pressure gradient under which a protocol measures the permeability.
+    pub fn creeping_gradient(&self, case: &Case) -> f64 {
+        self.outline.gentle_gradient(case)
     }
 
     pub fn warnings(&self) -> Vec<String> {

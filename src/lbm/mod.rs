@@ -48,32 +48,29 @@ use crate::base::Result;
 use crate::case::Case;
 use crate::device::{Device, Real, Target};
 use crate::parallel::Comm;
-use crate::solver::{SavedState, Solver};
+use crate::solver::{CoreFlood, SavedState, StageConditions};
 
+/// Starts from `saved` if it is given. `stage` is what a protocol imposes at this time.
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    layout: Setup,
+    mut layout: Setup,
     device: &Device,
     comm: Comm,
-) -> Result<Box<dyn Solver + 'a>> {
+    stage: Option<StageConditions>,
+    saved: Option<SavedState>,
+) -> Result<Box<dyn CoreFlood + 'a>> {
+    if let Some(state) = &saved {
+        // The populations are in the scales of the run that saved them, which a later version may not choose.
+        let [time_step, mean_density, datum] = state.numbers_of("scales")?;
+        layout.outline.units = Units::new(case, time_step, mean_density);
+        layout.gauge = Gauge::new(case, &layout.outline.units);
+        layout.gauge.datum = datum;
+    }
     let engine = Engine::<R>::new(case, layout, device, comm)?;
-    Ok(Box::new(LbmSolver::start(engine)?))
-}
-
-pub fn resume<'a, R: Real>(
-    case: &'a Case,
-    device: &Device,
-    comm: Comm,
-    state: SavedState,
-) -> Result<Box<dyn Solver + 'a>> {
-    let mut layout = Setup::new(case, comm)?;
-    // The populations are in the scales of the run that saved them, which a later version may not choose.
-    let [time_step, mean_density, datum] = state.numbers_of("scales")?;
-    layout.outline.units = Units::new(case, time_step, mean_density);
-    layout.gauge = Gauge::new(case, &layout.outline.units);
-    layout.gauge.datum = datum;
-    let engine = Engine::<R>::new(case, layout, device, comm)?;
-    Ok(Box::new(LbmSolver::resume(engine, state)?))
+    Ok(Box::new(match saved {
+        Some(state) => LbmSolver::resume(engine, stage, state)?,
+        None => LbmSolver::start(engine, stage)?,
+    }))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.

@@ -7,8 +7,8 @@ use super::sites::wrapped;
 use crate::base::Cell;
 use crate::case::{Case, Condition};
 use crate::geometry::Lattice;
-use crate::measure::protocol::Porosity;
 use crate::parallel::{Comm, Partition};
+use crate::solver::Porosity;
 
 /// Disjoint sets, each led by its lowest member.
 struct Sets(Vec<u32>);

@@ -8,7 +8,7 @@ use super::units::reals;
 use crate::base::{Result, Vector};
 use crate::case::Protocol;
 use crate::device::Real;
-use crate::measure::protocol::{Reading, Stage};
+use crate::solver::{CoreReading, StageConditions};
 
 /// Lattice values are summed as whole multiples of this, so that no reading depends on the ranks.
 const QUANTUM: f64 = 1.0 / (1_u64 << 56) as f64;
@@ -43,7 +43,12 @@ impl Sums {
 }
 
 impl<R: Real> Engine<'_, R> {
-    pub fn impose(&mut self, protocol: &Protocol, stage: &Stage, time: f64) -> Result<()> {
+    pub fn impose(
+        &mut self,
+        protocol: &Protocol,
+        stage: &StageConditions,
+        time: f64,
+    ) -> Result<()> {
         let units = &self.layout.outline.units;
         let force = stage.gradient * units.length / (units.density * units.speed().powi(2));
         self.storage.constants.lift = reals(&Vector::ith(protocol.axis, -force));
@@ -64,7 +69,7 @@ impl<R: Real> Engine<'_, R> {
     }
 
     /// All ranks call this.
-    pub fn take_reading(&self, protocol: &Protocol, time: f64) -> Result<Reading> {
+    pub fn take_reading(&self, protocol: &Protocol, time: f64) -> Result<CoreReading> {
         let (layout, dimensions) = (&self.layout, self.case.domain.dimensions);
         let (units, (axis, layers)) = (
             &layout.outline.units,
@@ -113,14 +118,14 @@ impl<R: Real> Engine<'_, R> {
         let cells = layout.lattice.len() / layout.lattice.counts[axis] as usize * layers.len();
         let darcy = |sum: Sum| total(sum) * units.speed() / cells as f64;
         let pressure = |sum: Sum| layout.gauge.pressure(&Vector::zeros(), mean(sum));
-        Ok(Reading {
+        Ok(CoreReading {
             time,
             saturation: mean(Sum::Fraction),
             fluxes: [Sum::OwnFlux, Sum::OtherFlux].map(darcy),
             speed: darcy(Sum::Speed),
             pressure_drop: pressure(Sum::FirstLayer) - pressure(Sum::LastLayer),
             pressures: [Sum::OwnPressure, Sum::OtherPressure].map(pressure),
-            arrival: self
+            outlet_fraction: self
                 .comm
                 .all_gather(arrival)
                 .into_iter()

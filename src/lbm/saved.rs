@@ -12,8 +12,7 @@ use super::tallies::Tallies;
 use crate::base::{Cell, Result};
 use crate::case::Precision;
 use crate::device::{Kernel, Real};
-use crate::measure::protocol::Course;
-use crate::solver::{Column, SavedState, unfit};
+use crate::solver::{Column, SavedState, StageConditions, unfit};
 
 /// An array with a value for each own cell.
 #[derive(Clone, Copy)]
@@ -216,8 +215,6 @@ impl<'a, R: Real> LbmSolver<'a, R> {
             elements: layout.own.len(),
             ..SavedState::default()
         };
-        let of_protocol = self.course.iter().flat_map(Course::save);
-        (state.numbers).extend(of_protocol.map(|(name, values)| (name.to_owned(), values)));
         if let Some(projection) = &self.engine.projection {
             let iterations = vec![projection.iterations as f64];
             state
@@ -234,7 +231,11 @@ impl<'a, R: Real> LbmSolver<'a, R> {
         Ok(state)
     }
 
-    pub fn resume(engine: Engine<'a, R>, state: SavedState) -> Result<Self> {
+    pub fn resume(
+        engine: Engine<'a, R>,
+        stage: Option<StageConditions>,
+        state: SavedState,
+    ) -> Result<Self> {
         let mut solver = Self::new(engine)?;
         let [time, steps] = state.numbers_of("clock")?;
         let [top_speed, change, earlier] = state.numbers_of("steadiness")?;
@@ -247,15 +248,11 @@ impl<'a, R: Real> LbmSolver<'a, R> {
                 .get("tallies")
                 .ok_or_else(|| unfit("tallies"))?,
         );
-        if let Some(course) = &mut solver.course {
-            let restored = course.restore(|name| state.numbers.get(name).cloned());
-            restored.ok_or_else(|| unfit("protocol_readings"))?;
-        }
         if let Some(projection) = &mut solver.engine.projection {
             let [iterations] = state.numbers_of("pressure_iterations")?;
             projection.iterations = iterations as u64;
         }
-        solver.impose_stage()?;
+        solver.impose_stage(stage)?;
         solver.engine.storage.constants.odd_step = (solver.steps % 2) as i32;
 
         let cells = solver.engine.layout.own.len();

@@ -9,8 +9,10 @@ use super::tallies::Tallies;
 use crate::base::{Error, Result, Vector};
 use crate::case::Sampling;
 use crate::device::Real;
-use crate::measure::protocol::{Course, Report};
-use crate::solver::{ChunkedSnapshot, Progress, Sample, SavedState, Snapshot, Solver};
+use crate::solver::{
+    ChunkedSnapshot, CoreFlood, CoreReading, Progress, Sample, SavedState, Snapshot, Solver,
+    StageConditions,
+};
 
 /// Steps between two reports from the device, and two readings of a protocol. It is even, and
 /// divides `steady::INTERVAL`.
@@ -25,71 +27,45 @@ pub struct LbmSolver<'a, R: Real> {
     pub(super) time: f64,
     pub(super) tallies: Tallies,
     pub(super) steadiness: Steadiness,
-    pub(super) course: Option<Course<'a>>,
     /// Whether the Mach number and the compression have had their warnings.
     pub(super) warned: [bool; 2],
     /// At the last report that found all well: the top speed and the top compression.
     pub(super) peaks: [f64; 2],
     pub(super) warnings: Vec<String>,
     prescribes_each_step: bool,
-    /// In the last call of `step`.
-    stage_ended: bool,
 }
 
 impl<'a, R: Real> LbmSolver<'a, R> {
     /// The device's state is yet to be written.
     pub fn new(mut engine: Engine<'a, R>) -> Result<Self> {
         engine.impose_flow()?;
-        let (case, layout) = (engine.case, &engine.layout);
-        let gradient = layout.outline.gentle_gradient(case);
         Ok(Self {
             steps: 0,
             time: 0.0,
             tallies: Tallies::default(),
             steadiness: Steadiness::default(),
-            course: (layout.pores.as_ref()).and_then(|p| Course::new(case, p.porosity, gradient)),
             warned: [false; 2],
             peaks: [0.0; 2],
             warnings: Vec::new(),
             prescribes_each_step: change_with_time(engine.case),
-            stage_ended: false,
             engine,
         })
     }
 
-    pub fn start(engine: Engine<'a, R>) -> Result<Self> {
+    pub fn start(engine: Engine<'a, R>, stage: Option<StageConditions>) -> Result<Self> {
         let mut solver = Self::new(engine)?;
-        solver.impose_stage()?;
+        solver.impose_stage(stage)?;
         solver.engine.start()?;
         solver.warnings = solver.engine.layout.warnings();
         solver.take_report()?;
         Ok(solver)
     }
 
-    pub(super) fn impose_stage(&mut self) -> Result<()> {
-        match (&self.engine.case.protocol, &self.course) {
-            (Some(protocol), Some(course)) => {
-                self.engine.impose(protocol, &course.stage(), self.time)
-            }
+    pub(super) fn impose_stage(&mut self, stage: Option<StageConditions>) -> Result<()> {
+        match (&self.engine.case.protocol, stage) {
+            (Some(protocol), Some(stage)) => self.engine.impose(protocol, &stage, self.time),
             _ => Ok(()),
         }
-    }
-
-    /// The last stage's flow has stayed until now, for the outputs.
-    fn begin_next_stage(&mut self) -> Result<()> {
-        self.impose_stage()?;
-        let saturation = self.course.as_ref().and_then(|c| c.stage().saturation);
-        saturation.map_or(Ok(()), |saturation| self.engine.refill(saturation))
-    }
-
-    fn take_reading(&mut self) -> Result<()> {
-        let time = self.steps as f64 * self.step_length();
-        if let (Some(protocol), Some(course)) = (&self.engine.case.protocol, &mut self.course) {
-            let warning = course.add(self.engine.take_reading(protocol, time)?);
-            self.warnings.extend(warning);
-            self.stage_ended = course.is_between_stages();
-        }
-        Ok(())
     }
 
     fn step_length(&self) -> f64 {
@@ -197,18 +173,24 @@ impl<'a, R: Real> LbmSolver<'a, R> {
     }
 }
 
-impl<R: Real> Solver for LbmSolver<'_, R> {
-    fn step(&mut self, limit: f64) -> Result<()> {
+impl<R: Real> CoreFlood for LbmSolver<'_, R> {
+    fn step_and_read(
+        &mut self,
+        limit: f64,
+        next_stage: Option<StageConditions>,
+    ) -> Result<Option<CoreReading>> {
         let nearest = (limit / self.step_length()).round() as u64;
         let next_report = (self.steps + 1).next_multiple_of(REPORT_INTERVAL);
         let burst = (BURST / self.engine.layout.cell_count()).max(1) as u64;
         let last = nearest.min(next_report).min(self.steps + burst);
-        self.stage_ended = false;
         if self.steps < last
             && self.steps.is_multiple_of(REPORT_INTERVAL)
-            && self.course.as_ref().is_some_and(Course::is_between_stages)
+            && let Some(stage) = next_stage
         {
-            self.begin_next_stage()?;
+            self.impose_stage(next_stage)?;
+            if let Some(saturation) = stage.saturation {
+                self.engine.refill(saturation)?;
+            }
         }
         while self.steps < last {
             self.advance()?;
@@ -222,16 +204,23 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
         if has_arrived || self.steps == next_report {
             self.take_report()?;
         }
-        if self.steps == next_report {
-            self.take_reading()?;
-        }
         if self.steps == next_report
             && self.steps.is_multiple_of(steady::INTERVAL)
             && self.engine.case.steady.is_some()
         {
             self.steadiness.look(&self.engine)?;
         }
-        Ok(())
+        let time = self.steps as f64 * self.step_length();
+        let protocol = (self.engine.case.protocol.as_ref()).filter(|_| self.steps == next_report);
+        protocol
+            .map(|protocol| self.engine.take_reading(protocol, time))
+            .transpose()
+    }
+}
+
+impl<R: Real> Solver for LbmSolver<'_, R> {
+    fn step(&mut self, limit: f64) -> Result<()> {
+        self.step_and_read(limit, None).map(drop)
     }
 
     fn progress(&self) -> Progress {
@@ -251,20 +240,11 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
     fn is_steady(&self) -> bool {
         let tolerance = self.engine.case.steady;
         tolerance.is_some_and(|tolerance| self.steadiness.change < tolerance)
-            || self.course.as_ref().is_some_and(Course::is_over)
-    }
-
-    fn has_ended_stage(&self) -> bool {
-        self.stage_ended
     }
 
     fn pressure_iterations(&self) -> Option<f64> {
         let projection = self.engine.projection.as_ref()?;
         Some(projection.iterations as f64 / self.steps.max(1) as f64)
-    }
-
-    fn report(&self) -> Option<Report> {
-        self.course.as_ref().map(Course::report)
     }
 
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {

@@ -4,7 +4,7 @@ use super::folder::Folder;
 use super::names::{PROTOCOL, PROTOCOL_FILES};
 use super::table::Table;
 use crate::base::Result;
-use crate::measure::protocol::Report;
+use crate::measure::protocol::ProtocolReport;
 use crate::measure::{Columns, Row};
 
 fn rows(table: &Columns) -> impl ExactSizeIterator<Item = Row> {
@@ -18,7 +18,7 @@ fn rows(table: &Columns) -> impl ExactSizeIterator<Item = Row> {
     })
 }
 
-pub(super) fn write(report: &Report, folder: &Folder) -> Result<()> {
+pub(super) fn write(report: &ProtocolReport, folder: &Folder) -> Result<()> {
     let folder = folder.subfolder(PROTOCOL)?;
     let [history, history_plot, curve, curve_plot] = PROTOCOL_FILES.map(|name| folder.join(name));
     for (table, path) in [(&report.history, history), (&report.curve, curve)] {

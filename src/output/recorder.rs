@@ -15,7 +15,7 @@ use super::sections::Histories;
 use super::totals::{Sums, Totals};
 use crate::base::{InputError, Result};
 use crate::case::Case;
-use crate::measure::protocol::Report;
+use crate::measure::protocol::ProtocolReport;
 use crate::solver::Snapshot;
 
 /// How far the output has come; the default is its beginning. Checkpoints store it, so its layout
@@ -114,7 +114,7 @@ impl<'a> Recorder<'a> {
         self.probes.iter().try_for_each(ProbeFiles::write_means)
     }
 
-    pub fn write_protocol(&self, report: &Report) -> Result<()> {
+    pub fn write_protocol(&self, report: &ProtocolReport) -> Result<()> {
         super::protocol::write(report, &self.folder)
     }
 

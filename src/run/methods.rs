@@ -1,8 +1,10 @@
 //! Hands a case to the method that it names.
 
+use super::Simulation;
 use crate::base::Result;
 use crate::case::{Case, Method};
 use crate::device::{Device, Target};
+use crate::measure::protocol::{Controller, ProtocolDriver};
 use crate::parallel::Comm;
 use crate::solver::{SavedState, Snapshot, Solver};
 use crate::{lbm, sph};
@@ -99,15 +101,10 @@ impl Setup {
         }
     }
 
-    pub fn start<'a>(
-        self,
-        case: &'a Case,
-        device: &Device,
-        comm: Comm,
-    ) -> Result<Box<dyn Solver + 'a>> {
+    pub fn start<'a>(self, case: &'a Case, device: &Device, comm: Comm) -> Result<Simulation<'a>> {
         let solver = in_precision!(case, R => match self {
-            Self::Sph(layout) => sph::start::<R>(case, *layout, device, comm),
-            Self::Lbm(layout) => lbm::start::<R>(case, *layout, device, comm),
+            Self::Sph(layout) => sph::start::<R>(case, *layout, device, comm).map(Simulation::Plain),
+            Self::Lbm(layout) => start_lattice(case, *layout, device, comm, None),
         });
         case.check_images()?;
         solver
@@ -136,9 +133,35 @@ pub fn resume<'a>(
     device: &Device,
     comm: Comm,
     state: SavedState,
-) -> Result<Box<dyn Solver + 'a>> {
+) -> Result<Simulation<'a>> {
     in_precision!(case, R => match case.solver.method {
-        Method::SphMixture | Method::SphImmiscible => sph::resume::<R>(case, device, comm, state),
-        Method::LbmColour | Method::LbmPhaseField => lbm::resume::<R>(case, device, comm, state),
+        Method::SphMixture | Method::SphImmiscible => {
+            sph::resume::<R>(case, device, comm, state).map(Simulation::Plain)
+        }
+        Method::LbmColour | Method::LbmPhaseField => {
+            start_lattice(case, lbm::Setup::new(case, comm)?, device, comm, Some(state))
+        }
+    })
+}
+
+/// Starts a lattice, or resumes it from `saved`, under the case's protocol if it has one.
+fn start_lattice<'a>(
+    case: &'a Case,
+    setup: lbm::Setup,
+    device: &Device,
+    comm: Comm,
+    saved: Option<SavedState>,
+) -> Result<Simulation<'a>> {
+    let gradient = setup.creeping_gradient(case);
+    let mut controller = (setup.porosity()).and_then(|p| Controller::new(case, p, gradient));
+    if let (Some(controller), Some(saved)) = (&mut controller, &saved) {
+        controller.restore(saved)?;
+    }
+    let stage = controller.as_ref().map(Controller::conditions);
+    let lattice =
+        in_precision!(case, R => lbm::start::<R>(case, setup, device, comm, stage, saved))?;
+    Ok(match controller {
+        Some(controller) => Simulation::Protocol(ProtocolDriver::new(lattice, controller).into()),
+        None => Simulation::Plain(lattice),
     })
 }

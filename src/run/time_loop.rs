@@ -5,6 +5,7 @@ mod ending;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use super::Simulation;
 use super::console::Console;
 use super::deadline::{Call, Deadline};
 use super::gather::write_flow;
@@ -12,11 +13,12 @@ use super::schedule::{Schedule, Stop};
 use crate::base::{Error, Result};
 use crate::case::Case;
 use crate::device::Device;
+use crate::measure::protocol::ProtocolDriver;
 use crate::measure::{EarlierStatistics, Instruments, Reading, Statistics};
 use crate::output::checkpoint::{Record, Store};
 use crate::output::{Folder, Recorder, StatisticsFigures, Status, Summary};
 use crate::parallel::Comm;
-use crate::solver::{Snapshot, Solver};
+use crate::solver::Snapshot;
 
 pub struct Options<'a> {
     pub comm: Comm,
@@ -67,7 +69,7 @@ impl Options<'_> {
 /// and returns the error.
 pub fn run(
     case: &Case,
-    solver: &mut dyn Solver,
+    solver: &mut Simulation,
     folder: impl Into<Option<Folder>>,
     options: Options,
 ) -> Result<Summary> {
@@ -78,9 +80,9 @@ pub fn run(
     run.end(outcome)
 }
 
-struct Run<'a, 'o> {
+struct Run<'a, 's, 'o> {
     case: &'a Case,
-    solver: &'a mut dyn Solver,
+    solver: &'a mut Simulation<'s>,
     options: Options<'o>,
     /// On the root only, as is the store.
     recorder: Option<Recorder<'a>>,
@@ -96,10 +98,10 @@ struct Run<'a, 'o> {
     earlier_outputs: Vec<Option<f64>>,
 }
 
-impl<'a, 'o> Run<'a, 'o> {
+impl<'a, 's, 'o> Run<'a, 's, 'o> {
     fn start(
         case: &'a Case,
-        solver: &'a mut dyn Solver,
+        solver: &'a mut Simulation<'s>,
         folder: Option<Folder>,
         mut options: Options<'o>,
     ) -> Result<(Self, Schedule)> {
@@ -160,7 +162,7 @@ impl<'a, 'o> Run<'a, 'o> {
         let mut has_stepped = false;
         for stop in schedule {
             self.relay_warnings();
-            while self.solver.progress().time < stop.time && !self.solver.is_steady() {
+            while self.solver.progress().time < stop.time && !self.solver.has_settled() {
                 if has_stepped {
                     self.heed_alarm()?;
                 }
@@ -171,7 +173,7 @@ impl<'a, 'o> Run<'a, 'o> {
                 self.sample_statistics(false)?;
                 self.write_stage_end(&stop)?;
             }
-            if self.solver.is_steady() {
+            if self.solver.has_settled() {
                 let now = self.solver.progress().time;
                 self.write_outputs(&Stop::last(now, &self.earlier_outputs))?;
                 break;
@@ -187,8 +189,13 @@ impl<'a, 'o> Run<'a, 'o> {
     /// Shows the flow of each stage that is not about to be shown anyway.
     fn write_stage_end(&mut self, next: &Stop) -> Result<()> {
         let time = self.solver.progress().time;
-        let is_due = self.solver.is_steady() || (time >= next.time && next.due[0]);
-        if !self.solver.has_ended_stage() || is_due {
+        let is_due = self.solver.has_settled() || (time >= next.time && next.due[0]);
+        if !self
+            .solver
+            .protocol()
+            .is_some_and(ProtocolDriver::has_ended_stage)
+            || is_due
+        {
             return Ok(());
         }
         let due = (0..next.due.len()).map(|output| output == 0).collect();
@@ -197,7 +204,7 @@ impl<'a, 'o> Run<'a, 'o> {
 
     /// Returns the figures.
     fn write_protocol(&self) -> Result<BTreeMap<String, f64>> {
-        let report = self.solver.report();
+        let report = self.solver.protocol().map(ProtocolDriver::report);
         if let Some((recorder, report)) = self.recorder.as_ref().zip(report.as_ref()) {
             recorder.write_protocol(report)?;
         }
@@ -231,7 +238,7 @@ impl<'a, 'o> Run<'a, 'o> {
         self.sample_statistics(flow_due || statistics_due == [true])?;
         let started = Instant::now();
         for index in (0..self.case.probes.len()).filter(|&index| probes_due[index]) {
-            let reading = self.instruments.read(index, self.solver)?;
+            let reading = self.instruments.read(index, self.solver.as_mut())?;
             let Some(recorder) = &mut self.recorder else {
                 continue;
             };
@@ -262,7 +269,7 @@ impl<'a, 'o> Run<'a, 'o> {
             && (is_due || statistics.can_afford_sample(&self.solver.progress()))
         {
             let started = Instant::now();
-            statistics.sample(self.solver)?;
+            statistics.sample(self.solver.as_mut())?;
             self.output_seconds += started.elapsed().as_secs_f64();
         }
         Ok(())

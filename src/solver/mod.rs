@@ -1,18 +1,19 @@
 //! What the time loop asks of a method.
 
 mod cavitation;
+mod core_flood;
 mod sample;
 mod snapshot;
 mod state;
 
 pub use cavitation::{CavitationFigures, CavitationPlace};
+pub use core_flood::{CoreFlood, CoreReading, Porosity, StageConditions};
 pub use sample::Sample;
 pub use snapshot::{ChunkedSnapshot, Snapshot};
 pub use state::{Column, ColumnSource, SavedState, unfit};
 
 use crate::base::{Result, Vector};
 use crate::case::Sampling;
-use crate::measure::protocol::Report;
 
 /// Every rank makes the same calls in the same order, and gets the same answers but for its own
 /// elements in `snapshot`, `flow` and `save`.
@@ -23,13 +24,8 @@ pub trait Solver {
 
     fn progress(&self) -> Progress;
 
-    /// Whether the flow changes less than the case's `time.steady`, or its protocol is over.
+    /// Whether the flow changes less than the case's `time.steady`.
     fn is_steady(&self) -> bool {
-        false
-    }
-
-    /// Whether the last step ended a stage of the protocol.
-    fn has_ended_stage(&self) -> bool {
         false
     }
 
@@ -40,11 +36,6 @@ pub trait Solver {
 
     /// Of a method that holds its pressure above the vapour's, once it has had to.
     fn cavitation(&self) -> Option<CavitationFigures> {
-        None
-    }
-
-    /// Of the protocol, if there is one.
-    fn report(&self) -> Option<Report> {
         None
     }
 

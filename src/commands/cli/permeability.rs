@@ -14,9 +14,10 @@ use crate::case::Case;
 use crate::device::Device;
 use crate::geometry::scan::{Hints, Scan, Size};
 use crate::geometry::{Placement, Selection, Voxels};
-use crate::measure::protocol::Porosity;
+use crate::measure::protocol::ProtocolDriver;
 use crate::parallel::Comm;
 use crate::run::methods::Setup;
+use crate::solver::Porosity;
 
 const MILLIDARCY: f64 = 9.869_233e-16;
 /// A flow that has not settled after this many steps is given up.
@@ -215,13 +216,14 @@ fn measure(
         solver.step(f64::MAX)?;
         found.steps = solver.progress().steps;
         let is_due = last_shown.elapsed() > LOG_INTERVAL && comm.is_root();
-        if is_due || solver.is_steady() {
-            let figures = solver.report().unwrap_or_default().figures;
+        if is_due || solver.has_settled() {
+            let report = solver.protocol().map(ProtocolDriver::report);
+            let figures = report.unwrap_or_default().figures;
             let figure = |name| figures.get(name).copied().unwrap_or(f64::NAN);
             (found.permeability, found.tortuosity) = (figure("permeability"), figure("tortuosity"));
         }
         let Measurement { axis, steps, .. } = found;
-        if solver.is_steady() {
+        if solver.has_settled() {
             return Ok(found);
         } else if steps >= MAX_STEPS {
             return Err(Error::Failed(format!(
@@ -280,7 +282,9 @@ pub fn execute(arguments: &Arguments, comm: Comm) -> Result<()> {
     let porosities = all.iter().map(|along| along.porosity);
     let best = porosities.max_by(|a, b| a.connected.total_cmp(&b.connected));
     match best.unwrap_or_default() {
-        porosity if porosity.connected == 0.0 => return Err(porosity.no_path("any axis").into()),
+        porosity if porosity.connected == 0.0 => {
+            return Err(porosity.no_path_error("any axis").into());
+        }
         _ if !comm.is_root() => {}
         porosity if arguments.json => print_json(porosity, &all),
         porosity => print_text(porosity, &all),

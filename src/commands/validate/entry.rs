@@ -184,9 +184,10 @@ fn measure(
         watch: Some(&mut keep),
         ..Options::on(device)
     };
-    let summary = run::run(&case, solver.as_mut(), folder, options)?;
+    let summary = run::run(&case, &mut solver, folder, options)?;
     hand_on(solver.as_mut());
-    let protocol = solver.report().unwrap_or_default();
+    let protocol = solver.protocol().map(|driver| driver.report());
+    let protocol = protocol.unwrap_or_default();
     drop(solver);
     let findings = run.study.analyse(&Record {
         case,

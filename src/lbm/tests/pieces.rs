@@ -43,7 +43,7 @@ fn pieces_put_each_cell_in_its_place_and_change_no_total() {
             ..Options::default()
         };
         let folder = Folder::create(out.path(), false).unwrap();
-        run(&case, copy.as_mut(), folder, options).unwrap();
+        run(&case, &mut copy, folder, options).unwrap();
         out
     });
     for name in ["totals.csv", "fields/00001.vtkhdf", "frames/00001.png"] {

@@ -1,7 +1,9 @@
-use super::*;
+use super::Controller;
+use crate::case::Case;
+use crate::solver::{CoreReading, Porosity, SavedState};
 use crate::testing::{assert_near, parse};
 
-const SAMPLE: &str = r#"format = 1
+const CORE: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = 1 }
 domain = { min = [0, 0], max = [20, 10] }
 time.end = 1e6
@@ -16,41 +18,44 @@ const POROSITY: Porosity = Porosity {
 };
 
 fn sample(protocol: &str) -> Case {
-    parse(&format!("{SAMPLE}protocol = {{ {protocol} }}"), &[])
+    parse(&format!("{CORE}protocol = {{ {protocol} }}"), &[])
 }
 
 /// Takes readings a second apart until the stage ends. `reading` is given the time within the stage.
-fn finish_stage(course: &mut Course, reading: impl Fn(f64) -> Reading) -> Option<String> {
-    let start = course.readings.len() as f64;
+fn finish_stage(
+    controller: &mut Controller,
+    reading: impl Fn(f64) -> CoreReading,
+) -> Option<String> {
+    let start = controller.readings.len() as f64;
     for time in (1..10_000).map(f64::from) {
-        let warning = course.add(Reading {
+        let warning = controller.add_reading(CoreReading {
             time: start + time,
             ..reading(time)
         });
-        if course.is_between_stages() {
+        if controller.is_between_stages() {
             return warning;
         }
     }
     panic!("the stage does not end");
 }
 
-fn filled(saturation: f64, arrival: f64) -> Reading {
-    Reading {
+fn filled(saturation: f64, outlet_fraction: f64) -> CoreReading {
+    CoreReading {
         saturation,
-        arrival,
-        ..Reading::default()
+        outlet_fraction,
+        ..CoreReading::default()
     }
 }
 
 #[test]
 fn an_injection_gives_its_breakthrough_and_its_residual() {
     let case = sample("type = 'drainage', capillary_number = 0.4");
-    let mut course = Course::new(&case, POROSITY, 0.0).unwrap();
+    let mut controller = Controller::new(&case, POROSITY, 0.0).unwrap();
     // The oil enters at 0.4 x 0.02 / 0.4 m/s, so a pore volume takes 400 s.
-    finish_stage(&mut course, |t| {
+    finish_stage(&mut controller, |t| {
         filled((t / 400.0).min(0.7), f64::from(t >= 200.0))
     });
-    let figures = course.report().figures;
+    let figures = controller.report().figures;
     assert_near(figures["breakthrough_pore_volumes"], 0.5, 1e-12);
     assert_near(figures["breakthrough_saturation"], 0.5, 1e-12);
     assert_near(figures["residual_saturation"], 0.3, 1e-12);
@@ -59,16 +64,16 @@ fn an_injection_gives_its_breakthrough_and_its_residual() {
 #[test]
 fn a_slow_steady_drift_never_counts_as_settled() {
     let case = sample("type = 'imbibition', pressures = [3, 1], hold = 500");
-    let mut course = Course::new(&case, POROSITY, 0.0).unwrap();
-    assert_eq!(course.stage().inlet_pressure, -3.0);
-    let warning = finish_stage(&mut course, |t| filled(1e-4 * t, 0.0));
+    let mut controller = Controller::new(&case, POROSITY, 0.0).unwrap();
+    assert_eq!(controller.conditions().inlet_pressure, -3.0);
+    let warning = finish_stage(&mut controller, |t| filled(1e-4 * t, 0.0));
     assert!(warning.unwrap().contains("stage 1 had not settled"));
-    assert_eq!(course.stage().inlet_pressure, -1.0);
+    assert_eq!(controller.conditions().inlet_pressure, -1.0);
     let settling = |t: f64| filled(0.6 - 0.5 * (-t / 20.0).exp(), 1.0);
-    assert_eq!(finish_stage(&mut course, settling), None);
+    assert_eq!(finish_stage(&mut controller, settling), None);
 
-    let report = course.report();
-    assert!(course.is_over() && report.curve.get("settled") == [0.0, 1.0]);
+    let report = controller.report();
+    assert!(controller.is_over() && report.curve.get("settled") == [0.0, 1.0]);
     assert_near(report.curve.get("saturation_water")[1], 0.6, 0.002);
     assert_eq!(report.figures["breakthrough_pressure"], 1.0);
 }
@@ -76,19 +81,20 @@ fn a_slow_steady_drift_never_counts_as_settled() {
 #[test]
 fn relative_permeabilities_follow_darcy_and_survive_a_checkpoint() {
     let case = sample("type = 'relative-permeability', saturations = [0.5], pressure_gradient = 2");
-    let flowing = |fluxes| Reading {
+    let flowing = |fluxes| CoreReading {
         fluxes,
-        ..Reading::default()
+        ..CoreReading::default()
     };
-    let mut first = Course::new(&case, POROSITY, 0.01).unwrap();
+    let mut first = Controller::new(&case, POROSITY, 0.01).unwrap();
     finish_stage(&mut first, |_| flowing([0.3, 0.0]));
-    let (saved, mut course) = (first.save(), Course::new(&case, POROSITY, 7.0).unwrap());
-    let find = |name: &str| Some(saved.iter().find(|entry| entry.0 == name)?.1.clone());
-    course.restore(find).unwrap();
-    assert_eq!(course.stage().saturation, Some(0.5));
-    finish_stage(&mut course, |_| flowing([12.0, 6.0]));
+    let mut saved = SavedState::default();
+    first.save(&mut saved);
+    let mut controller = Controller::new(&case, POROSITY, 7.0).unwrap();
+    controller.restore(&saved).unwrap();
+    assert_eq!(controller.conditions().saturation, Some(0.5));
+    finish_stage(&mut controller, |_| flowing([12.0, 6.0]));
 
-    let report = course.report();
+    let report = controller.report();
     assert_near(report.figures["permeability"], 3.0, 1e-12);
     for (column, value) in [
         ("relative_permeability_water", 0.2),

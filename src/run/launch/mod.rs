@@ -16,8 +16,7 @@ use crate::output::checkpoint::Checkpoint;
 use crate::output::{Folder, Summary};
 use crate::parallel::Comm;
 use crate::run::methods::{self, Setup};
-use crate::run::{self, Deadline};
-use crate::solver::Solver;
+use crate::run::{self, Deadline, Simulation};
 
 pub struct Launch<'a> {
     pub out: &'a Path,
@@ -87,15 +86,10 @@ impl Launch<'_> {
             None if comm.is_root() => Some(Folder::create(self.out, self.overwrite)?),
             None => None,
         };
-        run::run(case, solver.as_mut(), folder, options)
+        run::run(case, &mut solver, folder, options)
     }
 
-    fn start<'a>(
-        &self,
-        case: &'a Case,
-        layout: Setup,
-        device: &Device,
-    ) -> Result<Box<dyn Solver + 'a>> {
+    fn start<'a>(&self, case: &'a Case, layout: Setup, device: &Device) -> Result<Simulation<'a>> {
         if self.comm.is_root() {
             for (label, figure) in layout.figures(case) {
                 self.tell(format!("{label}: {figure}"));
@@ -110,7 +104,7 @@ impl Launch<'_> {
         path: &Path,
         case: &'a Case,
         device: &Device,
-    ) -> Result<Box<dyn Solver + 'a>> {
+    ) -> Result<Simulation<'a>> {
         let state = Checkpoint::open(path)?.state(self.comm)?;
         let solver = methods::resume(case, device, self.comm, state)?;
         let (path, time) = (path.display(), solver.progress().time);

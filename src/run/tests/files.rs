@@ -16,7 +16,7 @@ fn the_summary_and_the_watcher_see_the_whole_run() {
         ..Options::default()
     };
     let claimed = Folder::create(folder.path(), false).unwrap();
-    let summary = run(&case(&[]), &mut Sheet::new(), claimed, options);
+    let summary = run(&case(&[]), &mut Sheet::new().boxed(), claimed, options);
     let outcome = Outcome { folder, summary };
     assert_eq!(times, [0.0, 0.3, 0.6, 0.7]);
     let summary = outcome.json("summary.json");
@@ -81,7 +81,7 @@ fn a_run_shows_its_progress_until_it_has_a_summary() {
     let claimed = Folder::create(folder.path(), false).unwrap();
     run(
         &case(&["probes.gauge.mean_from=9"]),
-        &mut Sheet::new(),
+        &mut Sheet::new().boxed(),
         claimed,
         options,
     )

@@ -112,16 +112,21 @@ fn resume_in(path: &Path, case: &Case, mut sheet: Sheet) -> bool {
         record,
         ..Options::default()
     };
-    run(case, &mut sheet, folder, options).unwrap();
+    run(case, &mut sheet.boxed(), folder, options).unwrap();
     true
 }
 
-fn run_into(path: &Path, case: &Case, mut sheet: Sheet) -> Result<Summary> {
+fn run_into(path: &Path, case: &Case, sheet: Sheet) -> Result<Summary> {
     let options = Options {
         quiet: true,
         ..Options::default()
     };
-    run(case, &mut sheet, Folder::create(path, true)?, options)
+    run(
+        case,
+        &mut sheet.boxed(),
+        Folder::create(path, true)?,
+        options,
+    )
 }
 
 struct Outcome {

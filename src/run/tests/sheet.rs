@@ -2,6 +2,7 @@
 
 use crate::base::{Error, Result, Vector};
 use crate::case::Sampling;
+use crate::run::Simulation;
 use crate::solver::{Progress, Sample, SavedState, Snapshot, Solver};
 
 /// Pressure 100 t, velocity (2, 1), and an air fraction that rises from 0 to 1 over `depth`.
@@ -18,6 +19,10 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    pub fn boxed(self) -> Simulation<'static> {
+        Simulation::Plain(Box::new(self))
+    }
+
     const STEP: f64 = 0.04;
 
     pub fn new() -> Self {

@@ -9,7 +9,7 @@ use crate::measure::aeration::AerationFigures;
 use crate::output::{Histories, Status, Summary};
 use crate::run::gather::write_flow;
 
-impl Run<'_, '_> {
+impl Run<'_, '_, '_> {
     pub(super) fn end(mut self, outcome: Result<()>) -> Result<Summary> {
         self.relay_warnings();
         let (status, statistics) = match outcome {
@@ -29,7 +29,7 @@ impl Run<'_, '_> {
             _ => Histories::default(),
         };
         let protocol = self.write_protocol()?;
-        let steady = status == Status::Finished && self.solver.is_steady();
+        let steady = status == Status::Finished && self.solver.has_settled();
         if steady {
             self.warn_of_missing_means(so_far.time);
         } else if status == Status::Finished && self.case.protocol.is_some() {

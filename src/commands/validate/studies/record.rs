@@ -21,7 +21,7 @@ pub struct Record<'a> {
     pub aeration: BTreeMap<String, AerationFigures>,
     pub sections: BTreeMap<String, SectionFigures>,
     /// The protocol's figures and tables.
-    pub protocol: protocol::Report,
+    pub protocol: protocol::ProtocolReport,
     pub pressure_iterations: Option<f64>,
     pub seconds_at_vapour: f64,
     pub folder: &'a Path,
