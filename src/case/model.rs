@@ -30,6 +30,8 @@ pub struct Case {
     pub boundaries: Vec<Boundary>,
     /// It has already added to the domain, the fills and the boundaries.
     pub protocol: Option<Protocol>,
+    /// The names of the transported scalars. Read them through `scalar_names`.
+    pub scalars: Vec<String>,
     pub probes: Vec<Probe>,
     pub output: OutputSettings,
     /// What was passed over, such as a section that belongs to another method.
@@ -38,6 +40,11 @@ pub struct Case {
 }
 
 impl Case {
+    /// The output names of the transported scalars, in the order of `Sample::scalars`.
+    pub fn scalar_names(&self) -> Vec<String> {
+        self.scalars.clone()
+    }
+
     /// The atmospheric pressure less the vapour pressure.
     pub fn pressure_margin(&self) -> f64 {
         let given = self

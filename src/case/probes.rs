@@ -62,6 +62,8 @@ pub enum ProbeField {
     Velocity,
     Fraction,
     Turbulence,
+    /// An index into `Case::scalar_names`.
+    Scalar(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -102,6 +104,9 @@ pub enum PictureField {
     Fraction,
     Speed,
     Pressure,
+    /// An index into `Case::scalar_names`.
+    #[cfg_attr(not(test), expect(dead_code))]
+    Scalar(usize),
 }
 
 pub const ATMOSPHERE: f64 = 101_325.0;

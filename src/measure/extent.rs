@@ -38,5 +38,16 @@ pub fn row(
         let flux = energy::flux(case, gravity, &normal, points, samples);
         row.push(energy::COLUMN, flux * extent.weight);
     }
+    // The heaviest fluid carries the scalars.
+    let water = |at: &Sample| at.fraction(case.heaviest_fluid());
+    for (index, name) in case.scalar_names().iter().enumerate() {
+        let amount = |at: &Sample| water(at) * at.scalar(index);
+        let total: f64 = samples.iter().map(amount).sum();
+        row.push(name, total / samples.iter().map(water).sum::<f64>());
+        if let Some(normal) = extent.normal {
+            let flux: Vector = samples.iter().map(|at| amount(at) * at.velocity).sum();
+            row.push(format!("flux_{name}"), flux.dot(&normal) * extent.weight);
+        }
+    }
     row
 }

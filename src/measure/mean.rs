@@ -60,10 +60,14 @@ fn accumulate(sum: &mut Sample, sample: &Sample, weight: f64) {
     sum.velocity += weight * sample.velocity;
     sum.turbulent_energy += weight * sample.turbulent_energy;
     sum.dissipation += weight * sample.dissipation;
-    sum.fractions
-        .resize(sum.fractions.len().max(sample.fractions.len()), 0.0);
-    for (sum, fraction) in sum.fractions.iter_mut().zip(&sample.fractions) {
-        *sum += weight * fraction;
+    for (sums, values) in [
+        (&mut sum.fractions, &sample.fractions),
+        (&mut sum.scalars, &sample.scalars),
+    ] {
+        sums.resize(sums.len().max(values.len()), 0.0);
+        for (sum, value) in sums.iter_mut().zip(values) {
+            *sum += weight * value;
+        }
     }
 }
 
@@ -72,6 +76,7 @@ fn is_finite(sample: &Sample) -> bool {
         .iter()
         .chain(&sample.velocity)
         .chain(&sample.fractions)
+        .chain(&sample.scalars)
         .all(|value| value.is_finite())
 }
 

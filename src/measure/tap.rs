@@ -44,6 +44,7 @@ impl Tap {
             sample.pressure = wall.pressure;
             if !sample.holds_fluid() {
                 sample.fractions.clone_from(&wall.nearest.fractions);
+                sample.scalars.clone_from(&wall.nearest.scalars);
             }
         })
     }

@@ -17,6 +17,7 @@ static DRY: Sample = Sample {
     fractions: Vec::new(),
     turbulent_energy: 0.0,
     dissipation: 0.0,
+    scalars: Vec::new(),
 };
 
 /// A facet at one time.

@@ -165,5 +165,10 @@ impl<'a> ProbeFiles<'a> {
             row.push("turbulent_energy", sample.turbulent_energy);
             row.push("dissipation", sample.dissipation);
         }
+        for (index, name) in self.case.scalar_names().into_iter().enumerate() {
+            if wants(ProbeField::Scalar(index)) {
+                row.push(name, sample.scalar(index));
+            }
+        }
     }
 }

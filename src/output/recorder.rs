@@ -149,7 +149,7 @@ impl<'a> Recorder<'a> {
 
 impl FlowOutput<'_, '_> {
     pub fn add(&mut self, piece: &Snapshot) -> Result<()> {
-        self.sums.add(piece);
+        self.sums.add(self.recorder.totals.case, piece);
         self.recorder.frames.add(&mut self.exposure, piece);
         self.grid.add(piece)
     }

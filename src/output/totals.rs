@@ -9,7 +9,7 @@ use crate::measure::Row;
 use crate::solver::Snapshot;
 
 pub(super) struct Totals<'a> {
-    case: &'a Case,
+    pub case: &'a Case,
     table: Table,
 }
 
@@ -18,6 +18,8 @@ pub(super) struct Totals<'a> {
 pub(super) struct Sums {
     max_speed: f64,
     fluids: Vec<FluidSums>,
+    /// Each transported scalar, weighted like the heaviest fluid's elements.
+    scalars: Vec<f64>,
 }
 
 /// Each element counts by its fraction of the fluid, times its compression.
@@ -29,7 +31,9 @@ struct FluidSums {
 }
 
 impl Sums {
-    pub fn add(&mut self, piece: &Snapshot) {
+    pub fn add(&mut self, case: &Case, piece: &Snapshot) {
+        let compression =
+            |element: usize| piece.compressions.as_ref().map_or(1.0, |all| all[element]);
         let speeds = piece.velocities.iter().map(Vector::norm);
         self.max_speed = speeds.fold(self.max_speed, f64::max);
         self.fluids
@@ -37,11 +41,22 @@ impl Sums {
         for (sums, fractions) in self.fluids.iter_mut().zip(&piece.fractions) {
             let motions = piece.positions.iter().zip(&piece.velocities);
             for (element, ((position, velocity), fraction)) in motions.zip(fractions).enumerate() {
-                let weight = fraction * piece.compressions.as_ref().map_or(1.0, |all| all[element]);
+                let weight = fraction * compression(element);
                 sums.elements += weight;
                 sums.position += position * weight;
                 sums.velocity += velocity * weight;
             }
+        }
+        let names = case.scalar_names();
+        self.scalars.resize(names.len(), 0.0);
+        for (sum, name) in self.scalars.iter_mut().zip(&names) {
+            let water = &piece.fractions[case.heaviest_fluid()];
+            let weighted =
+                |(element, value): (usize, &f64)| water[element] * compression(element) * value;
+            let values = piece.scalar(name);
+            *sum += values.map_or(f64::NAN, |values| {
+                values.iter().enumerate().map(weighted).sum()
+            });
         }
     }
 }
@@ -77,6 +92,10 @@ impl<'a> Totals<'a> {
                     self.case.domain.dimensions,
                 );
             }
+        }
+        for (name, sum) in self.case.scalar_names().iter().zip(&sums.scalars) {
+            let water = &sums.fluids[self.case.heaviest_fluid()];
+            row.push(format!("{name}_mean"), sum / water.elements);
         }
         self.table.append([row])
     }

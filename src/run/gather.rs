@@ -104,7 +104,7 @@ mod tests {
                 fractions: vec![vec![0.1, 0.2], vec![0.3, 0.4], vec![0.6, 0.4]],
                 region,
                 compressions,
-                scalars: vec![("dissipation", vec![4.0, 5.0])],
+                scalars: vec![("dissipation".into(), vec![4.0, 5.0])],
                 ..Snapshot::default()
             };
             let (outline, values) = (

@@ -6,7 +6,8 @@ use crate::base::Vector;
 use crate::case::{Case, Fluid};
 
 /// The flow at one point; all zero where there is no fluid.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(from = "StoredSample", into = "StoredSample")]
 pub struct Sample {
     pub pressure: f64,
     pub velocity: Vector,
@@ -14,12 +15,20 @@ pub struct Sample {
     pub fractions: Vec<f64>,
     pub turbulent_energy: f64,
     pub dissipation: f64,
+    /// The transported scalars, in the order of `Case::scalar_names`. It is empty where there is
+    /// no fluid.
+    pub scalars: Vec<f64>,
 }
 
 impl Sample {
     /// Of one fluid; zero where there is none at all.
     pub fn fraction(&self, fluid: usize) -> f64 {
         self.fractions.get(fluid).copied().unwrap_or(0.0)
+    }
+
+    /// One transported scalar, or zero where there is no fluid.
+    pub fn scalar(&self, index: usize) -> f64 {
+        self.scalars.get(index).copied().unwrap_or(0.0)
     }
 
     pub fn holds_fluid(&self) -> bool {
@@ -33,32 +42,56 @@ impl Sample {
     }
 }
 
-/// A sample as checkpoints store it: pressure, velocity, fractions, k and epsilon.
-type StoredSample = (f64, [f64; 3], Vec<f64>, f64, f64);
+/// A sample as checkpoints store it: pressure, velocity, fractions, k, epsilon and any scalars.
+#[derive(Serialize, Deserialize)]
+struct StoredSample(
+    f64,
+    [f64; 3],
+    Vec<f64>,
+    f64,
+    f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")] Vec<f64>,
+);
 
-impl Serialize for Sample {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let stored: StoredSample = (
-            self.pressure,
-            self.velocity.into(),
-            self.fractions.clone(),
-            self.turbulent_energy,
-            self.dissipation,
-        );
-        stored.serialize(serializer)
+impl From<Sample> for StoredSample {
+    fn from(sample: Sample) -> Self {
+        Self(
+            sample.pressure,
+            sample.velocity.into(),
+            sample.fractions,
+            sample.turbulent_energy,
+            sample.dissipation,
+            sample.scalars,
+        )
     }
 }
 
-impl<'de> Deserialize<'de> for Sample {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (pressure, velocity, fractions, turbulent_energy, dissipation) =
-            StoredSample::deserialize(deserializer)?;
-        Ok(Self {
-            pressure,
-            velocity: Vector::from(velocity),
-            fractions,
-            turbulent_energy,
-            dissipation,
-        })
+impl From<StoredSample> for Sample {
+    fn from(stored: StoredSample) -> Self {
+        Self {
+            pressure: stored.0,
+            velocity: stored.1.into(),
+            fractions: stored.2,
+            turbulent_energy: stored.3,
+            dissipation: stored.4,
+            scalars: stored.5,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_sample_has_a_sixth_entry_only_for_scalars() {
+        for (text, scalar) in [
+            ("[1.0,[2.0,3.0,0.0],[1.0],4.0,5.0]", 0.0),
+            ("[1.0,[2.0,3.0,0.0],[1.0],4.0,5.0,[6.0]]", 6.0),
+        ] {
+            let sample: Sample = serde_json::from_str(text).unwrap();
+            assert_eq!((sample.dissipation, sample.scalar(0)), (5.0, scalar));
+            assert_eq!(serde_json::to_string(&sample).unwrap(), text);
+        }
     }
 }

@@ -17,8 +17,8 @@ pub struct Snapshot {
     pub fractions: Vec<Vec<f64>>,
     /// Each element's mass over its nominal mass; 1 if absent. Only the totals use it.
     pub compressions: Option<Vec<f64>>,
-    /// Further fields of the method, by their name in the output.
-    pub scalars: Vec<(&'static str, Vec<f64>)>,
+    /// Further fields by their output names, among them those of `Case::scalar_names`.
+    pub scalars: Vec<(String, Vec<f64>)>,
     /// Volume of each fluid that has entered through open boundaries so far.
     pub inflow: Vec<f64>,
     pub outflow: Vec<f64>,
@@ -27,9 +27,14 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn scalar(&self, name: &str) -> Option<&[f64]> {
+        let field = self.scalars.iter().find(|(own, _)| own == name);
+        field.map(|(_, values)| &values[..])
+    }
+
     /// The time, the tallies and the fields' names, without any elements.
     fn outline(&self) -> Self {
-        let unfilled = |&(name, _): &(_, _)| (name, Vec::new());
+        let unfilled = |(name, _): &(String, _)| (name.clone(), Vec::new());
         Self {
             positions: Vec::new(),
             velocities: Vec::new(),

@@ -75,6 +75,7 @@ impl<R: Real> Particles<'_, R> {
                 fractions: per_fluid(case, shares),
                 turbulent_energy,
                 dissipation,
+                scalars: Vec::new(),
             }
         };
         Ok(rows.into_iter().map(sample).collect())
@@ -88,8 +89,8 @@ impl<R: Real> Particles<'_, R> {
         };
         let mut scalars = Vec::new();
         if layout.structure.turbulent {
-            scalars.push(("turbulent_energy", each(|record| record.energy)));
-            scalars.push(("dissipation", each(|record| record.dissipation)));
+            scalars.push(("turbulent_energy".into(), each(|record| record.energy)));
+            scalars.push(("dissipation".into(), each(|record| record.dissipation)));
         }
         Ok(Snapshot {
             element_volume: layout.sites.lattice.cell_volume(),

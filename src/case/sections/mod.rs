@@ -121,6 +121,7 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         solids,
         boundaries,
         protocol: None,
+        scalars: Vec::new(),
         probes: Vec::new(),
         output,
         notices: Vec::new(),

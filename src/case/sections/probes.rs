@@ -52,7 +52,9 @@ fn read_probe(node: &Node, case: &Case) -> Result<Probe> {
     let section = node.section(&KEYS)?;
     let (points, extent, gauge) = read_place(&section, case)?;
     let fields = section.optional("fields", |n| read_fields(n, case.solver.turbulence))?;
-    let mut fields = fields.unwrap_or_else(|| FIELDS[..3].iter().map(|field| field.1).collect());
+    let scalars = (0..case.scalar_names().len()).map(ProbeField::Scalar);
+    let defaults = FIELDS[..3].iter().map(|field| field.1).chain(scalars);
+    let mut fields = fields.unwrap_or_else(|| defaults.collect());
     let aeration = section.optional("aeration", |n| read_aeration(n, &points, case))?;
     let aeration = aeration.flatten();
     let mut default_sampling = Sampling::Kernel;

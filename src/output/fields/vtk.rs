@@ -59,7 +59,7 @@ impl Values {
         let fluids = case.fluids.iter();
         let mut names = vec!["pressure".to_owned()];
         names.extend(fluids.map(|fluid| format!("fraction_{}", fluid.name)));
-        names.extend(outline.scalars.iter().map(|&(name, _)| name.to_owned()));
+        names.extend(outline.scalars.iter().map(|(name, _)| name.clone()));
         let vector_shape = [shape, &[3]].concat();
         Ok(Self {
             velocity: create("velocity", &vector_shape)?,

@@ -96,6 +96,7 @@ impl Colouring {
                 PictureField::Fraction => format!("volume fraction of {}", shown.name),
                 PictureField::Speed => "speed (m/s)".to_owned(),
                 PictureField::Pressure => "pressure (Pa)".to_owned(),
+                PictureField::Scalar(index) => case.scalar_names().swap_remove(index),
             },
         }
     }
@@ -168,6 +169,10 @@ impl Colouring {
             PictureField::Fraction => piece.fractions[self.fluid][element],
             PictureField::Speed => piece.velocities[element].norm(),
             PictureField::Pressure => piece.pressures[element],
+            // A scalar's label is its name.
+            PictureField::Scalar(_) => {
+                (piece.scalar(&self.label)).map_or(f64::NAN, |all| all[element])
+            }
         }
     }
 
@@ -183,7 +188,7 @@ impl Colouring {
     pub fn still_air(&self) -> RGBColor {
         match self.field {
             PictureField::Fraction => self.colour(1.0),
-            PictureField::Speed | PictureField::Pressure => EMPTY,
+            _ => EMPTY,
         }
     }
 
@@ -196,7 +201,7 @@ impl Colouring {
         match self.field {
             PictureField::Fraction if self.fluid_is_light => white_water(share),
             PictureField::Fraction => white_water(1.0 - share),
-            PictureField::Speed | PictureField::Pressure => ViridisRGB::get_color(share),
+            _ => ViridisRGB::get_color(share),
         }
     }
 

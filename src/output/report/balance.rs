@@ -94,6 +94,13 @@ pub fn render(results: &Results) -> Result<Markup> {
         quantity: "top speed (m/s)".into(),
         series: vec![series("max_speed", times, totals.get("max_speed").to_vec())],
     };
+    let scalar_mean = |name: &str| {
+        let column = format!("{name}_mean");
+        Chart {
+            quantity: name.into(),
+            series: vec![series(&column, times, totals.get(&column).to_vec())],
+        }
+    };
     Ok(html! {
         (page::table(&headings, &accounts.iter().map(row).collect()))
         @if let Some(lost) = totals.get("lost").last().filter(|&&lost| lost > 0.0) {
@@ -104,6 +111,9 @@ pub fn render(results: &Results) -> Result<Markup> {
                 (chart.draw(account.fluid, "time (s)")?)
             } }
             (speed.draw("All fluids", "time (s)")?)
+            @for name in results.scalar_names() {
+                (scalar_mean(name).draw("Mean in the heaviest fluid", "time (s)")?)
+            }
         }
     })
 }

@@ -2,6 +2,7 @@
 
 use maud::Markup;
 
+use super::results::Results;
 use crate::base::Result;
 use crate::measure::{Columns, Plot, Series, Style};
 use crate::output::page::{COORDINATES, Picture};
@@ -58,18 +59,21 @@ pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Ser
     }
 }
 
-/// Adds each column to the chart of its first word, so `velocity_x` joins `velocity_y`.
+/// Adds each column to the chart of its first word, so `velocity_x` joins `velocity_y`. A
+/// transported scalar and its flux each have a chart of their own.
 pub fn add_columns(
     charts: &mut Vec<Chart>,
     xs: &[f64],
     table: &Columns,
     remark: &str,
-    is_3d: bool,
+    results: &Results,
 ) {
+    let (is_3d, scalars) = (results.is_3d(), results.scalar_names());
     let columns = table.0.iter();
     for (name, values) in columns.filter(|(name, _)| !COORDINATES.contains(&name.as_str())) {
         let word = name.split('_').next().unwrap_or(name);
         let quantity = match QUANTITIES.iter().find(|known| known.0 == word) {
+            _ if scalars.contains(&name.strip_prefix("flux_").unwrap_or(name)) => name.clone(),
             Some((_, quantity, units)) => format!("{quantity} ({})", units[usize::from(is_3d)]),
             None => word.to_owned(),
         };

@@ -43,7 +43,7 @@ fn probe(results: &Results, name: &str, files: &[&String]) -> Result<Markup> {
     let times = samples.get("time");
     let points = times.iter().take_while(|&&time| time == times[0]).count();
 
-    let (mut charts, is_3d) = (Vec::new(), results.is_3d());
+    let mut charts = Vec::new();
     let x_label = if points > 1 {
         // The rows of the very last time may not all be there yet.
         let end = times.len() / points * points;
@@ -54,12 +54,12 @@ fn probe(results: &Results, name: &str, files: &[&String]) -> Result<Markup> {
             &distances(&means),
             &means,
             ", time mean",
-            is_3d,
+            results,
         );
-        add_columns(&mut charts, &distances(&last), &last, &remark, is_3d);
+        add_columns(&mut charts, &distances(&last), &last, &remark, results);
         "distance along the line (m)"
     } else {
-        add_columns(&mut charts, times, &samples, "", is_3d);
+        add_columns(&mut charts, times, &samples, "", results);
         "time (s)"
     };
     let mut pictures = files.to_vec();

@@ -61,6 +61,14 @@ impl Results {
         self.totals.0.iter().any(|(name, _)| is_along_z(name))
     }
 
+    /// The transported scalars, whose means are the last columns of the totals.
+    pub fn scalar_names(&self) -> Vec<&str> {
+        let columns = self.totals.0.iter().rev();
+        let mut names = Vec::from_iter(columns.map_while(|(name, _)| name.strip_suffix("_mean")));
+        names.reverse();
+        names
+    }
+
     /// What the page has had to leave out so far, and why.
     pub fn gaps(&self) -> Vec<String> {
         self.gaps.borrow().clone()

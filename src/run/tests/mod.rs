@@ -2,6 +2,7 @@
 
 mod endings;
 mod files;
+mod scalars;
 mod sheet;
 mod statistics;
 mod tables;

@@ -15,6 +15,8 @@ pub struct Sheet {
     pub steady_at: f64,
     /// Of the left half.
     pub compression: Option<f64>,
+    /// Whether it transports a scalar, `dye_age`, which is 10 t + y.
+    pub has_scalar: bool,
     pub warnings: Vec<String>,
 }
 
@@ -36,6 +38,7 @@ impl Sheet {
             diverges_at: f64::INFINITY,
             steady_at: f64::INFINITY,
             compression: None,
+            has_scalar: false,
             warnings: vec!["the sheet is made up".to_owned()],
         }
     }
@@ -57,6 +60,10 @@ impl Sheet {
             fractions,
             turbulent_energy: 3.0,
             dissipation: 4.0,
+            scalars: Vec::from_iter(
+                self.has_scalar
+                    .then_some(10.0 * self.progress.time + point.y),
+            ),
         }
     }
 }
@@ -112,11 +119,15 @@ impl Solver for Sheet {
                 .map(|fluid| list(&|sample| sample.fractions[fluid]))
                 .collect(),
             compressions,
-            scalars: vec![("dissipation", list(&|sample| sample.dissipation))],
+            scalars: vec![("dissipation".into(), list(&|sample| sample.dissipation))],
             inflow: vec![0.25, 0.0],
             outflow: vec![0.0, 0.125],
             lost: 2,
         };
+        if self.has_scalar {
+            let values = list(&|sample| sample.scalar(0));
+            snapshot.scalars.push(("dye_age".into(), values));
+        }
         if self.progress.time >= self.diverges_at {
             for (index, bad) in [f64::NAN, f64::INFINITY, f64::MIN].into_iter().enumerate() {
                 snapshot.positions[index].x = bad;
