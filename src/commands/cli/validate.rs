@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{MachineArguments, say};
 use crate::base::{Error, InputError, Result};
-use crate::commands::validate::{self, Outcome, Report, Tier};
+use crate::commands::validate::{self, SuiteReport, Tier, ValidationResult};
 use crate::output::replace_json;
 use crate::parallel::Comm;
 
@@ -56,35 +56,35 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     };
     let selected = validate::select(names, tier)?;
     if *list {
-        for entry in &selected {
-            say!(stdout, "{}", entry.name);
+        for validation in &selected {
+            say!(stdout, "{}", validation.name);
         }
         return Ok(());
     }
     let data = data.as_deref();
     let (mut suite, mut skipped) = (Vec::new(), Vec::new());
-    for mut entry in selected {
-        entry.overrides.clone_from(overrides);
-        match entry.lacks_data(data) {
-            None => suite.push(entry),
-            Some(help) if data.is_some() || names.iter().any(|name| name == entry.name) => {
-                let problem = format!("`{}` lacks its measurements", entry.name);
+    for mut validation in selected {
+        validation.overrides.clone_from(overrides);
+        match validation.missing_data_advice(data) {
+            None => suite.push(validation),
+            Some(help) if data.is_some() || names.iter().any(|name| name == validation.name) => {
+                let problem = format!("`{}` lacks its measurements", validation.name);
                 return Err(InputError::new(problem, help).into());
             }
-            Some(help) => skipped.push(format!("{} was skipped: {help}", entry.name)),
+            Some(help) => skipped.push(format!("{} was skipped: {help}", validation.name)),
         }
     }
-    for entry in &suite {
-        entry.check_folders(out, *overwrite)?;
+    for validation in &suite {
+        validation.check_folders(out, *overwrite)?;
     }
     let report = machine.with_threads(Comm::alone(), || {
         let device = machine.open_device(Comm::alone())?;
-        let mut report = Report::new(&device, tier, overrides);
-        say!(stdout, "{}", Outcome::HEADING);
-        for entry in &suite {
-            let outcome = entry.run(&device, data, out, *overwrite)?;
-            say!(stdout, "{outcome}");
-            report.cases.push(outcome);
+        let mut report = SuiteReport::new(&device, tier, overrides);
+        say!(stdout, "{}", ValidationResult::HEADING);
+        for validation in &suite {
+            let result = validation.run(&device, data, out, *overwrite)?;
+            say!(stdout, "{result}");
+            report.cases.push(result);
             replace_json(&out.join("validation.json"), &report)?;
         }
         Ok(report)

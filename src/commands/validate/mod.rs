@@ -1,38 +1,43 @@
 //! The validation suite: the folders of `validation/`, built into the program.
 
-mod entry;
-mod measured;
-mod numerics;
-mod outcome;
-mod overview;
+mod analysis;
 mod plan;
+mod reference_data;
+mod results;
+mod runner;
 mod studies;
+mod trend;
 
 use include_dir::{Dir, include_dir};
 
-use entry::Entry;
-pub use outcome::{Outcome, Report};
 pub use plan::Tier;
+pub use results::{SuiteReport, ValidationResult};
+use runner::Validation;
 
 use crate::base::{InputError, Result};
 
 static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/validation");
 
-/// The entries of a tier that match any of the patterns, or all of them if there is none.
-pub fn select(patterns: &[String], tier: Tier) -> Result<Vec<Entry>> {
+/// The validations of a tier whose names match any of the patterns, or all of them if there is no
+/// pattern.
+pub fn select(patterns: &[String], tier: Tier) -> Result<Vec<Validation>> {
     let names = || SUITE.dirs().filter_map(|folder| folder.path().to_str());
     let mut suite = Vec::new();
     for (folder, name) in SUITE.dirs().zip(names()) {
-        if patterns.is_empty() || patterns.iter().any(|pattern| finds(pattern, name)) {
-            suite.push(Entry::read(folder, tier)?);
+        if patterns.is_empty() || patterns.iter().any(|pattern| name_matches(pattern, name)) {
+            suite.push(Validation::read(folder, tier)?);
         }
     }
-    suite.retain(|entry| entry.runs().next().is_some());
-    let misses = |pattern: &&String| !suite.iter().any(|entry| finds(pattern, entry.name));
-    let Some(pattern) = patterns.iter().find(misses) else {
+    suite.retain(|validation| validation.runs().next().is_some());
+    let is_unmatched = |pattern: &&String| {
+        !suite
+            .iter()
+            .any(|validation| name_matches(pattern, validation.name))
+    };
+    let Some(pattern) = patterns.iter().find(is_unmatched) else {
         return Ok(suite);
     };
-    let (problem, help) = match (names().any(|name| finds(pattern, name)), tier) {
+    let (problem, help) = match (names().any(|name| name_matches(pattern, name)), tier) {
         (false, _) => (
             format!("there is no validation case `{pattern}`"),
             format!("the cases are {}", Vec::from_iter(names()).join(", ")),
@@ -49,7 +54,7 @@ pub fn select(patterns: &[String], tier: Tier) -> Result<Vec<Entry>> {
     Err(InputError::new(problem, help).into())
 }
 
-fn finds(pattern: &str, name: &str) -> bool {
+fn name_matches(pattern: &str, name: &str) -> bool {
     match pattern.strip_suffix('*') {
         Some(prefix) => name.starts_with(prefix),
         None => name == pattern,
@@ -61,28 +66,31 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::plan::Check;
-    use super::studies::testing::Synthetic;
+    use super::studies::synthetic::SyntheticRun;
     use super::*;
     use crate::run::methods::Setup;
 
-    fn checks(entry: &Entry) -> Vec<Check> {
-        let of_series = entry.series().into_iter().flat_map(|series| series.checks);
-        let of_runs = entry.runs().flat_map(|run| run.checks);
+    fn checks(validation: &Validation) -> Vec<Check> {
+        let of_series = validation
+            .series()
+            .into_iter()
+            .flat_map(|series| series.checks);
+        let of_runs = validation.runs().flat_map(|run| run.checks);
         of_runs.chain(of_series).collect()
     }
 
-    fn entries_of_every_tier() -> impl Iterator<Item = Entry> {
+    fn validations_of_every_tier() -> impl Iterator<Item = Validation> {
         let tiers = [Tier::Quick, Tier::Full, Tier::Fine].into_iter();
         tiers.flat_map(|tier| select(&[], tier).unwrap())
     }
 
     #[test]
-    fn every_entry_has_distinct_labels_and_a_bounded_check_in_each_tier() {
-        for entry in entries_of_every_tier() {
+    fn every_validation_has_distinct_labels_and_a_bounded_check_in_each_tier() {
+        for validation in validations_of_every_tier() {
             let mut labels = BTreeSet::new();
-            let are_distinct = entry.runs().all(|run| labels.insert(run.label));
-            let is_bounded = checks(&entry).iter().any(Check::is_bounded);
-            assert!(are_distinct && is_bounded, "{}", entry.name);
+            let are_distinct = validation.runs().all(|run| labels.insert(run.label));
+            let is_bounded = checks(&validation).iter().any(Check::is_bounded);
+            assert!(are_distinct && is_bounded, "{}", validation.name);
         }
     }
 
@@ -90,12 +98,12 @@ mod tests {
     #[ignore = "slow"]
     fn every_run_has_a_valid_case() {
         let (mut refusals, mut seen) = (Vec::new(), BTreeSet::new());
-        for entry in entries_of_every_tier() {
-            for run in entry.runs() {
-                if seen.insert((entry.name, run.settings.clone()))
-                    && let Err(error) = Setup::outline(&entry.case(&run))
+        for validation in validations_of_every_tier() {
+            for run in validation.runs() {
+                if seen.insert((validation.name, run.settings.clone()))
+                    && let Err(error) = Setup::outline(&validation.case(&run))
                 {
-                    refusals.push(format!("{} {}: {error}", entry.name, run.label));
+                    refusals.push(format!("{} {}: {error}", validation.name, run.label));
                 }
             }
         }
@@ -116,10 +124,10 @@ mod tests {
     #[test]
     #[ignore = "slow"]
     fn the_lattice_plans_name_only_measures_that_their_studies_take() {
-        for entry in select(&["colour-*".into()], Tier::Fine).unwrap() {
-            let trend = entry.plan.trend.as_ref();
+        for validation in select(&["colour-*".into()], Tier::Fine).unwrap() {
+            let trend = validation.plan.trend.as_ref();
             let mut seen = BTreeSet::new();
-            for run in entry.runs() {
+            for run in validation.runs() {
                 let checked = run.checks.iter().map(|check| &check.measure);
                 let plotted = trend.iter().flat_map(|trend| [&trend.x, &trend.y]);
                 let mut names = Vec::from_iter(checked.chain(plotted));
@@ -127,12 +135,14 @@ mod tests {
                 if names.is_empty() {
                     continue;
                 }
-                let found = Synthetic::new(entry.name, &run.label).analyse().measures;
+                let found = SyntheticRun::new(validation.name, &run.label)
+                    .analyse()
+                    .measures;
                 for name in names {
-                    assert!(found.contains_key(name), "{}: {name}", entry.name);
+                    assert!(found.contains_key(name), "{}: {name}", validation.name);
                 }
             }
-            for check in entry.series().iter().flat_map(|series| &series.checks) {
+            for check in validation.series().iter().flat_map(|series| &series.checks) {
                 assert_eq!(trend.unwrap().slope.as_ref(), Some(&check.measure));
             }
         }
@@ -141,7 +151,7 @@ mod tests {
     #[test]
     fn a_name_is_matched_whole_unless_it_ends_in_a_star() {
         let names = |pattern: &str, tier| match select(&[pattern.into()], tier) {
-            Ok(suite) => Vec::from_iter(suite.iter().map(|entry| entry.name)).join(" "),
+            Ok(suite) => Vec::from_iter(suite.iter().map(|validation| validation.name)).join(" "),
             Err(error) => error.to_string(),
         };
         assert_eq!(names("dam-break", Tier::Full), "dam-break");

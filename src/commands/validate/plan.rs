@@ -5,11 +5,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::overview::Trend;
 use super::studies::Study;
+use super::trend::Trend;
 
-/// Each holds all that the one before it does. A plan's `tier` keys name the first that holds a
-/// folder, a series, a run or a check.
+/// How much of the suite runs. Each tier includes the ones before it. A `tier` key in a plan names
+/// the first tier that includes that folder, series, run or check.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Tier {
@@ -27,8 +27,8 @@ pub struct Plan {
     pub reference: String,
     /// An example to run in place of the folder's `case.toml`.
     pub example: Option<String>,
-    pub data: Option<Data>,
-    /// As `--set`; `quick` applies on top of `set`.
+    pub data: Option<DataFile>,
+    /// Overrides of the case, written as for `--set`. The quick tier applies `quick` after `set`.
     #[serde(default)]
     set: Vec<String>,
     #[serde(default)]
@@ -36,36 +36,36 @@ pub struct Plan {
     #[serde(default)]
     tier: Tier,
     study: Option<Study>,
-    /// Made on every run.
+    /// The checks that apply to every run.
     #[serde(default)]
     check: Vec<Check>,
     pub trend: Option<Trend>,
-    /// With none, the case runs once as it is.
+    /// If the plan lists no runs, the case runs once as it is.
     #[serde(default)]
-    run: Vec<Variant>,
+    run: Vec<RunPlan>,
     #[serde(default)]
     series: Vec<SeriesPlan>,
 }
 
-/// Measurements that are not ours to ship.
+/// A file of measurements that is not distributed with Nappe.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Data {
-    /// Within the folder that the user names.
+pub struct DataFile {
+    /// The path within the folder that `--data` names.
     pub file: String,
-    /// Where to get it.
+    /// Where the user can get the file.
     pub source: String,
 }
 
-/// How a run departs from the folder's case, study and checks.
+/// How a run differs from the folder's case, study and checks.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Variant {
+struct RunPlan {
     label: String,
     set: Vec<String>,
     quick: Vec<String>,
     tier: Tier,
-    /// The label of an earlier run, whose last flow this one refines.
+    /// The label of an earlier run, whose final state is resampled to start this one.
     start_from: Option<String>,
     study: Option<Study>,
     /// Each amends the folder's check of the same measure, if there is one.
@@ -83,10 +83,10 @@ struct SeriesPlan {
     reported_only: bool,
     /// The label of an earlier series, whose runs its own are compared with.
     compare_with: Option<String>,
-    /// Of the trend across its runs.
+    /// Checks of the slopes that the trend fits across this series' runs.
     check: Vec<Check>,
     /// Amendments to single runs, by their label.
-    run: BTreeMap<String, Variant>,
+    run: BTreeMap<String, RunPlan>,
 }
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -96,17 +96,17 @@ pub struct Check {
     pub min: Option<f64>,
     pub max: Option<f64>,
     /// What the source paper reports.
-    pub source: Option<Figure>,
+    pub source: Option<PublishedValue>,
     /// Why the tolerance is known to be missed. The check fails all the same.
     pub known_gap: Option<String>,
     #[serde(default, skip_serializing)]
     tier: Tier,
 }
 
-/// A number is in the measure's own terms, so a trend can plot it.
+/// What a paper reports. A number is in the measure's own units, so that a trend can plot it.
 #[derive(Clone, Deserialize)]
 #[serde(untagged)]
-pub enum Figure {
+pub enum PublishedValue {
     Number(f64),
     Words(String),
 }
@@ -119,12 +119,12 @@ pub struct Series<'a> {
 }
 
 pub struct Run<'a> {
-    /// Also its subfolder; empty for a folder's only run.
+    /// The label also names the run's subfolder. It is empty for a folder's only run.
     pub label: String,
     pub settings: Vec<String>,
-    /// The label of the run whose last flow it starts from.
+    /// The label of the run whose final state this one starts from.
     pub start_from: Option<String>,
-    /// That of the run which its measures are compared with.
+    /// The label of the run against which the `MEASURE_change` measures are taken.
     pub baseline: Option<String>,
     pub study: &'a Study,
     pub checks: Vec<Check>,
@@ -134,7 +134,7 @@ impl Plan {
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut plan: Self = toml::from_str(text).map_err(|error| error.to_string())?;
         if plan.run.is_empty() {
-            plan.run.push(Variant::default());
+            plan.run.push(RunPlan::default());
         }
         if plan.series.is_empty() {
             plan.series.push(SeriesPlan::default());
@@ -157,7 +157,7 @@ impl Plan {
         }
     }
 
-    /// Those that have a run in this tier.
+    /// The series that have at least one run in this tier.
     pub fn series(&self, tier: Tier) -> Vec<Series<'_>> {
         let all = self.series.iter().map(|series| {
             let runs = self.run.iter();
@@ -171,11 +171,12 @@ impl Plan {
         all.filter(|series| !series.runs.is_empty()).collect()
     }
 
-    /// `None` if the tier leaves the run out.
+    /// Merges the folder's, the series' and the run's settings and checks. Returns `None` if the
+    /// tier leaves the run out.
     fn resolve<'a>(
         &'a self,
         series: &'a SeriesPlan,
-        run: &'a Variant,
+        run: &'a RunPlan,
         tier: Tier,
     ) -> Option<Run<'a>> {
         let mut first_tier = self.tier.max(series.tier);
@@ -183,12 +184,12 @@ impl Plan {
         let mut quick_settings = self.quick.clone();
         let mut study = self.study.as_ref();
         let mut checks = self.check.clone();
-        for variant in [run].into_iter().chain(series.run.get(&run.label)) {
-            first_tier = first_tier.max(variant.tier);
-            settings.extend_from_slice(&variant.set);
-            quick_settings.extend_from_slice(&variant.quick);
-            study = variant.study.as_ref().or(study);
-            for change in &variant.check {
+        for run_plan in [run].into_iter().chain(series.run.get(&run.label)) {
+            first_tier = first_tier.max(run_plan.tier);
+            settings.extend_from_slice(&run_plan.set);
+            quick_settings.extend_from_slice(&run_plan.quick);
+            study = run_plan.study.as_ref().or(study);
+            for change in &run_plan.check {
                 amend(&mut checks, change.clone());
             }
         }
@@ -201,11 +202,11 @@ impl Plan {
             }
         }
         let path = |series: &str, run: &str| format!("{series}/{run}").trim_matches('/').to_owned();
-        let start_from = (run.start_from.as_ref()).map(|donor| path(&series.label, donor));
-        let twin = (series.compare_with.as_ref()).map(|other| path(other, &run.label));
+        let start_from = (run.start_from.as_ref()).map(|earlier| path(&series.label, earlier));
+        let counterpart = (series.compare_with.as_ref()).map(|other| path(other, &run.label));
         (first_tier <= tier).then_some(Run {
             label: path(&series.label, &run.label),
-            baseline: twin.or(start_from.clone()),
+            baseline: counterpart.or(start_from.clone()),
             start_from,
             settings,
             study: study?,
@@ -242,7 +243,7 @@ impl Check {
     }
 }
 
-impl fmt::Display for Figure {
+impl fmt::Display for PublishedValue {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Number(number) if *number != 0.0 && number.abs() < 0.01 => {
@@ -254,7 +255,7 @@ impl fmt::Display for Figure {
     }
 }
 
-impl Serialize for Figure {
+impl Serialize for PublishedValue {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
     }
@@ -311,7 +312,7 @@ mod tests {
     }
 
     #[test]
-    fn each_tier_adds_runs_and_the_quick_one_has_the_last_word_on_settings() {
+    fn each_tier_adds_runs_and_quick_settings_are_applied_last() {
         let plan = Plan::parse(PLAN).unwrap();
         let counts = [Tier::Quick, Tier::Full, Tier::Fine].map(|tier| runs(&plan, tier).len());
         assert_eq!(counts, [1, 2, 4]);

@@ -1,62 +1,32 @@
 //! How each kind of validation case is measured against its reference.
 
-mod air_profile;
-mod bent_channel;
-mod bottle;
-mod boycott;
-mod bubbles;
-mod capillary;
-mod cavity;
-mod cells;
-mod channel;
-mod chute;
-mod conservation;
-mod contact_angle;
-mod couette;
-mod crest;
-mod dam_break;
-mod findings;
-mod free_jets;
-mod hindered_separation;
-mod laplace;
-mod layered_channel;
-mod leaving_drop;
-mod mixture_channel;
-mod obstacle;
-mod open_layers;
-mod particles;
-mod plates;
-mod plunging_jet;
-mod pores;
-mod pressure_solve;
-mod rayleigh_taylor;
-mod record;
-mod relief;
-mod rotation;
-mod sand;
-mod separation;
-mod sheared_drop;
-mod slugs;
-mod sluice_gate;
-mod still_tank;
-mod swarm;
-mod swelling;
+mod channels;
+mod hydraulics;
+mod interfaces;
+mod mixtures;
 #[cfg(test)]
-pub mod testing;
-mod uniform_chute;
-mod wall_load;
-mod wall_map;
-mod waves;
-mod weir;
+pub mod synthetic;
 
 use serde::Deserialize;
 
-pub use findings::{COMPUTED, Findings, Measures};
-pub use record::Record;
-use record::volume;
+use channels::{
+    bent_channel, cavity, channel, couette, layered_channel, open_layers, plates, pores, slugs,
+};
+use hydraulics::{
+    air_profile, chute, dam_break, free_jets, kleefsman, ogee, plunging_jet, sluice_gate, swelling,
+    uniform_chute, wall_load, weir,
+};
+use interfaces::{
+    bubbles, capillary, conservation, contact_angle, laplace, leaving_drop, pressure_solve,
+    rayleigh_taylor, sheared_drop, waves, zalesak,
+};
+use mixtures::{
+    bottle, boycott, hindered_separation, mixture_channel, sand, separation, still_tank,
+};
 
-use super::numerics::{interpolate, largest, least_squares, mean, root, slope, smallest};
+use super::analysis::{Findings, RunOutput};
 
+/// A plan's `study`: the kind of analysis, with the reference values that it needs.
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Study {
@@ -66,7 +36,7 @@ pub enum Study {
         slip: f64,
     },
     HinderedSeparation,
-    /// `speed` is that of a lone grain.
+    /// `speed` is the settling speed of a single grain.
     SettlingGrains {
         speed: f64,
     },
@@ -87,14 +57,15 @@ pub enum Study {
         peclet: f64,
         mean_fraction: f64,
     },
-    /// Measured pairs of t sqrt(2g / a) and front position / a, for a column of width a.
+    /// `fronts` holds measured pairs of t sqrt(2g / a) and front position / a, for a column of
+    /// width a.
     DamBreak {
         fronts: Vec<(f64, f64)>,
     },
     ReleasedColumn {
         depth: f64,
     },
-    /// Against the measured pressures and water heights, whose columns the probes are named after.
+    /// The probes are named after the columns of measured pressures and water heights.
     Obstacle {
         depth: f64,
     },
@@ -102,7 +73,7 @@ pub enum Study {
         depth: f64,
         degrees: f64,
     },
-    /// The crest's height, and the published coefficient.
+    /// `crest` is the crest's height, and `coefficient` the published discharge coefficient.
     Weir {
         crest: f64,
         coefficient: f64,
@@ -131,13 +102,13 @@ pub enum Study {
         /// The water balance is taken over this many seconds before the end.
         window: Option<f64>,
     },
-    /// As measured.
+    /// The values are the measured ones.
     UniformChute {
         discharge: f64,
         c_mean: f64,
         y90: f64,
     },
-    /// The bubbles' speed of rise, and the measured peaks of air fraction and speed.
+    /// `slip` is the bubbles' speed of rise, and `peaks` the measured air fractions and speeds.
     PlungingJet {
         slip: f64,
         peaks: Vec<(f64, f64)>,
@@ -152,7 +123,7 @@ pub enum Study {
         frequency: f64,
     },
     Laplace,
-    /// Anticlockwise about the origin.
+    /// The flow turns anticlockwise about the origin.
     Rotation {
         period: f64,
     },
@@ -163,13 +134,13 @@ pub enum Study {
     ShearedDrop,
     BentChannel,
     Cavity,
-    /// As the reference has them.
+    /// The values are the reference's.
     RisingBubble {
         top_speed: f64,
         final_height: f64,
     },
     BubbleTrain,
-    /// Each fluid's flow rate at the inlet.
+    /// `flows` holds each fluid's flow rate at the inlet.
     Slugs {
         flows: [f64; 2],
     },
@@ -183,7 +154,7 @@ pub enum Study {
     Permeability {
         exact: f64,
     },
-    /// Of a round tube.
+    /// `radius` is that of the round tube.
     EntryPressure {
         radius: f64,
     },
@@ -196,87 +167,87 @@ pub enum Study {
 }
 
 impl Study {
-    pub fn analyse(&self, record: &Record) -> Findings {
+    pub fn analyse(&self, run: &RunOutput) -> Findings {
         let mut findings = match self {
-            Self::StillTank => still_tank::analyse(record),
-            Self::Separation { slip } => separation::analyse(record, *slip),
-            Self::HinderedSeparation => hindered_separation::analyse(record),
-            Self::SettlingGrains { speed } => sand::grains(record, *speed),
-            Self::SandCloud => sand::cloud(record),
-            Self::Boycott => boycott::analyse(record),
+            Self::StillTank => still_tank::analyse(run),
+            Self::Separation { slip } => separation::analyse(run, *slip),
+            Self::HinderedSeparation => hindered_separation::analyse(run),
+            Self::SettlingGrains { speed } => sand::grains(run, *speed),
+            Self::SandCloud => sand::cloud(run),
+            Self::Boycott => boycott::analyse(run),
             Self::Bottle {
                 neck_width,
                 neck_length,
-            } => bottle::analyse(record, *neck_width, *neck_length),
+            } => bottle::analyse(run, *neck_width, *neck_length),
             Self::LaminarChannel {
                 profile,
                 pressure_gradient,
-            } => channel::laminar(record, profile, *pressure_gradient),
-            Self::TurbulentChannel => channel::turbulent(record),
+            } => channel::laminar(run, profile, *pressure_gradient),
+            Self::TurbulentChannel => channel::turbulent(run),
             Self::MixtureChannel {
                 peclet,
                 mean_fraction,
-            } => mixture_channel::analyse(record, *peclet, *mean_fraction),
-            Self::DamBreak { fronts } => dam_break::analyse(record, fronts),
-            Self::ReleasedColumn { depth } => dam_break::released_column(record, *depth),
-            Self::Obstacle { depth } => obstacle::analyse(record, *depth),
-            Self::InclinedWall { depth, degrees } => wall_load::analyse(record, *depth, *degrees),
-            Self::Weir { crest, coefficient } => weir::analyse(record, *crest, *coefficient),
-            Self::Crest { design_head } => crest::analyse(record, *design_head),
-            Self::FlipBucket { lip } => free_jets::flip_bucket(record, *lip),
-            Self::Aerator { lip } => free_jets::aerator(record, *lip),
-            Self::SluiceGate { opening } => sluice_gate::analyse(record, *opening),
-            Self::Swelling { reach, height } => swelling::analyse(record, *reach, *height),
+            } => mixture_channel::analyse(run, *peclet, *mean_fraction),
+            Self::DamBreak { fronts } => dam_break::analyse(run, fronts),
+            Self::ReleasedColumn { depth } => dam_break::released_column(run, *depth),
+            Self::Obstacle { depth } => kleefsman::analyse(run, *depth),
+            Self::InclinedWall { depth, degrees } => wall_load::analyse(run, *depth, *degrees),
+            Self::Weir { crest, coefficient } => weir::analyse(run, *crest, *coefficient),
+            Self::Crest { design_head } => ogee::analyse(run, *design_head),
+            Self::FlipBucket { lip } => free_jets::flip_bucket(run, *lip),
+            Self::Aerator { lip } => free_jets::aerator(run, *lip),
+            Self::SluiceGate { opening } => sluice_gate::analyse(run, *opening),
+            Self::Swelling { reach, height } => swelling::analyse(run, *reach, *height),
             Self::Chute {
                 discharge,
                 regime,
                 window,
-            } => chute::analyse(record, *discharge, *regime, window.unwrap_or(2.0)),
+            } => chute::analyse(run, *discharge, *regime, window.unwrap_or(2.0)),
             Self::UniformChute {
                 discharge,
                 c_mean,
                 y90,
-            } => uniform_chute::analyse(record, *discharge, *c_mean, *y90),
-            Self::PlungingJet { slip, peaks } => plunging_jet::analyse(record, *slip, peaks),
+            } => uniform_chute::analyse(run, *discharge, *c_mean, *y90),
+            Self::PlungingJet { slip, peaks } => plunging_jet::analyse(run, *slip, peaks),
             Self::LayeredChannel { pressure_gradient } => {
-                layered_channel::analyse(record, *pressure_gradient)
+                layered_channel::analyse(run, *pressure_gradient)
             }
-            Self::LayeredCouette => couette::analyse(record),
+            Self::LayeredCouette => couette::analyse(run),
             Self::OscillatingPlates { speed, frequency } => {
-                plates::analyse(record, *speed, *frequency)
+                plates::analyse(run, *speed, *frequency)
             }
-            Self::Laplace => laplace::analyse(record),
-            Self::Rotation { period } => rotation::analyse(record, *period),
-            Self::CapillaryWave => capillary::wave(record),
-            Self::OscillatingDrop => capillary::drop(record),
-            Self::OpenLayers => open_layers::analyse(record),
-            Self::LeavingDrop => leaving_drop::analyse(record),
-            Self::ShearedDrop => sheared_drop::analyse(record),
-            Self::BentChannel => bent_channel::analyse(record),
-            Self::Cavity => cavity::analyse(record),
+            Self::Laplace => laplace::analyse(run),
+            Self::Rotation { period } => zalesak::analyse(run, *period),
+            Self::CapillaryWave => capillary::wave(run),
+            Self::OscillatingDrop => capillary::drop(run),
+            Self::OpenLayers => open_layers::analyse(run),
+            Self::LeavingDrop => leaving_drop::analyse(run),
+            Self::ShearedDrop => sheared_drop::analyse(run),
+            Self::BentChannel => bent_channel::analyse(run),
+            Self::Cavity => cavity::analyse(run),
             Self::RisingBubble {
                 top_speed,
                 final_height,
-            } => bubbles::rising(record, *top_speed, *final_height),
-            Self::BubbleTrain => bubbles::in_train(record),
-            Self::Slugs { flows } => slugs::analyse(record, *flows),
-            Self::RayleighTaylorGrowth => rayleigh_taylor::growth(record),
-            Self::RayleighTaylorPlumes => rayleigh_taylor::plumes(record),
-            Self::RayleighTaylorEnergy => rayleigh_taylor::energy(record),
-            Self::ContactAngle { substrate } => contact_angle::analyse(record, substrate),
-            Self::Conservation => conservation::analyse(record),
-            Self::Permeability { exact } => pores::permeability(record, *exact),
-            Self::EntryPressure { radius } => pores::entry_pressure(record, *radius),
-            Self::Washburn => pores::washburn(record),
-            Self::LayeredPermeability => pores::layers(record),
-            Self::RelativePermeability => pores::relative_permeability(record),
-            Self::StandingWave => waves::standing(record),
-            Self::BreakingWave => waves::breaking(record),
-            Self::PressureSolve => pressure_solve::analyse(record),
+            } => bubbles::rising(run, *top_speed, *final_height),
+            Self::BubbleTrain => bubbles::train(run),
+            Self::Slugs { flows } => slugs::analyse(run, *flows),
+            Self::RayleighTaylorGrowth => rayleigh_taylor::growth(run),
+            Self::RayleighTaylorPlumes => rayleigh_taylor::plumes(run),
+            Self::RayleighTaylorEnergy => rayleigh_taylor::energy(run),
+            Self::ContactAngle { substrate } => contact_angle::analyse(run, substrate),
+            Self::Conservation => conservation::analyse(run),
+            Self::Permeability { exact } => pores::permeability(run, *exact),
+            Self::EntryPressure { radius } => pores::entry_pressure(run, *radius),
+            Self::Washburn => pores::washburn(run),
+            Self::LayeredPermeability => pores::layers(run),
+            Self::RelativePermeability => pores::relative_permeability(run),
+            Self::StandingWave => waves::standing(run),
+            Self::BreakingWave => waves::breaking(run),
+            Self::PressureSolve => pressure_solve::analyse(run),
         };
-        findings.add("spacing", record.case.solver.spacing);
-        findings.add("through_walls", record.through_walls());
-        findings.add("seconds_at_vapour", record.seconds_at_vapour);
+        findings.add("spacing", run.case.solver.spacing);
+        findings.add("through_walls", run.through_walls());
+        findings.add("seconds_at_vapour", run.seconds_at_vapour);
         findings
     }
 }
