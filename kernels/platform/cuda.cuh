@@ -1,4 +1,15 @@
-// The GPU: a lane type is one value, and a launch is one thread for each item.
+// The CUDA platform. A lane type is one value, and a launch has one thread for each item. The
+// functions are documented in cpu.cuh.
+
+#pragma once
+
+#include "generated/types.cuh"
+
+#ifndef __CUDACC__
+// NVRTC has these built in. They are declared here for editors.
+real sqrt(real), log(real), exp(real), pow(real, real), fmin(real, real), fmax(real, real);
+unsigned __popc(unsigned), __ffs(unsigned), __float_as_uint(float), atomicMax(unsigned*, unsigned);
+#endif
 
 typedef real Real;
 typedef fixed Fixed;
@@ -55,23 +66,24 @@ inline unsigned float_bits(float x) { return __float_as_uint(x); }
 
 template <class T> inline T atomic_add(T* total, T x) { return atomicAdd(total, x); }
 
-inline void atomic_max(unsigned* most, unsigned x) {
-    // The value only grows, so a stale read costs an atomic and never loses a maximum.
-    if (x > *static_cast<volatile unsigned*>(most))
-        atomicMax(most, x);
+inline void atomic_max(unsigned* maximum, unsigned x) {
+    // The value only grows, so a stale read costs a needless atomic but never loses a maximum.
+    if (x > *static_cast<volatile unsigned*>(maximum))
+        atomicMax(maximum, x);
 }
 
 } // namespace nappe
 
-// Without it, taking the arguments' address would copy them to every thread's local memory.
+// Without this attribute, taking the arguments' address would copy them to every thread's local
+// memory.
 #if __CUDA_ARCH__ >= 700
-#define IN_PLACE __grid_constant__
+#define GRID_CONSTANT __grid_constant__
 #else
-#define IN_PLACE
+#define GRID_CONSTANT
 #endif
 
 #define ENTRY(name, Arguments)                                                                     \
-    extern "C" __global__ void name(const IN_PLACE nappe::Arguments arguments, int items) {        \
+    extern "C" __global__ void name(const GRID_CONSTANT nappe::Arguments arguments, int items) {   \
         const int item = blockIdx.x * blockDim.x + threadIdx.x;                                    \
         if (item < items)                                                                          \
             nappe::name(arguments, item);                                                          \

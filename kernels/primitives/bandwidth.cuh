@@ -1,4 +1,9 @@
-// Reads and writes two arrays in place, as a lattice does, with next to no arithmetic.
+// Measures memory bandwidth. It updates two arrays in place, as a lattice step does, with almost no
+// arithmetic.
+
+#pragma once
+
+#include "generated/bandwidth.cuh"
 
 inline void update_in_place(const Streams& streams, int item) {
     real *a = streams.a + item * LANES, *b = streams.b + item * LANES;

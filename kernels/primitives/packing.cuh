@@ -1,5 +1,9 @@
-// Gathers chosen entries of several arrays into one message, and scatters them from one. It moves
-// words, so positions and numbers travel alike.
+// Packs chosen entries of several arrays into an MPI message, and unpacks them. It copies raw
+// words, so it serves fixed-point and floating-point fields alike.
+
+#pragma once
+
+#include "generated/primitives.cuh"
 
 inline fixed& entry_of(const Packing& packing, int item, int field) {
     const long long index = packing.first + (packing.indices ? packing.indices[item] : item);
@@ -18,15 +22,16 @@ inline void unpack(const Packing& packing, int item) {
             packing.words[(long long)item * packing.field_count + field];
 }
 
-// These two, with a scan between them, list the members of some runs of cells in a sorted set.
-inline void measure_runs(const Selecting& selecting, int run) {
-    const Array<int, 2> cells = selecting.runs[run];
-    selecting.offsets[run] = selecting.cell_start[cells[1]] - selecting.cell_start[cells[0]];
+// The next two kernels, with a prefix sum between them, list the elements in given runs of
+// consecutive cells. The elements must be sorted by cell.
+inline void measure_runs(const CellRuns& cell_runs, int run) {
+    const Array<int, 2> cells = cell_runs.runs[run];
+    cell_runs.offsets[run] = cell_runs.cell_start[cells[1]] - cell_runs.cell_start[cells[0]];
 }
 
-inline void list_runs(const Selecting& selecting, int run) {
-    const Array<int, 2> cells = selecting.runs[run];
-    int* to = selecting.indices + selecting.offsets[run];
-    for (int i = selecting.cell_start[cells[0]]; i < selecting.cell_start[cells[1]]; ++i)
+inline void list_runs(const CellRuns& cell_runs, int run) {
+    const Array<int, 2> cells = cell_runs.runs[run];
+    int* to = cell_runs.indices + cell_runs.offsets[run];
+    for (int i = cell_runs.cell_start[cells[0]]; i < cell_runs.cell_start[cells[1]]; ++i)
         *to++ = i;
 }

@@ -1,4 +1,8 @@
-// Small functions of numbers and of lanes of numbers.
+// Small functions that take either one number or a lane type.
+
+#pragma once
+
+#include "platform/lanes.cuh"
 
 constexpr real operator""_r(long double x) { return real(x); }
 
@@ -8,10 +12,10 @@ template <class T, int N> struct Array {
     const T& operator[](int i) const { return values[i]; }
 };
 
-// What `select` takes to choose between two values of this type.
-template <class T> struct Selector { using type = Mask; };
-template <> struct Selector<real> { using type = bool; };
-template <class T> using MaskOf = typename Selector<T>::type;
+// MaskOf<T> is the type of condition with which `select` chooses between two values of type T.
+template <class T> struct MaskType { using type = Mask; };
+template <> struct MaskType<real> { using type = bool; };
+template <class T> using MaskOf = typename MaskType<T>::type;
 
 template <class T> inline T square(T x) { return x * x; }
 template <class T> inline T absolute(T x) { return max(x, -x); }
@@ -19,14 +23,15 @@ template <class T> inline T clamp(T x, real low, real high) { return min(max(x, 
 template <class T> inline T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> inline T greater(T a, T b) { return a > b ? a : b; }
 
-// Keeps a denominator from zero without changing any number that matters.
+// Added to a denominator to prevent a division by zero. It is too small to change other results.
 constexpr real TINY = 1e-30f;
 
-// Raises `most` to the bits of the largest of the first `lanes` values, which are not negative.
-// Their bits order as they do, with NaN above all, and a maximum does not depend on thread order.
-inline void reduce_max(unsigned* most, Real values, int lanes) {
+// Raises `maximum` to the f32 bits of the largest magnitude in the first `lanes` values. The bits
+// of magnitudes sort as the numbers do, with NaN last, so an integer atomic works in any thread
+// order.
+inline void reduce_max(unsigned* maximum, Real values, int lanes) {
     unsigned bits = 0;
     for (int lane = 0; lane < lesser(lanes, LANES); ++lane)
         bits = greater(bits, float_bits(float(lane_of(values, lane))) & 0x7fffffffu);
-    atomic_max(most, bits);
+    atomic_max(maximum, bits);
 }

@@ -1,5 +1,9 @@
-// An exclusive prefix sum in place, a chunk for each item: sum the chunks, scan the sums, then scan
-// each chunk from its sum.
+// An exclusive prefix sum in place, with one item for each chunk of values. The host sums the
+// chunks, scans those sums, and then scans each chunk starting from its scanned sum.
+
+#pragma once
+
+#include "generated/primitives.cuh"
 
 inline void sum_chunks(const Scan& scan, int chunk) {
     const int first = chunk * scan.chunk, last = lesser(first + scan.chunk, scan.length);

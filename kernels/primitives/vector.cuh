@@ -1,4 +1,8 @@
-// Vectors and matrices of DIMENSIONS components, each a number or lanes of numbers.
+// Vectors and symmetric matrices in DIMENSIONS dimensions, whose components are numbers or lanes.
+
+#pragma once
+
+#include "primitives/scalar.cuh"
 
 #define EACH_AXIS(i) UNROLLED for (int i = 0; i < DIMENSIONS; ++i)
 
@@ -39,7 +43,7 @@ template <class A, class B> inline auto dot(const VectorOf<A>& a, const VectorOf
     return sum;
 }
 
-// One instruction shorter than a dot product and then a sum.
+// Returns sum + dot(a, b), in one instruction fewer.
 template <class T, class A, class B>
 inline T add_dot(T sum, const VectorOf<A>& a, const VectorOf<B>& b) {
     EACH_AXIS(i) sum += a[i] * b[i];
@@ -48,7 +52,7 @@ inline T add_dot(T sum, const VectorOf<A>& a, const VectorOf<B>& b) {
 
 template <class T> inline T norm(const VectorOf<T>& a) { return sqrt(dot(a, a)); }
 
-// Zero for a zero vector.
+// Returns the unit vector along a, or zero for a zero vector.
 template <class T> inline VectorOf<T> direction(const VectorOf<T>& a) {
     return (1 / sqrt(dot(a, a) + TINY)) * a;
 }
@@ -57,7 +61,7 @@ inline Vec select(Mask mask, const Vec& a, const Vec& b) {
     return make_vector([&](int i) { return select(mask, a[i], b[i]); });
 }
 
-// Arguments hold three components whatever the dimension; fields hold an array for each.
+// A vector in the arguments always has three components. A vector field has an array for each.
 template <class T> inline VectorOf<T> vector(const Array<T, 3>& a) {
     return make_vector([&](int i) { return a[i]; });
 }
@@ -120,12 +124,12 @@ template <class T> struct Symmetric {
         return sum;
     }
 
-    // The inverse of a moment matrix that is the identity under full support. It is exact down to
-    // about half the support, and stays bounded for a thin sheet or a lone particle.
+    // Inverts an SPH moment matrix, which is the identity under full kernel support. The inverse is
+    // exact down to about half the support, and is regularised for a thin sheet or a lone particle.
     Symmetric bounded_inverse() const {
         Symmetric m = *this;
-        const T stiffening = max(0.1_r - determinant(), 0.0_r);
-        EACH_AXIS(i) m(i, i) += stiffening;
+        const T regularisation = max(0.1_r - determinant(), 0.0_r);
+        EACH_AXIS(i) m(i, i) += regularisation;
         Symmetric result = m.adjugate();
         const T scale = 1 / m.determinant();
         EACH_ENTRY(entry) result.entries[entry] *= scale;

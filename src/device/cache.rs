@@ -1,9 +1,10 @@
-//! Compiled kernels on disk, named by hashes of everything that went into them.
+//! The disk cache of compiled kernels. Its names are hashes of all inputs of a compilation.
 
 use std::cmp::Reverse;
 use std::env;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
@@ -27,16 +28,16 @@ fn hash(text: &str) -> String {
 }
 
 /// The builds of one source for one kind of machine: a folder with a file for each compiler.
-pub struct Builds {
+pub struct CacheEntry {
     folder: Option<PathBuf>,
     extension: &'static str,
 }
 
-impl Builds {
-    /// `ingredients` must hold all that decides whether a build can run here.
-    pub fn of(ingredients: &[&str], extension: &'static str) -> Self {
+impl CacheEntry {
+    /// `key` must hold everything that decides whether a build can run on this machine.
+    pub fn of(key: &[&str], extension: &'static str) -> Self {
         Self {
-            folder: cache_folder().map(|cache| cache.join(hash(&ingredients.join("\0")))),
+            folder: cache_folder().map(|cache| cache.join(hash(&key.join("\0")))),
             extension,
         }
     }
@@ -52,33 +53,45 @@ impl Builds {
         open: impl Fn(&Path) -> Result<T>,
     ) -> Result<T> {
         let name = self.file_name(compiler);
-        let cached = || open(&self.folder.as_ref()?.join(&name)).ok();
+        let cached = || {
+            let file = self.folder.as_ref()?.join(&name);
+            let opened = open(&file).ok()?;
+            log::debug!("kernel cache hit: {}", file.display());
+            Some(opened)
+        };
         if let Some(opened) = cached() {
             return Ok(opened);
         }
-        let _turn = self.wait_for_turn();
+        let _lock = self.lock();
         if let Some(opened) = cached() {
             return Ok(opened);
         }
 
-        let workshop = match self.folder.as_ref().map(TempDir::new_in) {
-            Some(Ok(workshop)) => workshop,
+        let scratch = match self.folder.as_ref().map(TempDir::new_in) {
+            Some(Ok(scratch)) => scratch,
             _ => TempDir::new().map_err(Error::file("compile kernels in", &env::temp_dir()))?,
         };
-        let built = workshop.path().join(&name);
+        let built = scratch.path().join(&name);
+        let started = Instant::now();
         build(&built)?;
+        log::debug!("compiled the kernels in {:.1?}", started.elapsed());
         let opened = open(&built)?;
         if let Some(folder) = &self.folder {
             // A failure here only costs the next run a compilation.
-            let _ = File::open(&built)
-                .and_then(|file| file.sync_all())
-                .and_then(|()| fs::rename(&built, folder.join(&name)));
+            let file = folder.join(&name);
+            let stored = File::open(&built)
+                .and_then(|built| built.sync_all())
+                .and_then(|()| fs::rename(&built, &file));
+            match stored {
+                Ok(()) => log::debug!("stored them as {}", file.display()),
+                Err(cause) => log::debug!("cannot store them as {}: {cause}", file.display()),
+            }
         }
         Ok(opened)
     }
 
-    /// For a machine without a compiler: the newest build that opens, or else why the newest does
-    /// not. `None` if there is no build.
+    /// Opens the newest build that works, for a machine without a compiler. If none works, the
+    /// error is that of the newest; if there is no build, the result is `None`.
     pub fn open_any<T>(&self, open: impl Fn(&Path) -> Result<T>) -> Option<Result<T>> {
         let mut files: Vec<PathBuf> = fs::read_dir(self.folder.as_ref()?)
             .ok()?
@@ -86,13 +99,16 @@ impl Builds {
             .filter(|path| path.extension().is_some_and(|end| end == self.extension))
             .collect();
         files.sort_by_cached_key(|path| Reverse(path.metadata().and_then(|m| m.modified()).ok()));
-        let mut attempts = files.iter().map(|path| open(path));
+        let mut attempts = files.iter().map(|path| {
+            log::debug!("there is no compiler; trying the cached {}", path.display());
+            open(path)
+        });
         let newest = attempts.next()?;
         Some(newest.or_else(|error| attempts.find_map(Result::ok).ok_or(error)))
     }
 
-    /// Fails unless what `compiler` built is there for later runs.
-    pub fn check_kept(&self, compiler: &str) -> Result<()> {
+    /// Fails unless the cache holds the build of `compiler` for later runs.
+    pub fn check_stored(&self, compiler: &str) -> Result<()> {
         match &self.folder {
             Some(folder) if folder.join(self.file_name(compiler)).is_file() => Ok(()),
             _ => Err(Error::Failed(format!(
@@ -107,7 +123,7 @@ impl Builds {
     }
 
     /// Lets one rank compile for all. On a file system without locks, each compiles for itself.
-    fn wait_for_turn(&self) -> Option<File> {
+    fn lock(&self) -> Option<File> {
         let folder = self.folder.as_ref()?;
         fs::create_dir_all(folder).ok()?;
         let lock = File::create(folder.join("lock")).ok()?;
@@ -123,7 +139,7 @@ fn description() -> String {
     }
 }
 
-/// Adds to the report of a missing compiler that the cache cannot stand in for it.
+/// Extends the error about a missing compiler to say that the cache has no build either.
 pub fn not_cached(no_compiler: &Error, machine: &str, remedy: &str) -> Error {
     Error::Failed(format!(
         "{no_compiler}. Nor does {} hold these kernels for {machine}; {remedy}",

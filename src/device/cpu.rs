@@ -1,4 +1,4 @@
-//! The CPU back end: the system's C++ compiler makes a shared library, which rayon drives.
+//! The CPU back end: the system's C++ compiler builds a shared library, which rayon's threads call.
 
 use std::alloc::{self, Layout};
 use std::collections::HashMap;
@@ -11,11 +11,11 @@ use std::{env, fs};
 use libloading::Library;
 use rayon::prelude::*;
 
-use super::cache::{Builds, not_cached};
+use super::cache::{CacheEntry, not_cached};
 use super::{Plain, Simd};
 use crate::base::{Error, Result};
 
-/// No fast-math: sums keep their order, so that a run repeats bit for bit.
+/// There is no `-ffast-math`, so sums keep their order and a run is reproducible bit for bit.
 pub const FLAGS: &[&str] = &[
     "-std=c++17",
     "-O3",
@@ -33,15 +33,15 @@ pub const FLAGS: &[&str] = &[
     "-shared",
 ];
 
-/// Groups of GCC's own flags, each used if the compiler takes it.
+/// Groups of GCC's own flags, each used if the compiler accepts it.
 const TUNING: [&[&str]; 2] = [
-    // Structures of vectors stay in registers, and sums in the order that they are written in.
+    // These keep structs of vectors in registers, and sums in the order of the source.
     &[
         "-fno-tree-loop-distribute-patterns",
         "--param=sra-max-scalarization-size-Ospeed=4096",
         "-fno-tree-ter",
     ],
-    // On AMD's processors it would store vectors in parts, and every read of a whole one then waits.
+    // On AMD processors GCC would split vector stores, which stalls the next load of the vector.
     &[
         "-mmove-max=512",
         "-mstore-max=512",
@@ -97,7 +97,7 @@ pub fn processor_name() -> String {
         .unwrap_or_else(|| env::consts::ARCH.into())
 }
 
-/// Machines that share a home folder may share a brand name too, yet differ in instructions.
+/// Machines that share a cache may report the same processor name yet differ in instruction sets.
 fn instruction_sets() -> String {
     let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let line = info
@@ -106,12 +106,12 @@ fn instruction_sets() -> String {
     line.map_or_else(processor_name, str::to_owned)
 }
 
-fn builds(source: &str) -> Builds {
+fn cache_entry(source: &str) -> CacheEntry {
     let flags = [FLAGS, &TUNING.concat()].concat().join(" ");
-    Builds::of(&[source, &flags, &instruction_sets()], "so")
+    CacheEntry::of(&[source, &flags, &instruction_sets()], "so")
 }
 
-/// What may change a build without changing where it runs: the processor's model only tunes it.
+/// The inputs that change a build but not where it can run. The processor's model only tunes it.
 fn compiler_identity() -> Result<String> {
     let (version, model) = (compiler_version()?, processor_name());
     Ok(format!("{version} {:?} {model}", compiler()))
@@ -129,12 +129,12 @@ impl Cpu {
 
     pub(super) fn load(&self, source: &str, kernels: &[&'static str]) -> Result<Module> {
         let open = |library: &Path| Module::open(library, kernels);
-        let builds = builds(source);
+        let entry = cache_entry(source);
         match compiler_identity() {
             Ok(compiler) => {
-                builds.open_or_build(&compiler, |library| compile(source, library), open)
+                entry.open_or_build(&compiler, |library| compile(source, library), open)
             }
-            Err(missing) => builds.open_any(open).unwrap_or_else(|| {
+            Err(missing) => entry.open_any(open).unwrap_or_else(|| {
                 let machine = format!("the instruction set of this {}", processor_name());
                 let remedy = "run `nappe compile CASE` on a machine with the same processor";
                 Err(not_cached(&missing, &machine, remedy))
@@ -145,26 +145,27 @@ impl Cpu {
     pub(super) fn fill_cache(&self, source: &str, kernels: &[&'static str]) -> Result<()> {
         let compiler = compiler_identity()?;
         self.load(source, kernels)?;
-        builds(source).check_kept(&compiler)
+        cache_entry(source).check_stored(&compiler)
     }
 }
 
 fn compile(source: &str, library: &Path) -> Result<()> {
     let file = library.with_extension("cpp");
     fs::write(&file, source).map_err(Error::file("write", &file))?;
-    let is_taken = |flags: &&[&str]| {
-        let nothing = ["-Werror", "-E", "-x", "c++", "/dev/null"];
-        let trial = compiler().args(*flags).args(nothing).output();
+    let is_accepted = |flags: &&[&str]| {
+        let empty_input = ["-Werror", "-E", "-x", "c++", "/dev/null"];
+        let trial = compiler().args(*flags).args(empty_input).output();
         trial.is_ok_and(|output| output.status.success())
     };
-    let output = compiler()
+    let mut command = compiler();
+    command
         .args(FLAGS)
-        .args(TUNING.into_iter().filter(is_taken).flatten())
+        .args(TUNING.into_iter().filter(is_accepted).flatten())
         .arg(&file)
         .arg("-o")
-        .arg(library)
-        .output();
-    let output = output.map_err(Error::file("compile", &file))?;
+        .arg(library);
+    log::debug!("compiling the kernels: {command:?}");
+    let output = command.output().map_err(Error::file("compile", &file))?;
     if output.status.success() {
         return Ok(());
     }
@@ -200,7 +201,7 @@ impl Module {
 
     pub fn launch<A: Plain>(&self, name: &str, items: usize, arguments: &A) -> Result<()> {
         let entry = self.entries[name];
-        // Enough chunks to even out the threads, yet each worth waking a thread for.
+        // There are enough chunks to balance the threads, yet each is worth waking a thread for.
         let chunk = items.div_ceil(16 * rayon::current_num_threads()).max(16);
         (0..items.div_ceil(chunk))
             .into_par_iter()
@@ -217,16 +218,16 @@ impl Module {
 const LARGE_ARRAY: usize = 1 << 24;
 const HUGE_PAGE: usize = 1 << 21;
 
-/// Readies the process for a large array that has not been touched yet.
+/// Prepares for a large array whose pages have not been touched yet.
 #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
-fn make_way(start: NonNull<u8>, bytes: usize) {
-    // glibc keeps the pages of a set-up's freed tables, which would add a tenth to a lattice's peak.
+fn prepare_large_array(start: NonNull<u8>, bytes: usize) {
+    // glibc keeps the pages that the set-up freed, which would add 10 % to a lattice's peak memory.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only gives free pages back.
     unsafe {
         libc::malloc_trim(0)
     };
-    // A kernel reads dozens of arrays at once, more than the processor keeps small pages for.
+    // A kernel reads dozens of arrays at once, which would overflow the TLB with small pages.
     #[cfg(target_os = "linux")]
     // SAFETY: the advice changes no contents, and the range is the allocation.
     unsafe {
@@ -241,19 +242,20 @@ pub struct Memory {
 
 impl Memory {
     pub fn zeroed(bytes: usize) -> Result<Self> {
-        let exhausted = || Error::Failed(format!("out of memory: cannot allocate {bytes} bytes"));
+        let out_of_memory =
+            || Error::Failed(format!("out of memory: cannot allocate {bytes} bytes"));
         let is_large = bytes >= LARGE_ARRAY;
         let alignment = if is_large {
             HUGE_PAGE
         } else {
             Simd::Avx512.bytes()
         };
-        let layout = Layout::from_size_align(bytes, alignment).map_err(|_| exhausted())?;
+        let layout = Layout::from_size_align(bytes, alignment).map_err(|_| out_of_memory())?;
         assert!(bytes > 0);
         // SAFETY: the layout is not empty.
-        let start = NonNull::new(unsafe { alloc::alloc(layout) }).ok_or_else(exhausted)?;
+        let start = NonNull::new(unsafe { alloc::alloc(layout) }).ok_or_else(out_of_memory)?;
         if is_large {
-            make_way(start, bytes);
+            prepare_large_array(start, bytes);
         }
         let mut memory = Self { start, layout };
         memory.clear();
@@ -265,7 +267,7 @@ impl Memory {
     }
 
     /// # Safety
-    /// The values must fit behind `offset`, a multiple of their size.
+    /// The values must fit after `offset`, which must be a multiple of their size.
     pub unsafe fn write<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
         // SAFETY: the caller's promise; nothing else refers to this memory between launches.
         unsafe {

@@ -1,8 +1,10 @@
-//! Types that Rust and the kernels lay out alike. A struct is declared once, in Rust, and its C++
-//! twin is generated.
+//! Types with the same memory layout in Rust and in the kernels. A struct is declared once, in
+//! Rust, and its C++ declaration is generated.
 
 use std::marker::PhantomData;
 
+/// Plain old data, which can be copied to a device or to another rank as bytes.
+///
 /// # Safety
 /// Every bit pattern must be a valid value, and `declare` must name a C++ type of the same layout.
 pub unsafe trait Plain: Copy + Send + Sync + 'static {
@@ -71,13 +73,13 @@ impl<T> Ptr<T> {
         self.0
     }
 
-    /// The place `words` values of `W` further on, seen as holding those.
+    /// Casts to a pointer to `W`, and advances it by `words` values.
     pub fn words<W>(self, words: usize) -> Ptr<W> {
         Ptr::new(self.0 + (words * size_of::<W>()) as u64)
     }
 }
 
-// SAFETY: both back ends have 64-bit pointers, and Rust never follows this one.
+// SAFETY: both back ends have 64-bit pointers, and Rust never dereferences this one.
 unsafe impl<T: Plain> Plain for Ptr<T> {
     fn declare(declarations: &mut Declarations) -> String {
         format!("{}*", T::declare(declarations))
@@ -92,7 +94,7 @@ pub trait Real: Plain + Into<f64> {
 
     fn from_f64(value: f64) -> Self;
 
-    /// Keeps the low bits.
+    /// Truncates to the width of `Fixed`.
     fn fixed(bits: u64) -> Self::Fixed;
 }
 

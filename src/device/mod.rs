@@ -1,16 +1,17 @@
 //! Runs kernels on the CPU or on a CUDA GPU. It knows no physics.
 //!
 //! Kernels get raw addresses, so memory safety rests on two rules that the compiler cannot check:
-//! a kernel stays within its buffers, and a [`Ptr`] is taken afresh for each launch. CI runs every
-//! kernel under a CUDA driver that checks both.
+//! a kernel stays within its buffers, and a [`Ptr`] is taken afresh for each launch. The tests run
+//! every kernel on the CUDA simulator in `tests/softcuda`, which checks both.
 #![allow(unsafe_code)]
 
 mod cache;
+mod counters;
 mod cpu;
 mod cuda;
+mod kernel_files;
 mod layout;
 mod message_buffer;
-mod meter;
 mod nvrtc;
 mod program;
 mod scan;
@@ -23,15 +24,16 @@ mod upload;
 use std::marker::PhantomData;
 
 pub use cache::cache_folder;
+pub use counters::METER;
 pub use cpu::{Cpu, compiler_version, processor_name};
 pub use cuda::{Gpu, OLDEST_TARGET, gpu_count};
+pub use kernel_files::kernel_folder;
 pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
 pub use message_buffer::MessageBuffer;
-pub use meter::METER;
 pub use nvrtc::nvrtc_version;
 pub(crate) use program::kernel_files;
-pub use program::{Kernel, Program, kernel_folder};
+pub use program::{Kernel, Program};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
 pub use target::Target;
@@ -54,19 +56,24 @@ pub enum Device {
 }
 
 impl Device {
-    /// Ranks take the GPUs that their node shows them in turn, by their `place` on it. Also says why
-    /// `Auto` passed the GPU over, if it did.
-    pub fn open(backend: Backend, place: usize) -> Result<(Self, Option<String>)> {
+    /// The ranks of a node take its visible GPUs round-robin. If `Auto` falls back to the CPU, the
+    /// reason is returned too.
+    pub fn open(backend: Backend, rank_on_node: usize) -> Result<(Self, Option<String>)> {
         let cpu = || Simd::from_environment().map(|simd| Self::Cpu(Cpu::new(simd)));
-        let gpu = || Gpu::open(place % gpu_count()?);
-        match backend {
-            Backend::Cpu => Ok((cpu()?, None)),
-            Backend::Cuda => Ok((Self::Cuda(gpu()?), None)),
+        let gpu = || Gpu::open(rank_on_node % gpu_count()?);
+        let (device, fallback_reason) = match backend {
+            Backend::Cpu => (cpu()?, None),
+            Backend::Cuda => (Self::Cuda(gpu()?), None),
             Backend::Auto => match gpu() {
-                Ok(gpu) => Ok((Self::Cuda(gpu), None)),
-                Err(reason) => Ok((cpu()?, Some(reason.to_string()))),
+                Ok(gpu) => (Self::Cuda(gpu), None),
+                Err(reason) => {
+                    log::debug!("falling back to the CPU: {reason}");
+                    (cpu()?, Some(reason.to_string()))
+                }
             },
-        }
+        };
+        log::debug!("device: {}", device.description());
+        Ok((device, fallback_reason))
     }
 
     pub fn backend_name(&self) -> &'static str {
@@ -98,7 +105,7 @@ impl Device {
         }
     }
 
-    /// Returns once all kernels have ended.
+    /// Returns once all launched kernels have finished.
     pub fn wait(&self) -> Result<()> {
         match self {
             Self::Cpu(_) => Ok(()),
@@ -126,13 +133,13 @@ impl Device {
         len: usize,
         on_gpu: fn(&Gpu, usize) -> Result<cuda::Memory>,
     ) -> Result<Buffer<T>> {
-        // Neither allocator takes an empty request.
+        // Neither allocator accepts a size of zero.
         let bytes = (len * size_of::<T>()).max(1);
         let memory = match self {
             Self::Cpu(_) => Memory::Cpu(cpu::Memory::zeroed(bytes)?),
             Self::Cuda(gpu) => Memory::Cuda(on_gpu(gpu, bytes)?),
         };
-        METER.with_borrow_mut(|meter| meter.bytes += len * size_of::<T>());
+        METER.with_borrow_mut(|counters| counters.bytes += len * size_of::<T>());
         Ok(Buffer {
             memory,
             len,
@@ -147,7 +154,7 @@ impl Device {
     }
 }
 
-/// What this process could still allocate, within its control group's limit if it has one.
+/// The bytes that this process could still allocate, within any limit of its control group.
 pub fn free_host_memory() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
@@ -157,6 +164,7 @@ pub fn free_host_memory() -> u64 {
     system.available_memory().min(limit)
 }
 
+/// A compiled [`Program`], loaded on a device.
 pub enum Module {
     Cpu(cpu::Module),
     Cuda(cuda::Module),
@@ -173,9 +181,9 @@ impl Module {
         testing::USAGE.with_borrow_mut(|usage| usage.kernels.insert(name));
         match self {
             Self::Cpu(module) => {
-                meter::launch(name, || module.launch(name, items, arguments), || Ok(()))
+                counters::launch(name, || module.launch(name, items, arguments), || Ok(()))
             }
-            Self::Cuda(module) => meter::launch(
+            Self::Cuda(module) => counters::launch(
                 name,
                 || module.launch(name, items, arguments),
                 || module.synchronize(),
@@ -199,7 +207,7 @@ pub struct Buffer<T> {
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         let bytes = self.len * size_of::<T>();
-        METER.with_borrow_mut(|meter| meter.bytes = meter.bytes.saturating_sub(bytes));
+        METER.with_borrow_mut(|counters| counters.bytes = counters.bytes.saturating_sub(bytes));
     }
 }
 
@@ -218,7 +226,7 @@ impl<T: Plain> Buffer<T> {
     pub fn write(&mut self, first: usize, values: &[T]) -> Result<()> {
         assert!(first + values.len() <= self.len);
         let offset = first * size_of::<T>();
-        METER.with_borrow_mut(|meter| meter.waits += u64::from(!values.is_empty()));
+        METER.with_borrow_mut(|counters| counters.waits += u64::from(!values.is_empty()));
         match &mut self.memory {
             _ if values.is_empty() => Ok(()),
             // SAFETY: the assertion keeps the copy within the buffer.
@@ -236,13 +244,13 @@ impl<T: Plain> Buffer<T> {
         Ok(values)
     }
 
-    /// Also waits for all earlier kernels.
+    /// This also waits for all earlier kernels.
     fn read_into(&self, first: usize, values: &mut [T]) -> Result<()> {
         assert!(first + values.len() <= self.len);
         #[cfg(test)]
         testing::USAGE.with_borrow_mut(|usage| usage.bytes_read += size_of_val(values));
         let offset = first * size_of::<T>();
-        METER.with_borrow_mut(|meter| meter.waits += 1);
+        METER.with_borrow_mut(|counters| counters.waits += 1);
         match &self.memory {
             // SAFETY: the assertion keeps the copy within the buffer.
             Memory::Cpu(memory) => unsafe { memory.read(offset, values) },

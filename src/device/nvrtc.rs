@@ -40,12 +40,12 @@ fn toolkit_folders() -> impl Iterator<Item = PathBuf> {
         .flat_map(|root| ["lib64", "lib"].map(|name| root.join(name)))
 }
 
-/// Where the wheel would be, for the Python on `PATH`.
+/// The folders in which the Python on `PATH` would have NVRTC's wheel.
 fn wheel_folders() -> Vec<PathBuf> {
-    let asked = Command::new("python3")
+    let output = Command::new("python3")
         .args(["-c", "import sys; print(*sys.path, sep='\\n')"])
         .output();
-    let printed = asked.map(|output| output.stdout).unwrap_or_default();
+    let printed = output.map(|output| output.stdout).unwrap_or_default();
     let folders = String::from_utf8_lossy(&printed);
     let folders = folders
         .lines()
@@ -57,6 +57,7 @@ fn wheel_folders() -> Vec<PathBuf> {
 }
 
 fn load_from(folder: PathBuf) -> Option<[Library; 2]> {
+    log::debug!("looking for NVRTC in {}", folder.display());
     let mut files = folder.read_dir().ok()?.flatten();
     let built_ins = files.find(|file| file.file_name().to_string_lossy().starts_with(BUILT_INS))?;
     // SAFETY: these are NVIDIA's libraries, from where the user has installed them.
@@ -64,7 +65,7 @@ fn load_from(folder: PathBuf) -> Option<[Library; 2]> {
     Some([load(built_ins.path())?, load(folder.join(LIBRARY))?])
 }
 
-/// The system's search for libraries comes first.
+/// Looks on the system's library path first, then in CUDA toolkits, and then for the wheel.
 fn is_present() -> bool {
     static FOUND: OnceLock<Option<[Library; 2]>> = OnceLock::new();
     // SAFETY: this only loads NVRTC's library.
@@ -79,7 +80,7 @@ fn is_present() -> bool {
     }
 }
 
-/// Major and minor. cudarc panics on a missing library, so every use of NVRTC begins here.
+/// The major and minor version. cudarc panics on a missing library, so this is called first.
 pub fn release() -> Result<(i32, i32)> {
     if !is_present() {
         return Err(Error::Failed(
@@ -91,7 +92,7 @@ pub fn release() -> Result<(i32, i32)> {
     let (mut major, mut minor) = (0, 0);
     // SAFETY: the library is present, and both pointers are valid.
     let status = unsafe { nvrtc::sys::nvrtcVersion(&mut major, &mut minor) };
-    status.result().map_err(broken)?;
+    status.result().map_err(nvrtc_error)?;
     Ok((major, minor))
 }
 
@@ -99,11 +100,11 @@ pub fn nvrtc_version() -> Result<String> {
     release().map(|(major, minor)| format!("{major}.{minor}"))
 }
 
-fn broken(error: NvrtcError) -> Error {
+fn nvrtc_error(error: NvrtcError) -> Error {
     Error::Failed(format!("NVRTC does not work: {:?}", error.0))
 }
 
-/// What NVRTC makes, for a compute capability such as 80.
+/// The kind of code that NVRTC generates, for a compute capability such as 80.
 #[derive(Debug, Clone, Copy)]
 pub enum Code {
     /// Runs on later GPUs too, but needs a driver as new as NVRTC.
@@ -132,11 +133,15 @@ impl Code {
 
     pub fn compile(self, source: &str) -> Result<Vec<u8>> {
         let version = nvrtc_version()?;
+        log::debug!(
+            "compiling with NVRTC {version}: {}",
+            self.options().join(" ")
+        );
         let source = CString::new(source).map_err(|error| Error::Failed(error.to_string()))?;
-        let program = Compilation(result::create_program(&source, None).map_err(broken)?);
+        let program = Compilation(result::create_program(&source, None).map_err(nvrtc_error)?);
         // SAFETY: the program is alive.
         match unsafe { result::compile_program(program.0, &self.options()) } {
-            Ok(()) => program.image(self).map_err(broken),
+            Ok(()) => program.image(self).map_err(nvrtc_error),
             Err(NvrtcError(nvrtcResult::NVRTC_ERROR_INVALID_OPTION)) => {
                 let (Self::Ptx(architecture) | Self::Cubin(architecture)) = self;
                 Err(Error::Failed(format!(
@@ -146,20 +151,20 @@ impl Code {
             }
             Err(_) => Err(Error::Failed(format!(
                 "NVRTC failed on the kernels:\n{}",
-                program.log().map_err(broken)?
+                program.log().map_err(nvrtc_error)?
             ))),
         }
     }
 }
 
-/// cudarc's safe wrapper gives no cubin.
+/// An NVRTC program. cudarc's safe wrapper cannot return a cubin.
 struct Compilation(nvrtcProgram);
 
 impl Compilation {
     fn image(&self, code: Code) -> std::result::Result<Vec<u8>, NvrtcError> {
         if let Code::Ptx(_) = code {
             // SAFETY: the program is alive.
-            return unsafe { result::get_ptx(self.0) }.map(text);
+            return unsafe { result::get_ptx(self.0) }.map(c_string_bytes);
         }
         let mut size = 0;
         // SAFETY: the program is alive, and the pointer is valid.
@@ -173,7 +178,7 @@ impl Compilation {
     fn log(&self) -> std::result::Result<String, NvrtcError> {
         // SAFETY: the program is alive.
         let log = unsafe { result::get_program_log(self.0) }?;
-        Ok(String::from_utf8_lossy(&text(log)).into_owned())
+        Ok(String::from_utf8_lossy(&c_string_bytes(log)).into_owned())
     }
 }
 
@@ -184,9 +189,11 @@ impl Drop for Compilation {
     }
 }
 
-/// Up to its NUL.
-fn text(letters: Vec<std::ffi::c_char>) -> Vec<u8> {
-    let bytes = letters.into_iter().map(|letter| letter.to_ne_bytes()[0]);
+/// The bytes of a C string, without its NUL.
+fn c_string_bytes(characters: Vec<std::ffi::c_char>) -> Vec<u8> {
+    let bytes = characters
+        .into_iter()
+        .map(|character| character.to_ne_bytes()[0]);
     bytes.take_while(|&byte| byte != 0).collect()
 }
 
@@ -206,8 +213,8 @@ mod tests {
         let cubin = Code::Cubin(80).compile(kernel).unwrap();
         assert!(cubin.starts_with(b"\x7fELF"));
 
-        let refusal = |code: Code, source| code.compile(source).unwrap_err().to_string();
-        assert!(refusal(Code::Ptx(77), kernel).contains("compute capability 77"));
-        assert!(refusal(Code::Ptx(80), "int x = missing;").contains("\"missing\""));
+        let error = |code: Code, source| code.compile(source).unwrap_err().to_string();
+        assert!(error(Code::Ptx(77), kernel).contains("compute capability 77"));
+        assert!(error(Code::Ptx(80), "int x = missing;").contains("\"missing\""));
     }
 }

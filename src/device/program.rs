@@ -1,60 +1,34 @@
-//! Assembles the one kernel source for either compiler.
+//! Assembles the kernel source for the CPU's compiler or for NVRTC.
 //!
-//! Only numbers, switches and the kernel files can enter it, never the text of a case.
+//! It consists of kernel files and of the constants and structs that Rust declares. No text from a
+//! case file enters it.
 
-use std::borrow::Cow;
 use std::marker::PhantomData;
-use std::path::PathBuf;
-use std::{env, fs};
+use std::path::Path;
 
+use super::kernel_files::Source;
 use super::{Declarations, Plain, Real};
-use crate::base::{Error, Result};
+use crate::base::Result;
 
-/// The name and text of files in `kernels/`.
+/// Paths in `kernels/`.
 macro_rules! kernel_files {
-    ($($path:literal),* $(,)?) => {
-        [$((
-            concat!("kernels/", $path),
-            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/kernels/", $path)),
-        )),*]
-    };
+    ($($path:literal),* $(,)?) => { [$($path),*] };
 }
 pub(crate) use kernel_files;
 
-type File = (&'static str, &'static str);
-
-/// The folder that stands in for the built-in `kernels/`, so that a trial needs no new build.
-pub fn kernel_folder() -> Option<PathBuf> {
-    let folder = env::var_os("NAPPE_KERNELS").filter(|folder| !folder.is_empty());
-    folder.map(PathBuf::from)
-}
-
-fn text_of(&(path, built_in): &File) -> Result<Cow<'static, str>> {
-    let Some((folder, name)) = kernel_folder().zip(path.strip_prefix("kernels/")) else {
-        return Ok(built_in.into());
-    };
-    let file = folder.join(name);
-    let text = fs::read_to_string(&file).map_err(|cause| {
-        Error::Failed(format!(
-            "cannot read {} ({cause}); NAPPE_KERNELS must name a whole copy of the folder \
-             `kernels` of this version",
-            file.display()
-        ))
-    })?;
-    Ok(text.trim_start_matches('\u{feff}').to_owned().into())
-}
-
-/// A C++ function `void name(const A&, int item)`.
+/// A handle to a C++ function `void name(const A&, int item)`.
 #[derive(Clone, Copy)]
 pub struct Kernel<A> {
     pub(super) name: &'static str,
     arguments: PhantomData<A>,
 }
 
+/// A set of kernels that are compiled together, in the precision `R`.
 pub struct Program<R> {
+    dimensions: usize,
     constants: String,
     declarations: Declarations,
-    files: Vec<File>,
+    paths: Vec<&'static str>,
     kernels: Vec<&'static str>,
     entries: String,
     precision: PhantomData<R>,
@@ -62,31 +36,39 @@ pub struct Program<R> {
 
 impl<R: Real> Program<R> {
     pub fn new(dimensions: usize) -> Self {
-        let mut program = Self {
+        Self {
+            dimensions,
             constants: String::new(),
             declarations: Declarations::default(),
-            files: kernel_files!["primitives/vector.cuh"].into(),
+            paths: Vec::new(),
             kernels: Vec::new(),
             entries: String::new(),
             precision: PhantomData,
-        };
-        program.integer("DIMENSIONS", dimensions as i32);
-        program
+        }
     }
 
+    /// Declares a compile-time integer.
     pub fn integer(&mut self, name: &'static str, value: i32) {
         self.constants += &format!("constexpr int {name} = {value};\n");
     }
 
+    /// Declares a compile-time flag.
     pub fn switch(&mut self, name: &'static str, on: bool) {
         self.constants += &format!("constexpr bool {name} = {on};\n");
     }
 
-    /// Each file may use what the earlier ones define.
-    pub fn include(&mut self, files: &[File]) {
-        self.files.extend(files);
+    /// Adds files or whole folders of `kernels/`, and all that they `#include`.
+    pub fn include(&mut self, paths: &[&'static str]) {
+        self.paths.extend(paths);
     }
 
+    /// Adds C++ code after all files, such as a kernel that only a test needs.
+    #[cfg(test)]
+    pub fn define(&mut self, code: &str) {
+        self.entries += &format!("namespace nappe {{\n{code}}}\n");
+    }
+
+    /// Exports a C++ function as a kernel, and declares its argument struct.
     pub fn kernel<A: Plain>(&mut self, name: &'static str) -> Kernel<A> {
         let arguments = A::declare(&mut self.declarations);
         self.entries += &format!("ENTRY({name}, {arguments})\n");
@@ -102,37 +84,44 @@ impl<R: Real> Program<R> {
     }
 
     pub fn cpu_source(&self, lanes: usize) -> Result<String> {
-        self.source(kernel_files!["platform/cpu.cuh"], lanes)
+        self.source("platform/cpu.cuh", lanes)
     }
 
     pub fn cuda_source(&self) -> Result<String> {
-        self.source(kernel_files!["platform/cuda.cuh"], 1)
+        self.source("platform/cuda.cuh", 1)
     }
 
-    fn source(&self, platform: [File; 1], lanes: usize) -> Result<String> {
-        let text = |files: &[File]| -> Result<String> {
-            let marked = |file: &File| Ok(format!("#line 1 \"{}\"\n{}\n", file.0, text_of(file)?));
-            files.iter().map(marked).collect()
+    /// The definitions that the platform's file needs.
+    pub(super) fn types(&self, lanes: usize) -> String {
+        let (real, integer) = match R::BITS {
+            32 => ("float", "int"),
+            _ => ("double", "long long"),
         };
-        let (real, integer) = if R::BITS == 32 {
-            ("float", "int")
-        } else {
-            ("double", "long long")
-        };
-        Ok([
+        [
             format!("#define REAL_BITS {}\n#define LANES {lanes}\n", R::BITS),
             format!("typedef {real} real;\ntypedef {integer} signed_fixed;\n"),
             format!("typedef unsigned {integer} fixed;\n"),
-            text(&platform)?,
-            "namespace nappe {\n".into(),
-            text(&kernel_files!["primitives/scalar.cuh"])?,
-            format!(
-                "#line 1 \"generated\"\n{}{}",
-                self.constants, self.declarations.text
-            ),
-            text(&self.files)?,
-            format!("}}\n#line 1 \"entries\"\n{}", self.entries),
+            format!("constexpr int DIMENSIONS = {};\n", self.dimensions),
         ]
-        .concat())
+        .concat()
+    }
+
+    pub(super) fn constants_and_structs(&self) -> String {
+        format!("{}{}", self.constants, self.declarations.text)
+    }
+
+    fn source(&self, platform: &str, lanes: usize) -> Result<String> {
+        let mut source = Source::default();
+        source.append("types", &self.types(lanes));
+        source.include(Path::new(platform))?;
+        source.text += "namespace nappe {\n";
+        source.include(Path::new("primitives/vector.cuh"))?;
+        source.append("generated", &self.constants_and_structs());
+        for path in &self.paths {
+            source.include(Path::new(path))?;
+        }
+        source.text += "}\n";
+        source.append("entries", &self.entries);
+        Ok(source.text)
     }
 }

@@ -31,7 +31,7 @@ impl ScanKernels {
     }
 }
 
-/// Scans buffers of one length.
+/// Computes exclusive prefix sums of buffers of one fixed length.
 pub struct Scanner {
     kernels: ScanKernels,
     /// The sums of the chunks, the sums of their chunks, and so on down to one.

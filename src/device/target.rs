@@ -1,4 +1,4 @@
-//! Compiling ahead of a run, for machines that have no compiler.
+//! Ahead-of-time compilation, for machines that have no compiler.
 
 use super::{Cpu, Device, Program, Real, cuda};
 use crate::base::Result;
@@ -13,7 +13,7 @@ pub enum Target {
 }
 
 impl Target {
-    /// As [`Device::lanes`].
+    /// See [`Device::lanes`].
     pub fn lanes<R: Real>(&self) -> usize {
         match self {
             Self::Cpu(cpu) => Device::Cpu(cpu.clone()).lanes::<R>(),
@@ -21,7 +21,7 @@ impl Target {
         }
     }
 
-    /// Leaves in the cache all that a device of this kind needs to load `program`.
+    /// Stores in the cache all that a device of this kind needs to load `program`.
     pub fn compile<R: Real>(&self, program: &Program<R>) -> Result<()> {
         match self {
             Self::Cpu(cpu) => {

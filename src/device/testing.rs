@@ -1,4 +1,4 @@
-//! What tests need of the device layer.
+//! Test helpers of the device layer.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -9,7 +9,7 @@ use super::cpu::compiler;
 use super::nvrtc::Code;
 use super::{Cpu, Device, Gpu, Program, Real, Simd, nvrtc_version};
 
-/// What the calling thread has asked of its devices.
+/// The kernels that the calling thread has launched, and the bytes that it has read back.
 #[derive(Default)]
 pub struct Usage {
     pub kernels: BTreeSet<&'static str>,
@@ -18,7 +18,7 @@ pub struct Usage {
 
 thread_local!(pub static USAGE: RefCell<Usage> = RefCell::default());
 
-/// Says so past the test harness's capture, or fails where CUDA is required.
+/// Reports a skipped test, bypassing the harness's capture, or fails if CUDA is required.
 pub fn skip(reason: &str) {
     let required = std::env::var("NAPPE_REQUIRE_CUDA").is_ok_and(|value| value == "1");
     assert!(!required, "NAPPE_REQUIRE_CUDA=1, but {reason}");
@@ -71,7 +71,7 @@ fn assert_accepts(command: &mut Command, input: &str) {
     );
 }
 
-/// `program` takes the number of lanes.
+/// Checks that a program compiles without warnings. `program` takes the number of lanes.
 pub fn assert_compiles_cleanly<R: Real>(simd: Simd, program: impl Fn(usize) -> Program<R>) {
     let target = match simd.bytes() {
         64 => "-march=x86-64-v4",
@@ -87,7 +87,7 @@ pub fn assert_compiles_cleanly<R: Real>(simd: Simd, program: impl Fn(usize) -> P
     assert_accepts(&mut command, &program(lanes).cpu_source(lanes).unwrap());
 }
 
-/// Each CUDA source, for three architectures.
+/// Checks that ptxas assembles each CUDA source for three architectures without warnings.
 pub fn assert_assemble(sources: impl Iterator<Item = String>) {
     if !nvrtc_or_skip() {
         return;
@@ -105,4 +105,34 @@ pub fn assert_assemble(sources: impl Iterator<Item = String>) {
             assert_accepts(ptxas.arg("-o").arg(file.with_extension("cubin")), "");
         }
     }
+}
+
+/// Checks a header in `kernels/generated/`, or rewrites it if `NAPPE_UPDATE=1`.
+fn assert_generated_file_is_current(name: &str, code: &str) {
+    let path = format!(
+        "{}/kernels/generated/{name}.cuh",
+        env!("CARGO_MANIFEST_DIR")
+    );
+    let update = "NAPPE_UPDATE=1 cargo test --lib generated";
+    let text = format!(
+        "// For editors only: an example of what Rust declares to the kernels. To regenerate it, run\n\
+         // {update}\n// clang-format off\n\n#pragma once\n\n{code}"
+    );
+    if std::env::var("NAPPE_UPDATE").is_ok_and(|value| value == "1") {
+        std::fs::write(&path, &text).unwrap();
+    }
+    let is_current = std::fs::read_to_string(&path).is_ok_and(|found| found == text);
+    assert!(is_current, "{path} is out of date; run `{update}`");
+}
+
+/// Checks that `kernels/generated/{name}.cuh` holds the constants and structs of `program`.
+pub fn assert_header_is_current(name: &str, program: &Program<f32>) {
+    let declared = program.constants_and_structs();
+    let code = format!("#include \"primitives/vector.cuh\"\n\n{declared}");
+    assert_generated_file_is_current(name, &code);
+}
+
+#[test]
+fn the_generated_types_are_current() {
+    assert_generated_file_is_current("types", &Program::<f32>::new(3).types(4));
 }

@@ -175,7 +175,7 @@ mod tests {
         }
         let (device, mut program) = (testing::cpu(), Program::<f64>::new(2));
         program.include(&kernel_files!["sph/wall_law.cuh"]);
-        program.include(&[("test", TABULATE)]);
+        program.define(TABULATE);
         let (kernel, count) = (program.kernel("tabulate"), rows.len());
         let (table, frictions) = (device.upload(&rows).unwrap(), device.zeroed(count).unwrap());
         let arguments = Sph {

@@ -1,4 +1,4 @@
-//! The halo around a box of cells.
+//! The global grid of cells, and the halos of regions in it.
 
 use crate::base::{Cell, Region};
 
@@ -12,7 +12,7 @@ pub struct CellGrid {
 
 impl CellGrid {
     /// Whether a coordinate lies in the region or its halo.
-    fn reaches(&self, region: &Region, axis: usize, along: i32) -> bool {
+    fn covers(&self, region: &Region, axis: usize, along: i32) -> bool {
         let (past_start, length) = (
             along - region.low[axis] + self.halo[axis],
             region.along(axis).len(),
@@ -25,28 +25,30 @@ impl CellGrid {
         region.len() > 0 && (0..length as i32 + 2 * self.halo[axis]).contains(&wrapped)
     }
 
+    /// Whether a cell lies in the region or its halo.
     pub fn is_near(&self, region: &Region, cell: Cell) -> bool {
-        (0..3).all(|axis| self.reaches(region, axis, cell[axis]))
+        (0..3).all(|axis| self.covers(region, axis, cell[axis]))
     }
 
-    /// A box around the region and its halo. It spans a whole periodic axis if it crosses its end.
+    /// The bounding box of a region and its halo. It spans a whole periodic axis if the halo wraps.
     pub fn window(&self, region: &Region) -> Region {
         let mut window = *region;
         for axis in (0..3).filter(|_| region.len() > 0) {
-            let mut reached =
-                (0..self.count[axis]).filter(|&along| self.reaches(region, axis, along));
-            window.low[axis] = reached.next().unwrap_or(0);
-            window.high[axis] = reached.next_back().unwrap_or(window.low[axis]) + 1;
+            let mut covered =
+                (0..self.count[axis]).filter(|&along| self.covers(region, axis, along));
+            window.low[axis] = covered.next().unwrap_or(0);
+            window.high[axis] = covered.next_back().unwrap_or(window.low[axis]) + 1;
         }
         window
     }
 
-    /// The cells of `region` in the halo of `other`, as runs along x: each a first cell and a length.
+    /// The cells of `region` in the halo of `other`, as runs along x, each given by its first cell
+    /// and its length.
     pub fn border(&self, region: &Region, other: &Region) -> Vec<(Cell, i32)> {
         let [xs, ys, zs] = [0, 1, 2].map(|axis| -> Vec<i32> {
             region
                 .along(axis)
-                .filter(|&along| self.reaches(other, axis, along))
+                .filter(|&along| self.covers(other, axis, along))
                 .collect()
         });
         let rows = zs.iter().flat_map(|&z| ys.iter().map(move |&y| (y, z)));

@@ -1,4 +1,5 @@
-//! What ranks do together. Every rank must make the same calls in the same order.
+//! The communicator and its collective operations. Every rank must make the same calls in the same
+//! order.
 
 use crate::base::Result;
 use crate::device::Plain;
@@ -7,12 +8,12 @@ use crate::device::Plain;
 pub struct Comm {
     pub(super) rank: usize,
     pub(super) size: usize,
-    pub(super) place_on_node: usize,
+    pub(super) rank_on_node: usize,
     pub(super) ranks_on_node: usize,
     pub(super) cores: usize,
 }
 
-/// A stretch of memory, on the host or on a GPU, that goes to or comes from another rank.
+/// A range of memory, on the host or on a GPU, that goes to or comes from another rank.
 #[derive(Debug, Clone, Copy)]
 #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
 pub struct Message {
@@ -22,7 +23,7 @@ pub struct Message {
 }
 
 impl Message {
-    fn from<T: Plain>(rank: usize, values: &[T]) -> Self {
+    fn outgoing<T: Plain>(rank: usize, values: &[T]) -> Self {
         Self {
             rank,
             address: values.as_ptr().expose_provenance() as u64,
@@ -30,7 +31,7 @@ impl Message {
         }
     }
 
-    fn into<T: Plain>(rank: usize, values: &mut [T]) -> Self {
+    fn incoming<T: Plain>(rank: usize, values: &mut [T]) -> Self {
         let address = values.as_mut_ptr().expose_provenance() as u64;
         Self {
             rank,
@@ -46,7 +47,7 @@ impl Comm {
         Self {
             rank: 0,
             size: 1,
-            place_on_node: 0,
+            rank_on_node: 0,
             ranks_on_node: 1,
             cores,
         }
@@ -60,13 +61,13 @@ impl Comm {
         self.size
     }
 
-    /// The rank that prints and writes files.
+    /// Whether this is the rank that prints and writes files.
     pub fn is_root(self) -> bool {
         self.rank == 0
     }
 
-    pub fn place_on_node(self) -> usize {
-        self.place_on_node
+    pub fn rank_on_node(self) -> usize {
+        self.rank_on_node
     }
 
     pub fn ranks_on_node(self) -> usize {
@@ -78,7 +79,7 @@ impl Comm {
         self.cores
     }
 
-    /// Each rank's value, in the order of the ranks.
+    /// Returns each rank's value, in the order of the ranks.
     pub fn all_gather<T: Plain>(self, value: T) -> Vec<T> {
         #[cfg(feature = "mpi")]
         if self.size > 1 {
@@ -96,38 +97,39 @@ impl Comm {
         }
     }
 
-    /// Sends and receives the parcels, and runs `meanwhile` while they travel.
+    /// Sends and receives the messages, and runs `overlapped` while they are in flight.
     ///
     /// # Safety
-    /// The parcels' memory must be valid, and `meanwhile` must leave it alone.
+    /// The messages' memory must be valid, and `overlapped` must not touch it.
     pub(super) unsafe fn exchange<T>(
         self,
         outgoing: &[Message],
         incoming: &[Message],
-        meanwhile: impl FnOnce() -> T,
+        overlapped: impl FnOnce() -> T,
     ) -> T {
         #[cfg(feature = "mpi")]
         if self.size > 1 {
             // SAFETY: the caller's promise.
-            return unsafe { super::world::exchange(outgoing, incoming, meanwhile) };
+            return unsafe { super::world::exchange(outgoing, incoming, overlapped) };
         }
         assert!(
             outgoing.is_empty() && incoming.is_empty(),
-            "a rank alone has no one to talk to"
+            "a single rank has no messages"
         );
-        meanwhile()
+        overlapped()
     }
 
-    /// Gives each list to its rank, and returns the lists that `sources` gave this one.
-    pub fn trade<T: Plain>(self, lists: &[(usize, &[T])], sources: &[usize]) -> Vec<Vec<T>> {
+    /// Sends each list to its rank, and returns the lists received from `sources`.
+    pub fn send_receive<T: Plain>(self, lists: &[(usize, &[T])], sources: &[usize]) -> Vec<Vec<T>> {
         let lengths: Vec<[u64; 1]> = lists.iter().map(|(_, list)| [list.len() as u64]).collect();
-        let announced: Vec<_> = lists
+        let length_messages: Vec<_> = lists
             .iter()
             .zip(&lengths)
             .map(|((to, _), n)| (*to, &n[..]))
             .collect();
-        let lengths = self.trade_known(&announced, sources.iter().map(|&rank| (rank, 1)));
-        self.trade_known(
+        let lengths =
+            self.send_receive_sized(&length_messages, sources.iter().map(|&rank| (rank, 1)));
+        self.send_receive_sized(
             lists,
             sources
                 .iter()
@@ -136,8 +138,8 @@ impl Comm {
         )
     }
 
-    /// As `trade`, for lists whose lengths the receiver knows.
-    pub fn trade_known<T: Plain>(
+    /// The same, for lists of known lengths. Each source is a rank and the length of its list.
+    pub fn send_receive_sized<T: Plain>(
         self,
         lists: &[(usize, &[T])],
         sources: impl Iterator<Item = (usize, usize)>,
@@ -147,30 +149,30 @@ impl Comm {
             .collect();
         let outgoing: Vec<_> = lists
             .iter()
-            .map(|&(rank, list)| Message::from(rank, list))
+            .map(|&(rank, list)| Message::outgoing(rank, list))
             .collect();
         let incoming: Vec<_> = received
             .iter_mut()
-            .map(|(rank, list)| Message::into(*rank, list))
+            .map(|(rank, list)| Message::incoming(*rank, list))
             .collect();
         // SAFETY: the lists outlive the call, and any bits make a valid `T`.
         unsafe { self.exchange(&outgoing, &incoming, || ()) };
         received.into_iter().map(|(_, list)| list).collect()
     }
 
-    /// Gives `lists[r]` to rank r, and returns what each rank gave this one.
+    /// Sends `lists[r]` to rank r, and returns the list received from each rank.
     pub fn all_to_all<T: Plain>(self, lists: &[&[T]]) -> Vec<Vec<T>> {
         let others: Vec<_> = (0..self.size).filter(|&rank| rank != self.rank).collect();
         let outgoing: Vec<_> = others.iter().map(|&rank| (rank, lists[rank])).collect();
-        let mut received = self.trade(&outgoing, &others);
+        let mut received = self.send_receive(&outgoing, &others);
         received.insert(self.rank, lists[self.rank].to_vec());
         received
     }
 
-    /// The root's list, on every rank.
+    /// Returns the root's list on every rank.
     pub fn broadcast<T: Plain>(self, list: Vec<T>) -> Vec<T> {
         if self.is_root() {
-            self.trade(
+            self.send_receive(
                 &(1..self.size)
                     .map(|rank| (rank, &list[..]))
                     .collect::<Vec<_>>(),
@@ -178,32 +180,32 @@ impl Comm {
             );
             return list;
         }
-        self.trade(&[], &[0]).remove(0)
+        self.send_receive(&[], &[0]).remove(0)
     }
 
-    /// Hands each rank's lists to `take` on the root, in the order of the ranks and one at a time,
-    /// so that no rank holds them all. If the root fails, it still receives the rest.
+    /// Passes each rank's lists to `consume` on the root, in the order of the ranks and one at a
+    /// time, so that no rank holds them all. If the root fails, it still receives the rest.
     pub fn stream_to_root<T: Plain>(
         self,
         mut lists: impl Iterator<Item = Result<Vec<T>>>,
-        mut take: impl FnMut(Vec<T>) -> Result<()>,
+        mut consume: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
         if !self.is_root() {
             for list in lists {
                 let list = list?;
                 if !list.is_empty() {
-                    self.trade(&[(0, &list)], &[]);
+                    self.send_receive(&[(0, &list)], &[]);
                 }
             }
             // An empty list marks the end.
-            self.trade::<T>(&[(0, &[])], &[]);
+            self.send_receive::<T>(&[(0, &[])], &[]);
             return Ok(());
         }
-        let mut outcome = lists.try_for_each(|list| take(list?));
+        let mut outcome = lists.try_for_each(|list| consume(list?));
         for rank in 1..self.size {
-            let arriving = std::iter::repeat_with(|| self.trade(&[], &[rank]).remove(0));
+            let arriving = std::iter::repeat_with(|| self.send_receive(&[], &[rank]).remove(0));
             for list in arriving.take_while(|list| !list.is_empty()) {
-                outcome = outcome.and_then(|()| take(list));
+                outcome = outcome.and_then(|()| consume(list));
             }
         }
         outcome

@@ -1,16 +1,16 @@
-//! The same entries of arrays, carried between the same ranks again and again.
+//! A halo exchange whose index lists stay the same from step to step.
 
 use super::{Entries, HaloExchange, PackedFields};
 use crate::base::Result;
 use crate::device::{Buffer, Device, Module, Ptr, Real};
 
-/// Peer after peer.
-struct List {
+/// The indices for all peers in one array, and how many belong to each.
+struct IndexList {
     counts: Vec<usize>,
     indices: Buffer<i32>,
 }
 
-impl List {
+impl IndexList {
     fn new(device: &Device, peers: &[usize], by_rank: &[Vec<i32>]) -> Result<Self> {
         Ok(Self {
             counts: peers.iter().map(|&peer| by_rank[peer].len()).collect(),
@@ -28,12 +28,12 @@ impl List {
 }
 
 pub struct ExchangePlan {
-    outgoing: List,
-    incoming: List,
+    outgoing: IndexList,
+    incoming: IndexList,
 }
 
 impl ExchangePlan {
-    /// The entries that go to each rank, and those that come from it.
+    /// `sent` and `received` hold, for each rank, the indices that go to it and that come from it.
     pub fn new(
         device: &Device,
         peers: &[usize],
@@ -41,8 +41,8 @@ impl ExchangePlan {
         received: &[Vec<i32>],
     ) -> Result<Self> {
         Ok(Self {
-            outgoing: List::new(device, peers, sent)?,
-            incoming: List::new(device, peers, received)?,
+            outgoing: IndexList::new(device, peers, sent)?,
+            incoming: IndexList::new(device, peers, received)?,
         })
     }
 
@@ -51,7 +51,7 @@ impl ExchangePlan {
         halo_exchange: &mut HaloExchange<R>,
         module: &Module,
         arrays: &[Ptr<R::Fixed>],
-        meanwhile: impl FnOnce() -> Result<()>,
+        overlapped: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
         let packed = PackedFields {
             from: arrays,
@@ -63,7 +63,7 @@ impl ExchangePlan {
             &packed,
             self.outgoing.entries(),
             self.incoming.entries(),
-            meanwhile,
+            overlapped,
         )
     }
 }

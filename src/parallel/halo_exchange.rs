@@ -1,4 +1,4 @@
-//! Carries entries of device arrays between neighbouring ranks. Kernels pack and unpack them.
+//! Exchanges entries of device arrays between neighbouring ranks. Kernels pack and unpack them.
 
 use super::Comm;
 use super::comm::Message;
@@ -8,7 +8,7 @@ use crate::device::{
     kernel_files, kernel_struct,
 };
 
-/// In one cargo.
+/// The most fields that one exchange can pack.
 pub const MAX_FIELDS: usize = 32;
 
 kernel_struct! {
@@ -21,7 +21,7 @@ kernel_struct! {
         field_count: i32,
     }
 
-    struct Selecting {
+    struct CellRuns {
         runs: Ptr<[i32; 2]>,
         cell_start: Ptr<i32>,
         offsets: Ptr<i32>,
@@ -33,8 +33,8 @@ kernel_struct! {
 pub struct ExchangeKernels<R: Real> {
     pack: Kernel<Packing<R>>,
     unpack: Kernel<Packing<R>>,
-    measure_runs: Kernel<Selecting>,
-    list_runs: Kernel<Selecting>,
+    measure_runs: Kernel<CellRuns>,
+    list_runs: Kernel<CellRuns>,
 }
 
 impl<R: Real> ExchangeKernels<R> {
@@ -49,22 +49,22 @@ impl<R: Real> ExchangeKernels<R> {
     }
 }
 
-/// Entries of arrays, peer after peer.
+/// The array entries to send or receive, grouped by peer.
 #[derive(Clone, Copy)]
 pub struct Entries<'a> {
-    /// One for each peer.
+    /// The number of entries for each peer.
     pub counts: &'a [usize],
-    /// Added to each index.
+    /// An offset that is added to each index.
     pub first: usize,
-    /// Consecutive if absent.
+    /// Without indices, the entries are consecutive.
     pub indices: Option<&'a Buffer<i32>>,
 }
 
-/// What to carry: for each field, the array it is read from and the one it is written to.
+/// The fields of an exchange: the arrays that are packed, and those that they are unpacked into.
 pub struct PackedFields<'a, R: Real> {
     pub from: &'a [Ptr<R::Fixed>],
     pub to: &'a [Ptr<R::Fixed>],
-    /// Words from one entry of a field to the next.
+    /// The number of words from one entry of a field to the next.
     pub stride: usize,
 }
 
@@ -72,8 +72,8 @@ pub struct HaloExchange<R: Real> {
     comm: Comm,
     peers: Vec<usize>,
     kernels: ExchangeKernels<R>,
-    outbox: MessageBuffer<R::Fixed>,
-    inbox: MessageBuffer<R::Fixed>,
+    send_buffer: MessageBuffer<R::Fixed>,
+    receive_buffer: MessageBuffer<R::Fixed>,
 }
 
 impl<R: Real> HaloExchange<R> {
@@ -83,7 +83,7 @@ impl<R: Real> HaloExchange<R> {
         device: &Device,
         kernels: ExchangeKernels<R>,
     ) -> Result<Self> {
-        let (outbox, inbox) = (
+        let (send_buffer, receive_buffer) = (
             MessageBuffer::new(device, 0)?,
             MessageBuffer::new(device, 0)?,
         );
@@ -91,8 +91,8 @@ impl<R: Real> HaloExchange<R> {
             comm,
             peers,
             kernels,
-            outbox,
-            inbox,
+            send_buffer,
+            receive_buffer,
         })
     }
 
@@ -109,31 +109,32 @@ impl<R: Real> HaloExchange<R> {
             .zip(&counts)
             .map(|(&peer, count)| (peer, &count[..]))
             .collect();
-        let told = self
+        let received = self
             .comm
-            .trade_known(&lists, self.peers.iter().map(|&peer| (peer, 1)));
-        told.iter().map(|count| count[0] as usize).collect()
+            .send_receive_sized(&lists, self.peers.iter().map(|&peer| (peer, 1)));
+        received.iter().map(|count| count[0] as usize).collect()
     }
 
-    /// Runs `meanwhile`, which must not need the incoming entries, while the messages travel.
+    /// Packs, sends, receives and unpacks. `overlapped` runs while the messages are in flight, and
+    /// must not need the incoming entries.
     pub fn exchange(
         &mut self,
         module: &Module,
         packed: &PackedFields<R>,
         outgoing: Entries,
         incoming: Entries,
-        meanwhile: impl FnOnce() -> Result<()>,
+        overlapped: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
         let fields = packed.from.len();
         let [sent, received] =
             [outgoing, incoming].map(|entries| entries.counts.iter().sum::<usize>());
         if fields * (sent + received) == 0 {
-            return meanwhile();
+            return overlapped();
         }
         let packing =
-            |arrays: &[Ptr<R::Fixed>], entries: Entries, mailbox: &MessageBuffer<R::Fixed>| {
+            |arrays: &[Ptr<R::Fixed>], entries: Entries, buffer: &MessageBuffer<R::Fixed>| {
                 let mut packing = Packing::<R> {
-                    words: mailbox.ptr(),
+                    words: buffer.ptr(),
                     indices: entries.indices.map_or(Ptr::zeroed(), Buffer::ptr),
                     first: entries.first as i32,
                     stride: packed.stride as i32,
@@ -143,8 +144,8 @@ impl<R: Real> HaloExchange<R> {
                 packing.fields[..fields].copy_from_slice(arrays);
                 packing
             };
-        let parcels = |entries: Entries, mut address: u64| -> Vec<Message> {
-            let parcel = |(&rank, &count): (&usize, &usize)| {
+        let messages = |entries: Entries, mut address: u64| -> Vec<Message> {
+            let message = |(&rank, &count): (&usize, &usize)| {
                 let bytes = count * fields * size_of::<R::Fixed>();
                 address += bytes as u64;
                 Message {
@@ -153,36 +154,36 @@ impl<R: Real> HaloExchange<R> {
                     bytes,
                 }
             };
-            self.peers.iter().zip(entries.counts).map(parcel).collect()
+            self.peers.iter().zip(entries.counts).map(message).collect()
         };
 
-        self.outbox.reserve(sent * fields)?;
-        self.inbox.reserve(received * fields)?;
+        self.send_buffer.reserve(sent * fields)?;
+        self.receive_buffer.reserve(received * fields)?;
         module.launch(
             self.kernels.pack,
             sent,
-            &packing(packed.from, outgoing, &self.outbox),
+            &packing(packed.from, outgoing, &self.send_buffer),
         )?;
-        self.outbox.publish(sent * fields)?;
+        self.send_buffer.prepare_send(sent * fields)?;
         let (sends, receives) = (
-            parcels(outgoing, self.outbox.address()),
-            parcels(incoming, self.inbox.address()),
+            messages(outgoing, self.send_buffer.address()),
+            messages(incoming, self.receive_buffer.address()),
         );
-        // SAFETY: the mailboxes have room for the parcels, and only this function touches them.
-        unsafe { self.comm.exchange(&sends, &receives, meanwhile) }?;
-        self.inbox.collect(received * fields)?;
+        // SAFETY: the buffers have room for the messages, and only this function touches them.
+        unsafe { self.comm.exchange(&sends, &receives, overlapped) }?;
+        self.receive_buffer.finish_receive(received * fields)?;
         module.launch(
             self.kernels.unpack,
             received,
-            &packing(packed.to, incoming, &self.inbox),
+            &packing(packed.to, incoming, &self.receive_buffer),
         )
     }
 }
 
-/// Finds the members of a sorted set that lie in fixed runs of cells, some runs for each peer.
+/// Finds the elements to send to each peer: those in the fixed runs of cells that its halo covers.
 pub struct Selection {
     runs: Buffer<[i32; 2]>,
-    /// Where each peer's runs begin, and the last one's end.
+    /// The index of each peer's first run, and then the number of runs.
     first_runs: Vec<usize>,
     offsets: Buffer<i32>,
     scanner: Scanner,
@@ -191,7 +192,7 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// The set is sorted by the cells of `window`.
+    /// The elements must be sorted by the cells of `window`.
     pub fn new(
         device: &Device,
         scan: ScanKernels,
@@ -221,7 +222,7 @@ impl Selection {
         kernels: ExchangeKernels<R>,
         cell_start: &Buffer<i32>,
     ) -> Result<()> {
-        let arguments = |this: &Self| Selecting {
+        let arguments = |this: &Self| CellRuns {
             runs: this.runs.ptr(),
             cell_start: cell_start.ptr(),
             offsets: this.offsets.ptr(),
@@ -248,5 +249,19 @@ impl Selection {
             first: 0,
             indices: Some(&self.indices),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::testing::assert_header_is_current;
+
+    #[test]
+    fn the_generated_header_is_current() {
+        let mut program = Program::new(3);
+        ScanKernels::add_to(&mut program);
+        ExchangeKernels::add_to(&mut program);
+        assert_header_is_current("primitives", &program);
     }
 }

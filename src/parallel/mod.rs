@@ -1,4 +1,5 @@
-//! Several ranks through MPI. It knows no physics, and one rank alone needs no MPI at all.
+//! Domain decomposition and communication through MPI. It knows no physics, and a single rank needs
+//! no MPI.
 #![allow(unsafe_code)]
 
 mod cell_grid;
@@ -20,7 +21,7 @@ pub use partition::Partition;
 use crate::base::{Error, InputError, Result};
 
 /// How many tasks a launcher started along with this one. A batch script's own shell has
-/// `SLURM_NTASKS` too, so only a job step's count tells.
+/// `SLURM_NTASKS` too, so only a job step's count is used.
 fn launched_tasks() -> usize {
     let count = |name| std::env::var(name).ok()?.parse().ok();
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"]
@@ -37,7 +38,7 @@ pub fn on_all_ranks(work: impl FnOnce(Comm) -> Result<()>, report: impl FnOnce(&
         #[cfg(feature = "mpi")]
         tasks => return world::run(tasks, work, report),
         #[cfg(not(feature = "mpi"))]
-        tasks => Err(not_joined(
+        tasks => Err(unconnected_tasks(
             tasks,
             "this build has no MPI",
             "build with `--features mpi`",
@@ -52,13 +53,14 @@ pub fn on_all_ranks(work: impl FnOnce(Comm) -> Result<()>, report: impl FnOnce(&
     )
 }
 
-/// Each task would run the whole case, into the same folder.
-fn not_joined(tasks: usize, cause: &str, remedy: &str) -> Error {
+/// The error for tasks that MPI does not connect, each of which would run the whole case into the
+/// same folder.
+fn unconnected_tasks(tasks: usize, cause: &str, remedy: &str) -> Error {
     let message = format!("this is one of {tasks} tasks, but {cause}");
     InputError::new(message, format!("{remedy}, or start a single task")).into()
 }
 
-/// For `nappe devices`.
+/// Names the MPI library, for `nappe devices`.
 pub fn description() -> String {
     #[cfg(feature = "mpi")]
     return world::library();

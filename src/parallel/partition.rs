@@ -1,11 +1,11 @@
-//! Shares a grid of cells out among the ranks by recursive bisection, so that each rank's box holds
-//! the same number of elements.
+//! Domain decomposition by recursive coordinate bisection, which gives each rank a box of cells
+//! with the same number of elements.
 
 use super::{CellGrid, Comm};
 use crate::base::{Cell, Region};
 use crate::device::Plain;
 
-/// What it costs to send an element to a neighbour, against computing it.
+/// The cost of sending an element to a neighbour, relative to that of computing it.
 const HALO_COST: f64 = 0.1;
 
 /// Each rank's region. Together they tile the grid.
@@ -14,13 +14,13 @@ pub struct Partition(pub Vec<Region>);
 
 impl Partition {
     /// `elements` are the cells of this rank's elements, wherever those lie. The result depends on
-    /// counts alone, so a run repeats.
+    /// counts alone, so a run is reproducible.
     pub fn balanced(comm: Comm, grid: &CellGrid, elements: &[Cell]) -> Self {
         Self::bisect(comm.size(), grid, elements, |counts| comm.sum(counts))
     }
 
     fn bisect(ranks: usize, grid: &CellGrid, elements: &[Cell], sum: impl Fn(&mut [f64])) -> Self {
-        // A group of ranks, from its first, and the region that they have yet to share out.
+        // Each group is a range of ranks and the region that is still to be divided among them.
         let mut groups = vec![(
             0..ranks,
             Region {
@@ -80,13 +80,13 @@ impl Partition {
         (0..self.0.len()).filter(borders).collect()
     }
 
-    /// Of a cell of the grid.
+    /// The rank whose region holds a cell.
     pub fn owner(&self, cell: Cell) -> usize {
         let found = self.0.iter().position(|region| region.contains(cell));
         found.unwrap_or_default()
     }
 
-    /// Deals elements out to their owners; those from lower ranks come first.
+    /// Sends elements to their owners, and returns those received, in the order of the ranks.
     pub fn distribute<T: Plain>(&self, comm: Comm, elements: Vec<T>, cells: &[Cell]) -> Vec<T> {
         if comm.size() == 1 {
             return elements;
@@ -105,7 +105,8 @@ impl Partition {
     }
 }
 
-/// The cut that best evens out the load per rank, and that load with the cost of the cut's halo.
+/// Finds the cut that best balances the load per rank. Returns that load plus the cost of the cut's
+/// halo, and the cut.
 fn best_cut(counts: &[f64], shares: [f64; 2], halo: usize) -> (f64, usize) {
     let total: f64 = counts.iter().sum();
     let (mut below, mut best) = (0.0, (total / shares[1], 0));
@@ -125,6 +126,9 @@ fn best_cut(counts: &[f64], shares: [f64; 2], halo: usize) -> (f64, usize) {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
     const GRID: CellGrid = CellGrid {
@@ -177,45 +181,63 @@ mod tests {
     }
 
     #[test]
-    fn any_cloud_on_any_grid_gives_each_cell_one_owner_whose_neighbours_are_its_peers() {
-        for seed in 0..60 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let grid = CellGrid {
-                count: [0; 3].map(|_| random.i32(1..12)),
-                periodic: [0; 3].map(|_| random.bool()),
-                halo: [0; 3].map(|_| random.i32(1..3)),
-            };
-            let (ranks, elements) = (random.usize(1..9), random.usize(..200));
-            let cloud = Vec::from_iter((0..elements).map(|_| grid.count.map(|n| random.i32(0..n))));
-            let partition = Partition::bisect(ranks, &grid, &cloud, |_| ());
-            let peers = Vec::from_iter((0..ranks).map(|rank| partition.peers(&grid, rank)));
-            for cell in (Region {
-                low: [0; 3],
-                high: grid.count,
-            })
-            .cells()
-            {
-                let owner = partition.owner(cell);
-                let holders = (0..ranks).filter(|&rank| partition.0[rank].contains(cell));
-                assert!(holders.eq([owner]), "seed {seed}");
-                for axis in 0..3 {
-                    let mut next = cell;
-                    next[axis] = (cell[axis] + 1) % grid.count[axis];
-                    let other = partition.owner(next);
-                    if other != owner && (next[axis] > 0 || grid.periodic[axis]) {
-                        assert!(peers[owner].contains(&other) && peers[other].contains(&owner));
-                    }
-                }
-            }
-        }
-    }
-
-    #[test]
     fn ranks_beyond_the_elements_are_left_empty() {
         let partition = Partition::bisect(4, &GRID, &[[5, 5, 5]], |_| ());
         assert_eq!(
             partition.0.iter().map(Region::len).sum::<usize>(),
             200 * 60 * 7
         );
+    }
+
+    fn grids_with_elements() -> impl Strategy<Value = (CellGrid, Vec<Cell>)> {
+        let shapes = (
+            [1..12, 1..12, 1..12],
+            any::<[bool; 3]>(),
+            [1..3, 1..3, 1..3],
+        );
+        shapes.prop_flat_map(|(count, periodic, halo)| {
+            let elements = prop::collection::vec(count.map(|cells| 0..cells), 0..200);
+            (
+                Just(CellGrid {
+                    count,
+                    periodic,
+                    halo,
+                }),
+                elements,
+            )
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 60,
+            rng_seed: RngSeed::Fixed(0),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn each_cell_has_one_owner_and_the_owners_of_adjacent_cells_are_peers(
+            (grid, elements) in grids_with_elements(),
+            ranks in 1_usize..9,
+        ) {
+            let partition = Partition::bisect(ranks, &grid, &elements, |_| ());
+            let peers = Vec::from_iter((0..ranks).map(|rank| partition.peers(&grid, rank)));
+            let whole = Region { low: [0; 3], high: grid.count };
+            for cell in whole.cells() {
+                let owner = partition.owner(cell);
+                let holders = (0..ranks).filter(|&rank| partition.0[rank].contains(cell));
+                prop_assert!(holders.eq([owner]));
+                for axis in 0..3 {
+                    let mut next = cell;
+                    next[axis] = (cell[axis] + 1) % grid.count[axis];
+                    let other = partition.owner(next);
+                    if other != owner && (next[axis] > 0 || grid.periodic[axis]) {
+                        prop_assert!(peers[owner].contains(&other));
+                        prop_assert!(peers[other].contains(&owner));
+                    }
+                }
+            }
+        }
     }
 }

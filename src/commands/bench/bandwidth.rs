@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::base::Result;
-use crate::device::{Device, Program, Ptr, kernel_files, kernel_struct};
+use crate::device::{Device, Kernel, Program, Ptr, kernel_files, kernel_struct};
 use crate::parallel::Comm;
 
 /// Of each array, over all ranks, at size 1: several times any cache.
@@ -17,11 +17,16 @@ kernel_struct! {
     }
 }
 
-/// In bytes read and written a second by all ranks together, in the best of several passes.
-pub fn bandwidth(device: &Device, comm: Comm, size: f64) -> Result<f64> {
-    let mut program = Program::<f32>::new(3);
+fn program() -> (Program<f32>, Kernel<Streams>) {
+    let mut program = Program::new(3);
     program.include(&kernel_files!["primitives/bandwidth.cuh"]);
     let kernel = program.kernel("update_in_place");
+    (program, kernel)
+}
+
+/// In bytes read and written a second by all ranks together, in the best of several passes.
+pub fn bandwidth(device: &Device, comm: Comm, size: f64) -> Result<f64> {
+    let (program, kernel) = program();
     let module = device.load(&program)?;
 
     let lanes = device.lanes::<f32>();
@@ -44,4 +49,9 @@ pub fn bandwidth(device: &Device, comm: Comm, size: f64) -> Result<f64> {
         shortest = shortest.min(super::slowest(comm, started));
     }
     Ok((4 * size_of::<f32>() * items * lanes * comm.size()) as f64 / shortest)
+}
+
+#[test]
+fn the_generated_header_is_current() {
+    crate::device::testing::assert_header_is_current("bandwidth", &program().0);
 }

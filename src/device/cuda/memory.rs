@@ -1,4 +1,4 @@
-//! Memory on a GPU, and host memory that it can reach.
+//! Device memory and pinned host memory.
 
 use std::sync::Arc;
 
@@ -25,14 +25,14 @@ impl Gpu {
         })
     }
 
-    /// From the stream's pool, which spares a wait.
+    /// Allocates from the stream's memory pool, which needs no synchronisation.
     pub(in crate::device) fn zeroed(&self, bytes: usize) -> Result<Memory> {
         let slice = self.stream.alloc_zeros(bytes);
         Ok(self.memory(slice.map_err(failed("allocate memory"))?))
     }
 
-    /// A CUDA-aware MPI shares memory between processes by handles that a pool's memory lacks.
-    pub(in crate::device) fn zeroed_outside_the_pool(&self, bytes: usize) -> Result<Memory> {
+    /// A CUDA-aware MPI shares memory through IPC handles, which pooled memory does not have.
+    pub(in crate::device) fn zeroed_unpooled(&self, bytes: usize) -> Result<Memory> {
         let allocate = || {
             self.stream.context().bind_to_thread()?;
             // SAFETY: the slice owns the allocation, which is cleared before any use.
@@ -68,16 +68,16 @@ impl Memory {
     }
 
     /// # Safety
-    /// The values must fit behind `offset`.
+    /// The values must fit after `offset`.
     pub unsafe fn write<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
         // SAFETY: the caller's promise, and the wait that follows.
-        unsafe { self.start_writing(offset, values) }?;
+        unsafe { self.write_async(offset, values) }?;
         self.stream.synchronize().map_err(failed("copy to the GPU"))
     }
 
     /// # Safety
     /// As for `write`, and the values must stay as they are until the GPU has been waited for.
-    pub unsafe fn start_writing<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
+    pub unsafe fn write_async<T: Plain>(&mut self, offset: usize, values: &[T]) -> Result<()> {
         let (to, stream) = (self.address + offset as u64, self.stream.cu_stream());
         let context = self.stream.context();
         context
@@ -117,7 +117,7 @@ pub struct Pinned<T> {
 
 impl<T> Pinned<T> {
     pub fn values(&mut self) -> &mut [T] {
-        // SAFETY: it is ours, page-aligned and initialised, and no copy writes to it unawaited.
+        // SAFETY: it is ours, page-aligned and initialised, and every copy into it is waited for.
         unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
     }
 }

@@ -21,7 +21,7 @@ use images::PROBE;
 pub(super) use images::fill_cache;
 pub use memory::{Memory, Pinned};
 
-const BLOCK: usize = 128;
+const THREADS_PER_BLOCK: usize = 128;
 
 fn failed(action: &str) -> impl FnOnce(DriverError) -> Error {
     move |error| {
@@ -29,16 +29,14 @@ fn failed(action: &str) -> impl FnOnce(DriverError) -> Error {
             CUresult::CUDA_ERROR_OUT_OF_MEMORY => {
                 "; the GPU is full, so use a larger spacing".into()
             }
-            CUresult::CUDA_ERROR_UNSUPPORTED_PTX_VERSION => {
-                advice_on_an_old_driver(driver_release())
-            }
+            CUresult::CUDA_ERROR_UNSUPPORTED_PTX_VERSION => old_driver_advice(driver_release()),
             _ => String::new(),
         };
         Error::Failed(format!("CUDA cannot {action}: {:?}{advice}", error.0))
     }
 }
 
-/// Major and minor, of a driver that has answered before.
+/// The major and minor CUDA version of the driver, which must be loaded already.
 fn driver_release() -> (i32, i32) {
     let mut version = 0;
     // SAFETY: the driver is loaded, and the pointer is valid.
@@ -46,9 +44,9 @@ fn driver_release() -> (i32, i32) {
     (version / 1000, version % 1000 / 10)
 }
 
-/// The wheel lacks the plain name, under which cudarc would still prefer a toolkit's NVRTC. Nor can
-/// cudarc find the wheels of CUDA 11.
-fn advice_on_an_old_driver((major, minor): (i32, i32)) -> String {
+/// The advice includes a link because the wheel has no `libnvrtc.so`, and cudarc would prefer a
+/// toolkit's file of that name. For CUDA 11 no wheel is advised, as cudarc cannot find those.
+fn old_driver_advice((major, minor): (i32, i32)) -> String {
     let remedy = match major {
         ..12 => " to version 525 or later".into(),
         _ => format!(
@@ -62,7 +60,7 @@ fn advice_on_an_old_driver((major, minor): (i32, i32)) -> String {
     )
 }
 
-/// At least one. cudarc panics on a missing library, so every use of the driver begins here.
+/// Fails if there is no GPU. cudarc panics on a missing library, so this precedes any driver call.
 pub fn gpu_count() -> Result<usize> {
     // SAFETY: this only loads the driver's library.
     if !unsafe { driver::sys::is_culib_present() } {
@@ -104,15 +102,16 @@ impl Gpu {
             code: images::ptx_for(architecture),
         };
         let probe = |gpu: &Self| gpu.load(PROBE, &["nothing"]).map(drop);
-        let (Err(refusal), driver) = (probe(&gpu), driver_release()) else {
+        let (Err(ptx_error), driver) = (probe(&gpu), driver_release()) else {
             return Ok(gpu);
         };
+        log::debug!("PTX did not load, so a cubin may be tried: {ptx_error}");
         gpu.code = Code::Cubin(architecture);
-        let takes_cubins =
+        let accepts_cubins =
             nvrtc::release().is_ok_and(|nvrtc| driver < nvrtc && driver.0 == nvrtc.0);
-        match takes_cubins && probe(&gpu).is_ok() {
+        match accepts_cubins && probe(&gpu).is_ok() {
             true => Ok(gpu),
-            false => Err(refusal),
+            false => Err(ptx_error),
         }
     }
 
@@ -163,7 +162,7 @@ pub struct Module {
 #[repr(transparent)]
 struct ByValue<A>(A);
 
-// SAFETY: a `Plain` type has the layout of its C++ twin.
+// SAFETY: a `Plain` type has the layout of its C++ declaration.
 unsafe impl<A: Plain> DeviceRepr for ByValue<A> {}
 
 impl Module {
@@ -172,16 +171,16 @@ impl Module {
     }
 
     pub fn launch<A: Plain>(&self, name: &str, items: usize, arguments: &A) -> Result<()> {
-        let shape = LaunchConfig {
-            grid_dim: (items.div_ceil(BLOCK) as u32, 1, 1),
-            block_dim: (BLOCK as u32, 1, 1),
+        let config = LaunchConfig {
+            grid_dim: (items.div_ceil(THREADS_PER_BLOCK) as u32, 1, 1),
+            block_dim: (THREADS_PER_BLOCK as u32, 1, 1),
             shared_mem_bytes: 0,
         };
         let (arguments, items) = (ByValue(*arguments), items as i32);
         let mut launch = self.stream.launch_builder(&self.functions[name]);
         launch.arg(&arguments).arg(&items);
         // SAFETY: `Kernel<A>` ties the function to these arguments.
-        unsafe { launch.launch(shape) }.map_err(failed("launch a kernel"))?;
+        unsafe { launch.launch(config) }.map_err(failed("launch a kernel"))?;
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ pub fn with_threads<T: Send>(
 
 /// Says which it is, unless `quiet`.
 pub fn open_device(backend: Backend, comm: Comm, quiet: bool) -> Result<Device> {
-    let (device, passed_over) = Device::open(backend, comm.place_on_node())?;
+    let (device, passed_over) = Device::open(backend, comm.rank_on_node())?;
     if quiet {
         return Ok(device);
     }

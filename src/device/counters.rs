@@ -1,4 +1,4 @@
-//! What the calling thread has asked of its devices: memory, waits, and the time of each kernel.
+//! Performance counters of the calling thread: device memory, waits, and the time of each kernel.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -13,30 +13,30 @@ pub struct KernelCost {
 }
 
 #[derive(Default)]
-pub struct Meter {
-    /// Of the arrays that exist now.
+pub struct Counters {
+    /// The size of all live buffers.
     pub bytes: usize,
     /// Copies between the host and a device, for each of which the host waits.
     pub waits: u64,
-    /// While there is a table, every launch is waited for and timed.
+    /// While this is `Some`, every launch is synchronised and timed.
     pub kernels: Option<BTreeMap<&'static str, KernelCost>>,
 }
 
-thread_local!(pub static METER: RefCell<Meter> = RefCell::default());
+thread_local!(pub static METER: RefCell<Counters> = RefCell::default());
 
 pub(super) fn launch(
     name: &'static str,
     start: impl FnOnce() -> Result<()>,
     wait: impl Fn() -> Result<()>,
 ) -> Result<()> {
-    if METER.with_borrow(|meter| meter.kernels.is_none()) {
+    if METER.with_borrow(|counters| counters.kernels.is_none()) {
         return start();
     }
     wait()?;
     let started = Instant::now();
     start().and_then(|()| wait())?;
-    METER.with_borrow_mut(|meter| {
-        let cost = meter
+    METER.with_borrow_mut(|counters| {
+        let cost = counters
             .kernels
             .get_or_insert_default()
             .entry(name)
