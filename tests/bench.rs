@@ -27,7 +27,8 @@ fn the_figures_are_consistent() {
     assert!((updates / (number("steps") * 89.0 * 89.0) - 1.0).abs() < 1e-9);
     let traffic = number("share_of_limit") * report["bandwidth"].as_f64().unwrap();
     assert!((traffic / (80.0 * number("updates_per_second")) - 1.0).abs() < 1e-9);
-    // Nine populations and a share at the least, and none of the spillway's memory.
+    // A cell has at least nine populations and a fraction, and none of the spillway's memory
+    // counts.
     assert!((40.0..150.0).contains(&number("bytes_per_element")));
     let kernels = channel["kernels"].as_array().unwrap();
     let collide = kernels.iter().find(|kernel| kernel["name"] == "collide");

@@ -18,7 +18,7 @@ const ONE_STEP: &str = "--resume --walltime 0s";
 const CHECKPOINTS: &str = "out/tank/checkpoints";
 
 impl Workspace {
-    /// With two checkpoints, a step apart.
+    /// A stopped run with two checkpoints, a step apart.
     fn stopped_twice() -> Self {
         let space = Self::with(FLUME);
         space.run(
@@ -72,7 +72,7 @@ impl Workspace {
         assert!(self.names(CHECKPOINTS).len() <= 2);
     }
 
-    /// For a resumed run that agrees with an unbroken one only to rounding.
+    /// Checks a resumed run that can agree with an unbroken one only to rounding.
     fn assert_finished_like_an_unbroken_run(&self) {
         self.run("--out unbroken", 0, &[]);
         for (file, heading, tolerance) in [
@@ -188,7 +188,7 @@ fn a_full_disk_leaves_the_earlier_checkpoints() {
     space.assert_resumes_exactly(|arguments| space.command(arguments));
 }
 
-/// As on a cluster's file system whose lock service is off.
+/// Makes `flock` fail, as on a cluster's file system whose lock service is off.
 const NO_LOCKS: &str =
     "#include <errno.h>\nextern \"C\" int flock(int, int) { errno = ENOLCK; return -1; }";
 

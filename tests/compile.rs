@@ -8,7 +8,7 @@ use std::{env, fs};
 
 use common::{Workspace, expect, has_gpu};
 
-/// The structure that compiles soonest, as each test here starts from an empty cache. The narrow
+/// The case whose kernels compile fastest, as each test here starts from an empty cache. The narrow
 /// domain keeps the frames small.
 const CHANNEL: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = 0.01, reference_speed = 0.1 }
@@ -19,7 +19,8 @@ fluids.water = { density = 1000, viscosity = 1 }
 fill = [{}]
 "#;
 
-/// Notes each compilation, and claims the version in `VERSION`. Unoptimised kernels build sooner.
+/// A compiler that records each compilation and reports the version in `VERSION`. It does not
+/// optimise, to save time.
 const COMPILER: &str = r#"
 if [ "$1" = --version ]; then echo "version $VERSION"; exit; fi
 case "$*" in *" -E "*) exec c++ "$@" ;; esac
@@ -169,7 +170,7 @@ fn an_old_driver_is_offered_a_cubin_and_then_told_what_to_install() {
     if env::var_os("NAPPE_CUDA_RUNNER").is_none() {
         return eprintln!("skipped: only a stand-in driver can pose as an old one");
     }
-    // The stand-in refuses every cubin, and says so.
+    // The simulated driver refuses every cubin, and says so.
     for (driver, mentions) in [
         (
             "12020",

@@ -1,11 +1,11 @@
-//! The library as another program meets it. One test, as it watches the state of its process.
+//! The library as another program uses it. This is a single test, as it checks process-wide state.
 
 mod common;
 
 use common::{TANK, Workspace};
 use nappe::{Backend, Case, ErrorKind, RunOptions};
 
-/// SIGINT, SIGUSR1, SIGTERM and SIGXFSZ, where the system shows which have handlers.
+/// Which of SIGINT, SIGUSR1, SIGTERM and SIGXFSZ have handlers, on a system that shows it.
 fn caught_signals() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let mask = status

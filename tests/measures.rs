@@ -22,7 +22,7 @@ probes.dam = { solid = "dam", about = [0.4, 0], every = 0.025, mean_from = 0.4 }
 probes.face = { point = [0.55, 0.2], every = 0.025, mean_from = 0.4 }
 "#;
 
-/// Between plates 0.2 m apart, with a greatest speed of 0.1 m/s.
+/// Poiseuille flow between plates 0.2 m apart, with a peak velocity of 0.1 m/s.
 const CHANNEL: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = 0.0125, reference_speed = 0.2 }
 domain = { min = [0, -0.05], max = [0.2, 0.2], gravity = [0.2, 0], periodic = ["x"] }
@@ -110,7 +110,7 @@ fn a_thin_plate_bears_the_water_on_its_one_side() {
          solid = [{ name = 'plate', polygon = [[0.4, 0], [0.41, 0], [0.61, 0.8], [0.6, 0.8]] }]\n\
          probes.plate = { solid = 'plate', every = 0.025, mean_from = 0.4 }",
     );
-    // Ghosts thicken it, which leaves the thrust as it is.
+    // Ghost walls thicken the plate, which does not change the thrust.
     for treatment in TREATMENTS {
         let workspace = ran(&case, treatment);
         assert_within(mean(&workspace, "plate", "force_x"), WEIGHT * 0.18, 0.02);
@@ -157,7 +157,7 @@ fn the_walls_of_a_channel_bear_its_weight_and_a_slanted_section_passes_its_flow(
         let workspace = ran(CHANNEL, &format!("--set solver.method={method}"));
         let last = |probe, column| workspace.last(&format!("out/tank/probes/{probe}.csv"), column);
         let half_weight = 1000.0 * 0.2 * 0.2 * 0.1;
-        // Particles feel the slope of a straight line to the first of them.
+        // SPH takes the wall shear from a straight line to the first particle.
         let share = if method == "sph-mixture" { 0.1 } else { 0.02 };
         assert_within(last("bed", "shear_x"), half_weight, share);
         assert_within(last("lid", "force_x"), half_weight, share);

@@ -1,7 +1,7 @@
 //! The same flow on any number of ranks.
 //!
 //! Compiling kernels costs more than these runs do, so the tests that are not ignored use only
-//! structures of case that `src/sph/tests/back_ends.rs` has too.
+//! kernel options that the SPH unit tests compile too.
 #![cfg(feature = "mpi")]
 
 mod common;
@@ -103,7 +103,7 @@ impl Flow {
 struct Outcome(Workspace);
 
 impl Outcome {
-    /// Position and velocity.
+    /// The position and velocity of each particle.
     fn particles(&self) -> Vec<[f64; 6]> {
         let [x, v] = ["Points", "PointData/velocity"]
             .map(|name| self.0.array("out/tank/fields/00001.vtkhdf", name));
@@ -213,7 +213,7 @@ fn the_load_stays_even_through_a_dam_break() {
     let outcome = Flow(include_str!("../cases/dam-break.toml"), "", 0.15).run(3, "cpu", "");
     let summary = outcome.0.summary();
     assert_eq!(summary["elements"], 3200);
-    // The boxes that were drawn for the column would by now leave one rank most of the water.
+    // The initial subdomains would by this time leave one rank with most of the water.
     assert!(outcome.total("centroid_water_x") > 0.05715);
     let excess = summary["load_excess"].as_f64().unwrap();
     assert!(0.0 < excess && excess < 0.1, "{excess}");

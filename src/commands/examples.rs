@@ -14,11 +14,11 @@ static CASES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
 pub struct Example {
     pub name: &'static str,
     pub text: &'static str,
-    /// Where its STL and CSV files are.
+    /// The folder with its STL and CSV files.
     pub folder: &'static Dir<'static>,
 }
 
-/// The name and the text of each in `cases/`.
+/// The name and the text of each case in `cases/`.
 pub fn examples() -> impl Iterator<Item = (&'static str, &'static str)> {
     let named = |file: &'static File| {
         Some((
@@ -53,7 +53,8 @@ impl Example {
         [case].into_iter().chain(named).collect()
     }
 
-    /// Replaces nothing, and returns the paths. Two copies of a case may share their other files.
+    /// Writes the files without replacing any, and returns their paths. Two copies of a case may
+    /// share their data files.
     pub fn write_new(&self, path: &Path) -> Result<Vec<PathBuf>> {
         let mut files = self.files(path);
         files.retain(|(file, bytes)| file == path || !fs::read(file).is_ok_and(|b| b == *bytes));
@@ -70,7 +71,7 @@ impl Example {
         Ok(files.into_iter().map(|(file, _)| file).collect())
     }
 
-    /// Reads it from a copy in `folder`, which replaces an earlier one.
+    /// Loads the case from a copy in `folder`, which replaces any earlier copy.
     pub fn load(&self, folder: &Path, settings: &[String]) -> Result<Case> {
         let path = folder.join(format!("{}.toml", self.name));
         write(&self.files(&path))?;

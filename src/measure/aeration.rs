@@ -7,20 +7,20 @@ use crate::base::Vector;
 use crate::case::Case;
 use crate::solver::Sample;
 
-/// The air fraction that marks the top of an aerated flow.
+/// The air concentration that defines the surface of an aerated flow.
 const SURFACE_AIR: f64 = 0.9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct AerationFigures {
-    /// Distance from the line's first point to where the air fraction first reaches 0.9.
+    /// The distance from the line's first point to where the air concentration first reaches 0.9.
     pub y90: f64,
-    /// Mean air fraction below `y90`.
+    /// The mean air concentration below `y90`.
     pub c_mean: f64,
-    /// Mean speed of the water.
+    /// The mean velocity of the water.
     pub u_w: f64,
-    /// Streamwise speed at `y90`.
+    /// The streamwise velocity at `y90`.
     pub v90: f64,
-    /// Water discharge per unit width below `y90`, integrated from the profile.
+    /// The water discharge per unit width below `y90`, integrated from the profile.
     pub discharge: f64,
 }
 
@@ -46,14 +46,15 @@ impl AerationFigures {
 struct Level {
     distance: f64,
     air: f64,
-    /// Across the line, which is taken to be normal to the stream.
+    /// The velocity across the line, which is taken to be normal to the stream.
     speed: f64,
 }
 
+/// The mean air concentration and velocity along a line probe.
 pub struct Profile(Vec<Level>);
 
 impl Profile {
-    /// The case has two fluids.
+    /// The case must have two fluids.
     pub fn new(case: &Case, points: &[Vector], means: &[Sample]) -> Self {
         let water = 1 - case.lightest_fluid();
         let [first, last] =
@@ -61,14 +62,14 @@ impl Profile {
         let along = (last - first).try_normalize(0.0).unwrap_or_default();
         let level = |(point, mean): (&Vector, &Sample)| Level {
             distance: (point - first).norm(),
-            // Counting from the water makes empty space air.
+            // One minus the water's fraction, so that empty space counts as air.
             air: 1.0 - mean.fraction(water),
             speed: (mean.velocity - along * along.dot(&mean.velocity)).norm(),
         };
         Self(points.iter().zip(means).map(level).collect())
     }
 
-    /// The figures, or why there are none.
+    /// Returns the figures, or the reason why the profile gives none.
     pub fn figures(&self, given_discharge: Option<f64>) -> Result<AerationFigures, &'static str> {
         let crossing = match self.0.iter().position(|level| level.air >= SURFACE_AIR) {
             None => return Err("the air fraction never reaches 0.9; extend the line into the air"),

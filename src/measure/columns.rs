@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::base::{Error, Result};
 
-/// In the order of the file. An empty cell is NaN.
+/// Named columns of numbers, in the order of the file. An empty cell is NaN.
 #[derive(Debug, Default)]
 pub struct Columns(pub Vec<(String, Vec<f64>)>);
 
@@ -32,7 +32,7 @@ impl Columns {
         Ok(Self(columns))
     }
 
-    /// Empty if there is no such column.
+    /// One column, which is empty if there is none of that name.
     pub fn get(&self, name: &str) -> &[f64] {
         let column = self.0.iter().find(|(own, _)| own == name);
         column.map_or(&[], |(_, values)| values)
@@ -47,7 +47,7 @@ impl Columns {
         self
     }
 
-    /// Over time, by the trapezoid rule, where the column has values.
+    /// The time mean by the trapezoid rule, over the intervals in which the column has values.
     pub fn time_mean(&self, name: &str) -> f64 {
         let steps = self.get("time").windows(2).zip(self.get(name).windows(2));
         let steps = steps.map(|(t, value)| (t[1] - t[0], f64::midpoint(value[0], value[1])));

@@ -12,18 +12,19 @@ use crate::solver::Sample;
 
 pub(super) const COLUMN: &str = "energy_flux";
 
-/// From time means. The losses are to the next such section of the case.
+/// Figures from the time means. The losses are those up to the next section that measures energy.
 #[derive(Debug, Clone, Serialize)]
 pub struct EnergyFigures {
     pub discharge: f64,
-    /// The energy in a unit of the volume that passes.
+    /// The energy per unit volume of the fluid that passes.
     pub total_pressure: f64,
     pub head: f64,
     pub head_loss: f64,
     pub power_loss: f64,
 }
 
-/// Summed over the points, for a unit of area each. Heights count from the origin.
+/// The energy flux summed over the points, with a unit area for each. Heights count from the
+/// origin.
 pub(super) fn flux(
     case: &Case,
     gravity: &Vector,
@@ -40,7 +41,8 @@ pub(super) fn flux(
     points.iter().zip(samples).map(carried).sum()
 }
 
-/// By section. With two or more, also the energy line and the first section's name.
+/// The figures by section name. With two or more sections, it also returns the plot of the energy
+/// line, and the first section's name for its file.
 pub fn figures<'a>(
     case: &Case,
     sections: &'a [Section],

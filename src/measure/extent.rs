@@ -1,4 +1,4 @@
-//! The row of a probe that sums over a section or a region.
+//! Integrals and means over a section or a region.
 
 use super::{Row, energy};
 use crate::base::Vector;

@@ -1,4 +1,5 @@
-//! Reads a case's probes and statistics from any method's samples. All ranks make the same calls.
+//! Measures a case's probes and statistics from any method's samples. All ranks make the same
+//! calls.
 
 use super::level::Marks;
 use super::movers::Movers;
@@ -11,7 +12,7 @@ use crate::case::{Case, Gauge, Probe};
 use crate::parallel::Comm;
 use crate::solver::{Sample, Solver};
 
-/// The probes and statistics of a case, with what they need of its geometry.
+/// The probes and statistics of a case, with the geometry that they have precomputed.
 pub struct Instruments<'a> {
     case: &'a Case,
     instruments: Vec<Instrument>,
@@ -25,8 +26,9 @@ enum Instrument {
 }
 
 pub enum Reading {
-    /// One for each of the probe's points.
+    /// A sample for each of the probe's points.
     Samples(Vec<Sample>),
+    /// The one row of a section, region, level or load.
     Sums(Row),
 }
 

@@ -1,4 +1,4 @@
-//! The water's level and depth along a staff.
+//! The water level and the clear-water depth along a staff gauge.
 
 use super::movers::Movers;
 use super::{Row, is_free};
@@ -6,15 +6,17 @@ use crate::base::{Result, Vector};
 use crate::case::{Case, Sampling, Staff};
 use crate::solver::Solver;
 
-/// A particle method's surface is sharp, so the marks set the resolution.
+/// A particle method's surface is sharp, so the spacing of the points sets the resolution.
 const MARKS_PER_SPACING: f64 = 16.0;
 const MAX_MARKS: f64 = 1e5;
+/// The fraction that defines the free surface.
 const SURFACE: f64 = 0.5;
 
-/// The middles of equal parts of a staff, from its foot up.
+/// Samples a staff at evenly spaced points, from its foot up.
 pub struct Marks {
     staff: Staff,
     points: Vec<Vector>,
+    /// Whether fluid can occupy each point.
     free: Vec<bool>,
     step: f64,
 }

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::solver::Sample;
 
-/// The trapezoid rule from a given time on, which need not be the time of a sample.
+/// Integrates by the trapezoid rule from a given time on, which need not be that of a sample.
+/// Checkpoints store it under these field names.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TimeMean {
     from: f64,
@@ -23,7 +24,7 @@ impl TimeMean {
         }
     }
 
-    /// Passes over a time with values that are not finite, which would spoil the means for good.
+    /// Skips a time with any value that is not finite, which would spoil the means for good.
     pub fn add(&mut self, time: f64, samples: Vec<Sample>) {
         if !samples.iter().all(is_finite) {
             return;
@@ -32,7 +33,7 @@ impl TimeMean {
             && time > self.from
         {
             let span = time - earlier_time.max(self.from);
-            // The straight line between the two samples, taken at the middle of the span.
+            // The integrand is the line between the two samples, at the middle of the interval.
             let earlier_weight = span * (span / 2.0) / (time - earlier_time);
             for ((integral, earlier), later) in self.integrals.iter_mut().zip(earlier).zip(&samples)
             {
@@ -44,7 +45,7 @@ impl TimeMean {
         self.previous = Some((time, samples));
     }
 
-    /// One per point, once the samples reach past the starting time.
+    /// The mean at each point, once the samples reach past the starting time.
     pub fn means(&self) -> Option<Vec<Sample>> {
         let mean = |integral| {
             let mut mean = Sample::default();

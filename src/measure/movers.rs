@@ -8,19 +8,19 @@ use crate::case::walls::{Facet, WallOwner};
 use crate::case::{Case, Sampling};
 use crate::solver::{Sample, Solver};
 
-/// Half the interval over which a solid's velocity is taken, in seconds.
+/// Half the interval of the central difference for a solid's velocity, in seconds.
 const INSTANT: f64 = 1e-6;
 
 pub struct Movers<'a> {
     case: &'a Case,
-    /// By solid: its pose now, and an instant before and after.
+    /// For each solid that moves: its pose at this time, just before and just after.
     poses: Vec<Option<[Isometry3<f64>; 3]>>,
     span: f64,
 }
 
 impl<'a> Movers<'a> {
     pub fn at(case: &'a Case, time: f64) -> Self {
-        // A formula need not hold before the start.
+        // A motion's formula need not be valid before t = 0.
         let times = [time, (time - INSTANT).max(0.0), time + INSTANT];
         let motions = case.solids.iter().map(|solid| solid.motion.as_ref());
         Self {
@@ -31,6 +31,7 @@ impl<'a> Movers<'a> {
         }
     }
 
+    /// Whether the point is inside a moving solid or on its surface.
     pub fn cover(&self, point: &Vector) -> bool {
         self.poses
             .iter()
@@ -41,14 +42,14 @@ impl<'a> Movers<'a> {
             })
     }
 
-    /// Whether the point is within a moving solid, and not merely on its face.
+    /// Whether the point is inside a moving solid, and not merely on its surface.
     fn bury(&self, point: &Vector) -> bool {
         let hair = TOUCH * self.case.solver.spacing;
         let mut around = ways_around(self.case.domain.dimensions);
         self.cover(point) && around.all(|way| self.cover(&(point + hair * way)))
     }
 
-    /// A moving solid's facet where it is now, and its velocity; `None` for any other.
+    /// The current position and the velocity of a moving solid's facet; `None` for a fixed facet.
     pub fn carry(&self, facet: &Facet) -> Option<(Facet, Vector)> {
         let WallOwner::Solid(solid) = facet.owner else {
             return None;
@@ -63,7 +64,7 @@ impl<'a> Movers<'a> {
         Some((carried, (after - before) / self.span))
     }
 
-    /// A kernel reaches into a solid, but there is no fluid within one.
+    /// Samples the flow, and clears the points inside moving solids, into which the kernel reaches.
     pub fn sample(
         &self,
         solver: &mut dyn Solver,

@@ -1,4 +1,4 @@
-//! Curves and measurements on a pair of axes, which `output` draws.
+//! The data of a plot, which `output` draws.
 
 #[derive(Debug, Clone)]
 pub struct Plot {

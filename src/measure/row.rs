@@ -2,7 +2,7 @@
 
 use crate::base::{AXES, Vector};
 
-/// Values under their column names; one that is not finite becomes an empty cell.
+/// Values with their column names. A value that is not finite becomes an empty cell.
 #[derive(Debug, Default)]
 pub struct Row(pub Vec<(String, f64)>);
 
@@ -11,13 +11,13 @@ impl Row {
         self.0.push((column.into(), value));
     }
 
-    /// Puts the time first.
+    /// Inserts the time as the first column.
     pub fn at(mut self, time: f64) -> Self {
         self.0.insert(0, ("time".into(), time));
         self
     }
 
-    /// A column per axis, named `prefix` and the axis.
+    /// Adds a column for each axis, named `prefix` and the axis.
     pub fn push_vector(&mut self, prefix: &str, vector: &Vector, dimensions: usize) {
         for (axis, &value) in AXES.iter().zip(vector.iter()).take(dimensions) {
             self.push(format!("{prefix}{axis}"), value);

@@ -1,4 +1,5 @@
-//! Samples the whole domain and its walls from time to time, and keeps the sums on the root.
+//! Time statistics of the whole domain and its walls. All ranks sample, and the root keeps the
+//! sums.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -14,13 +15,13 @@ use crate::geometry::Lattice;
 use crate::parallel::Comm;
 use crate::solver::{Progress, Sample, Solver};
 
-/// So many cells are sampled at once.
+/// The number of cells sampled in one call.
 const BATCH: usize = 1 << 14;
 /// The share of the run's work that goes to sampling, unless the case gives an interval.
 const BUDGET: f64 = 0.02;
 const FEW_SAMPLES: u64 = 20;
 
-/// How far the sums have come. It is the same on all ranks, and part of a checkpoint.
+/// How far the sampling has come. It is the same on all ranks, and checkpoints store it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct SamplingState {
     /// The settings that the sums depend on.
@@ -29,7 +30,7 @@ pub struct SamplingState {
     /// The time of the last sample.
     to: f64,
     samples: u64,
-    /// The count of updates that will have paid for it.
+    /// The count of element updates at which the budget allows the next sample.
     paid_at: u64,
 }
 
@@ -37,20 +38,20 @@ pub struct SamplingState {
 pub struct EarlierStatistics<'a> {
     pub time: f64,
     pub sampling_state: Option<SamplingState>,
-    /// Reads the sums, which must cover so many cells and facets.
+    /// Reads the sums, given the numbers of cells and facets that they must cover.
     pub read_sums: &'a dyn Fn([usize; 2]) -> Result<Sums>,
 }
 
-/// The sums of a span of time, with the places that they belong to.
+/// The sums over a span of time, with the cells and facets that they belong to.
 pub struct Maps<'a> {
     pub case: &'a Case,
     pub span: [f64; 2],
     pub samples: u64,
     pub pressure_margin: f64,
     pub grid: &'a Lattice,
-    /// In rising order, the index in the grid of each cell that has sums.
+    /// The grid index of each cell that has sums, in ascending order.
     pub cells: &'a [u32],
-    /// Where they are at the end of the span.
+    /// The facets, at their positions at the end of the span.
     pub facets: Vec<Facet>,
     pub sums: &'a Sums,
 }
@@ -59,7 +60,7 @@ pub struct Statistics<'a> {
     case: &'a Case,
     settings: StatisticsSettings,
     grid: Lattice,
-    /// Those of the grid's cells whose centres fluid can reach.
+    /// The indices of the grid cells whose centres fluid can occupy.
     cells: Vec<u32>,
     surface: Surface,
     pub sampling_state: SamplingState,
@@ -67,7 +68,7 @@ pub struct Statistics<'a> {
 }
 
 impl<'a> Statistics<'a> {
-    /// Goes on from the earlier sums, if they are of the same settings.
+    /// Continues the checkpoint's sums, if they were made with the same settings.
     pub fn new(
         case: &'a Case,
         settings: StatisticsSettings,
@@ -107,7 +108,7 @@ impl<'a> Statistics<'a> {
         })
     }
 
-    /// For a resumed run that has no sums for the start of the case's span.
+    /// A warning for a resumed run whose checkpoint has no sums for the start of the case's span.
     pub fn late_start(&self) -> Option<String> {
         let from = self.sampling_state.from;
         (from > self.settings.from).then(|| {
@@ -127,12 +128,13 @@ impl<'a> Statistics<'a> {
         })
     }
 
-    /// Work is counted and not timed, so that a run repeats.
+    /// Whether the budget allows a sample. Work is counted and not timed, so that runs are
+    /// reproducible.
     pub fn can_afford_sample(&self, progress: &Progress) -> bool {
         self.settings.every.is_none() && progress.updates >= self.sampling_state.paid_at
     }
 
-    /// A sample stands for the time since the one before.
+    /// Adds a sample, weighted by the time since the previous one.
     pub fn sample(&mut self, solver: &mut dyn Solver) -> Result<()> {
         let (case, Progress { time, updates, .. }) = (self.case, solver.progress());
         let span = time - self.sampling_state.to;
@@ -160,14 +162,14 @@ impl<'a> Statistics<'a> {
             })?;
         self.sampling_state.to = time;
         self.sampling_state.samples += 1;
-        // A sample that came early, with an output, puts off the next one.
+        // An early sample, taken with an output, postpones the next one.
         let cost = (work * price(case.solver.method) / BUDGET) as u64;
         self.sampling_state.paid_at =
             self.sampling_state.paid_at.clamp(updates, updates + cost) + cost;
         Ok(())
     }
 
-    /// On the root, once there is a sample.
+    /// The statistics so far. Only the root has them, and only after the first sample.
     pub fn maps(&self) -> Option<Maps<'_>> {
         let SamplingState {
             from, to, samples, ..
@@ -196,14 +198,15 @@ fn centre(grid: &Lattice, index: u32) -> Vector {
     grid.centre(grid.cell(index as usize))
 }
 
-/// Against that of a point among particles. Beyond a band of air there is still air, but no particle.
+/// The cost of a sample relative to one among particles. Beyond the air band a sample reads air at
+/// rest, and is cheap because there are no particles.
 fn effort(case: &Case, sample: &Sample) -> f64 {
     let is_empty =
         sample.fraction(case.heaviest_fluid()) == 0.0 && sample.velocity == Vector::zeros();
     if is_empty { 0.1 } else { 1.0 }
 }
 
-/// Of sampling a point, in updates of an element, as measured on a CPU.
+/// The cost of sampling a point, in element updates, as measured on a CPU.
 fn price(method: Method) -> f64 {
     match method {
         Method::SphMixture | Method::SphImmiscible => 5.0,

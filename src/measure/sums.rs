@@ -1,5 +1,5 @@
-//! The integrals over time, and the extremes, of each cell and each facet. Checkpoints store them
-//! by these names. An extreme is NaN until it has a value.
+//! The time integrals and extremes of each cell and each facet. Checkpoints store them under these
+//! field names. An extreme is NaN until it has a value.
 
 use hdf5::H5Type;
 
@@ -71,9 +71,9 @@ pub struct CellSums {
     fractions: [f64; MAX_FLUIDS],
     density: f64,
     momentum: [f64; 3],
-    /// The density times the squared speed.
+    /// The integral of the density times the squared speed.
     squares: f64,
-    /// Both times the density.
+    /// These two are weighted by the density.
     turbulent_energy: f64,
     dissipation: f64,
     pub greatest_speed: f64,
@@ -98,7 +98,8 @@ impl CellSums {
         self.fractions[fluid] / self.pressure.time
     }
 
-    /// Weighted by mass, so that neither spells of air nor of nothing dilute the water's motion.
+    /// A density-weighted (Favre) mean, so that spells of air or void do not dilute the water's
+    /// motion.
     fn per_mass(&self, sum: f64) -> f64 {
         if self.density == 0.0 {
             0.0
@@ -119,7 +120,7 @@ impl CellSums {
         self.per_mass(self.turbulent_energy)
     }
 
-    /// In W/m³.
+    /// The mean of ρε, in W/m³.
     pub fn dissipated_power(&self) -> f64 {
         self.dissipation / self.pressure.time
     }
@@ -175,7 +176,7 @@ impl WallSums {
     }
 }
 
-/// Water at rest has none.
+/// The cavitation index, which is NaN for water at rest.
 fn index(above_vapour: f64, dynamic: f64) -> f64 {
     if dynamic > 0.0 {
         above_vapour / dynamic
@@ -184,7 +185,7 @@ fn index(above_vapour: f64, dynamic: f64) -> f64 {
     }
 }
 
-/// Rounding may leave a constant's variance below zero.
+/// The standard deviation. Rounding may leave a constant's variance below zero.
 fn deviation(mean_square: f64, mean: f64) -> f64 {
     (mean_square - mean * mean).max(0.0).sqrt()
 }

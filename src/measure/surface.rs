@@ -1,4 +1,4 @@
-//! The walls as facets, and the points beside them at which the flow is read.
+//! The walls as facets, and the points in front of them at which the flow is sampled.
 
 use rayon::prelude::*;
 
@@ -11,36 +11,37 @@ use crate::case::{Case, Sampling};
 use crate::geometry::{Domain, Lattice};
 use crate::solver::Solver;
 
-/// In spacings from the wall. Particles begin half a spacing from it. A lattice's wall is a
-/// staircase, and a sample must lie clear of its corners.
+/// The distances of the samples from the wall, in spacings. Particles begin half a spacing from it.
+/// A lattice's wall is a staircase, and a sample must lie clear of its corners.
 const PARTICLE_LAYERS: [f64; 2] = [0.5, 3.0];
 const LATTICE_LAYERS: [f64; 3] = [1.5, 2.5, 3.5];
-/// A facet with less room before it, in spacings, lies against something and is dry.
+/// A facet with less clearance than this, in spacings, touches a solid or a side and is dry.
 const CONTACT: f64 = 0.05;
-/// So many facets are sampled at once.
+/// The number of facets sampled in one call.
 const BATCH: usize = 1 << 14;
 
+/// How far from the wall to sample.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
-    /// As far as the stresses need.
+    /// Only the layers that the pressure and the shear need.
     Wall,
-    /// On to the stream beyond the first layer.
+    /// All layers, which also gives the stream's velocity for the cavitation index.
     Stream,
 }
 
 pub struct Surface {
-    /// Those of a moving solid are where it is before its motion.
+    /// The fixed facets, and then those of moving solids at their positions before any motion.
     pub facets: Vec<Facet>,
-    /// For each fixed facet.
+    /// The clearance of each fixed facet.
     rooms: Vec<Room>,
 }
 
-/// The space that the fixed solids and the sides leave before a facet.
+/// The space that the fixed solids and the domain's sides leave in front of a facet.
 #[derive(Clone, Copy, Default)]
 struct Room {
-    /// None if the facet is dry.
+    /// The number of sample layers that fit, which is zero if the facet is dry.
     layers: usize,
-    /// To the first layer, in metres. It is less than usual in a sharp corner.
+    /// The distance to the first layer, in metres. It is less than usual in a sharp corner.
     distance: f64,
 }
 
@@ -64,7 +65,7 @@ impl Surface {
         Self { facets, rooms }
     }
 
-    /// `None` if it is dry.
+    /// A sampler for a single facet, or `None` if that is dry.
     pub fn of_facet(case: &Case, facet: Facet) -> Option<Self> {
         let room = Room::before(case, &facet);
         (room.layers > 0).then(|| Self {
@@ -73,7 +74,7 @@ impl Surface {
         })
     }
 
-    /// `None` if these walls have no facets.
+    /// A sampler for some of the walls, or `None` if they have no facets.
     pub fn part(&self, owners: &[WallOwner]) -> Option<Self> {
         let own = (0..self.facets.len()).filter(|&i| owners.contains(&self.facets[i].owner));
         let part = Self {
@@ -83,7 +84,8 @@ impl Surface {
         (!part.facets.is_empty()).then_some(part)
     }
 
-    /// Gives `take` each facet's index, the facet where it is now, and its reading.
+    /// Calls `take` with each facet's index, the facet at its current position, and its wall
+    /// values.
     pub fn read(
         &self,
         case: &Case,

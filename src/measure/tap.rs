@@ -1,4 +1,5 @@
-//! A point probe on the face of a solid, which a lattice knows only as a staircase.
+//! A pressure tap: a point probe on a solid's surface, which a lattice resolves only as a
+//! staircase.
 
 use super::surface::{Reach, Surface};
 use crate::base::{Result, Vector};
@@ -7,13 +8,14 @@ use crate::case::{Case, Probe};
 use crate::geometry::Shape;
 use crate::solver::{Sample, Solver};
 
-/// A point so near a surface, in spacings, lies on it.
+/// A point within this many spacings of a surface lies on it.
 pub const TOUCH: f64 = 0.04;
 
 pub struct Tap(Surface);
 
 impl Tap {
-    /// `None` if the probe is no such point. Particles' samples hold up to the wall itself.
+    /// Returns `None` unless the probe is a single point on a solid, in a lattice case. SPH needs
+    /// no correction, as its samples are valid up to the wall.
     pub fn new(case: &Case, probe: &Probe) -> Option<Self> {
         let (&[centre], true) = (&probe.points[..], case.solver.method.is_lattice()) else {
             return None;

@@ -1,14 +1,16 @@
-//! The pressure and shear on a facet, from the samples before it.
+//! The pressure and shear stress on a facet, from the samples in front of it.
 
 use crate::base::Vector;
 use crate::case::walls::{Facet, WallOwner};
 use crate::case::{Case, Condition, Wall};
 use crate::solver::Sample;
 
+/// The von Kármán constant.
 const KAPPA: f64 = 0.41;
-/// In wall units.
+/// The y+ at which the viscous sublayer meets the log law.
 const SUBLAYER_EDGE: f64 = 11.06;
-/// The pressure has a kink or a jump between fractions that differ by more than this.
+/// Samples whose fractions differ by more than this have an interface between them, where the
+/// pressure has a kink or a jump.
 const SAME_FLUID: f64 = 0.01;
 
 static DRY: Sample = Sample {
@@ -20,29 +22,29 @@ static DRY: Sample = Sample {
     scalars: Vec::new(),
 };
 
-/// A facet at one time.
+/// A facet at one time, with its velocity and the distance of its first sample.
 pub struct Contact {
     pub facet: Facet,
-    /// Of its solid's motion.
+    /// The velocity due to its solid's motion.
     pub velocity: Vector,
-    /// To the first sample.
+    /// The distance from the facet to the first sample.
     pub distance: f64,
 }
 
-/// All zero on a dry facet.
+/// The flow at a facet. All values are zero on a dry facet.
 pub struct WallReading<'a> {
     pub pressure: f64,
-    /// On the wall.
+    /// The shear stress that the fluid exerts on the wall.
     pub shear: Vector,
     pub nearest: &'a Sample,
-    /// Against the wall: the greatest in the water that lies on it, if any does.
+    /// The greatest speed relative to the wall in the water that covers it, if any does.
     pub water_speed: Option<f64>,
-    /// How many were taken.
+    /// The number of samples taken.
     pub samples: usize,
 }
 
 impl Contact {
-    /// The samples are in the order of their distance.
+    /// The samples must be in order of their distance from the wall.
     pub fn reading<'a>(
         &self,
         case: &Case,
@@ -78,7 +80,8 @@ impl Contact {
         let (y, sliding) = (self.distance, along(nearest));
         let shear = match wet {
             _ if wall.is_some_and(|wall| wall.slip) => Vector::zeros(),
-            // A parabola through a lattice's three layers needs no exact place for the wall.
+            // The slope of a parabola through three layers does not depend on exactly where the
+            // wall is.
             [_, second, third] => {
                 let slope = 5.0 * along(second) - 3.0 * sliding - 2.0 * along(third);
                 viscosity / case.solver.spacing * slope
@@ -100,7 +103,7 @@ impl Contact {
             }
             _ => nearest.pressure - density * y * gravity.dot(&normal),
         };
-        // Carrying a sample to the wall must not take it below the vapour pressure.
+        // Extrapolation to the wall must not take the pressure below the vapour pressure.
         let pressure = match case.solver.method.is_lattice() {
             true => pressure,
             false => pressure.max(nearest.pressure.min(-case.pressure_margin())),
@@ -119,7 +122,7 @@ impl Contact {
     }
 }
 
-/// `None` for a still, smooth wall without slip.
+/// Returns `None` for the default wall, which is fixed, smooth and no-slip.
 fn wall_of(case: &Case, owner: WallOwner) -> Option<&Wall> {
     match owner {
         WallOwner::Solid(entry) => Some(&case.solids[entry].wall),
@@ -131,7 +134,7 @@ fn wall_of(case: &Case, owner: WallOwner) -> Option<&Wall> {
     }
 }
 
-/// The law that the particles feel, as in `kernels/sph/wall_law.cuh`; a test keeps the two alike.
+/// The wall law of `kernels/sph/wall_law.cuh`. A test checks that the two agree.
 fn friction_velocity(speed: f64, distance: f64, nu: f64, roughness: f64) -> f64 {
     let laminar = (nu * speed / distance).sqrt();
     if distance.max(roughness) * laminar <= SUBLAYER_EDGE * nu {
@@ -152,7 +155,7 @@ mod tests {
     use crate::device::{Program, Ptr, kernel_files, kernel_struct, testing};
 
     kernel_struct! {
-        /// As much of it as the law reads, and a table of its arguments.
+        /// The fields that the wall law reads, and a table of its arguments.
         struct Sph {
             spacing: f64,
             rows: Ptr<[f64; 4]>,

@@ -6,15 +6,15 @@ use hdf5::plist::file_access::FileAccessBuilder;
 use hdf5::{Dataset, FileBuilder, Group, H5Type, Hyperslab, SliceOrIndex};
 use ndarray::ArrayViewD;
 
-/// For every file that is made or opened. libhdf5 fails where its locks do, as on many clusters'
-/// file systems, and none are needed: a file is complete before it gets its name.
+/// The options for every HDF5 file. libhdf5 fails where file locks do, as on many clusters. No lock
+/// is needed, since a file is complete before it gets its name.
 pub fn without_locks() -> FileBuilder {
     let mut options = hdf5::File::with_options();
     options.with_fapl(|access| access.file_locking(false));
     options
 }
 
-/// Stands in for the builder's own method, which libhdf5 lacks before 1.10.7 and in 1.12.0.
+/// A fallback for the builder's own method, which libhdf5 lacks before 1.10.7 and in 1.12.0.
 #[allow(dead_code)]
 trait OldLibrary {
     fn file_locking(&mut self, _: bool) -> &mut Self {
@@ -24,7 +24,7 @@ trait OldLibrary {
 
 impl OldLibrary for FileAccessBuilder {}
 
-/// Contiguous, so that the limit of 4 GB on a chunk does not apply.
+/// Creates a contiguous array, to which the limit of 4 GB on a chunk does not apply.
 pub fn create_array<T: H5Type>(
     group: &Group,
     name: &str,

@@ -1,4 +1,4 @@
-//! Writing and removing files so that neither a reader nor a crash ever meets half of one.
+//! Atomic file writes, so that neither a reader nor a crash leaves half a file in view.
 
 use std::fmt::Display;
 use std::fs::{self, File};
@@ -9,7 +9,7 @@ use crate::base::{Error, Result};
 
 const UNFINISHED: &str = ".part";
 
-/// A file that is written beside its place, and removed unless it gets there.
+/// A file that is written under a temporary name. `commit` renames it, and dropping removes it.
 pub struct Draft {
     path: PathBuf,
     destination: PathBuf,
@@ -26,7 +26,7 @@ impl Draft {
         &self.path
     }
 
-    /// Puts the name that the user knows on a failure.
+    /// Turns a failure into an error that names the destination.
     pub fn check<T>(&self, outcome: std::result::Result<T, impl Display>) -> Result<T> {
         outcome.map_err(|cause| {
             let cause = cause.to_string();
@@ -45,7 +45,7 @@ impl Drop for Draft {
     }
 }
 
-/// libhdf5 buries the operating system's words among addresses and byte counts.
+/// Extracts the operating system's message from libhdf5's, which surrounds it with addresses.
 fn system_message(cause: &str) -> &str {
     cause
         .split_once("error message = '")
@@ -53,7 +53,7 @@ fn system_message(cause: &str) -> &str {
         .unwrap_or(cause)
 }
 
-/// Has `write` fill a draft, and renames that into place.
+/// Calls `write` with a temporary path, and then renames that file to `path`.
 pub(super) fn replace<E: Display>(
     path: &Path,
     write: impl FnOnce(&Path) -> std::result::Result<(), E>,
@@ -72,8 +72,8 @@ pub fn replace_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
     replace_text(path, &(text + "\n"))
 }
 
-/// Waits until a file, or a folder's list of names, would outlast a power cut. The user may have
-/// moved it away, and some file systems cannot do this for folders.
+/// Syncs a file, or a folder's list of names, to the disk. It is no error if the user has moved it
+/// away, or if the file system cannot sync folders.
 pub fn make_durable(path: &Path) -> Result<()> {
     use ErrorKind::{InvalidInput, NotFound, Unsupported};
     match File::open(path).and_then(|file| file.sync_all()) {
@@ -88,7 +88,7 @@ pub(super) fn create_subfolder(folder: &Path, name: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Empty if there is no such folder.
+/// The names in a folder; none if it does not exist.
 pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
     let entries = match fs::read_dir(folder) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
@@ -100,7 +100,7 @@ pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
         .map_err(Error::file("read", folder))
 }
 
-/// Removes the files that `is_ours` names, and their drafts.
+/// Removes the files whose names `is_ours` accepts, and their temporary files.
 pub(super) fn remove_files(folder: &Path, is_ours: impl Fn(&str) -> bool) -> Result<()> {
     for name in file_names(folder)? {
         if is_ours(name.strip_suffix(UNFINISHED).unwrap_or(&name)) {

@@ -11,7 +11,7 @@ use crate::case::Case;
 const LOCK: &str = ".nappe.lock";
 const SUBFOLDERS: [&str; 4] = [PROBES, FIELDS.folder, FRAMES.folder, CHECKPOINTS.folder];
 
-/// A folder that no other run can claim while this value lives.
+/// An output folder that is locked against other runs while this value lives.
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
@@ -28,7 +28,7 @@ impl Folder {
         check_contents(path, overwrite)
     }
 
-    /// Claims the folder; with `overwrite`, removes an earlier result and nothing else.
+    /// Locks the folder. With `overwrite`, it removes an earlier result and nothing else.
     pub fn create(path: &Path, overwrite: bool) -> Result<Self> {
         Self::check(path, overwrite)?;
         fs::create_dir_all(path).map_err(Error::file("create", path))?;
@@ -39,7 +39,7 @@ impl Folder {
         Ok(folder)
     }
 
-    /// Claims the folder as it is, if a run has written to it.
+    /// Locks the folder and keeps its contents, if a run has written to it.
     pub fn reopen(path: &Path) -> Result<Option<Self>> {
         if ![TOTALS, SUMMARY, CHECKPOINTS.folder]
             .iter()
@@ -84,7 +84,8 @@ impl Folder {
         &self.path
     }
 
-    /// Call after `Totals::open`: a case file with no totals beside it is taken for the user's.
+    /// Call this after creating `totals.csv`: a case file without totals is taken for the user's
+    /// own.
     pub fn write_case(&self, case: &Case) -> Result<()> {
         replace_text(&self.path.join(CASE), case.source.effective_text())
     }
@@ -94,14 +95,14 @@ impl Folder {
     }
 
     pub fn remove_result(&self) -> Result<()> {
-        // In this order, a removal cut short leaves what a run killed at its start would leave.
+        // In this order, an interrupted removal leaves what a run killed at its start would leave.
         remove_files(&self.path, |name| {
             [SUMMARY, PROGRESS].contains(&name) && self.path.join(TOTALS).exists()
         })?;
         CHECKPOINTS.remove(&self.path, ..)?;
         let earlier = fs::read_to_string(self.path.join(CASE)).unwrap_or_default();
         let earlier: toml::Table = earlier.parse().unwrap_or_default();
-        // The case tells the earlier run's tables from the user's, such as measurements.
+        // The earlier case tells its run's tables from the user's own files, such as measurements.
         let probes = earlier.get("probes").and_then(toml::Value::as_table);
         if earlier.contains_key("protocol") {
             remove_files(&self.path.join(PROTOCOL), |name| {
@@ -120,7 +121,7 @@ impl Folder {
         FIELDS.remove(&self.path, ..)?;
         FRAMES.remove(&self.path, ..)?;
         for subfolder in SUBFOLDERS {
-            // Fails, as it should, where the user has files of their own.
+            // This fails, as it should, if the user keeps files there.
             let _ = fs::remove_dir(self.path.join(subfolder));
         }
         if self.has_totals() {
@@ -139,7 +140,7 @@ impl Drop for Folder {
     }
 }
 
-/// File systems without locks, common on clusters, report an error here and are let through.
+/// A file system without locks, as is common on clusters, gives another error, which is ignored.
 fn refuse_if_held(path: &Path, attempt: std::result::Result<(), TryLockError>) -> Result<()> {
     match attempt {
         Err(TryLockError::WouldBlock) => refuse(

@@ -49,7 +49,7 @@ impl Sequence {
         create_subfolder(output_folder, self.folder)
     }
 
-    /// Those of the files that are there, in order.
+    /// The numbers of the files that exist, in ascending order.
     pub fn numbers(&self, output_folder: &Path) -> Result<Vec<usize>> {
         let names = file_names(&output_folder.join(self.folder))?;
         let mut numbers: Vec<_> = names.iter().filter_map(|name| self.number(name)).collect();

@@ -11,7 +11,7 @@ use crate::base::Result;
 use crate::measure::{Plot, Series, Style};
 
 const SIZE: (u32, u32) = (900, 640);
-/// Distinct also to colour-blind readers.
+/// These colours are distinct to colour-blind readers too.
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -22,7 +22,7 @@ const COLOURS: [RGBColor; 6] = [
 ];
 
 impl Series {
-    /// The bound also keeps the width of an axis finite.
+    /// The finite points. The bound also keeps the width of an axis finite.
     fn drawable_points(&self) -> impl Iterator<Item = (f64, f64)> {
         self.points
             .iter()
@@ -102,7 +102,7 @@ impl Plot {
         Ok(())
     }
 
-    /// Where the legend hides the fewest points.
+    /// The corner in which the legend hides the fewest points.
     fn emptiest_corner(&self, x_range: &Range<f64>, y_range: &Range<f64>) -> SeriesLabelPosition {
         let near = |value: f64, edge: f64, range: &Range<f64>| {
             (value - edge).abs() < (range.end - range.start) / 3.0

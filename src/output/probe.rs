@@ -24,9 +24,10 @@ pub struct ProbeFiles<'a> {
     mean: TimeMean,
 }
 
+/// How far a probe's output has come. Checkpoints store it under these field names.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct ProbeBookmark {
-    /// The length of the table of samples.
+    /// The length of the CSV file of samples.
     pub bytes: u64,
     pub last_time: Option<f64>,
     mean: Option<TimeMean>,
@@ -43,7 +44,7 @@ impl<'a> ProbeFiles<'a> {
             let suffix = name.strip_prefix(&probe.name);
             suffix.is_some_and(|suffix| probe_suffix::DERIVED.contains(&suffix))
         })?;
-        // The means of sums come from their table.
+        // The means of an integrating probe are computed from its table when the run ends.
         let averaged = if probe.is_summed() {
             0
         } else {
@@ -105,7 +106,7 @@ impl<'a> ProbeFiles<'a> {
         let Some(aeration) = &self.probe.aeration else {
             return Ok(None);
         };
-        // Reading the case has already given notice of this.
+        // The case reader has already given a notice of this.
         if self.probe.mean_from > self.case.end_time {
             return Ok(None);
         }

@@ -1,4 +1,4 @@
-//! The files that grow with a run, and the way back to an earlier point in them.
+//! The files that grow during a run, and their rewinding to a checkpoint.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -18,8 +18,8 @@ use crate::case::Case;
 use crate::measure::protocol::ProtocolReport;
 use crate::solver::Snapshot;
 
-/// How far the output has come; the default is its beginning. Checkpoints store it, so its layout
-/// is part of their format.
+/// How far the output has come; the default is its beginning. Checkpoints store it under these
+/// field names.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Bookmark {
     output_times: Vec<f64>,
@@ -29,7 +29,7 @@ pub struct Bookmark {
 }
 
 impl Bookmark {
-    /// When the flow was last written, and then each of the case's probes.
+    /// The last time at which the fields were written, and then that of each probe.
     pub fn last_times(&self, case: &Case) -> Vec<Option<f64>> {
         let probes = case.probes.iter();
         let mut times = vec![self.output_times.last().copied()];
@@ -37,7 +37,7 @@ impl Bookmark {
         times
     }
 
-    /// Refuses a folder whose tables no longer reach this far.
+    /// Refuses a folder whose tables are shorter than they were at this position.
     pub fn check(&self, folder: &Folder) -> Result<()> {
         let probes = self.probes.iter().map(|(name, probe)| {
             let path = probe_file(folder.path(), name, probe_suffix::SAMPLES);
@@ -62,11 +62,11 @@ pub struct Recorder<'a> {
     totals: Totals<'a>,
     fields: Fields<'a>,
     frames: Frames<'a>,
-    /// How many outputs are known to be on the disk.
+    /// The number of outputs that have been synced to the disk.
     durable_outputs: usize,
 }
 
-/// One output time, which takes the flow in pieces.
+/// The fields, frame and totals of one output time, which take the flow chunk by chunk.
 pub struct FlowOutput<'r, 'a> {
     recorder: &'r mut Recorder<'a>,
     grid: Grid,
@@ -75,7 +75,7 @@ pub struct FlowOutput<'r, 'a> {
 }
 
 impl<'a> Recorder<'a> {
-    /// Removes whatever was written after the bookmark. If cut short, it can be done again.
+    /// Removes whatever was written after the position. It can be repeated if it is interrupted.
     pub fn open(case: &'a Case, folder: Folder, bookmark: &Bookmark) -> Result<Self> {
         remove_files(folder.path(), |name| name == SUMMARY)?;
         super::statistics::remove(folder.path())?;
@@ -96,7 +96,7 @@ impl<'a> Recorder<'a> {
         })
     }
 
-    /// `outline` has the time, the tallies and the names of the fields; `elements` are to come.
+    /// `header` has the time and the names of the fields, and `elements` is the count to come.
     pub fn begin_flow(
         &mut self,
         outline: &Snapshot,
@@ -118,12 +118,12 @@ impl<'a> Recorder<'a> {
         super::protocol::write(report, &self.folder)
     }
 
-    /// Writes what follows from the sections, regions and gauges.
+    /// Writes the means and figures of the sections, regions, levels and loads.
     pub fn write_histories(&self, case: &Case) -> Result<Histories> {
         super::sections::write(case, self.folder.path())
     }
 
-    /// Marks this point, having made sure that all before it is on the disk.
+    /// Syncs all output so far to the disk, and returns its position.
     pub fn bookmark(&mut self) -> Result<Bookmark> {
         let root = self.folder.path();
         let probes = self.probes.iter();

@@ -45,30 +45,30 @@ pub struct Summary {
     pub time: f64,
     pub elements: usize,
     pub wall_seconds: f64,
-    /// The part of it that went to outputs, probes and statistics.
+    /// The part of the wall time that went to outputs, probes and statistics.
     pub output_seconds: f64,
     pub updates_per_second: f64,
-    /// The most that one rank's elements exceeded the mean, as a share of it.
+    /// The worst load imbalance: the largest rank's element count over the mean, less one.
     pub load_excess: f64,
-    /// In a step, on average.
+    /// The mean number per step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pressure_iterations: Option<f64>,
     pub warnings: Vec<String>,
-    /// Of the case file.
+    /// The notices about the case file.
     pub notices: Vec<String>,
-    /// By probe name, for the probes whose profile gave figures.
+    /// The figures by probe name, for the probes whose profiles gave any.
     pub aeration: BTreeMap<String, AerationFigures>,
-    /// By probe name, in a finished run.
+    /// The figures by probe name, in a finished run.
     pub sections: BTreeMap<String, SectionFigures>,
-    /// Of the sections that ask for it.
+    /// The figures of the sections that ask for their energy.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub energy: BTreeMap<String, EnergyFigures>,
-    /// Of the levels and loads, by probe name and column.
+    /// The figures of the levels and loads, by probe name and column.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub gauges: BTreeMap<String, BTreeMap<String, Spread>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub statistics: Option<StatisticsFigures>,
-    /// Present if the liquid has reached its vapour pressure.
+    /// It is present if the liquid has reached its vapour pressure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cavitation: Option<CavitationFigures>,
     /// The figures of the case's protocol, as far as it has come.

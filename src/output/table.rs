@@ -7,7 +7,7 @@ use super::disk::replace;
 use crate::base::{Error, Result};
 use crate::measure::Row;
 
-/// A file that grows during the run. Its first row names the columns.
+/// A CSV file that grows during the run. Its first row names the columns.
 pub(super) struct Table {
     path: PathBuf,
     writer: csv::Writer<File>,
@@ -15,19 +15,19 @@ pub(super) struct Table {
 }
 
 impl Table {
-    /// Keeps the first `bytes` of the file, and goes on from there.
+    /// Truncates the file to `bytes`, and appends from there.
     pub fn open(path: &Path, bytes: u64) -> Result<Self> {
         Self::cut(path, bytes).map_err(Error::file("write", path))
     }
 
-    /// The length of the file, once that much is on the disk.
+    /// Syncs the file to the disk, and returns its length.
     pub fn durable_length(&self) -> Result<u64> {
         let file = self.writer.get_ref();
         let metadata = file.sync_all().and_then(|()| file.metadata());
         Ok(metadata.map_err(Error::file("write", &self.path))?.len())
     }
 
-    /// The rows are in the file when this returns.
+    /// Appends and flushes the rows.
     pub fn append(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<()> {
         self.write(rows).map_err(Error::file("write", &self.path))
     }
@@ -70,7 +70,7 @@ pub(super) fn round_to_digits(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// The shortest text of a tidied number; empty if it is not finite.
+/// The shortest text of a number at 15 digits, which is empty if the number is not finite.
 pub(super) fn number_text(value: f64) -> String {
     match tidy(value) {
         0.0 => "0".to_owned(),

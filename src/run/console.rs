@@ -1,4 +1,4 @@
-//! What a run says while it works: a bar on a terminal, plain lines in a log.
+//! The progress and warnings of a run: a bar on a terminal, and plain lines in a log file.
 
 use std::collections::BTreeMap;
 use std::io::{Write, stderr, stdout};
@@ -23,7 +23,7 @@ enum Mode {
 
 pub struct Console {
     mode: Mode,
-    /// Later than zero in a resumed run.
+    /// The simulated time at the start, which is above zero in a resumed run.
     start_time: f64,
     end_time: f64,
     started: Instant,
@@ -71,7 +71,7 @@ impl Console {
             Ok(left) if done < 1.0 => format!(", {} left", HumanDuration(left)),
             _ => String::new(),
         };
-        // Four digits of the end time, whatever its size.
+        // This shows four digits of the end time, whatever its size.
         let decimals = (3.0 - self.end_time.log10().floor()) as usize;
         let state = format!(
             "t = {:.decimals$} of {} s{time_left}, top speed {:.3} m/s, {} elements, step {}",
@@ -137,7 +137,7 @@ impl Console {
     }
 }
 
-/// For a finished run that was to stop at a steady flow.
+/// Says whether the flow became steady, for a finished run with `time.steady`.
 pub(super) fn steadiness(case: &Case, summary: &Summary) -> Option<String> {
     let tolerance = case.steady.filter(|_| summary.status == Status::Finished)?;
     let verdict = match summary.steady {
@@ -150,7 +150,8 @@ pub(super) fn steadiness(case: &Case, summary: &Summary) -> Option<String> {
     ))
 }
 
-/// A row for each probe with figures, in the order of the case; empty if there is none.
+/// A table with a row for each probe that has figures, in the case's order. It is empty if none
+/// has.
 fn table<F, const N: usize>(
     case: &Case,
     figures: &BTreeMap<String, F>,

@@ -10,21 +10,22 @@ use signal_hook::flag;
 use crate::base::{Error, Result};
 use crate::parallel::Comm;
 
-/// Until a checkpoint has been timed: 200 bytes an element at 50 MB/s.
+/// The estimate until a checkpoint has been timed: 200 bytes an element at 50 MB/s.
 const SECONDS_TO_SAVE_AN_ELEMENT: f64 = 4e-6;
-/// Left over for the process to end in: this share of its time, up to the longest reserve.
+/// The time reserved for the process to exit: this share of the limit, up to `MAX_RESERVE`.
 const RESERVE: f64 = 0.05;
 const LONGEST_RESERVE: Duration = Duration::from_secs(30);
 
-/// Where ranks differ, the last of these holds.
+/// What the time loop does after a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Call {
     GoOn,
     Save,
-    /// With the reason, as it follows the word "stopped".
+    /// Writes a checkpoint and stops. The reason completes a sentence that begins "Stopped".
     Stop(&'static str),
 }
 
+/// Ranks and signal handlers pass an index into this list. Where they differ, the highest wins.
 const CALLS: [Call; 7] = [
     Call::GoOn,
     Call::Save,
@@ -43,18 +44,18 @@ const SIGNALS: [(i32, usize); 3] = [(SIGUSR1, 4), (SIGTERM, 5), (SIGINT, 6)];
 pub struct Deadline {
     started: Instant,
     interval: Duration,
-    /// The time allowed from `started`, and the call to make ahead of it.
+    /// The time allowed from `started`, and the index of the action to take ahead of it.
     allowance: Option<(Duration, usize)>,
     signalled: Arc<AtomicUsize>,
     last_saved: Instant,
     last_asked: Instant,
-    /// With any output that followed it.
+    /// The longest step so far, including any output that followed it.
     longest_step: Duration,
     longest_save: Option<Duration>,
 }
 
 impl Deadline {
-    /// Only calls for checkpoints, and leaves the process's signals alone.
+    /// Asks only for periodic checkpoints, and installs no signal handlers.
     pub fn periodic(interval: Duration) -> Self {
         let now = Instant::now();
         Self {
@@ -69,7 +70,7 @@ impl Deadline {
         }
     }
 
-    /// From here on the signals no longer end the process, but for a second Ctrl-C.
+    /// Installs signal handlers, so that only a second Ctrl-C ends the process at once.
     pub fn set(started: Instant, interval: Duration, walltime: Option<Duration>) -> Result<Self> {
         let limits = [
             walltime.map(|time| (time, WALLTIME)),
@@ -84,13 +85,13 @@ impl Deadline {
         })
     }
 
-    /// Keeps the set-up from counting as a step.
+    /// Restarts the clocks, so that the set-up does not count as a step.
     pub(super) fn start_timing(&mut self) {
         self.last_asked = Instant::now();
         self.last_saved = self.last_asked;
     }
 
-    /// All ranks ask after each step, and get the same answer. Only the root's clock counts.
+    /// All ranks call this after each step, and get the same answer. Only the root's clock counts.
     pub(super) fn ask(&mut self, comm: Comm, elements: usize) -> Call {
         self.longest_step = self.longest_step.max(self.last_asked.elapsed());
         self.last_asked = Instant::now();
@@ -102,7 +103,7 @@ impl Deadline {
         CALLS[agreed.map_or(own, usize::from)]
     }
 
-    /// Call when the checkpoint that `ask` called for is written.
+    /// Call this after writing the checkpoint that `next_action` asked for.
     pub(super) fn note_saved(&mut self) {
         self.longest_save = self.longest_save.max(Some(self.last_asked.elapsed()));
         self.start_timing();
@@ -112,7 +113,7 @@ impl Deadline {
         let guess = || Duration::from_secs_f64(elements as f64 * SECONDS_TO_SAVE_AN_ELEMENT);
         let save = self.longest_save.unwrap_or_else(guess);
         if let Some((allowed, call)) = self.allowance {
-            // Going on may take a periodic checkpoint, a step, and the last checkpoint.
+            // Continuing may take a periodic checkpoint, a step and the last checkpoint.
             let reserve = allowed.mul_f64(RESERVE).min(LONGEST_RESERVE);
             if self.started.elapsed() + 2 * self.longest_step + 3 * save + reserve >= allowed {
                 return call;

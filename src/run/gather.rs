@@ -1,12 +1,12 @@
-//! Brings the ranks' flow to the root's files, a piece at a time.
+//! Sends the ranks' snapshots to the root's files, one chunk at a time.
 
 use crate::base::{Region, Result, Vector};
 use crate::output::Recorder;
 use crate::parallel::Comm;
 use crate::solver::{ChunkedSnapshot, Snapshot};
 
-/// All ranks call this; the root has the recorder. Whatever fails there, it takes every piece, so
-/// that no rank is left waiting.
+/// All ranks call this, and only the root passes a recorder. The root receives every chunk even
+/// after a failure, so that no rank is left waiting.
 pub fn write_flow(
     comm: Comm,
     recorder: Option<&mut Recorder>,
@@ -20,7 +20,7 @@ pub fn write_flow(
         Some(Ok(output)) => output.add(piece),
         _ => Ok(()),
     };
-    // The root's own pieces need no packing.
+    // The root's own chunks need no packing.
     let (own, outgoing) = match comm.is_root() {
         true => (flow.pieces.try_for_each(|piece| add(&piece?)), None),
         false => (Ok(()), Some(flow.pieces.map(|piece| piece.map(pack)))),
@@ -50,7 +50,7 @@ fn scalar_lists(snapshot: &mut Snapshot) -> impl Iterator<Item = &mut Vec<f64>> 
         .chain(snapshot.scalars.iter_mut().map(|(_, values)| values))
 }
 
-/// The region's corners, if there is one, and then the lists end to end.
+/// Packs the region's corners, if there is a region, and then the lists end to end.
 fn pack(mut snapshot: Snapshot) -> Vec<f64> {
     let corners = snapshot.region.iter().flat_map(|r| [r.low, r.high]);
     let mut values: Vec<_> = corners.flatten().map(f64::from).collect();

@@ -1,4 +1,4 @@
-//! Hands a case to the method that it names.
+//! Dispatches a case to the method that it names.
 
 use super::Simulation;
 use crate::base::Result;
@@ -9,7 +9,7 @@ use crate::parallel::Comm;
 use crate::solver::{SavedState, Snapshot, Solver};
 use crate::{lbm, sph};
 
-/// Evaluates an expression with `R` as the type of the case's numbers.
+/// Evaluates an expression with `R` as the floating-point type of the case's precision.
 macro_rules! in_precision {
     ($case:expr, $R:ident => $body:expr) => {
         match $case.solver.precision {
@@ -25,13 +25,13 @@ macro_rules! in_precision {
     };
 }
 
-/// A case that is ready to start.
+/// A case with its particles or cells laid out, ready to start.
 pub enum Setup {
     Sph(Box<sph::Setup>),
     Lbm(Box<lbm::Setup>),
 }
 
-/// What is known of a case without making its elements.
+/// A case's discretisation, without its particles or cells.
 pub enum Discretisation {
     Sph(Box<sph::Setup>),
     Lbm(Box<lbm::Discretisation>),
@@ -40,7 +40,7 @@ pub enum Discretisation {
 impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
         let layout = Self::from_fills(case, comm);
-        // A page that could not be read may be the cause of any other error.
+        // An image slice that could not be read may be the cause of any other error.
         case.check_images()?;
         layout
     }
@@ -56,7 +56,7 @@ impl Setup {
         })
     }
 
-    /// With another run's flow in place of the fills.
+    /// Takes the initial flow from another run, in place of the fills.
     pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
         Ok(match case.solver.method {
             Method::SphMixture | Method::SphImmiscible => {

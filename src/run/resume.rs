@@ -1,4 +1,4 @@
-//! Whether a run may go on from what another has left.
+//! The checks before resuming a run, or starting from another.
 
 use std::path::Path;
 
@@ -12,10 +12,10 @@ const FREE_TO_CHANGE: [&str; 4] = ["title", "time.end", "time.steady", "output"]
 /// What `--resume` finds in an output folder. Finding it changes nothing there.
 pub enum Remains {
     Nothing,
-    /// This case, ended before its first checkpoint.
+    /// A run of this case that ended before its first checkpoint.
     FalseStart(Folder),
     Checkpoint(Folder, Search),
-    /// This case, at its end time or with a steady flow.
+    /// A run of this case that reached its end time or a steady flow.
     Finished,
 }
 
@@ -81,7 +81,7 @@ fn check_same_run(case: &Case, earlier: &Case) -> Result<()> {
     )
 }
 
-/// Whether `case` can take its initial flow from a run of `donor`.
+/// Checks that `case` can take its initial flow from a run of `source_case`.
 pub fn check_donor(case: &Case, donor: &Case) -> Result<()> {
     let both_disperse = case.mixture.is_some() && donor.mixture.is_some();
     refuse_differences(

@@ -1,20 +1,20 @@
-//! The times at which a run stops to write something.
+//! The times at which a run writes its outputs.
 
 use crate::output::tidy;
 
-/// Times closer than this, relative to their size, are one stop.
+/// Times closer than this, relative to their size, count as one.
 const SAME_TIME: f64 = 1e-9;
 
 #[derive(Debug, PartialEq)]
 pub struct Stop {
     pub time: f64,
-    /// For each interval, whether one of its times falls here.
+    /// For each interval, whether one of its multiples falls on this time.
     pub due: Vec<bool>,
 }
 
 impl Stop {
-    /// Ends a run ahead of its schedule. All is due, except what `last_times` shows to be written
-    /// at this time already.
+    /// The last outputs of a run that ends early. All are due, except those that `last_times` shows
+    /// to have been written at this time already.
     pub fn last(time: f64, last_times: &[Option<f64>]) -> Self {
         let is_due = |last: &Option<f64>| last.is_none_or(|last| last * (1.0 + SAME_TIME) < time);
         Self {
@@ -27,11 +27,11 @@ impl Stop {
 /// Zero, every multiple of each interval, and the end time, in order.
 pub struct Schedule {
     intervals: Vec<f64>,
-    /// How many times of each interval have passed.
+    /// For each interval, the number of its multiples that have passed.
     counts: Vec<u64>,
-    /// `None` once it has been reached.
+    /// The end time, or `None` once it has been reached.
     end: Option<f64>,
-    /// All, unless a resumed run has written some at the end time already.
+    /// All outputs are due at the end, unless a resumed run has already written some at that time.
     due_at_end: Vec<bool>,
 }
 
@@ -45,8 +45,8 @@ impl Schedule {
         }
     }
 
-    /// Leaves out what lies behind a run at `now`, which last wrote each interval's output at
-    /// `last_times`. The intervals and the end need not be those that it has had so far.
+    /// Skips the times before `now` in a resumed run, which last wrote each interval's output at
+    /// `last_times`. The intervals and the end time may differ from those of its earlier part.
     pub fn resumed(mut self, now: f64, last_times: &[Option<f64>]) -> Self {
         for (index, last) in last_times.iter().enumerate() {
             let Some(last) = *last else { continue };

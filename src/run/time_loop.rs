@@ -1,4 +1,4 @@
-//! Steps a solver from stop to stop and records what it gives.
+//! Steps a solver from one output time to the next, and records its results.
 
 mod ending;
 
@@ -28,13 +28,13 @@ pub struct Options<'a> {
     pub threads: usize,
     /// Prints nothing; the warnings are still in the summary.
     pub quiet: bool,
-    /// Sees this rank's snapshot of every output time.
+    /// A callback that gets this rank's snapshot at every output time.
     pub watch: Option<&'a mut dyn FnMut(&Snapshot)>,
     /// Without one, the run writes no checkpoints and never stops early.
     pub deadline: Option<Deadline>,
-    /// The record of the checkpoint that the solver came from, if it did.
+    /// The time loop's state in the checkpoint that the solver was resumed from, if it was.
     pub record: Record,
-    /// Raised before the run, and to be kept with its own.
+    /// Warnings from before the run, which are kept with its own.
     pub warnings: Vec<String>,
 }
 
@@ -64,8 +64,8 @@ impl Options<'_> {
     }
 }
 
-/// Runs the case to its end time, or until the flow is steady. All ranks call this, and the root
-/// brings the folder. A run that diverges or stops early leaves readable output and its summary,
+/// Runs the case to its end time, or until the flow is steady. All ranks call this, and only the
+/// root passes a folder. A run that diverges or stops early leaves readable output and its summary,
 /// and returns the error.
 pub fn run(
     case: &Case,
@@ -74,7 +74,7 @@ pub fn run(
     options: Options,
 ) -> Result<Summary> {
     let (mut run, schedule) = Run::start(case, solver, folder.into(), options)?;
-    // A resumed run shows those of its checkpoint.
+    // A resumed run first writes the statistics of its checkpoint.
     run.write_statistics()?;
     let outcome = run.march(schedule);
     run.end(outcome)
@@ -84,17 +84,17 @@ struct Run<'a, 's, 'o> {
     case: &'a Case,
     solver: &'a mut Simulation<'s>,
     options: Options<'o>,
-    /// On the root only, as is the store.
+    /// Only the root has the recorder and the checkpoint store.
     recorder: Option<Recorder<'a>>,
     store: Option<Store>,
     instruments: Instruments<'a>,
     console: Console,
     started: Instant,
-    /// Spent before the checkpoint that this run goes on from.
+    /// The wall time up to the checkpoint that this run was resumed from.
     earlier_seconds: f64,
     /// The part of the whole run that went to outputs, probes and statistics.
     output_seconds: f64,
-    /// For each of the schedule's intervals, its last time before that checkpoint.
+    /// For each of the schedule's intervals, its last output time before that checkpoint.
     earlier_outputs: Vec<Option<f64>>,
 }
 
@@ -154,7 +154,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         Ok((run, schedule))
     }
 
-    /// Checkpoints fall between steps and after any output that is due, and change no step.
+    /// Checkpoints are written between steps, after any output that is due, and alter no time step.
     fn march(&mut self, schedule: Schedule) -> Result<()> {
         if let Some(deadline) = &mut self.options.deadline {
             deadline.start_timing();
@@ -186,7 +186,8 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         }
     }
 
-    /// Shows the flow of each stage that is not about to be shown anyway.
+    /// Writes the fields at the end of a protocol's stage, unless they are about to be written
+    /// anyway.
     fn write_stage_end(&mut self, next: &Stop) -> Result<()> {
         let time = self.solver.progress().time;
         let is_due = self.solver.has_settled() || (time >= next.time && next.due[0]);
@@ -202,7 +203,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         self.write_outputs(&Stop { time, due })
     }
 
-    /// Returns the figures.
+    /// Writes the protocol's files, and returns its figures.
     fn write_protocol(&self) -> Result<BTreeMap<String, f64>> {
         let report = self.solver.protocol().map(ProtocolDriver::report);
         if let Some((recorder, report)) = self.recorder.as_ref().zip(report.as_ref()) {

@@ -7,11 +7,11 @@ use crate::geometry::Domain;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct CavitationFigures {
-    /// For which any particle was, anywhere.
+    /// The time for which at least one particle was at the vapour pressure.
     pub seconds: f64,
-    /// The part of that in which the liquid around the particle was near it too.
+    /// The part of that time in which the particle's neighbours were near the vapour pressure too.
     pub resolved_seconds: f64,
-    /// Those with the longest times, in order.
+    /// The places with the longest times, longest first.
     pub places: Vec<CavitationPlace>,
 }
 
@@ -20,13 +20,13 @@ pub struct CavitationPlace {
     pub at: Vec<f64>,
     pub seconds: f64,
     pub resolved_seconds: f64,
-    /// The first time and the last.
+    /// The first and the last time at which it happened here.
     pub from: f64,
     pub to: f64,
 }
 
 impl CavitationFigures {
-    /// None for lone particles, whose pressure is noise.
+    /// Isolated particles raise no warning, because their pressure is noise.
     pub fn warning(&self, domain: &Domain) -> Option<String> {
         let describe = |place: &CavitationPlace| {
             let at = Vector::from_fn(|axis, _| place.at.get(axis).copied().unwrap_or(0.0));

@@ -1,4 +1,4 @@
-//! What the time loop asks of a method.
+//! The interface between a numerical method and the time loop.
 
 mod cavitation;
 mod core_flood;
@@ -15,8 +15,8 @@ pub use state::{Column, ColumnSource, SavedState, unfit};
 use crate::base::{Result, Vector};
 use crate::case::Sampling;
 
-/// Every rank makes the same calls in the same order, and gets the same answers but for its own
-/// elements in `snapshot`, `flow` and `save`.
+/// A numerical method in mid-run. All ranks make the same calls in the same order and get the same
+/// answers, except that snapshots and `save` cover each rank's own elements.
 pub trait Solver {
     /// Takes one step, which ends exactly on `limit` if it reaches it. After `Error::Diverged`
     /// the solver can still give a snapshot, whose values need not be finite.
@@ -29,26 +29,27 @@ pub trait Solver {
         false
     }
 
-    /// The mean in a step so far, of a method that solves for its pressure.
+    /// The mean number of pressure iterations per step, if the method solves for the pressure.
     fn pressure_iterations(&self) -> Option<f64> {
         None
     }
 
-    /// Of a method that holds its pressure above the vapour's, once it has had to.
+    /// Where the pressure has been limited to the vapour pressure, if that has happened.
     fn cavitation(&self) -> Option<CavitationFigures> {
         None
     }
 
+    /// Interpolates the flow at each point.
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
 
     fn snapshot(&mut self) -> Result<Snapshot>;
 
-    /// The same in pieces, for a method that can spare the memory of the whole.
+    /// The snapshot in chunks, for a method that can avoid holding all of it in memory.
     fn chunked_snapshot(&mut self) -> Result<ChunkedSnapshot<'_>> {
         self.snapshot().map(ChunkedSnapshot::from)
     }
 
-    /// All that is needed to go on bit for bit.
+    /// The state that a checkpoint needs to resume bit for bit.
     fn save(&mut self) -> Result<SavedState<'_>>;
 
     /// Warnings raised since the last call, each given once.
@@ -58,13 +59,13 @@ pub trait Solver {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Progress {
     pub time: f64,
-    /// Pressure updates so far.
+    /// The number of pressure updates so far.
     pub steps: u64,
-    /// Fluid particles or fluid cells now.
+    /// The current number of fluid particles or fluid cells.
     pub elements: usize,
-    /// Elements summed over all steps.
+    /// The element count, summed over all steps.
     pub updates: u64,
     pub max_speed: f64,
-    /// The most that one rank's elements have exceeded the mean, as a share of it.
+    /// The worst load imbalance so far: the largest rank's element count over the mean, less one.
     pub load_excess: f64,
 }

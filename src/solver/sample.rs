@@ -11,7 +11,7 @@ use crate::case::{Case, Fluid};
 pub struct Sample {
     pub pressure: f64,
     pub velocity: Vector,
-    /// One per fluid of the case.
+    /// The volume fraction of each fluid of the case.
     pub fractions: Vec<f64>,
     pub turbulent_energy: f64,
     pub dissipation: f64,
@@ -21,7 +21,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// Of one fluid; zero where there is none at all.
+    /// One fluid's volume fraction, or zero where there is no fluid.
     pub fn fraction(&self, fluid: usize) -> f64 {
         self.fractions.get(fluid).copied().unwrap_or(0.0)
     }

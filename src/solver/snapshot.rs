@@ -2,27 +2,27 @@
 
 use crate::base::{Region, Result, Vector};
 
-/// The flow at one time: an entry for each of this rank's elements, and the tallies of all ranks.
+/// The flow at one time. The lists cover this rank's elements, and the counters cover all ranks.
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {
     pub time: f64,
     /// The nominal volume of every element (an area in 2D).
     pub element_volume: f64,
-    /// Of a lattice: the box whose fluid cells these are, if not the whole domain.
+    /// On a lattice, the box that these fluid cells come from, unless it is the whole domain.
     pub region: Option<Region>,
     pub positions: Vec<Vector>,
     pub velocities: Vec<Vector>,
     pub pressures: Vec<f64>,
-    /// One list per fluid of the case.
+    /// The volume fractions, with one list for each fluid of the case.
     pub fractions: Vec<Vec<f64>>,
-    /// Each element's mass over its nominal mass; 1 if absent. Only the totals use it.
+    /// Each element's mass over its nominal mass, taken as 1 if absent. Only the totals use it.
     pub compressions: Option<Vec<f64>>,
     /// Further fields by their output names, among them those of `Case::scalar_names`.
     pub scalars: Vec<(String, Vec<f64>)>,
-    /// Volume of each fluid that has entered through open boundaries so far.
+    /// The volume of each fluid that has entered through open boundaries so far.
     pub inflow: Vec<f64>,
     pub outflow: Vec<f64>,
-    /// Elements removed so far because they passed through a wall.
+    /// The number of elements removed so far because they passed through a wall.
     pub lost: u64,
 }
 
@@ -32,7 +32,7 @@ impl Snapshot {
         field.map(|(_, values)| &values[..])
     }
 
-    /// The time, the tallies and the fields' names, without any elements.
+    /// A copy with the time, the counters and the fields' names, but no elements.
     fn outline(&self) -> Self {
         let unfilled = |(name, _): &(String, _)| (name.clone(), Vec::new());
         Self {
@@ -49,11 +49,11 @@ impl Snapshot {
     }
 }
 
-/// A snapshot whose pieces are made as they are taken.
+/// A snapshot that is produced one chunk of elements at a time.
 pub struct ChunkedSnapshot<'a> {
-    /// What the pieces have in common.
+    /// The time, the counters and the fields' names, with no elements.
     pub outline: Snapshot,
-    /// Of this rank.
+    /// The number of elements in all of this rank's chunks.
     pub elements: usize,
     pub pieces: Box<dyn Iterator<Item = Result<Snapshot>> + 'a>,
 }

@@ -5,17 +5,17 @@ use std::ops::Range;
 
 use crate::base::{Error, Result};
 
-/// Gives some rows of a column, so that neither saving nor resuming holds a copy of the whole flow.
+/// Reads a range of a column's rows, so that neither saving nor resuming copies the whole flow.
 pub type ColumnSource<'a> = Box<dyn Fn(Range<usize>) -> Result<Column> + 'a>;
 
 #[derive(Default)]
 pub struct SavedState<'a> {
-    /// The same on every rank.
+    /// Named values that are the same on every rank.
     pub numbers: BTreeMap<String, Vec<f64>>,
-    /// Of this rank. On the rank count that saved them, a rank gets its own elements back in their
-    /// order; on another, it gets an even share.
+    /// The number of this rank's elements. With the rank count that saved them, a rank gets its own
+    /// elements back in order; with another, it gets an even share.
     pub elements: usize,
-    /// Each has a row for each element.
+    /// Named arrays with a row for each element.
     pub columns: BTreeMap<String, ColumnSource<'a>>,
 }
 
@@ -32,19 +32,21 @@ impl SavedState<'_> {
         self.columns.insert(name.into(), Box::new(source));
     }
 
+    /// Fails unless the state has exactly `N` values of that name.
     pub fn numbers_of<const N: usize>(&self, name: &str) -> Result<[f64; N]> {
         let values = self.numbers.get(name);
         let fitting = values.and_then(|values| values[..].try_into().ok());
         fitting.ok_or_else(|| unfit(name))
     }
 
-    /// `None` if there is no such column.
+    /// Reads some rows of a column, or gives `None` if there is no such column.
     pub fn read(&self, name: &str, rows: Range<usize>) -> Result<Option<Column>> {
         let source = self.columns.get(name);
         source.map(|source| source(rows)).transpose()
     }
 }
 
+/// The error for an entry of a checkpoint that is missing or has the wrong size or type.
 pub fn unfit(name: &str) -> Error {
     Error::Failed(format!(
         "the checkpoint's `{name}` is missing or does not fit its case"

@@ -56,7 +56,8 @@ impl Workspace {
         command
     }
 
-    /// As `command`, on several ranks that talk through shared memory and the loopback only.
+    /// Like `command`, on several ranks that communicate only through shared memory and the
+    /// loopback.
     pub fn mpirun(&self, ranks: usize, arguments: &str) -> Command {
         let mut command = Command::new("mpirun");
         command
@@ -84,7 +85,7 @@ impl Workspace {
         fs::write(path, text).unwrap();
     }
 
-    /// Of a VTKHDF file.
+    /// Reads an array of a VTKHDF file.
     pub fn array(&self, file: &str, name: &str) -> Vec<f64> {
         let file = hdf5::File::open(self.0.path().join(file)).unwrap();
         let array = file.dataset(&format!("VTKHDF/{name}")).unwrap();
@@ -129,7 +130,7 @@ impl Workspace {
         }
     }
 
-    /// Makes a folder of `tests/data` the output folder.
+    /// Copies a folder of `tests/data` to the output folder.
     pub fn copy_kept_output(&self, name: &str) {
         let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
         let out = self.0.path().join("out");
@@ -160,7 +161,8 @@ impl Workspace {
     }
 }
 
-/// If not, says so past the test harness's capture, or fails where CUDA is required.
+/// Whether a GPU works. If none does, this prints a notice that the test harness does not capture,
+/// or fails if CUDA is required.
 pub fn has_gpu() -> bool {
     let devices = Command::new(NAPPE).arg("devices").output().unwrap().stdout;
     let found = String::from_utf8_lossy(&devices).contains(", sm_");

@@ -33,7 +33,7 @@ impl Running {
         self
     }
 
-    /// The rest of the log.
+    /// Waits for the run to exit with `status`, and returns the rest of its log.
     pub fn ends_with(mut self, status: i32) -> String {
         let mut log = String::new();
         self.1.read_to_string(&mut log).unwrap();

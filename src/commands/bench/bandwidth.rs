@@ -1,4 +1,4 @@
-//! How fast the machine updates memory in place, which is what limits a lattice.
+//! The memory bandwidth for updates in place, which is what limits a lattice method.
 
 use std::time::Instant;
 
@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::device::{Device, Kernel, Program, Ptr, kernel_files, kernel_struct};
 use crate::parallel::Comm;
 
-/// Of each array, over all ranks, at size 1: several times any cache.
+/// The length of each array over all ranks at size 1, which is several times any cache.
 const VALUES: f64 = (1 << 26) as f64;
 const PASSES: usize = 6;
 
@@ -24,7 +24,7 @@ fn program() -> (Program<f32>, Kernel<Streams>) {
     (program, kernel)
 }
 
-/// In bytes read and written a second by all ranks together, in the best of several passes.
+/// The bytes read and written per second by all ranks together, in the best of several passes.
 pub fn bandwidth(device: &Device, comm: Comm, size: f64) -> Result<f64> {
     let (program, kernel) = program();
     let module = device.load(&program)?;

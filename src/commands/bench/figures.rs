@@ -12,7 +12,7 @@ pub struct Report {
     pub ranks: usize,
     pub threads: usize,
     pub size: f64,
-    /// In bytes read and written a second.
+    /// The bytes read and written per second.
     pub bandwidth: f64,
     pub benchmarks: Vec<Figures>,
 }
@@ -26,14 +26,14 @@ pub struct Figures {
     pub simulated_seconds: f64,
     pub updates_per_second: f64,
     pub least_bytes_per_update: usize,
-    /// Those bytes a second, over the bandwidth.
+    /// The rate of those bytes as a fraction of the bandwidth.
     pub share_of_limit: f64,
     pub bytes_per_element: f64,
     pub waits_per_step: f64,
-    /// With those that were not timed, but without another spacing's.
+    /// These two include the steps that were not timed, but not the spin-up at a coarser spacing.
     pub all_steps: u64,
     pub all_updates: u64,
-    /// The slowest first.
+    /// The kernels, slowest first.
     pub kernels: Vec<KernelFigures>,
 }
 

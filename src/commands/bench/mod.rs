@@ -23,7 +23,7 @@ pub struct Bench<'a> {
     pub device: &'a Device,
     pub comm: Comm,
     pub size: f64,
-    /// In place of each benchmark's own number.
+    /// The steps to time, in place of each benchmark's own number.
     pub steps: Option<u64>,
     pub overrides: &'a [String],
     pub bandwidth: f64,
@@ -51,7 +51,8 @@ impl Bench<'_> {
 
         let steps = self.steps.or(benchmark.steps);
         if let Some(steps) = steps {
-            // The first steps grow the lists, and start the pressure solve from nothing.
+            // Warm up: the first steps grow the neighbour lists, and the pressure solve has no
+            // initial guess.
             self.advance(solver, steps.div_ceil(5), f64::MAX)?;
         }
         let waits = METER.with_borrow(|meter| meter.waits);
@@ -113,7 +114,7 @@ impl Bench<'_> {
         })
     }
 
-    /// Apart from the whole steps, as waiting for each launch slows a GPU. The times are this rank's.
+    /// Times this rank's kernels. It takes separate steps, as waiting for each launch slows a GPU.
     fn time_kernels(&self, solver: &mut dyn Solver, steps: u64) -> Result<Vec<KernelFigures>> {
         METER.with_borrow_mut(|meter| meter.kernels = Some(BTreeMap::new()));
         let stretch = self.advance(solver, steps, f64::MAX);

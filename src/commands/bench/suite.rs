@@ -7,9 +7,9 @@ use crate::commands::examples::examples;
 pub struct Benchmark {
     pub name: &'static str,
     text: Text,
-    /// Steps to time. Without a number, the case runs to its end.
+    /// The steps to time. Without a number, the case runs to its end.
     pub steps: Option<u64>,
-    /// The flow first develops on a spacing so many times wider, for so many seconds.
+    /// The flow first develops at a coarser spacing: the factor on the spacing, and the seconds.
     pub develop: Option<(f64, f64)>,
 }
 
@@ -58,7 +58,7 @@ static SUITE: [Benchmark; 10] = [
     own!("phase-field-3d", Some(20)),
 ];
 
-/// All of them, if there are no names.
+/// The named benchmarks, or all of them if there are no names.
 pub fn select(names: &[String]) -> Result<Vec<&'static Benchmark>> {
     let find = |name: &String| {
         let found = SUITE.iter().find(|benchmark| benchmark.name == name);
@@ -75,7 +75,7 @@ pub fn select(names: &[String]) -> Result<Vec<&'static Benchmark>> {
 }
 
 impl Benchmark {
-    /// With about `size` times its elements.
+    /// The benchmark's case, with about `size` times its usual number of elements.
     pub fn case(&self, size: f64, overrides: &[String]) -> Result<Case> {
         let (text, changes) = match self.text {
             Text::Own(text) => (text, [].as_slice()),

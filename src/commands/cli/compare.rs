@@ -63,7 +63,7 @@ fn compare_folders(arguments: &Arguments, folders: &[PathBuf]) -> Result<()> {
     write_page(folders, &out)
 }
 
-/// A run that diverges is still compared, as far as it came.
+/// A run that diverges is still compared, up to the time that it reached.
 fn compare_methods(arguments: &Arguments, path: &Path, started: Instant) -> Result<()> {
     let variants = variants(arguments, path);
     let default = || variants[0].default_output(".compare");
@@ -75,7 +75,7 @@ fn compare_methods(arguments: &Arguments, path: &Path, started: Instant) -> Resu
     }
     compare::check_folder(&out, arguments.overwrite || arguments.resume)?;
 
-    // All are checked first, so that the last cannot fail on its input after hours of the others.
+    // All are checked first, so that bad input in the last does not show only after hours of runs.
     let mut folders = Vec::new();
     for variant in &variants {
         let case = Case::load(path, &variant.overrides)?;

@@ -23,7 +23,7 @@ const MILLIDARCY: f64 = 9.869_233e-16;
 /// A flow that has not settled after this many steps is given up.
 const MAX_STEPS: u64 = 2_000_000;
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
-/// Only their ratio, which the time step takes up, reaches the lattice.
+/// The lattice sees only the kinematic viscosity, and the time step absorbs that.
 const FLUID: &str = "fluids.water = { density = 1000, viscosity = 1e-3 }";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -77,7 +77,7 @@ pub struct Arguments {
     machine: MachineArguments,
 }
 
-/// Two entries or three; `flat` is the third if that is left out.
+/// Takes two or three entries. `flat` stands in for a missing third.
 fn per_axis<T>(entries: impl Iterator<Item = Option<T>>, flat: T) -> Option<[T; 3]> {
     let mut entries = entries.collect::<Option<Vec<_>>>()?;
     entries.extend((entries.len() == 2).then_some(flat));
@@ -114,8 +114,8 @@ impl Arguments {
         }
     }
 
-    /// The axes to measure along. Reading the image here keeps its errors apart from the case,
-    /// which the user has not written.
+    /// The axes to measure along. The image is read here, so that its errors do not quote the
+    /// generated case, which the user has not written.
     fn axes(&self) -> Result<Range<usize>> {
         let refuse = |problem: &str, help: &str| Err(InputError::new(problem, help).into());
         if !(self.pore.iter().chain(&self.threshold)).all(|value| value.is_finite()) {
@@ -187,12 +187,12 @@ struct Measurement {
     axis: &'static str,
     porosity: Porosity,
     permeability: f64,
-    /// NaN without a path.
+    /// It is NaN if there is no connected path.
     tortuosity: f64,
     steps: u64,
 }
 
-/// Where `may_be_shut`, no path is a permeability of zero and no error.
+/// With `allow_no_path`, the lack of a connected path gives a permeability of zero and no error.
 fn measure(
     case: &Case,
     axis: usize,

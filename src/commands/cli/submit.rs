@@ -101,7 +101,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-/// The job always resumes, so it would take any result there for its own.
+/// The job always runs with `--resume`, so it would take any result in the folder for its own.
 fn refuse_result(out: &Path) -> Result<()> {
     Folder::check(out, true)?;
     if Folder::check(out, false).is_ok() {

@@ -97,7 +97,7 @@ fn owned(overrides: &[&str]) -> Vec<String> {
     overrides.iter().map(ToString::to_string).collect()
 }
 
-/// Rayon's global pool is the caller's to set up.
+/// Uses a private thread pool, as rayon's global pool is the caller's to configure.
 fn on_own_threads<T: Send>(work: impl FnOnce() -> base::Result<T> + Send) -> Result<T, Error> {
     with_threads(None, Comm::alone(), work).map_err(Error::new)
 }

@@ -16,7 +16,7 @@ pub use template::Template;
 
 use crate::base::{Error, Result};
 
-/// Returns the job's id. What `sbatch` has to say goes straight to the user.
+/// Returns the job's id. The messages of `sbatch` go straight to stderr.
 pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
     let mut sbatch = Command::new("sbatch");
     // sbatch lets its variables override a script's directives, and with them the user's flags.

@@ -1,10 +1,10 @@
-//! Keeps names as text. Bash and `sbatch` both read a job script, each by its own rules.
+//! Quoting for job scripts, which bash and `sbatch` each read by their own rules.
 
 use std::path::Path;
 
 use crate::base::{Error, InputError, Result};
 
-/// A path as a job script can hold it, whatever folder the job starts in.
+/// An absolute path as text, so that it holds in whatever folder the job starts.
 pub fn absolute_text(path: &Path) -> Result<String> {
     let absolute = std::path::absolute(path).map_err(Error::file("find", path))?;
     absolute.into_os_string().into_string().map_err(|path| {

@@ -69,7 +69,7 @@ impl Resources {
         Err(InputError::new(message, help).into())
     }
 
-    /// Those of sbatch that set what has been asked for here.
+    /// The environment variables with which sbatch would override these requests.
     pub(super) fn rival_variables(&self) -> impl Iterator<Item = &'static str> {
         let variables = [
             ("SBATCH_GPUS_PER_NODE", self.has_gpus()),

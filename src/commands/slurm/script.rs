@@ -6,14 +6,15 @@ use crate::base::Result;
 
 const RUN_AND_REQUEUE: &str = include_str!("../../../scripts/slurm/run-and-requeue.sh");
 
-/// Paths are absolute.
+/// A job to submit. Its paths are absolute.
 pub struct Job<'a> {
     pub name: &'a str,
     pub resources: &'a Resources,
     pub program: &'a str,
     pub out: &'a str,
     pub start_from: Option<&'a str>,
-    /// It goes into the script, of which SLURM keeps a copy, so no later edit reaches the job.
+    /// The case goes into the script, of which SLURM keeps a copy, so no later edit reaches the
+    /// job.
     pub case_text: &'a str,
 }
 
@@ -38,7 +39,7 @@ impl Job<'_> {
     }
 
     fn commands(&self) -> String {
-        // Never `auto`, which would leave a job on the CPU of a node whose GPU is broken.
+        // This is never `auto`, which would fall back to the CPU on a node whose GPU is broken.
         let backend = if self.resources.has_gpus() {
             "cuda"
         } else {

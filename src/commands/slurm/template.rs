@@ -1,4 +1,4 @@
-//! The frame of a job script, which a site may replace with its own.
+//! The template of a job script, which a site may replace with its own.
 
 use std::fs;
 use std::path::Path;
@@ -28,7 +28,7 @@ impl Template {
         }
     }
 
-    /// In one pass, so that a placeholder within a path or a case stays as it is.
+    /// Substitutes in one pass, so that a placeholder within a path or a case is left as it is.
     pub(super) fn fill(&self, directives: &str, job: &str) -> String {
         let filled = self.0.lines().map(|line| match line.trim() {
             DIRECTIVES => directives,

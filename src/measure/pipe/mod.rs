@@ -1,4 +1,4 @@
-//! What a pipe's engineer reads from the histories of its sections.
+//! Slugs, pressure drops and flow regimes, from the time histories of a pipe's cross-sections.
 
 mod regime;
 mod signal;
@@ -15,10 +15,10 @@ use crate::base::Vector;
 use crate::case::{Case, Condition, Drive, Probe};
 use crate::measure::Columns;
 
-/// Taitel and Dukler's model is for pipes that are level or nearly so. This is the sine of 15°.
+/// The sine of 15°. Taitel and Dukler's model is for pipes that are horizontal or nearly so.
 const STEEPEST: f64 = 0.259;
 
-/// A section's samples from its `mean_from` on.
+/// The time history of a section probe, from its `mean_from` on.
 pub struct Section<'a> {
     pub probe: &'a Probe,
     pub normal: Vector,
@@ -30,11 +30,11 @@ pub struct Section<'a> {
 #[derive(Debug, Clone, Serialize)]
 pub struct SectionFigures {
     pub pressure: f64,
-    /// To the next section along the same normal.
+    /// The drop to the next section along the same normal.
     pub pressure_drop: f64,
     pub holdup: BTreeMap<String, f64>,
     pub flow: BTreeMap<String, f64>,
-    /// Of the highest peak in the hold-up's periodogram.
+    /// The frequency of the highest peak in the hold-up's periodogram.
     pub peak_frequency: f64,
     pub slugs: usize,
     pub slug_frequency: f64,
@@ -44,6 +44,7 @@ pub struct SectionFigures {
 }
 
 impl Section<'_> {
+    /// The section's position along its normal.
     fn place(&self) -> f64 {
         self.probe.points[0].dot(&self.normal)
     }
@@ -53,7 +54,7 @@ impl Section<'_> {
         self.history.time_mean(&format!("{quantity}_{name}"))
     }
 
-    /// Of the heaviest fluid.
+    /// The hold-up of the heaviest fluid.
     pub fn holdup(&self, case: &Case) -> Signal {
         let name = &case.fluids[case.heaviest_fluid()].name;
         let values = self.history.get(&format!("holdup_{name}"));
@@ -95,7 +96,8 @@ impl Section<'_> {
         }
     }
 
-    /// `None` unless two viscous fluids of different weight flow one way along a nearly level pipe.
+    /// Returns `None` unless two viscous fluids of different density flow the same way along a
+    /// nearly horizontal pipe.
     pub fn operating_point<'c>(&self, case: &'c Case) -> Option<OperatingPoint<'c>> {
         let fluids = [case.heaviest_fluid(), case.lightest_fluid()];
         let [liquid, gas] = fluids.map(|fluid| &case.fluids[fluid]);

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::case::Fluid;
 use crate::measure::{Plot, Series, Style};
 
-/// Jeffreys's coefficient for the wind's push on a wave.
+/// Jeffreys's sheltering coefficient, for the wind's pressure on a wave.
 const SHELTERING: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,13 +37,13 @@ impl Regime {
     }
 }
 
-/// The speeds are superficial ones.
+/// A pipe, its fluids and their superficial velocities.
 #[derive(Clone, Copy)]
 pub struct OperatingPoint<'a> {
     pub liquid: &'a Fluid,
     pub gas: &'a Fluid,
     pub diameter: f64,
-    /// Positive in a pipe that falls.
+    /// It is positive in a pipe that slopes downward.
     pub gravity_along: f64,
     pub gravity_across: f64,
     pub liquid_speed: f64,
@@ -60,12 +60,12 @@ struct Layer {
 }
 
 impl OperatingPoint<'_> {
-    /// The liquid, the gas and the width between them, at a level given as a share of the diameter.
+    /// The liquid layer, the gas layer and the width of their interface, for a liquid level h/D.
     fn layers(&self, level: f64) -> (Layer, Layer, f64) {
         let diameter = self.diameter;
         let (whole, dry_angle) = (PI * diameter * diameter / 4.0, (2.0 * level - 1.0).acos());
         let width = diameter * dry_angle.sin();
-        // `lid` is the part of the interface that acts on the layer as a wall.
+        // `interface` is the width of interface that counts in the layer's hydraulic diameter.
         let layer = |fluid: &Fluid, superficial: f64, angle: f64, lid: f64| {
             let area = whole * (angle - angle.sin() * angle.cos()) / PI;
             let (wall, speed) = (diameter * angle, superficial * whole / area);
@@ -84,7 +84,7 @@ impl OperatingPoint<'_> {
         (liquid, gas, width)
     }
 
-    /// The lowest at which both layers need the same pressure gradient.
+    /// The equilibrium level h/D: the lowest at which both layers have the same pressure gradient.
     fn level(&self) -> f64 {
         let weight = (self.liquid.density - self.gas.density) * self.gravity_along;
         let is_driven = |level: &f64| {
@@ -118,7 +118,7 @@ impl OperatingPoint<'_> {
         }
     }
 
-    /// The regimes within a factor of 300 of both speeds, with a cross on this point.
+    /// The regime map within a factor of 300 of both velocities, with a cross on this point.
     pub fn map(&self, title: String) -> Plot {
         let (x, y) = (self.gas_speed.log10(), self.liquid_speed.log10());
         let offsets =
@@ -182,7 +182,7 @@ mod tests {
         }
     }
 
-    /// Half full and turbulent, the balance solves by hand for Martinelli's parameter.
+    /// For a half-full, turbulent pipe, the balance gives the Martinelli parameter in closed form.
     #[test]
     fn the_pipe_is_half_full_where_the_balance_says() {
         let fluids = [fluid(1000.0, 1e-5), fluid(1000.0, 1e-5)];

@@ -3,13 +3,13 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-/// A slug fills this much of the section, and the gas behind it takes at least this much away.
+/// Slug flow needs a greatest hold-up of at least this, and a range of at least `MIN_SLUG_RANGE`.
 const BRIDGING: f64 = 0.9;
 const MIN_SWING: f64 = 0.05;
-/// Less than this is rounding, and no signal.
+/// A smaller range is rounding noise.
 const MIN_RANGE: f64 = 1e-6;
 
-/// Evenly spaced samples.
+/// The hold-up at evenly spaced times.
 pub struct Signal {
     start: f64,
     step: f64,
@@ -17,7 +17,7 @@ pub struct Signal {
 }
 
 pub struct Slugs {
-    /// Of the fronts that arrived.
+    /// The number of slug fronts that arrived.
     pub count: usize,
     pub frequency: f64,
     /// How long a slug takes to pass, on average.
@@ -25,7 +25,8 @@ pub struct Slugs {
 }
 
 impl Signal {
-    /// A run's end, or that of one that was then extended, may fall between two regular samples.
+    /// Resamples at the median interval, because the end of a run, or of an earlier part of it, may
+    /// fall between two regular samples.
     pub fn new(times: &[f64], values: &[f64]) -> Self {
         let mut steps: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
         steps.sort_by(f64::total_cmp);
@@ -57,7 +58,7 @@ impl Signal {
         self.values.iter().map(|value| value - mean).collect()
     }
 
-    /// Frequencies and the power per hertz at each, whose integral is the variance.
+    /// Frequencies and the power spectral density at each, whose integral is the variance.
     pub fn periodogram(&self) -> Vec<(f64, f64)> {
         let mut spectrum: Vec<_> = self.fluctuations().into_iter().map(Complex::from).collect();
         let count = spectrum.len();
@@ -79,8 +80,8 @@ impl Signal {
         peak.map_or(f64::NAN, |(frequency, _)| frequency)
     }
 
-    /// A slug lasts while the hold-up is in the top quarter of its range. Only a dip into the lower
-    /// half parts two of them, so that ripples do not count.
+    /// A slug lasts while the hold-up is in the top quarter of its range. Two slugs are separate
+    /// only if it dips into the lower half between them, so that ripples do not count.
     pub fn slugs(&self) -> Slugs {
         let (low, high) = self.extremes();
         let (full, parted) = (high - (high - low) / 4.0, f64::midpoint(low, high));
@@ -111,8 +112,8 @@ impl Signal {
         }
     }
 
-    /// How much later the other signal repeats this one. A train of slugs also matches whole
-    /// periods off, so of the good matches this takes the one nearest to what is `expected`.
+    /// The time lag of the other signal, by cross-correlation. A train of slugs also correlates
+    /// whole periods away, so this takes the strong peak nearest to the `expected` lag.
     pub fn delay_of(&self, other: &Signal, expected: f64) -> f64 {
         let (own, theirs) = (self.fluctuations(), other.fluctuations());
         let delay = |shift: usize| expected * (0.2 + shift as f64 / 200.0);
@@ -151,7 +152,7 @@ mod tests {
     use super::*;
     use crate::testing::assert_near;
 
-    /// Its last sample falls between two regular ones.
+    /// A signal whose last sample falls between two regular ones.
     fn sampled(value: impl Fn(f64) -> f64) -> Signal {
         let times: Vec<_> = (0..2000)
             .map(|i| f64::from(i) / 100.0)

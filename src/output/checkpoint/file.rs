@@ -1,4 +1,4 @@
-//! What a checkpoint holds, and how each rank reads its own share.
+//! The contents of a checkpoint, and how each rank reads its own share.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -18,10 +18,11 @@ pub(super) const FORMAT: u32 = 1;
 pub(super) const CELL_SUMS: &str = "cell_statistics";
 pub(super) const WALL_SUMS: &str = "wall_statistics";
 
-/// The time loop's part of a checkpoint; the default is a run that has not begun.
+/// The time loop's part of a checkpoint, stored as JSON under these field names. The default is a
+/// run that has not begun.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Record {
-    /// How many the run has written, this one included.
+    /// The number of checkpoints that the run has written, including this one.
     pub checkpoints: usize,
     pub time: f64,
     pub wall_seconds: f64,
@@ -37,7 +38,7 @@ pub struct Record {
 }
 
 impl Record {
-    /// Those of its statistics, which must cover so many cells and facets.
+    /// Reads the statistics' sums, which must cover the given numbers of cells and facets.
     pub fn sums(&self, counts: [usize; 2]) -> Result<Sums> {
         let sums = Checkpoint::open(&self.path)?.read(|file| {
             Ok(Sums {
@@ -66,7 +67,8 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Only for a path that a `Search` has found, on this rank or another.
+    /// The path must come from a `GoodCheckpoint` on some rank, as a damaged file can crash
+    /// libhdf5.
     pub fn open(path: &Path) -> Result<Self> {
         let file = without_locks()
             .open(path)
@@ -96,7 +98,7 @@ impl Checkpoint {
         self.file.link_exists(&format!("numbers/{name}"))
     }
 
-    /// The case as it ran, before `later`.
+    /// The case that wrote this checkpoint. `later` is the case that is about to use it.
     pub fn case(&self, later: &Case) -> Result<Case> {
         let (text, name) = (self.text()?, format!("the case in {}", self.path.display()));
         let walls = self.has_ghosts(&text).then(|| GHOSTS.to_owned());
@@ -112,7 +114,7 @@ impl Checkpoint {
         })
     }
 
-    /// This rank's share. Its columns keep the file open.
+    /// This rank's share of the solver's state. Its columns keep the file open.
     pub fn state(&self, comm: Comm) -> Result<SavedState<'static>> {
         self.read(|file| {
             let counts = file.dataset("elements")?.read_raw()?;
@@ -147,7 +149,7 @@ impl Checkpoint {
     }
 }
 
-/// A rank's own elements on the rank count that saved them, and an even share on any other.
+/// The rows that a rank reads: its own if the rank count is unchanged, and otherwise an even share.
 fn share(counts: &[u64], rank: usize, ranks: usize) -> Range<usize> {
     let start = |rank: usize| match counts.len() == ranks {
         true => counts[..rank].iter().sum::<u64>() as usize,

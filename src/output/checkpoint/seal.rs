@@ -1,15 +1,15 @@
-//! The length and checksum at the head of a checkpoint. They are checked without libhdf5, which a
-//! damaged file can crash. Every format keeps this layout, so that damage never passes for a
-//! newer format.
+//! The header of a checkpoint, with the file's length and checksum. It is checked without libhdf5,
+//! which a damaged file can crash. Every format keeps this header, so that damage is never mistaken
+//! for a newer format.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-/// The seal fills HDF5's user block, of which this is the smallest size.
+/// The header fills HDF5's user block, whose smallest size this is.
 pub const BYTES: u64 = 512;
 
-/// Seals a finished file, and waits until it is on the disk.
+/// Writes the header of a finished file, and waits until the file is on the disk.
 pub fn apply(path: &Path) -> io::Result<()> {
     let mut file = File::options().read(true).write(true).open(path)?;
     let seal = seal_for(&file)?;

@@ -11,15 +11,16 @@ use crate::output::{CHECKPOINTS, Folder, make_durable};
 use crate::parallel::Comm;
 use crate::solver::SavedState;
 
-/// The newest checkpoint whose seal is intact.
+/// The newest checkpoint whose checksum is right.
 pub struct Search {
     pub path: PathBuf,
-    /// One for each newer checkpoint that is damaged.
+    /// A warning for each newer checkpoint that is damaged.
     pub warnings: Vec<String>,
 }
 
 impl Search {
-    /// `None` if the output folder has no checkpoints; an error if it has only damaged ones.
+    /// Returns `None` if the output folder has no checkpoints, and fails if all of them are
+    /// damaged.
     pub fn in_output(folder: &Path) -> Result<Option<Self>> {
         let mut warnings = Vec::new();
         for number in CHECKPOINTS.numbers(folder)?.into_iter().rev() {
@@ -72,15 +73,15 @@ fn is_intact(path: &Path) -> Result<bool> {
     seal::is_intact(path).map_err(Error::file("read", path))
 }
 
-/// The root's hold on the checkpoints of a run.
+/// The checkpoints of a run, which only the root writes.
 pub struct Store {
     output_folder: PathBuf,
     next: usize,
 }
 
 impl Store {
-    /// Removes the checkpoints from the number `next` on, which the run has found damaged, so that
-    /// they never count among the two that are kept.
+    /// Removes the checkpoints numbered `next` and higher. The run has found them damaged, and they
+    /// must not count among the two that are kept.
     pub fn open(folder: &Folder, next: usize) -> Result<Self> {
         CHECKPOINTS.remove(folder.path(), next..)?;
         Ok(Self {
@@ -93,7 +94,7 @@ impl Store {
         self.next
     }
 
-    /// All ranks call this, and the root brings its store, the record and any sums.
+    /// All ranks call this. Only the root passes the store, the run's state and any sums.
     pub fn write(
         comm: Comm,
         root: Option<(&mut Self, Record)>,

@@ -1,4 +1,4 @@
-//! A run goes on with the walls that it had, also if they were a default that has since changed.
+//! A resumed run keeps the wall treatment that it had, even if the default has since changed.
 
 use std::borrow::Cow;
 
@@ -8,14 +8,14 @@ use crate::case::Case;
 
 pub(super) const GHOSTS: &str = "solver.walls='ghost'";
 
-/// `solver.walls` as the text of a case gives it.
+/// The value of `solver.walls` in a case's text, if it is given.
 fn named_walls(text: &str) -> Option<String> {
     let table: toml::Table = text.parse().ok()?;
     Some(table.get("solver")?.get("walls")?.as_str()?.to_lowercase())
 }
 
 impl Checkpoint {
-    /// SPH checkpoints gained `relaxations` when semi-analytical walls became the default.
+    /// An SPH checkpoint without `relaxations` is from a version whose default was ghost walls.
     pub(super) fn has_ghosts(&self, text: &str) -> bool {
         match named_walls(text) {
             Some(walls) => walls == "ghost",

@@ -1,4 +1,4 @@
-//! The root writes a checkpoint, from pieces that the ranks send it.
+//! The root writes a checkpoint from the chunks that the ranks send it.
 
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ use crate::output::{Draft, create_array, without_locks, write_list, write_rows};
 use crate::parallel::Comm;
 use crate::solver::{Column, SavedState};
 
-/// The rows of a column that are held at once.
+/// The number of a column's rows that are in memory at once.
 const PIECE: usize = 1 << 16;
 
 pub(super) struct Writer {
@@ -23,7 +23,7 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    /// Writes all but the columns; `counts` are the elements of each rank.
+    /// Writes everything but the columns. `counts` has the number of elements on each rank.
     pub fn create(
         path: PathBuf,
         case: &Case,
@@ -89,7 +89,7 @@ impl Writer {
     }
 }
 
-/// All ranks call this; the root has the writer.
+/// All ranks call this, and only the root passes a writer.
 pub(super) fn write_columns(
     comm: Comm,
     writer: Option<&Writer>,
@@ -111,7 +111,7 @@ pub(super) fn write_columns(
     for (name, source) in &state.columns {
         let firsts = (0..state.elements).step_by(PIECE);
         let pieces = firsts.map(|first| source(first..state.elements.min(first + PIECE)));
-        // A piece of another type than the first counts as missing, which the root refuses.
+        // A chunk of another type than the first counts as missing, which the root refuses.
         macro_rules! send_as {
             ($kind:path) => {
                 send((comm, writer, total), name, pieces, |piece| match piece {

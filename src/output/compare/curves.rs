@@ -14,7 +14,7 @@ pub struct Quantity {
     pub source: String,
     pub column: String,
     pub x_label: &'static str,
-    /// One for each run; empty if the run has none.
+    /// A curve for each run, which is empty if the run lacks this quantity.
     pub curves: Vec<Curve>,
 }
 

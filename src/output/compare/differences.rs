@@ -3,7 +3,7 @@
 use super::curves::Curve;
 use super::result::RunResult;
 
-/// The root mean square of the difference where both curves exist, and that of the reference.
+/// The root mean square of the difference where both curves exist, and that of the reference there.
 pub fn distance(curve: &Curve, reference: &Curve) -> (f64, f64) {
     let at = |x: f64| {
         let later = curve.partition_point(|point| point.0 < x);
@@ -34,8 +34,8 @@ pub fn refinements(runs: &[RunResult]) -> Vec<Vec<usize>> {
         .collect()
 }
 
-/// The power of the spacing that would give these two successive changes; NaN if none from 0.1 to
-/// 8 does.
+/// The order of convergence that gives these two successive changes, or NaN if none from 0.1 to 8
+/// does.
 pub fn order([coarse, middle, fine]: [f64; 3], changes: [f64; 2]) -> f64 {
     let falls_faster = |order: f64| {
         let change = |from: f64, to: f64| from.powf(order) - to.powf(order);

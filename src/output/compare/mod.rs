@@ -24,7 +24,7 @@ pub fn check_folder(out: &Path, overwrite: bool) -> Result<()> {
     Err(InputError::new(problem, help).into())
 }
 
-/// Returns where the page is.
+/// Returns the page's path.
 pub fn write_page(folders: &[PathBuf], out: &Path) -> Result<PathBuf> {
     let runs = RunResult::read_all(folders)?;
     let page = page::render(&runs, &curves::quantities(&runs)?)?;

@@ -1,4 +1,4 @@
-//! The page itself, with its pictures inside it.
+//! The HTML of the comparison.
 
 use maud::{Markup, html};
 
@@ -9,7 +9,7 @@ use crate::base::{Result, readable};
 use crate::measure::{Plot, Series, Style};
 use crate::output::page::{self, Picture, Rows, number, table};
 
-/// The frames are shown at these shares of the shortest run.
+/// Frames are shown at these fractions of the shortest run's duration.
 const MOMENTS: [f64; 3] = [1.0 / 3.0, 2.0 / 3.0, 1.0];
 
 pub fn render(runs: &[RunResult], quantities: &[Quantity]) -> Result<String> {

@@ -1,4 +1,4 @@
-//! An output folder, read back.
+//! The output folder of a finished run, read back.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use crate::measure::Columns;
 use crate::output::{CASE, FRAMES, SUMMARY, TOTALS};
 
 pub struct RunResult {
-    /// Tells it from the others.
+    /// A name that is unique among the runs compared.
     pub label: String,
     pub folder: PathBuf,
     pub case: Case,

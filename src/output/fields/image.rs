@@ -1,4 +1,4 @@
-//! A lattice as an image of the domain's whole box, in which the solid cells are hidden.
+//! A lattice as VTK image data over the domain's whole box, with the solid cells hidden.
 
 use hdf5::{Dataset, Group, H5Type};
 
@@ -30,7 +30,7 @@ impl Image {
         })
     }
 
-    /// Writes every cell of the piece's region.
+    /// Writes every cell of the chunk's region.
     pub fn add(&self, piece: &Snapshot) -> hdf5::Result<()> {
         match self.precision {
             Precision::F32 => self.add_as(piece, |value| value as f32),
@@ -81,7 +81,7 @@ impl Image {
     }
 }
 
-/// Returns the group for the cells' arrays, and the shape of a scalar one.
+/// Returns the group for the cell data, and the shape of a scalar array in it.
 pub fn create_image(
     file: &Group,
     lattice: &Lattice,

@@ -27,7 +27,7 @@ pub(super) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// Goes on after the outputs at `times`.
+    /// Continues the series after the files at `times`, and removes any later ones.
     pub fn open(case: &'a Case, folder: &Folder, times: Vec<f64>) -> Result<Self> {
         let fields = Self {
             case,
@@ -81,7 +81,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// One file while it is being filled.
+/// The file of one output time, while it is being filled.
 pub(super) struct Grid {
     arrays: Arrays,
     file: hdf5::File,

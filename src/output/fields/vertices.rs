@@ -1,5 +1,5 @@
-//! Particles as an unstructured grid with a cell for each point, so that filters such as Threshold
-//! act on each.
+//! Particles as an unstructured grid with a vertex cell each, so that ParaView's filters act on
+//! them.
 
 use hdf5::{Dataset, Group};
 
@@ -10,7 +10,7 @@ use crate::output::arrays::{create_array, write_list, write_rows};
 use crate::solver::Snapshot;
 
 const VTK_VERTEX: u8 = 1;
-/// The rounding of a stored coordinate, in spacings, past which coordinates are stored as f64.
+/// Coordinates are stored as f64 if f32 would round them by more than this many spacings.
 const COORDINATE_TOLERANCE: f64 = 1e-4;
 
 pub struct Vertices {

@@ -7,7 +7,7 @@ use crate::case::{Case, Precision};
 use crate::output::arrays::{create_array, write_list};
 use crate::solver::Snapshot;
 
-/// The reader wants `kind` in a string of exactly its `LENGTH`.
+/// Creates the `VTKHDF` group. VTK's reader needs `kind` as a string of exactly its own length.
 pub fn create_root<const LENGTH: usize>(
     file: &Group,
     kind: &[u8; LENGTH],
@@ -70,7 +70,7 @@ impl Values {
         })
     }
 
-    /// Each scalar field's array, with the piece's values for it.
+    /// Each scalar field's array, with the chunk's values for it.
     pub fn scalars<'a>(
         &'a self,
         piece: &'a Snapshot,

@@ -1,4 +1,4 @@
-//! What the pages of `report` and `compare` are made of. maud escapes every text that they show.
+//! The parts that the pages of `report` and `compare` share. maud escapes every text in them.
 
 mod pictures;
 
@@ -9,7 +9,7 @@ pub use pictures::Picture;
 
 use crate::base::readable;
 
-/// Tells our pages from the user's files.
+/// The tag that tells Nappe's pages from the user's files.
 pub const SIGNATURE: &str = r#"<meta name="generator" content="Nappe">"#;
 /// A page fetches nothing, so it can be sent on.
 const POLICY: &str =
@@ -30,7 +30,7 @@ const COST: [(&str, &str); 10] = [
 /// The columns of a table that say when and where.
 pub const COORDINATES: [&str; 4] = ["time", "x", "y", "z"];
 
-/// Each with its name and its cells.
+/// The rows of a table, each with its name and its cells.
 pub type Rows = Vec<(String, Vec<String>)>;
 
 pub fn document(title: &str, body: Markup) -> String {
@@ -60,7 +60,7 @@ pub fn table(headings: &[impl AsRef<str>], rows: &Rows) -> Markup {
     } } }
 }
 
-/// To four digits; a dash if there is none.
+/// A number to four significant digits, or a dash if it is not finite.
 pub fn number(value: f64) -> String {
     match format!("{value:.3e}").parse() {
         Ok(rounded) if value.is_finite() => readable(rounded),
@@ -68,7 +68,7 @@ pub fn number(value: f64) -> String {
     }
 }
 
-/// With a cell for each summary.
+/// The rows of the table of costs, with a cell for each summary.
 pub fn cost(summaries: &[&Value]) -> Rows {
     let row = |(key, name): (&str, &str)| (name.into(), cells(summaries, &[key]));
     COST.map(row).into()

@@ -1,4 +1,4 @@
-//! Pictures that a page carries inside it.
+//! Images that are embedded in a page.
 
 use std::fs;
 use std::io::Cursor;
@@ -32,7 +32,7 @@ impl Picture {
         Self::read(&path)
     }
 
-    /// What it adds to a page.
+    /// The bytes that it adds to a page, in base64.
     pub fn bytes(&self) -> usize {
         self.0.len() / 3 * 4
     }
@@ -47,7 +47,7 @@ impl Picture {
     }
 }
 
-/// A run packs its pictures for speed, which leaves them several times larger than need be.
+/// A run compresses its pictures for speed, which leaves them several times larger than need be.
 fn repack(bytes: &[u8]) -> std::result::Result<Vec<u8>, Box<dyn std::error::Error>> {
     const LARGEST_BYTES: usize = 1 << 28;
     let mut decoder = png::Decoder::new(Cursor::new(bytes));

@@ -1,4 +1,4 @@
-//! Pictures of any quantity of the cells in the frames' plane, or of the walls.
+//! Colour maps of a quantity on the cells in the frames' plane, or on the walls.
 
 use std::path::Path;
 
@@ -11,13 +11,13 @@ use crate::case::walls::Facet;
 
 /// Half the width of a wall in 2D, in pixels.
 const STROKE: f64 = 4.0;
-/// The least upward part of a normal for its facet to show from above.
+/// A facet shows from above if its normal has at least this upward component.
 const FACING_UP: f64 = 0.05;
 
 pub struct Chart<'a, T> {
     page: Page<'a>,
     caption: String,
-    /// What each pixel shows.
+    /// The cell or facet that each pixel shows.
     items: Vec<Option<&'a T>>,
 }
 
@@ -83,7 +83,7 @@ impl<'a, T> Chart<'a, T> {
         }
     }
 
-    /// A value that is NaN is left out.
+    /// Saves the map of one quantity. Pixels whose value is NaN show the background.
     pub fn save(
         &mut self,
         path: &Path,

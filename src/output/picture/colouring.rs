@@ -1,4 +1,4 @@
-//! What the colours of a picture mean.
+//! The colour maps, and the range of values that they span.
 
 use nalgebra::Vector3;
 use plotters::style::RGBColor;
@@ -13,7 +13,7 @@ pub const SOLID: RGBColor = RGBColor(166, 160, 149);
 pub const EMPTY: RGBColor = RGBColor(243, 238, 226);
 const NOT_FINITE: RGBColor = RGBColor(255, 0, 200);
 
-/// By air fraction: clear water, white water, and a sky dark enough for white to stand out.
+/// Colours by air fraction: clear water, white water, and a sky dark enough for white to stand out.
 const WHITE_WATER: [(f64, [f64; 3]); 7] = [
     (0.0, [10.0, 58.0, 140.0]),
     (0.08, [40.0, 120.0, 200.0]),
@@ -24,7 +24,7 @@ const WHITE_WATER: [(f64, [f64; 3]); 7] = [
     (1.0, [84.0, 100.0, 117.0]),
 ];
 
-/// For three fluids or more. They differ in lightness too, so as to read in grey.
+/// The colours of three or more fluids. They differ in lightness too, so that they read in grey.
 pub const FLUID_COLOURS: [RGBColor; MAX_FLUIDS] = [
     RGBColor(16, 62, 146),
     RGBColor(250, 204, 60),
@@ -36,7 +36,7 @@ pub const FLUID_COLOURS: [RGBColor; MAX_FLUIDS] = [
 const SMALLEST_SPAN: f64 = 1e-9;
 const LARGEST_LIMIT: f64 = 1e30;
 
-/// What a `Colouring` has learnt from the pictures so far.
+/// The range of the frames so far. Checkpoints store it under these field names.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct ColourRange {
     label: String,
@@ -44,21 +44,21 @@ pub struct ColourRange {
     limits: [f64; 2],
 }
 
-/// What an element shows.
+/// The colour of an element, or the value that decides it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shade {
-    /// On the colour bar, whose limits are known only once all elements have been seen.
+    /// A value on the colour bar, whose limits are known only once all elements have been seen.
     Value(f64),
     Blend(RGBColor),
 }
 
-/// The colour bar of a chart.
+/// The range and colours of a colour bar.
 #[derive(Clone, Copy)]
 pub enum Scale {
     Air,
-    /// From zero to the extremes.
+    /// From the least value to the greatest, widened to include zero.
     Fitted,
-    /// From zero to a few times the least value, and at least to that many.
+    /// From zero to four times the least value, and at least to four.
     Lowest,
 }
 
@@ -141,14 +141,14 @@ impl Colouring {
         }
     }
 
-    /// Passes over the range of another quantity.
+    /// Ignores a range that belongs to another quantity.
     pub fn restore(&mut self, range: &ColourRange) {
         if range.label == self.label {
             (self.extremes, self.limits) = (range.extremes, range.limits);
         }
     }
 
-    /// Notes the extremes, which the next `widen` takes in.
+    /// Updates the extremes, which the next `widen` takes into the limits.
     pub fn measure(&mut self, piece: &Snapshot) {
         if self.field == PictureField::Fraction {
             return;
@@ -184,7 +184,7 @@ impl Colouring {
         }
     }
 
-    /// Of the air that a band leaves out.
+    /// The colour of the still air outside the air band.
     pub fn still_air(&self) -> RGBColor {
         match self.field {
             PictureField::Fraction => self.colour(1.0),
@@ -192,7 +192,7 @@ impl Colouring {
         }
     }
 
-    /// The colour a given share of the way along the bar.
+    /// The colour at a position on the bar, from 0 to 1.
     pub fn colour(&self, share: f64) -> RGBColor {
         if !share.is_finite() {
             return NOT_FINITE;
@@ -205,7 +205,7 @@ impl Colouring {
         }
     }
 
-    /// The limits widen to take in the values so far, and never narrow.
+    /// Widens the limits to include the values so far. They never narrow.
     pub fn widen(&mut self) {
         let [low, high] = self.extremes;
         if high - low > SMALLEST_SPAN {

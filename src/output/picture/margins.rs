@@ -10,7 +10,7 @@ use crate::base::AXES;
 use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font};
 use crate::output::table::number_text;
 
-// In pixels.
+// These sizes are in pixels.
 pub const WIDTH: i32 = 1200;
 pub const LEFT_OF_FLOW: i32 = 90;
 pub const ABOVE_FLOW: i32 = 76;
@@ -148,7 +148,7 @@ fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> Drawn {
 
 /// Draws a line of text, centred vertically on `at`.
 pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> Drawn {
-    // The library centres with room for descenders, which sets digits too high.
+    // plotters centres with room for descenders, which sets digits too high.
     let at = (at.0, at.1 + size as i32 / 8);
     Ok(canvas.draw_text(text, &font(size).pos(Pos::new(align, VPos::Center)), at)?)
 }

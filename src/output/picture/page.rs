@@ -1,4 +1,4 @@
-//! A picture of the flow, pixel by pixel, in its place on the canvas.
+//! A picture of the flow: its raster, its solids and its place on the canvas.
 
 use std::ops::Range;
 use std::path::Path;
@@ -15,7 +15,7 @@ use crate::output::canvas::{Canvas, Drawn, save_png};
 use crate::output::table::{number_text, round_to_digits};
 use crate::solver::Snapshot;
 
-/// For each pixel, the nearest element so far: its squared distance, and what it shows.
+/// For each pixel, the squared distance to the nearest element so far, and that element's shade.
 pub struct Exposure {
     least_squared: Vec<f32>,
     shades: Vec<Option<Shade>>,
@@ -27,7 +27,7 @@ pub struct Page<'a> {
     pub colouring: Colouring,
     /// Whether a solid hides each pixel of the view.
     pub solid: Vec<bool>,
-    /// Shows where there is no element.
+    /// The colour where there is no element.
     background: RGBColor,
     /// The top left and bottom right corners of the flow on the canvas.
     pub frame: [(i32, i32); 2],
@@ -61,7 +61,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// The fixed ones.
+    /// Marks the pixels that fixed solids cover.
     pub fn with_solids(mut self) -> Self {
         if self.case.solids.is_empty() {
             return self;
@@ -73,7 +73,7 @@ impl<'a> Page<'a> {
         self
     }
 
-    /// Of each pixel, whether a fixed or a moving solid hides it at that time.
+    /// For each pixel, whether a fixed or a moving solid covers it at that time.
     fn hidden_at(&self, time: f64) -> Vec<bool> {
         let mut hidden = self.solid.clone();
         for solid in &self.case.solids {
@@ -98,7 +98,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// Adds some of the flow's elements, or all of them.
+    /// Draws a chunk of the flow's elements into the raster.
     pub fn expose(&mut self, exposure: &mut Exposure, piece: &Snapshot) {
         self.colouring.measure(piece);
         let Exposure {
@@ -162,7 +162,7 @@ impl<'a> Page<'a> {
         self.view.offset(side, coordinate).round() as i32
     }
 
-    /// The time, after the plane's place in 3D.
+    /// The time, preceded in 3D by the position of the plane.
     pub fn caption(&self, time: &str) -> String {
         let axis = self.view.depth_axis;
         match self.case.domain.dimensions {

@@ -84,8 +84,8 @@ fn drive_name(drive: &Drive) -> &'static str {
     }
 }
 
-/// Pixels of the part of a side that `boundary` governs: a line, or a sparse grid where the side
-/// faces the viewer. Of a patch, they fill the space behind it.
+/// The pixels that mark the part of a side that `boundary` governs: a line, or a sparse grid if the
+/// side faces the viewer. For a patch, they fill the space behind it.
 fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i32, i32)> {
     let (domain, view, side) = (&page.case.domain, &page.view, boundary.side);
     let pixels_apart = match side {
@@ -127,7 +127,7 @@ fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i
     marks
 }
 
-/// A boxed name, moved as little as keeps it inside the picture of the flow.
+/// Draws a name in a box, moved just enough to stay inside the picture of the flow.
 fn draw_label(
     page: &Page,
     canvas: &Canvas,

@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::base::Vector;
 use crate::geometry::Domain;
 
-/// The domain is drawn as large as fits in this many pixels.
+/// The domain is drawn as large as fits in this width and height, in pixels.
 const ROOM: [f64; 2] = [1080.0, 760.0];
-/// From this many pixels on, cells of unequal width would be noticed.
+/// Cells of at least this many pixels would look uneven unless all had the same width.
 const LARGE_CELL: f64 = 4.0;
 
 pub struct View {
@@ -27,7 +27,7 @@ impl View {
         Self::scaled(domain, choose_axes(domain), |scale| scale)
     }
 
-    /// Of a 3D domain, with its longer horizontal axis across.
+    /// The plan view of a 3D domain, with its longer horizontal axis across.
     pub fn from_above(domain: &Domain) -> Self {
         let ([across, vertical], thinnest) = choose_axes(domain);
         Self::scaled(domain, ([across, thinnest], vertical), |scale| scale)
@@ -148,7 +148,8 @@ impl View {
             let [columns, rows] = [0, 1].map(|side| {
                 let width = self.size[side] as f64 / counts[side];
                 let cell = (self.offset(side, centre[self.axes[side]]) / width).floor();
-                // Neighbours work out their shared edge alike, so no pixel falls between them.
+                // Neighbours compute their shared edge in the same way, so no pixel falls between
+                // them.
                 let edge = |cell: f64| ((cell * width).round() as usize).min(self.size[side]);
                 edge(cell)..edge(cell + 1.0)
             });

@@ -1,4 +1,4 @@
-//! What became of each fluid's volume.
+//! The volume balance of each fluid.
 
 use maud::{Markup, html};
 
@@ -8,7 +8,7 @@ use crate::base::Result;
 use crate::measure::Columns;
 use crate::output::page::{self, number};
 
-/// One fluid's columns of the totals, none of them empty.
+/// One fluid's columns of the totals. None of them is empty.
 struct Account<'a> {
     fluid: &'a str,
     volume: &'a [f64],

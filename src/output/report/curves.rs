@@ -30,7 +30,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    /// Nothing if it has no point to show.
+    /// Draws nothing if there is no point to show.
     pub fn draw(self, title: &str, x_label: &str) -> Result<Markup> {
         if self.series.iter().all(|series| series.points.is_empty()) {
             return Ok(Markup::default());
@@ -59,8 +59,8 @@ pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Ser
     }
 }
 
-/// Adds each column to the chart of its first word, so `velocity_x` joins `velocity_y`. A
-/// transported scalar and its flux each have a chart of their own.
+/// Adds each column to the plot for its first word, so `velocity_x` joins `velocity_y`. A
+/// transported scalar and its flux each have a plot of their own.
 pub fn add_columns(
     charts: &mut Vec<Chart>,
     xs: &[f64],

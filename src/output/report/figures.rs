@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::output::page::{self, Rows};
 
-/// Headings, and the rows that have just those.
+/// A table's headings, and the rows that have exactly those.
 type Table = (Vec<String>, Rows);
 
 pub fn render(summary: &Value) -> Markup {
@@ -23,7 +23,8 @@ fn tables(group: &Value) -> Vec<Table> {
     tables
 }
 
-/// An object's own figures make one row, which is named by the way to it.
+/// Adds a row for the values of a JSON object, named by its path, and then rows for its
+/// sub-objects.
 fn add_rows(tables: &mut Vec<Table>, path: &[&str], members: &Map<String, Value>) {
     let figures = members.iter().filter(|(_, value)| !value.is_object());
     if figures.clone().any(|(_, value)| !value.is_null()) {

@@ -9,7 +9,7 @@ use crate::output::FRAMES;
 use crate::output::page::Picture;
 
 const MAX_FRAMES: usize = 120;
-/// Leaves the page small enough to send by mail.
+/// This keeps the page small enough to send by mail.
 const MAX_BYTES: usize = 10 << 20;
 
 pub fn render(results: &Results) -> Result<Markup> {
@@ -43,7 +43,7 @@ pub fn render(results: &Results) -> Result<Markup> {
     })
 }
 
-/// A frame goes with a row of the totals, but for the last of a run that diverged.
+/// Each frame has the time of a row of the totals, except the last frame of a run that diverged.
 fn caption(results: &Results, number: usize) -> String {
     let summary = &results.summary;
     let divergence = (summary["time"].as_f64()).filter(|_| summary["status"] == "diverged");
@@ -54,7 +54,7 @@ fn caption(results: &Results, number: usize) -> String {
     }
 }
 
-/// At most `most` of the items, which is two or more: at even steps, and with both ends.
+/// Keeps evenly spaced items, with the first and the last: at most `limit`, which is two or more.
 fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
     let last = items.len().saturating_sub(1);
     let stride = last.div_ceil(most - 1).max(1);

@@ -29,7 +29,7 @@ pub fn write_page(folder: &Path, path: &Path) -> Result<()> {
     replace_text(path, &page)
 }
 
-/// An earlier report gives way, as that is how one follows a run.
+/// An earlier report may be replaced, since that is how a user follows a run.
 fn refuse_to_replace_other_file(path: &Path) -> Result<()> {
     let mut start = Vec::new();
     let _ = File::open(path).and_then(|file| file.take(200).read_to_end(&mut start));
@@ -54,7 +54,7 @@ fn render(results: &Results) -> Result<String> {
         let cost = page::cost(&[&results.summary]);
         sections.push(("Cost", page::table(no_headings, &cost)));
     }
-    // Made last, when every file has been tried.
+    // The warnings are made last, when every file has been tried.
     sections.insert(0, ("Warnings", warnings(results)));
     sections.retain(|(_, content)| !content.0.is_empty());
     let anchor = |name: &str| name.to_lowercase().replace(' ', "-");
@@ -98,7 +98,7 @@ fn warnings(results: &Results) -> Markup {
     }
 }
 
-/// Those of the subfolders that have no section of their own.
+/// The pictures in the subfolders that have no section of their own.
 fn pictures(results: &Results) -> Markup {
     let mut folders = results.names("");
     folders.retain(|name| ![FRAMES.folder, PROBES].contains(&name.as_str()));

@@ -1,4 +1,4 @@
-//! Every table and picture in `probes/`. A table's columns say how to plot it, and not the case.
+//! Every table and picture in `probes/`. A table's columns decide how it is plotted, not the case.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -14,7 +14,7 @@ use crate::measure::Columns;
 use crate::output::page::Picture;
 use crate::output::{CASE, PROGRESS, SUMMARY, TOTALS};
 
-/// Of one subfolder.
+/// The most pictures that are shown from one subfolder.
 const MAX_PICTURES: usize = 60;
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct Results {
     pub folder: PathBuf,
     pub case_text: String,
     pub case: toml::Table,
-    /// Null if there is none yet.
+    /// The summary or the progress, which is null if there is neither yet.
     pub summary: Value,
     pub totals: Columns,
     gaps: RefCell<Vec<String>>,
@@ -74,7 +74,7 @@ impl Results {
         self.gaps.borrow().clone()
     }
 
-    /// One bad file costs the page that part alone.
+    /// Notes a failure as an omission, so that one bad file does not spoil the rest of the page.
     pub fn keep<T>(&self, outcome: Result<T>) -> Option<T> {
         let note = |error| self.note(format!("This page leaves out a file: {error}"));
         outcome.map_err(note).ok()
@@ -97,7 +97,7 @@ impl Results {
         Some(text.trim_start_matches('\u{feff}').to_owned())
     }
 
-    /// Without a last row that is only half written.
+    /// Reads a CSV file, without a last row that is only half written.
     pub fn table(&self, name: &str) -> Option<Columns> {
         let bytes = self.checked(name, fs::read(self.folder.join(name)))?;
         let whole_rows = bytes.iter().rposition(|&byte| byte == b'\n');
@@ -111,7 +111,7 @@ impl Results {
         self.keep(Picture::read(path))
     }
 
-    /// Each under the name of its file.
+    /// The pictures, each captioned with its file's name.
     pub fn pictures(&self, subfolder: &str, names: &[&String]) -> Vec<Markup> {
         if names.len() > MAX_PICTURES {
             let all = names.len();
@@ -127,7 +127,7 @@ impl Results {
         shown.filter_map(figure).collect()
     }
 
-    /// What a subfolder holds, in order; nothing if there is no such folder.
+    /// The sorted names in a subfolder; none if it does not exist.
     pub fn names(&self, subfolder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.folder.join(subfolder)).into_iter();
         let name = |entry: fs::DirEntry| entry.file_name().into_string().ok();

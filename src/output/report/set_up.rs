@@ -9,11 +9,11 @@ use crate::output::page::{self, Picture};
 use crate::output::{CASE, draw_setup};
 use crate::solver::Snapshot;
 
-/// Any others follow these.
+/// These sections are listed first, in this order.
 const FIRST_SECTIONS: [&str; 7] = [
     "solver", "domain", "time", "fluids", "fill", "solid", "boundary",
 ];
-/// Of a value, such as a polygon.
+/// Longer values, such as polygons, are cut short.
 const MAX_LETTERS: usize = 160;
 
 pub fn render(results: &Results) -> Markup {
@@ -32,8 +32,8 @@ pub fn render(results: &Results) -> Markup {
     }
 }
 
-/// Without the fluid, which would take as long to lay out as it did for the run. A lattice has no
-/// picture without it, and neither has a case whose files are gone.
+/// The set-up without its fluid, which would take as long to lay out as it did for the run. There
+/// is no picture for a lattice, which needs its cells, nor for a case whose files are gone.
 fn picture(results: &Results) -> Option<Picture> {
     let case = Case::load(&results.folder.join(CASE), &[]).ok();
     let case = case.filter(|case| !case.solver.method.is_lattice())?;
@@ -59,7 +59,7 @@ fn entries<'a>(key: &str, section: &'a Value) -> Vec<(String, &'a Value)> {
     }
 }
 
-/// On one line.
+/// An entry of the case on one line.
 pub fn describe(entry: &Value) -> String {
     let Value::Table(keys) = entry else {
         let text = entry.as_str().map_or_else(|| entry.to_string(), Into::into);

@@ -1,11 +1,12 @@
-//! Where a field on a grid has a given value, by marching triangles or tetrahedra.
+//! The isoline or isosurface of a field on a grid, by marching triangles or tetrahedra.
 
 use std::collections::HashMap;
 
 use crate::base::Vector;
 use crate::geometry::Lattice;
 
-/// The orders of the axes. Each is a path across a box of centres, and the corners of a simplex.
+/// The permutations of the axes. Each is a path across a box of cell centres, whose nodes are the
+/// corners of one simplex (the Kuhn triangulation).
 const PATHS_2D: [&[usize]; 2] = [&[0, 1], &[1, 0]];
 const PATHS_3D: [&[usize]; 6] = [
     &[0, 1, 2],
@@ -20,9 +21,9 @@ const PATHS_3D: [&[usize]; 6] = [
 #[derive(Default)]
 pub struct Contour {
     pub points: Vec<Vector>,
-    /// Each point lies between two cells; this is the one with the lower value.
+    /// Each point lies between two cells. This is the one with the lower value.
     pub cells_below: Vec<usize>,
-    /// As many indices of points for each piece as there are dimensions.
+    /// The indices of the points: two for each line, or three for each triangle.
     pub corners: Vec<i64>,
 }
 
@@ -30,7 +31,7 @@ pub struct Contour {
 type Node = (usize, f64);
 
 impl Contour {
-    /// It ends at the cells that have no value.
+    /// The contour ends at cells that have no value.
     pub fn new(grid: &Lattice, values: &[Option<f64>], level: f64) -> Self {
         let (mut contour, mut numbers) = (Self::default(), HashMap::new());
         let paths = if grid.dimensions == 2 {

@@ -13,7 +13,7 @@ pub struct StatisticsFigures {
     pub from: f64,
     pub to: f64,
     pub samples: u64,
-    /// Of the walls that water has reached, by name and quantity.
+    /// The extremes on the walls that water has reached, by wall and quantity.
     pub walls: BTreeMap<String, BTreeMap<&'static str, Option<Extreme>>>,
 }
 

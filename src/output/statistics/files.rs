@@ -13,10 +13,10 @@ use crate::output::arrays::{create_array, without_locks, write_list};
 use crate::output::disk::replace;
 use crate::output::fields::{VTK_HIDDEN_CELL, create_image, create_reals, create_root};
 
-/// A line, a triangle and a quadrilateral, by their number of points.
+/// VTK's cell types for a line, a triangle and a quadrilateral, by their number of points.
 const VTK_TYPES: [u8; 5] = [0, 0, 3, 5, 9];
 
-/// A group of arrays with an entry for each item; zero where that is `None`.
+/// A group of arrays with an entry for each item, which is zero where the item is `None`.
 struct Arrays<'a, T> {
     group: Group,
     shape: Vec<usize>,
@@ -190,7 +190,7 @@ fn save(path: &Path, fill: impl FnOnce(&Group) -> hdf5::Result<()>) -> Result<()
     })
 }
 
-/// The part of the facet's plane that lies over its box, anticlockwise as the fluid sees it.
+/// The corners of the part of the facet's plane over its box, anticlockwise as seen from the fluid.
 fn outline(facet: &Facet, dimensions: usize) -> impl Iterator<Item = Vector> {
     let axis = facet.normal.iamax();
     let across = [1, 2].map(|step| (axis + step) % dimensions);

@@ -33,7 +33,7 @@ impl Maps<'_> {
         Ok(self.figures())
     }
 
-    /// For each cell of the grid; `None` if it was always within a solid.
+    /// The sums of each grid cell, or `None` for a cell that was always inside a solid.
     fn by_cell(&self) -> Vec<Option<&CellSums>> {
         let mut all = vec![None; self.grid.len()];
         for (&cell, sums) in self.cells.iter().zip(&self.sums.cells) {
@@ -42,7 +42,7 @@ impl Maps<'_> {
         all
     }
 
-    /// Counting from the water makes empty space air.
+    /// One minus the water's fraction, so that empty space counts as air.
     fn air(&self, cell: &CellSums) -> f64 {
         1.0 - cell.fraction(self.case.heaviest_fluid())
     }

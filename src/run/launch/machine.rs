@@ -4,7 +4,7 @@ use crate::base::{Error, Result, say};
 use crate::device::{Backend, Device};
 use crate::parallel::Comm;
 
-/// Runs `work` on one thread of a new pool, which spares each launch a hand-over to it.
+/// Runs `work` inside a new thread pool, so that no kernel launch has to hand over to the pool.
 pub fn with_threads<T: Send>(
     threads: Option<usize>,
     comm: Comm,
@@ -18,7 +18,7 @@ pub fn with_threads<T: Send>(
         .install(work)
 }
 
-/// Says which it is, unless `quiet`.
+/// Opens the device, and prints which it is unless `quiet`.
 pub fn open_device(backend: Backend, comm: Comm, quiet: bool) -> Result<Device> {
     let (device, passed_over) = Device::open(backend, comm.rank_on_node())?;
     if quiet {

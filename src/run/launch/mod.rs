@@ -1,4 +1,4 @@
-//! Takes a case from its file's content to a finished output folder, for the program and the library.
+//! Takes a parsed case to a finished output folder, for the program and the library.
 
 mod machine;
 mod plan;
@@ -24,14 +24,14 @@ pub struct Launch<'a> {
     pub resume: bool,
     pub start_from: Option<&'a Path>,
     pub backend: Backend,
-    /// Without a count, the cores that this rank may use.
+    /// The default is the number of cores that this rank may use.
     pub threads: Option<usize>,
     pub comm: Comm,
     pub quiet: bool,
 }
 
 impl Launch<'_> {
-    /// `None` if the run to resume has finished already.
+    /// Returns `None` if the run to resume has already finished.
     pub fn run(&self, case: &Case, deadline: Deadline) -> Result<Option<Summary>> {
         let plan = Plan::agree(self, case)?;
         if matches!(plan.origin, Origin::NothingToDo) {
@@ -79,7 +79,8 @@ impl Launch<'_> {
             }
             _ => self.start(case, Setup::new(case, comm)?, &device)?,
         };
-        // Only now, so that a run that cannot start removes no earlier result.
+        // The folder is cleared only here, so that a run that cannot start removes no earlier
+        // result.
         let folder = match plan.folder {
             Some(folder) if matches!(plan.origin, Origin::OwnCheckpoint(_)) => Some(folder),
             Some(folder) => folder.remove_result().map(|()| Some(folder))?,

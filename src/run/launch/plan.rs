@@ -1,4 +1,5 @@
-//! Where a run's flow comes from, as the root finds it on the disk and tells the other ranks.
+//! Where a run's initial state comes from. The root decides from the disk, and tells the other
+//! ranks.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -18,10 +19,10 @@ pub enum Origin {
     NothingToDo,
 }
 
-/// The other ranks learn only the origin.
+/// The other ranks get only the initial state's source.
 pub struct Plan {
     pub origin: Origin,
-    /// Held already, if a run has written to it.
+    /// The output folder, already locked if a run has written to it.
     pub folder: Option<Folder>,
     pub warnings: Vec<String>,
 }

@@ -1,4 +1,4 @@
-//! Runs that become steady, diverge or go on from another.
+//! Runs that become steady, diverge or resume.
 
 use super::*;
 use crate::base::Error;

@@ -96,7 +96,7 @@ fn lattice_case(overrides: &[&str]) -> Case {
     case(&[&lattice, overrides].concat())
 }
 
-/// As `--resume` does. Whether there was anything left to do.
+/// Resumes as `--resume` does, and returns whether there was anything left to do.
 fn resume_in(path: &Path, case: &Case, mut sheet: Sheet) -> bool {
     let (folder, record) = match Remains::find(case, path).unwrap() {
         Remains::Finished => return false,

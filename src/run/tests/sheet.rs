@@ -9,11 +9,11 @@ use crate::solver::{Progress, Sample, SavedState, Snapshot, Solver};
 pub struct Sheet {
     pub progress: Progress,
     pub depth: f64,
-    /// All but the first share the air's place equally.
+    /// The number of fluids. All but the first share the air's fraction equally.
     pub fluids: usize,
     pub diverges_at: f64,
     pub steady_at: f64,
-    /// Of the left half.
+    /// The compression of the elements in the left half.
     pub compression: Option<f64>,
     /// Whether it transports a scalar, `dye_age`, which is 10 t + y.
     pub has_scalar: bool,

@@ -1,4 +1,4 @@
-//! The statistics of the sheet.
+//! The time statistics of the analytic flow.
 
 use super::*;
 

@@ -72,7 +72,7 @@ impl Run<'_, '_, '_> {
         }
     }
 
-    /// Without the figures that only a run's end gives.
+    /// The summary so far, without the figures that are computed at the end.
     pub(super) fn summary(&self, status: Status) -> Summary {
         let (progress, wall_seconds) = (self.solver.progress(), self.wall_seconds());
         Summary {
@@ -100,7 +100,8 @@ impl Run<'_, '_, '_> {
         }
     }
 
-    /// A probe with `aeration` has its own warning, and one that begins after the end a notice.
+    /// Warns of means that a steady flow has pre-empted. A probe with `aeration` has its own
+    /// warning, and one whose means begin after the end time has a notice.
     fn warn_of_missing_means(&mut self, steady_time: f64) {
         let from = self.case.output.statistics.map(|settings| settings.from);
         if from.is_some_and(|from| (steady_time..self.case.end_time).contains(&from)) {
@@ -129,7 +130,7 @@ impl Run<'_, '_, '_> {
         Ok(by_probe)
     }
 
-    /// Writes what it can of a diverged run. Failures only warn, lest they hide the divergence.
+    /// Writes what it can of a diverged run. Failures only warn, so as not to hide the divergence.
     fn salvage(&mut self) -> BTreeMap<String, AerationFigures> {
         let (comm, recorder) = (self.options.comm, self.recorder.as_mut());
         let last = self.solver.chunked_snapshot();
