@@ -29,6 +29,6 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
 
 pub fn solver<'a>(case: &'a Case, device: &Device) -> Simulation<'a> {
     Setup::new(case, Comm::alone())
-        .and_then(|layout| layout.start(case, device, Comm::alone()))
+        .and_then(|setup| setup.start(case, device, Comm::alone()))
         .unwrap_or_else(|error| panic!("{error}"))
 }

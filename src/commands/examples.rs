@@ -7,6 +7,7 @@ use include_dir::{Dir, File, include_dir};
 
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
+use crate::output::create_folder;
 
 static CASES: Dir = include_dir!("$CARGO_MANIFEST_DIR/cases");
 
@@ -89,7 +90,7 @@ impl Example {
 fn write(files: &[(PathBuf, &[u8])]) -> Result<()> {
     files.iter().try_for_each(|(path, bytes)| {
         let folder = path.parent().unwrap_or(path);
-        fs::create_dir_all(folder).map_err(Error::file("create", folder))?;
+        create_folder(folder)?;
         fs::write(path, bytes).map_err(Error::file("write", path))
     })
 }

@@ -4,5 +4,6 @@ mod bench;
 pub mod cli;
 pub mod examples;
 pub mod library;
+mod permeability;
 mod slurm;
 mod validate;

@@ -252,7 +252,7 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {
-        let outline = self.chunked_snapshot()?.outline;
+        let outline = self.chunked_snapshot()?.header;
         self.engine.flow_in(self.engine.layout.own.region, &outline)
     }
 
@@ -282,9 +282,9 @@ impl<R: Real> Solver for LbmSolver<'_, R> {
         };
         let slabs = layout.own.region.slabs(WINDOW);
         Ok(ChunkedSnapshot {
-            outline: outline.clone(),
+            header: outline.clone(),
             elements: layout.own.len(),
-            pieces: Box::new(slabs.map(move |slab| engine.flow_in(slab, &outline))),
+            chunks: Box::new(slabs.map(move |slab| engine.flow_in(slab, &outline))),
         })
     }
 

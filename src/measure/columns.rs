@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::base::{Error, Result};
+use super::Row;
+use crate::base::{AXES, Error, Result};
 
 /// Named columns of numbers, in the order of the file. An empty cell is NaN.
 #[derive(Debug, Default)]
@@ -22,10 +23,11 @@ impl Columns {
         let mut columns: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
         for (row, record) in reader.records().enumerate() {
             for ((name, values), cell) in columns.iter_mut().zip(&record?) {
-                let unfit = |_| format!("`{name}` in line {} is `{cell}`, no number", row + 2);
+                let not_a_number =
+                    |_| format!("`{name}` in line {} is `{cell}`, no number", row + 2);
                 values.push(match cell.trim() {
                     "" => f64::NAN,
-                    number => number.parse().map_err(unfit)?,
+                    number => number.parse().map_err(not_a_number)?,
                 });
             }
         }
@@ -36,6 +38,30 @@ impl Columns {
     pub fn get(&self, name: &str) -> &[f64] {
         let column = self.0.iter().find(|(own, _)| own == name);
         column.map_or(&[], |(_, values)| values)
+    }
+
+    /// The columns other than the time and the coordinates.
+    pub fn quantities(&self) -> impl Iterator<Item = &(String, Vec<f64>)> {
+        let columns = self.0.iter();
+        columns.filter(|(name, _)| name != "time" && !AXES.contains(&name.as_str()))
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row> {
+        let count = self.0.first().map_or(0, |(_, values)| values.len());
+        (0..count).map(|row| {
+            let cell = |(name, values): &(String, Vec<f64>)| (name.clone(), values[row]);
+            Row(self.0.iter().map(cell).collect())
+        })
+    }
+
+    /// The distance of each row's point from the first row's.
+    pub fn distances(&self) -> Vec<f64> {
+        let axes = AXES.map(|axis| self.get(axis));
+        let distance = |row: usize| {
+            let offsets = axes.iter().filter_map(|at| Some(at.get(row)? - at[0]));
+            offsets.fold(0.0, f64::hypot)
+        };
+        (0..axes[0].len()).map(distance).collect()
     }
 
     /// Keeps the rows from a time on.

@@ -1,14 +1,15 @@
 //! Measures a case's probes and statistics from any method's samples. All ranks make the same
 //! calls.
 
-use super::level::Marks;
-use super::movers::Movers;
-use super::statistics::{EarlierStatistics, Statistics};
-use super::surface::Surface;
-use super::tap::Tap;
-use super::{Row, load};
+use super::Row;
+use super::probes::level::LevelGauge;
+use super::probes::pressure_tap::PressureTap;
+use super::probes::{integrals, load};
+use super::sampling::moving_solids::MovingSolids;
+use super::sampling::walls::WallSampler;
+use super::statistics::{ResumedStatistics, Statistics};
 use crate::base::{InputError, Result};
-use crate::case::{Case, Gauge, Probe};
+use crate::case::{Case, Extent, Gauge, Probe};
 use crate::parallel::Comm;
 use crate::solver::{Sample, Solver};
 
@@ -20,35 +21,40 @@ pub struct Instruments<'a> {
 }
 
 enum Instrument {
-    Points(Option<Tap>),
-    Level(Marks),
-    Load(Surface),
+    Points(Option<PressureTap>),
+    Extent(Extent),
+    Level(LevelGauge),
+    Load(WallSampler),
 }
 
-pub enum Reading {
+pub enum ProbeReading {
     /// A sample for each of the probe's points.
     Samples(Vec<Sample>),
     /// The one row of a section, region, level or load.
-    Sums(Row),
+    Integrals(Row),
 }
 
 impl<'a> Instruments<'a> {
-    pub fn new(case: &'a Case, comm: Comm, earlier: EarlierStatistics) -> Result<Self> {
+    pub fn new(case: &'a Case, comm: Comm, earlier: ResumedStatistics) -> Result<Self> {
         let mut walls = None;
         let instrument = |probe: &Probe| match &probe.gauge {
-            None if probe.extent.is_some() => Ok(Instrument::Points(None)),
-            None => Ok(Instrument::Points(Tap::new(case, probe))),
-            Some(Gauge::Level(staff)) => Ok(Instrument::Level(Marks::new(case, staff))),
+            None => Ok(match probe.extent {
+                Some(extent) => Instrument::Extent(extent),
+                None => Instrument::Points(PressureTap::new(case, probe)),
+            }),
+            Some(Gauge::Level(staff)) => Ok(Instrument::Level(LevelGauge::new(case, staff))),
             Some(Gauge::Load(owners)) => {
-                let own = walls.get_or_insert_with(|| Surface::new(case)).part(owners);
-                (own.map(Instrument::Load)).ok_or_else(|| out_of_reach(case, probe))
+                let own = walls
+                    .get_or_insert_with(|| WallSampler::new(case))
+                    .part(owners);
+                (own.map(Instrument::Load)).ok_or_else(|| dry_solid_error(case, probe))
             }
         };
         let instruments: std::result::Result<Vec<_>, _> =
             case.probes.iter().map(instrument).collect();
         let instruments = instruments?;
         let statistics = case.output.statistics.map(|settings| {
-            let walls = walls.unwrap_or_else(|| Surface::new(case));
+            let walls = walls.unwrap_or_else(|| WallSampler::new(case));
             Statistics::new(case, settings, walls, comm, earlier)
         });
         Ok(Self {
@@ -58,26 +64,40 @@ impl<'a> Instruments<'a> {
         })
     }
 
-    pub fn read(&self, index: usize, solver: &mut dyn Solver) -> Result<Reading> {
+    /// Reads one probe for the output at `time`, from which a lattice may be half a step off.
+    pub fn read(&self, index: usize, time: f64, solver: &mut dyn Solver) -> Result<ProbeReading> {
         let (case, probe) = (self.case, &self.case.probes[index]);
-        let movers = Movers::at(case, solver.progress().time);
+        let moving_solids = MovingSolids::at(case, solver.progress().time);
         Ok(match &self.instruments[index] {
             Instrument::Points(tap) => {
-                let mut samples = movers.sample(solver, &probe.points, probe.sampling)?;
+                let mut samples = moving_solids.sample(solver, &probe.points, probe.sampling)?;
                 if let Some(tap) = tap {
                     tap.correct(case, solver, &mut samples[0])?;
                 }
-                Reading::Samples(samples)
+                ProbeReading::Samples(samples)
             }
-            Instrument::Level(marks) => Reading::Sums(marks.read(solver, &movers)?),
-            Instrument::Load(surface) => {
-                Reading::Sums(load::read(case, solver, surface, &probe.points[0])?)
+            Instrument::Extent(place) => {
+                let samples = moving_solids.sample(solver, &probe.points, probe.sampling)?;
+                let gravity = case.gravity_at(time)?;
+                ProbeReading::Integrals(integrals::row(
+                    case,
+                    *place,
+                    &gravity,
+                    &probe.points,
+                    &samples,
+                ))
+            }
+            Instrument::Level(gauge) => {
+                ProbeReading::Integrals(gauge.read(solver, &moving_solids)?)
+            }
+            Instrument::Load(walls) => {
+                ProbeReading::Integrals(load::read(case, solver, walls, &probe.points[0])?)
             }
         })
     }
 }
 
-fn out_of_reach(case: &Case, probe: &Probe) -> InputError {
+fn dry_solid_error(case: &Case, probe: &Probe) -> InputError {
     case.source.error_at(
         &format!("probes.{}.solid", probe.name),
         format!(

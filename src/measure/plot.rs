@@ -16,6 +16,23 @@ pub struct Series {
     pub style: Style,
 }
 
+impl Series {
+    pub fn line(label: impl Into<String>, points: Vec<(f64, f64)>) -> Self {
+        Self {
+            label: label.into(),
+            points,
+            style: Style::Line,
+        }
+    }
+
+    pub fn dots(label: impl Into<String>, points: Vec<(f64, f64)>) -> Self {
+        Self {
+            style: Style::Dots,
+            ..Self::line(label, points)
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     Line,

@@ -5,30 +5,34 @@ use std::fs;
 
 use serde::{Deserialize, Serialize};
 
-use super::disk::{make_durable, remove_files};
-use super::fields::{Fields, Grid};
-use super::folder::Folder;
-use super::names::{CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix};
-use super::picture::{ColourRange, Exposure, Frames};
-use super::probe::{ProbeBookmark, ProbeFiles};
-use super::sections::Histories;
-use super::totals::{Sums, Totals};
+use super::fields::{FieldFile, FieldSeries};
+use super::files::atomic::{remove_files, sync_to_disk};
+use super::files::folder::Folder;
+use super::files::names::{
+    CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix,
+};
+use super::picture::{ColourRange, Frames, Raster};
+use super::tables::csv_file::CsvFile;
+use super::tables::probe::{ProbeFiles, ProbePosition};
 use crate::base::{InputError, Result};
 use crate::case::Case;
+use crate::measure::Totals;
+use crate::measure::histories::HistoryFigures;
 use crate::measure::protocol::ProtocolReport;
+use crate::output::tables::{histories, protocol};
 use crate::solver::Snapshot;
 
 /// How far the output has come; the default is its beginning. Checkpoints store it under these
 /// field names.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Bookmark {
+pub struct OutputPosition {
     output_times: Vec<f64>,
     totals_bytes: u64,
     colour_range: ColourRange,
-    probes: BTreeMap<String, ProbeBookmark>,
+    probes: BTreeMap<String, ProbePosition>,
 }
 
-impl Bookmark {
+impl OutputPosition {
     /// The last time at which the fields were written, and then that of each probe.
     pub fn last_times(&self, case: &Case) -> Vec<Option<f64>> {
         let probes = case.probes.iter();
@@ -57,55 +61,57 @@ impl Bookmark {
 }
 
 pub struct Recorder<'a> {
+    case: &'a Case,
     pub folder: Folder,
     pub probes: Vec<ProbeFiles<'a>>,
-    totals: Totals<'a>,
-    fields: Fields<'a>,
+    totals: CsvFile,
+    fields: FieldSeries<'a>,
     frames: Frames<'a>,
     /// The number of outputs that have been synced to the disk.
-    durable_outputs: usize,
+    synced_outputs: usize,
 }
 
 /// The fields, frame and totals of one output time, which take the flow chunk by chunk.
-pub struct FlowOutput<'r, 'a> {
+pub struct SnapshotOutput<'r, 'a> {
     recorder: &'r mut Recorder<'a>,
-    grid: Grid,
-    exposure: Exposure,
-    sums: Sums,
+    field_file: FieldFile,
+    raster: Raster,
+    totals: Totals<'a>,
 }
 
 impl<'a> Recorder<'a> {
     /// Removes whatever was written after the position. It can be repeated if it is interrupted.
-    pub fn open(case: &'a Case, folder: Folder, bookmark: &Bookmark) -> Result<Self> {
+    pub fn open(case: &'a Case, folder: Folder, position: &OutputPosition) -> Result<Self> {
         remove_files(folder.path(), |name| name == SUMMARY)?;
-        super::statistics::remove(folder.path())?;
-        let totals = Totals::open(case, &folder, bookmark.totals_bytes)?;
+        folder.remove_statistics()?;
+        let totals = CsvFile::open(&folder.path().join(TOTALS), position.totals_bytes)?;
         folder.write_case(case)?;
         let probes = case.probes.iter().map(|probe| {
-            let bookmark = bookmark.probes.get(&probe.name).cloned();
-            ProbeFiles::open(case, probe, &folder, bookmark.unwrap_or_default())
+            let position = position.probes.get(&probe.name).cloned();
+            ProbeFiles::open(case, probe, &folder, position.unwrap_or_default())
         });
-        let outputs = bookmark.output_times.len();
+        let outputs = position.output_times.len();
         Ok(Self {
+            case,
             totals,
             probes: probes.collect::<Result<_>>()?,
-            fields: Fields::open(case, &folder, bookmark.output_times.clone())?,
-            frames: Frames::open(case, &folder, outputs, &bookmark.colour_range)?,
-            durable_outputs: outputs,
+            fields: FieldSeries::open(case, &folder, position.output_times.clone())?,
+            frames: Frames::open(case, &folder, outputs, &position.colour_range)?,
+            synced_outputs: outputs,
             folder,
         })
     }
 
     /// `header` has the time and the names of the fields, and `elements` is the count to come.
-    pub fn begin_flow(
+    pub fn begin_snapshot(
         &mut self,
-        outline: &Snapshot,
+        header: &Snapshot,
         elements: usize,
-    ) -> Result<FlowOutput<'_, 'a>> {
-        Ok(FlowOutput {
-            grid: self.fields.begin(outline, elements)?,
-            exposure: self.frames.begin(),
-            sums: Sums::default(),
+    ) -> Result<SnapshotOutput<'_, 'a>> {
+        Ok(SnapshotOutput {
+            field_file: self.fields.begin(header, elements)?,
+            raster: self.frames.begin(),
+            totals: Totals::new(self.case),
             recorder: self,
         })
     }
@@ -115,51 +121,51 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn write_protocol(&self, report: &ProtocolReport) -> Result<()> {
-        super::protocol::write(report, &self.folder)
+        protocol::write(report, &self.folder)
     }
 
     /// Writes the means and figures of the sections, regions, levels and loads.
-    pub fn write_histories(&self, case: &Case) -> Result<Histories> {
-        super::sections::write(case, self.folder.path())
+    pub fn write_histories(&self) -> Result<HistoryFigures> {
+        histories::write(self.case, self.folder.path())
     }
 
     /// Syncs all output so far to the disk, and returns its position.
-    pub fn bookmark(&mut self) -> Result<Bookmark> {
+    pub fn position(&mut self) -> Result<OutputPosition> {
         let root = self.folder.path();
         let probes = self.probes.iter();
-        let bookmark = Bookmark {
+        let position = OutputPosition {
             output_times: self.fields.times().to_vec(),
-            totals_bytes: self.totals.durable_length()?,
+            totals_bytes: self.totals.synced_length()?,
             colour_range: self.frames.colour_range(),
             probes: probes
-                .map(|files| Ok((files.probe.name.clone(), files.bookmark()?)))
+                .map(|files| Ok((files.probe.name.clone(), files.position()?)))
                 .collect::<Result<_>>()?,
         };
-        for index in self.durable_outputs..bookmark.output_times.len() {
-            make_durable(&FIELDS.path(root, index))?;
-            make_durable(&FRAMES.path(root, index))?;
+        for index in self.synced_outputs..position.output_times.len() {
+            sync_to_disk(&FIELDS.path(root, index))?;
+            sync_to_disk(&FRAMES.path(root, index))?;
         }
-        self.durable_outputs = bookmark.output_times.len();
+        self.synced_outputs = position.output_times.len();
         for name in [CASE, PROBES, FIELDS.folder, FRAMES.folder, "."] {
-            make_durable(&root.join(name))?;
+            sync_to_disk(&root.join(name))?;
         }
-        Ok(bookmark)
+        Ok(position)
     }
 }
 
-impl FlowOutput<'_, '_> {
-    pub fn add(&mut self, piece: &Snapshot) -> Result<()> {
-        self.sums.add(self.recorder.totals.case, piece);
-        self.recorder.frames.add(&mut self.exposure, piece);
-        self.grid.add(piece)
+impl SnapshotOutput<'_, '_> {
+    pub fn add(&mut self, chunk: &Snapshot) -> Result<()> {
+        self.totals.add(chunk);
+        self.recorder.frames.add(&mut self.raster, chunk);
+        self.field_file.add(chunk)
     }
 
-    pub fn write_totals(&mut self, outline: &Snapshot) -> Result<()> {
-        self.recorder.totals.write(outline, &self.sums)
+    pub fn write_totals(&mut self, header: &Snapshot) -> Result<()> {
+        self.recorder.totals.append([self.totals.row(header)])
     }
 
     pub fn finish(self, time: f64) -> Result<()> {
-        self.recorder.fields.finish(self.grid, time)?;
-        self.recorder.frames.finish(&self.exposure, time)
+        self.recorder.fields.finish(self.field_file, time)?;
+        self.recorder.frames.finish(&self.raster, time)
     }
 }

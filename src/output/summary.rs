@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::disk::{remove_files, replace_json};
-use super::folder::Folder;
-use super::names::{PROGRESS, SUMMARY};
-use super::sections::Spread;
-use super::statistics::StatisticsFigures;
+use super::files::atomic::{remove_files, replace_json};
+use super::files::folder::Folder;
+use super::files::names::{PROGRESS, SUMMARY};
 use crate::base::Result;
 use crate::measure::aeration::AerationFigures;
 use crate::measure::energy::EnergyFigures;
+use crate::measure::histories::TimeSummary;
 use crate::measure::pipe::SectionFigures;
+use crate::measure::statistics::StatisticsFigures;
 use crate::solver::CavitationFigures;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
@@ -65,7 +65,7 @@ pub struct Summary {
     pub energy: BTreeMap<String, EnergyFigures>,
     /// The figures of the levels and loads, by probe name and column.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub gauges: BTreeMap<String, BTreeMap<String, Spread>>,
+    pub gauges: BTreeMap<String, BTreeMap<String, TimeSummary>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub statistics: Option<StatisticsFigures>,
     /// It is present if the liquid has reached its vapour pressure.

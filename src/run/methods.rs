@@ -39,10 +39,10 @@ pub enum Discretisation {
 
 impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
-        let layout = Self::from_fills(case, comm);
+        let setup = Self::from_fills(case, comm);
         // An image slice that could not be read may be the cause of any other error.
         case.check_images()?;
-        layout
+        setup
     }
 
     fn from_fills(case: &Case, comm: Comm) -> Result<Self> {
@@ -57,24 +57,13 @@ impl Setup {
     }
 
     /// Takes the initial flow from another run, in place of the fills.
-    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+    pub fn sampled(case: &Case, comm: Comm, source: &mut dyn Solver) -> Result<Self> {
         Ok(match case.solver.method {
             Method::SphMixture | Method::SphImmiscible => {
-                Self::Sph(sph::Setup::sampled(case, comm, donor)?.into())
+                Self::Sph(sph::Setup::sampled(case, comm, source)?.into())
             }
             Method::LbmColour | Method::LbmPhaseField => {
-                Self::Lbm(lbm::Setup::sampled(case, comm, donor)?.into())
-            }
-        })
-    }
-
-    pub fn outline(case: &Case) -> Result<Discretisation> {
-        Ok(match case.solver.method {
-            Method::SphMixture | Method::SphImmiscible => {
-                Discretisation::Sph(sph::Setup::outline(case)?.into())
-            }
-            Method::LbmColour | Method::LbmPhaseField => {
-                Discretisation::Lbm(lbm::Discretisation::new(case)?.into())
+                Self::Lbm(lbm::Setup::sampled(case, comm, source)?.into())
             }
         })
     }
@@ -82,29 +71,29 @@ impl Setup {
     /// Derived numbers for a person to read, each with its label.
     pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
         match self {
-            Self::Sph(layout) => layout.figures(case),
-            Self::Lbm(layout) => layout.figures(case),
+            Self::Sph(setup) => setup.figures(case),
+            Self::Lbm(setup) => setup.figures(case),
         }
     }
 
     pub fn warnings(&self) -> Vec<String> {
         match self {
-            Self::Sph(layout) => layout.warnings(),
-            Self::Lbm(layout) => layout.warnings(),
+            Self::Sph(setup) => setup.warnings(),
+            Self::Lbm(setup) => setup.warnings(),
         }
     }
 
     pub fn snapshot(&self, case: &Case) -> Result<Snapshot> {
         match self {
-            Self::Sph(layout) => Ok(layout.snapshot(case)),
-            Self::Lbm(layout) => layout.snapshot(case),
+            Self::Sph(setup) => Ok(setup.snapshot(case)),
+            Self::Lbm(setup) => setup.snapshot(case),
         }
     }
 
     pub fn start<'a>(self, case: &'a Case, device: &Device, comm: Comm) -> Result<Simulation<'a>> {
         let solver = in_precision!(case, R => match self {
-            Self::Sph(layout) => sph::start::<R>(case, *layout, device, comm).map(Simulation::Plain),
-            Self::Lbm(layout) => start_lattice(case, *layout, device, comm, None),
+            Self::Sph(setup) => sph::start::<R>(case, *setup, device, comm).map(Simulation::Plain),
+            Self::Lbm(setup) => start_lattice(case, *setup, device, comm, None),
         });
         case.check_images()?;
         solver
@@ -112,18 +101,29 @@ impl Setup {
 }
 
 impl Discretisation {
+    pub fn new(case: &Case) -> Result<Self> {
+        Ok(match case.solver.method {
+            Method::SphMixture | Method::SphImmiscible => {
+                Self::Sph(sph::Setup::outline(case)?.into())
+            }
+            Method::LbmColour | Method::LbmPhaseField => {
+                Self::Lbm(lbm::Discretisation::new(case)?.into())
+            }
+        })
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         match self {
-            Self::Sph(layout) => layout.warnings(),
-            Self::Lbm(outline) => outline.warnings.clone(),
+            Self::Sph(setup) => setup.warnings(),
+            Self::Lbm(lattice) => lattice.warnings.clone(),
         }
     }
 
     /// Puts the kernels that a run will ask for into the cache.
     pub fn compile(&self, case: &Case, target: &Target) -> Result<()> {
         in_precision!(case, R => match self {
-            Self::Sph(layout) => sph::compile::<R>(layout, target),
-            Self::Lbm(outline) => lbm::compile::<R>(outline, target),
+            Self::Sph(setup) => sph::compile::<R>(setup, target),
+            Self::Lbm(lattice) => lbm::compile::<R>(lattice, target),
         })
     }
 }

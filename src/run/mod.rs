@@ -1,19 +1,15 @@
-//! The one time loop, for every method.
+//! Runs a case with any method: the launch, the time loop, and when to stop.
 
-mod console;
 mod deadline;
 mod duration;
-mod gather;
 pub mod launch;
 pub mod methods;
-mod resume;
-mod schedule;
 mod simulation;
 mod time_loop;
 
 pub use deadline::Deadline;
 pub use duration::parse_duration;
-pub use resume::{Remains, check_donor};
+pub use launch::resume::{EarlierRun, check_start_from};
 pub use simulation::Simulation;
 pub use time_loop::{Options, run};
 

@@ -36,7 +36,7 @@ impl Sample {
     }
 
     /// A property of the fluids, weighted by their fractions.
-    pub fn blend(&self, case: &Case, property: fn(&Fluid) -> f64) -> f64 {
+    pub fn weighted_property(&self, case: &Case, property: fn(&Fluid) -> f64) -> f64 {
         let shares = case.fluids.iter().zip(&self.fractions);
         shares.map(|(fluid, share)| share * property(fluid)).sum()
     }

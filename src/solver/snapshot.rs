@@ -33,15 +33,15 @@ impl Snapshot {
     }
 
     /// A copy with the time, the counters and the fields' names, but no elements.
-    fn outline(&self) -> Self {
-        let unfilled = |(name, _): &(String, _)| (name.clone(), Vec::new());
+    fn header(&self) -> Self {
+        let without_values = |(name, _): &(String, _)| (name.clone(), Vec::new());
         Self {
             positions: Vec::new(),
             velocities: Vec::new(),
             pressures: Vec::new(),
             fractions: vec![Vec::new(); self.fractions.len()],
             compressions: self.compressions.as_ref().map(|_| Vec::new()),
-            scalars: self.scalars.iter().map(unfilled).collect(),
+            scalars: self.scalars.iter().map(without_values).collect(),
             inflow: self.inflow.clone(),
             outflow: self.outflow.clone(),
             ..*self
@@ -52,18 +52,18 @@ impl Snapshot {
 /// A snapshot that is produced one chunk of elements at a time.
 pub struct ChunkedSnapshot<'a> {
     /// The time, the counters and the fields' names, with no elements.
-    pub outline: Snapshot,
+    pub header: Snapshot,
     /// The number of elements in all of this rank's chunks.
     pub elements: usize,
-    pub pieces: Box<dyn Iterator<Item = Result<Snapshot>> + 'a>,
+    pub chunks: Box<dyn Iterator<Item = Result<Snapshot>> + 'a>,
 }
 
 impl From<Snapshot> for ChunkedSnapshot<'_> {
     fn from(snapshot: Snapshot) -> Self {
         Self {
-            outline: snapshot.outline(),
+            header: snapshot.header(),
             elements: snapshot.positions.len(),
-            pieces: Box::new(std::iter::once(Ok(snapshot))),
+            chunks: Box::new(std::iter::once(Ok(snapshot))),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 #[derive(Serialize)]
-pub struct Report {
+pub struct BenchReport {
     pub version: &'static str,
     pub backend: &'static str,
     pub device: String,
@@ -14,11 +14,11 @@ pub struct Report {
     pub size: f64,
     /// The bytes read and written per second.
     pub bandwidth: f64,
-    pub benchmarks: Vec<Figures>,
+    pub benchmarks: Vec<BenchmarkFigures>,
 }
 
 #[derive(Serialize)]
-pub struct Figures {
+pub struct BenchmarkFigures {
     pub name: &'static str,
     pub elements: usize,
     pub steps: u64,
@@ -44,12 +44,12 @@ pub struct KernelFigures {
     pub seconds_per_update: f64,
 }
 
-impl Figures {
+impl BenchmarkFigures {
     pub const HEADING: &str =
         "benchmark         elements   steps  seconds  million updates/s  of limit  bytes/element";
 }
 
-impl fmt::Display for Figures {
+impl fmt::Display for BenchmarkFigures {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(
             f,
@@ -67,8 +67,8 @@ impl fmt::Display for Figures {
             .iter()
             .map(|kernel| kernel.seconds_per_update)
             .sum();
-        let matters = |kernel: &&KernelFigures| kernel.seconds_per_update >= 0.01 * total;
-        (self.kernels.iter().filter(matters)).try_for_each(|kernel| {
+        let is_significant = |kernel: &&KernelFigures| kernel.seconds_per_update >= 0.01 * total;
+        (self.kernels.iter().filter(is_significant)).try_for_each(|kernel| {
             write!(f, " {} {:.3}", kernel.name, 1e9 * kernel.seconds_per_update)
         })
     }

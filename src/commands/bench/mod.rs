@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 pub use bandwidth::bandwidth;
-pub use figures::{Figures, Report};
+pub use figures::{BenchReport, BenchmarkFigures};
 pub use suite::{Benchmark, select};
 
 use crate::base::Result;
@@ -19,7 +19,7 @@ use crate::run::methods::Setup;
 use crate::solver::Solver;
 use figures::KernelFigures;
 
-pub struct Bench<'a> {
+pub struct BenchRunner<'a> {
     pub device: &'a Device,
     pub comm: Comm,
     pub size: f64,
@@ -29,7 +29,7 @@ pub struct Bench<'a> {
     pub bandwidth: f64,
 }
 
-struct Stretch {
+struct TimedSteps {
     steps: u64,
     updates: f64,
     simulated: f64,
@@ -42,11 +42,11 @@ fn slowest(comm: Comm, started: Instant) -> f64 {
     seconds.into_iter().fold(0.0, f64::max)
 }
 
-impl Bench<'_> {
-    pub fn run(&self, benchmark: &Benchmark) -> Result<Figures> {
+impl BenchRunner<'_> {
+    pub fn run(&self, benchmark: &Benchmark) -> Result<BenchmarkFigures> {
         let case = benchmark.case(self.size, self.overrides)?;
-        let layout = self.layout(benchmark, &case)?;
-        let mut solver = layout.start(&case, self.device, self.comm)?;
+        let setup = self.setup(benchmark, &case)?;
+        let mut solver = setup.start(&case, self.device, self.comm)?;
         let solver = solver.as_mut();
 
         let steps = self.steps.or(benchmark.steps);
@@ -65,8 +65,8 @@ impl Bench<'_> {
         let kernels = self.time_kernels(solver, timed.steps.div_ceil(5).clamp(2, 40))?;
 
         let (progress, rate) = (solver.progress(), timed.updates / timed.seconds);
-        let traffic = suite::least_traffic(&case);
-        Ok(Figures {
+        let traffic = suite::min_bytes_per_update(&case);
+        Ok(BenchmarkFigures {
             name: benchmark.name,
             elements: progress.elements,
             steps: timed.steps,
@@ -83,21 +83,21 @@ impl Bench<'_> {
         })
     }
 
-    fn layout(&self, benchmark: &Benchmark, case: &Case) -> Result<Setup> {
-        let Some((widening, time)) = benchmark.develop.filter(|_| self.steps.is_none()) else {
+    fn setup(&self, benchmark: &Benchmark, case: &Case) -> Result<Setup> {
+        let Some((coarsening, time)) = benchmark.spin_up.filter(|_| self.steps.is_none()) else {
             return Setup::new(case, self.comm);
         };
-        let size = widening
+        let size = coarsening
             .powi(-(case.domain.dimensions as i32))
             .min(self.size);
         let coarse = benchmark.case(size, self.overrides)?;
-        let mut donor = Setup::new(&coarse, self.comm)?.start(&coarse, self.device, self.comm)?;
-        self.advance(donor.as_mut(), u64::MAX, time)?;
-        Setup::sampled(case, self.comm, donor.as_mut())
+        let mut source = Setup::new(&coarse, self.comm)?.start(&coarse, self.device, self.comm)?;
+        self.advance(source.as_mut(), u64::MAX, time)?;
+        Setup::sampled(case, self.comm, source.as_mut())
     }
 
     /// Takes at least `steps`, unless it reaches `end` first.
-    fn advance(&self, solver: &mut dyn Solver, steps: u64, end: f64) -> Result<Stretch> {
+    fn advance(&self, solver: &mut dyn Solver, steps: u64, end: f64) -> Result<TimedSteps> {
         self.device.wait()?;
         self.comm.all_gather(0_u32);
         let (before, started) = (solver.progress(), Instant::now());
@@ -106,7 +106,7 @@ impl Bench<'_> {
         }
         self.device.wait()?;
         let after = solver.progress();
-        Ok(Stretch {
+        Ok(TimedSteps {
             steps: after.steps - before.steps,
             updates: (after.updates - before.updates) as f64,
             simulated: after.time - before.time,
@@ -117,9 +117,9 @@ impl Bench<'_> {
     /// Times this rank's kernels. It takes separate steps, as waiting for each launch slows a GPU.
     fn time_kernels(&self, solver: &mut dyn Solver, steps: u64) -> Result<Vec<KernelFigures>> {
         METER.with_borrow_mut(|meter| meter.kernels = Some(BTreeMap::new()));
-        let stretch = self.advance(solver, steps, f64::MAX);
+        let timed = self.advance(solver, steps, f64::MAX);
         let costs = METER.with_borrow_mut(|meter| meter.kernels.take());
-        let stretch = stretch?;
+        let timed = timed?;
         let mut kernels =
             Vec::from_iter(
                 costs
@@ -127,8 +127,8 @@ impl Bench<'_> {
                     .flatten()
                     .map(|(name, cost)| KernelFigures {
                         name,
-                        launches_per_step: cost.launches as f64 / stretch.steps as f64,
-                        seconds_per_update: cost.time.as_secs_f64() / stretch.updates,
+                        launches_per_step: cost.launches as f64 / timed.steps as f64,
+                        seconds_per_update: cost.time.as_secs_f64() / timed.updates,
                     }),
             );
         kernels.sort_by(|a, b| b.seconds_per_update.total_cmp(&a.seconds_per_update));

@@ -6,29 +6,29 @@ use crate::commands::examples::examples;
 
 pub struct Benchmark {
     pub name: &'static str,
-    text: Text,
+    text: CaseSource,
     /// The steps to time. Without a number, the case runs to its end.
     pub steps: Option<u64>,
     /// The flow first develops at a coarser spacing: the factor on the spacing, and the seconds.
-    pub develop: Option<(f64, f64)>,
+    pub spin_up: Option<(f64, f64)>,
 }
 
-enum Text {
-    Own(&'static str),
+enum CaseSource {
+    File(&'static str),
     Example(&'static str, &'static [&'static str]),
 }
 
-macro_rules! own {
+macro_rules! from_file {
     ($name:literal, $steps:expr) => {
         Benchmark {
             name: $name,
-            text: Text::Own(include_str!(concat!(
+            text: CaseSource::File(include_str!(concat!(
                 "../../../benchmarks/",
                 $name,
                 ".toml"
             ))),
             steps: $steps,
-            develop: None,
+            spin_up: None,
         }
     };
 }
@@ -43,19 +43,19 @@ const WHOLE_SPILLWAY: &[&str] = &[
 static SUITE: [Benchmark; 10] = [
     Benchmark {
         name: "spillway",
-        text: Text::Example("stepped-spillway", WHOLE_SPILLWAY),
+        text: CaseSource::Example("stepped-spillway", WHOLE_SPILLWAY),
         steps: Some(150),
-        develop: Some((6.0, 3.0)),
+        spin_up: Some((6.0, 3.0)),
     },
-    own!("dam-break-3d", None),
-    own!("immiscible-2d", Some(200)),
-    own!("immiscible-3d", Some(40)),
-    own!("one-fluid-3d", Some(60)),
-    own!("colour-2d", Some(100)),
-    own!("colour-duct", Some(40)),
-    own!("colour-pack", Some(60)),
-    own!("phase-field-2d", Some(30)),
-    own!("phase-field-3d", Some(20)),
+    from_file!("dam-break-3d", None),
+    from_file!("immiscible-2d", Some(200)),
+    from_file!("immiscible-3d", Some(40)),
+    from_file!("one-fluid-3d", Some(60)),
+    from_file!("colour-2d", Some(100)),
+    from_file!("colour-duct", Some(40)),
+    from_file!("colour-pack", Some(60)),
+    from_file!("phase-field-2d", Some(30)),
+    from_file!("phase-field-3d", Some(20)),
 ];
 
 /// The named benchmarks, or all of them if there are no names.
@@ -78,8 +78,8 @@ impl Benchmark {
     /// The benchmark's case, with about `size` times its usual number of elements.
     pub fn case(&self, size: f64, overrides: &[String]) -> Result<Case> {
         let (text, changes) = match self.text {
-            Text::Own(text) => (text, [].as_slice()),
-            Text::Example(name, changes) => {
+            CaseSource::File(text) => (text, [].as_slice()),
+            CaseSource::Example(name, changes) => {
                 let example = examples().find(|example| example.0 == name);
                 (example.map_or("", |example| example.1), changes)
             }
@@ -106,14 +106,14 @@ impl Benchmark {
 }
 
 /// The bytes that an update must move: each value of an element's state, read and written once.
-pub fn least_traffic(case: &Case) -> usize {
-    let (axes, shares) = (case.domain.dimensions, case.fluids.len() - 1);
+pub fn min_bytes_per_update(case: &Case) -> usize {
+    let (axes, fractions) = (case.domain.dimensions, case.fluids.len() - 1);
     let values = match case.solver.method {
-        Method::LbmColour => shares + if axes == 2 { 9 } else { 19 },
-        Method::LbmPhaseField => shares + axes + 1,
+        Method::LbmColour => fractions + if axes == 2 { 9 } else { 19 },
+        Method::LbmPhaseField => fractions + axes + 1,
         Method::SphMixture | Method::SphImmiscible => {
             let turbulent = case.solver.turbulence == Turbulence::KEpsilon;
-            shares.min(1) + 2 * axes + 1 + 2 * usize::from(turbulent)
+            fractions.min(1) + 2 * axes + 1 + 2 * usize::from(turbulent)
         }
     };
     2 * values

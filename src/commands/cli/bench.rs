@@ -2,7 +2,7 @@
 
 use super::{MachineArguments, say};
 use crate::base::{Error, Result};
-use crate::commands::bench::{self, Bench, Figures, Report};
+use crate::commands::bench::{self, BenchReport, BenchRunner, BenchmarkFigures};
 use crate::device::Device;
 use crate::parallel::Comm;
 
@@ -57,13 +57,13 @@ pub fn execute(arguments: &Arguments, comm: Comm) -> Result<()> {
     Ok(())
 }
 
-fn measure(arguments: &Arguments, suite: &[&bench::Benchmark], comm: Comm) -> Result<Report> {
+fn measure(arguments: &Arguments, suite: &[&bench::Benchmark], comm: Comm) -> Result<BenchReport> {
     let device = &arguments.machine.open_device(comm)?;
     let size = arguments.size.unwrap_or(match device {
         Device::Cpu(_) => 1.0,
         Device::Cuda(_) => 4.0 * comm.size() as f64,
     });
-    let bench = Bench {
+    let bench = BenchRunner {
         device,
         comm,
         size,
@@ -71,24 +71,24 @@ fn measure(arguments: &Arguments, suite: &[&bench::Benchmark], comm: Comm) -> Re
         overrides: &arguments.overrides,
         bandwidth: bench::bandwidth(device, comm, size)?,
     };
-    let speaks = comm.is_root() && !arguments.json;
-    if speaks {
+    let prints = comm.is_root() && !arguments.json;
+    if prints {
         let bandwidth = bench.bandwidth / 1e9;
         say!(
             stdout,
             "Memory, updated in place: {bandwidth:.1} GB/s\n{}",
-            Figures::HEADING
+            BenchmarkFigures::HEADING
         );
     }
     let mut benchmarks = Vec::new();
     for benchmark in suite {
         let figures = bench.run(benchmark)?;
-        if speaks {
+        if prints {
             say!(stdout, "{figures}");
         }
         benchmarks.push(figures);
     }
-    Ok(Report {
+    Ok(BenchReport {
         version: env!("CARGO_PKG_VERSION"),
         backend: device.backend_name(),
         device: device.description(),

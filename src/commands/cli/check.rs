@@ -1,11 +1,10 @@
 //! `nappe check`
 
-use std::fs;
 use std::path::PathBuf;
 
 use super::{CaseArguments, say};
-use crate::base::{Error, Result};
-use crate::output::draw_setup;
+use crate::base::Result;
+use crate::output::{create_folder, draw_setup};
 use crate::parallel::Comm;
 use crate::run::methods::Setup;
 
@@ -20,7 +19,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let layout = Setup::new(&case, Comm::alone())?;
+    let setup = Setup::new(&case, Comm::alone())?;
     say!(
         stdout,
         "{}: {} in {}D",
@@ -28,19 +27,19 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         case.solver.method.name(),
         case.domain.dimensions
     );
-    for (label, figure) in layout.figures(&case) {
+    for (label, figure) in setup.figures(&case) {
         say!(stdout, "  {label:16} {figure}");
     }
-    for warning in layout.warnings() {
+    for warning in setup.warnings() {
         say!(stderr, "warning: {warning}");
     }
 
     let default = || arguments.case.default_output(".setup.png");
     let picture = arguments.picture.clone().unwrap_or_else(default);
     if let Some(folder) = picture.parent() {
-        fs::create_dir_all(folder).map_err(Error::file("create", folder))?;
+        create_folder(folder)?;
     }
-    draw_setup(&case, &layout.snapshot(&case)?, &picture)?;
+    draw_setup(&case, &setup.snapshot(&case)?, &picture)?;
     say!(
         stdout,
         "The case is valid. Its set-up is drawn in {}",

@@ -1,14 +1,15 @@
 //! `nappe compare`
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::{CaseArguments, MachineArguments, run, say};
 use crate::base::{Error, InputError, Result, readable};
 use crate::case::Case;
 use crate::output::{Folder, compare};
 use crate::parallel::Comm;
-use crate::run::methods::Setup;
+use crate::run::Deadline;
+use crate::run::methods::Discretisation;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -79,7 +80,7 @@ fn compare_methods(arguments: &Arguments, path: &Path, started: Instant) -> Resu
     let mut folders = Vec::new();
     for variant in &variants {
         let case = Case::load(path, &variant.overrides)?;
-        Setup::outline(&case)?;
+        Discretisation::new(&case)?;
         let (method, spacing) = (case.solver.method.name(), readable(case.solver.spacing));
         let folder = out.join(format!("{method}-{spacing}"));
         if folders.contains(&folder) {
@@ -100,7 +101,7 @@ fn compare_methods(arguments: &Arguments, path: &Path, started: Instant) -> Resu
             resume: arguments.resume,
             start_from: None,
             walltime: None,
-            checkpoint_every: Duration::from_secs(30 * 60),
+            checkpoint_every: Deadline::DEFAULT_INTERVAL,
             machine: arguments.machine,
         };
         match run::execute(&run, Comm::alone(), started) {

@@ -3,7 +3,7 @@
 use super::{CaseArguments, say};
 use crate::base::{Error, Result};
 use crate::device::{self, Backend, Cpu, OLDEST_TARGET, Simd, Target};
-use crate::run::methods::Setup;
+use crate::run::methods::Discretisation;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,7 +26,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let outline = Setup::outline(&case)?;
+    let discretisation = Discretisation::new(&case)?;
     let (architecture, simd) = (arguments.gpu_architecture, Simd::from_environment()?);
     let choices = [
         (
@@ -56,7 +56,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         } else if arguments.backend != backend {
             continue;
         }
-        outline.compile(&case, &target)?;
+        discretisation.compile(&case, &target)?;
         say!(stdout, "Compiled for {machines}");
         compiled = true;
     }

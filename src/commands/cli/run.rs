@@ -38,7 +38,7 @@ pub struct Arguments {
 
 /// `started` is when the process began.
 pub fn execute(arguments: &Arguments, comm: Comm, started: Instant) -> Result<()> {
-    let deadline = Deadline::set(started, arguments.checkpoint_every, arguments.walltime)?;
+    let deadline = Deadline::with_signals(started, arguments.checkpoint_every, arguments.walltime)?;
     let case = match comm.is_root() {
         true => arguments.case.load()?,
         false => Case::load(&arguments.case.case, &arguments.case.overrides)?,

@@ -6,10 +6,10 @@ use std::{env, fs};
 use super::{CaseArguments, say};
 use crate::base::{Error, InputError, Result};
 use crate::commands::slurm::{self, Job, Resources, Template, absolute_text};
-use crate::output::Folder;
-use crate::output::checkpoint::{Checkpoint, Search};
-use crate::run::methods::Setup;
-use crate::run::{Remains, check_donor};
+use crate::output::checkpoint::{Checkpoint, GoodCheckpoint};
+use crate::output::{Folder, create_folder};
+use crate::run::methods::Discretisation;
+use crate::run::{EarlierRun, check_start_from};
 
 const SCRIPT: &str = "nappe-job.sbatch";
 
@@ -50,7 +50,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
     if !arguments.resume {
         refuse_result(out.as_ref())?;
-    } else if let Remains::Finished = Remains::find(&case, out.as_ref())? {
+    } else if let EarlierRun::Finished = EarlierRun::find(&case, out.as_ref())? {
         say!(
             stderr,
             "The run in {out} has already finished, so there is nothing to submit"
@@ -59,13 +59,13 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     }
     let start_from = arguments.start_from.as_deref();
     if let Some(place) = start_from {
-        check_donor(
+        check_start_from(
             &case,
-            &Checkpoint::open(&Search::at(place)?.path)?.case(&case)?,
+            &Checkpoint::open(&GoodCheckpoint::at(place)?.path)?.case(&case)?,
         )?;
     }
     let start_from = start_from.map(absolute_text).transpose()?;
-    for warning in Setup::outline(&case)?.warnings() {
+    for warning in Discretisation::new(&case)?.warnings() {
         say!(stderr, "warning: {warning}");
     }
 
@@ -90,7 +90,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     }
 
     let file = Path::new(&out).join(SCRIPT);
-    fs::create_dir_all(&out).map_err(Error::file("create", out.as_ref()))?;
+    create_folder(out.as_ref())?;
     fs::write(&file, script).map_err(Error::file("write", &file))?;
     let id = slurm::submit(&file, resources)?;
     say!(stdout, "Submitted job {id}");

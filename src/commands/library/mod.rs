@@ -6,7 +6,6 @@ mod summary;
 
 use std::fmt;
 use std::path::Path;
-use std::time::Duration;
 
 pub use error::{Error, ErrorKind};
 pub use options::{Backend, RunOptions};
@@ -17,8 +16,6 @@ use crate::run::Deadline;
 use crate::run::launch::{Launch, with_threads};
 use crate::run::methods::Setup;
 use crate::{base, case};
-
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(30 * 60);
 
 /// A case whose keys are valid and whose data files have been found. It may run any number of times.
 #[derive(Clone)]
@@ -53,11 +50,11 @@ impl Case {
     /// spacing too fine for the memory. It compiles nothing and writes nothing.
     pub fn check(&self) -> Result<Check, Error> {
         on_own_threads(|| {
-            let layout = Setup::new(&self.0, Comm::alone())?;
-            let figures = layout.figures(&self.0).into_iter();
+            let setup = Setup::new(&self.0, Comm::alone())?;
+            let figures = setup.figures(&self.0).into_iter();
             Ok(Check {
                 figures: figures.map(|(label, text)| (label.into(), text)).collect(),
-                warnings: layout.warnings(),
+                warnings: setup.warnings(),
                 notices: self.0.notices.clone(),
             })
         })
@@ -77,7 +74,7 @@ impl Case {
             comm: Comm::alone(),
             quiet: !options.progress,
         };
-        let summary = launch.run(&self.0, Deadline::periodic(CHECKPOINT_INTERVAL));
+        let summary = launch.run(&self.0, Deadline::periodic(Deadline::DEFAULT_INTERVAL));
         let summary = summary.map_err(Error::new)?;
         Ok(Summary::new(
             summary.expect("only a resumed run has nothing to do"),

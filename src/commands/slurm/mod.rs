@@ -21,7 +21,7 @@ pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
     let mut sbatch = Command::new("sbatch");
     // sbatch lets its variables override a script's directives, and with them the user's flags.
     let always = ["SBATCH_OUTPUT", "SBATCH_OPEN_MODE", "SBATCH_NO_REQUEUE"];
-    for variable in resources.rival_variables().chain(always) {
+    for variable in resources.overriding_variables().chain(always) {
         sbatch.env_remove(variable);
     }
     let answer = sbatch

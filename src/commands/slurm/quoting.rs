@@ -12,8 +12,8 @@ pub fn absolute_text(path: &Path) -> Result<String> {
     })
 }
 
-pub fn is_plain(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || "-_./:".contains(letter)
+pub fn is_plain(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "-_./:".contains(character)
 }
 
 fn needs_no_quotes(text: &str) -> bool {
@@ -44,7 +44,9 @@ pub fn directive(option: &str, value: &str) -> Result<String> {
     if needs_no_quotes(value) {
         return Ok(format!("#SBATCH --{option}={value}"));
     }
-    if value.is_empty() || value.contains(|letter: char| letter.is_control() || letter == '\\') {
+    if value.is_empty()
+        || value.contains(|character: char| character.is_control() || character == '\\')
+    {
         let message = format!("SLURM cannot take {value:?} as a job's {option}");
         let help = "give a name, without line breaks, control characters or backslashes";
         return Err(InputError::new(message, help).into());

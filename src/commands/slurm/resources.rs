@@ -70,7 +70,7 @@ impl Resources {
     }
 
     /// The environment variables with which sbatch would override these requests.
-    pub(super) fn rival_variables(&self) -> impl Iterator<Item = &'static str> {
+    pub(super) fn overriding_variables(&self) -> impl Iterator<Item = &'static str> {
         let variables = [
             ("SBATCH_GPUS_PER_NODE", self.has_gpus()),
             ("SBATCH_TIMELIMIT", self.time.is_some()),

@@ -25,7 +25,7 @@ impl Job<'_> {
 
     fn directives(&self) -> Result<String> {
         let name = self.name.replace(
-            |letter: char| !is_plain(letter) && !letter.is_alphanumeric(),
+            |character: char| !is_plain(character) && !character.is_alphanumeric(),
             "_",
         );
         let log = format!("{}/slurm-%j.log", self.out.replace('%', "%%"));
@@ -57,11 +57,11 @@ impl Job<'_> {
             "\n# The case as it was submitted.".into(),
             format!("print_case() {{\n    {}\n}}", here_document(self.case_text)),
         ];
-        let for_readers = |line: &&str| !line.starts_with("# shellcheck");
+        let is_not_lint_directive = |line: &&str| !line.starts_with("# shellcheck");
         lines.extend(
             RUN_AND_REQUEUE
                 .lines()
-                .filter(for_readers)
+                .filter(is_not_lint_directive)
                 .map(String::from),
         );
         lines.join("\n")

@@ -22,7 +22,7 @@ impl Template {
         };
         let bytes = fs::read(file).map_err(|cause| refuse(cause.to_string()))?;
         let text = encoding_of(&bytes).decode(&bytes).0.into_owned();
-        match flaw(&text) {
+        match find_problem(&text) {
             Some(problem) => Err(refuse(problem).into()),
             None => Ok(Self(text)),
         }
@@ -39,7 +39,7 @@ impl Template {
     }
 }
 
-fn flaw(text: &str) -> Option<String> {
+fn find_problem(text: &str) -> Option<String> {
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
     let commands = || {
         lines

@@ -68,7 +68,7 @@ mod tests {
     use super::plan::Check;
     use super::studies::synthetic::SyntheticRun;
     use super::*;
-    use crate::run::methods::Setup;
+    use crate::run::methods::Discretisation;
 
     fn checks(validation: &Validation) -> Vec<Check> {
         let of_series = validation
@@ -101,7 +101,7 @@ mod tests {
         for validation in validations_of_every_tier() {
             for run in validation.runs() {
                 if seen.insert((validation.name, run.settings.clone()))
-                    && let Err(error) = Setup::outline(&validation.case(&run))
+                    && let Err(error) = Discretisation::new(&validation.case(&run))
                 {
                     refusals.push(format!("{} {}: {error}", validation.name, run.label));
                 }

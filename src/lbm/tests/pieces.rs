@@ -26,7 +26,7 @@ fn pieces_put_each_cell_in_its_place_and_change_no_total() {
     let sizes: Vec<_> = solver
         .chunked_snapshot()
         .unwrap()
-        .pieces
+        .chunks
         .map(size)
         .collect();
     assert!(sizes.len() == 4 && sizes[1] == 0 && sizes.iter().all(|&size| size <= WINDOW));

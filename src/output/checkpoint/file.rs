@@ -6,28 +6,29 @@ use std::path::{Path, PathBuf};
 use hdf5::{Dataset, H5Type};
 use serde::{Deserialize, Serialize};
 
-use super::walls::GHOSTS;
+use super::wall_treatment::GHOSTS;
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
-use crate::measure::{SamplingState, Sums};
-use crate::output::{Bookmark, without_locks};
+use crate::measure::statistics::{SamplingState, StatisticsSums};
+use crate::output::files::hdf::unlocked_file_options;
+use crate::output::recorder::OutputPosition;
 use crate::parallel::Comm;
 use crate::solver::{Column, ColumnSource, SavedState};
 
-pub(super) const FORMAT: u32 = 1;
-pub(super) const CELL_SUMS: &str = "cell_statistics";
-pub(super) const WALL_SUMS: &str = "wall_statistics";
+pub const FORMAT: u32 = 1;
+pub const CELL_SUMS: &str = "cell_statistics";
+pub const WALL_SUMS: &str = "wall_statistics";
 
 /// The time loop's part of a checkpoint, stored as JSON under these field names. The default is a
 /// run that has not begun.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Record {
+pub struct RunState {
     /// The number of checkpoints that the run has written, including this one.
     pub checkpoints: usize,
     pub time: f64,
     pub wall_seconds: f64,
     pub warnings: Vec<String>,
-    pub output: Bookmark,
+    pub output: OutputPosition,
     #[serde(default)]
     pub output_seconds: f64,
     #[serde(default)]
@@ -37,11 +38,11 @@ pub struct Record {
     pub path: PathBuf,
 }
 
-impl Record {
+impl RunState {
     /// Reads the statistics' sums, which must cover the given numbers of cells and facets.
-    pub fn sums(&self, counts: [usize; 2]) -> Result<Sums> {
+    pub fn sums(&self, counts: [usize; 2]) -> Result<StatisticsSums> {
         let sums = Checkpoint::open(&self.path)?.read(|file| {
-            Ok(Sums {
+            Ok(StatisticsSums {
                 cells: file.dataset(CELL_SUMS)?.read_raw()?,
                 walls: file.dataset(WALL_SUMS)?.read_raw()?,
             })
@@ -70,7 +71,7 @@ impl Checkpoint {
     /// The path must come from a `GoodCheckpoint` on some rank, as a damaged file can crash
     /// libhdf5.
     pub fn open(path: &Path) -> Result<Self> {
-        let file = without_locks()
+        let file = unlocked_file_options()
             .open(path)
             .map_err(Error::file("read", path))?;
         let checkpoint = Self {
@@ -89,12 +90,12 @@ impl Checkpoint {
         Ok(checkpoint)
     }
 
-    pub(super) fn text(&self) -> Result<String> {
+    pub fn text(&self) -> Result<String> {
         let text = self.read(|file| file.dataset("case")?.read_raw())?;
         Ok(String::from_utf8_lossy(&text).into())
     }
 
-    pub(super) fn has_number(&self, name: &str) -> bool {
+    pub fn has_number(&self, name: &str) -> bool {
         self.file.link_exists(&format!("numbers/{name}"))
     }
 
@@ -105,12 +106,12 @@ impl Checkpoint {
         Ok(later.earlier(&name, &text, walls.as_slice())?)
     }
 
-    pub fn record(&self) -> Result<Record> {
+    pub fn run_state(&self) -> Result<RunState> {
         let text = self.read(|file| file.dataset("run")?.read_raw())?;
-        let record = serde_json::from_slice(&text).map_err(Error::file("read", &self.path))?;
-        Ok(Record {
+        let run_state = serde_json::from_slice(&text).map_err(Error::file("read", &self.path))?;
+        Ok(RunState {
             path: self.path.clone(),
-            ..record
+            ..run_state
         })
     }
 

@@ -1,10 +1,10 @@
 //! Checkpoints: HDF5 files that hold all that a run needs to go on.
 
+mod checksum;
 mod file;
-mod seal;
 mod store;
-mod walls;
+mod wall_treatment;
 mod writer;
 
-pub use file::{Checkpoint, Record};
-pub use store::{Search, Store};
+pub use file::{Checkpoint, RunState};
+pub use store::{CheckpointStore, GoodCheckpoint};

@@ -2,23 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use super::writer::{Writer, write_columns};
-use super::{Record, seal};
+use super::writer::{CheckpointWriter, write_columns};
+use super::{RunState, checksum};
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
-use crate::measure::Sums;
-use crate::output::{CHECKPOINTS, Folder, make_durable};
+use crate::measure::statistics::StatisticsSums;
+use crate::output::Folder;
+use crate::output::files::atomic::sync_to_disk;
+use crate::output::files::names::CHECKPOINTS;
 use crate::parallel::Comm;
 use crate::solver::SavedState;
 
 /// The newest checkpoint whose checksum is right.
-pub struct Search {
+pub struct GoodCheckpoint {
     pub path: PathBuf,
     /// A warning for each newer checkpoint that is damaged.
     pub warnings: Vec<String>,
 }
 
-impl Search {
+impl GoodCheckpoint {
     /// Returns `None` if the output folder has no checkpoints, and fails if all of them are
     /// damaged.
     pub fn in_output(folder: &Path) -> Result<Option<Self>> {
@@ -70,16 +72,16 @@ impl Search {
 }
 
 fn is_intact(path: &Path) -> Result<bool> {
-    seal::is_intact(path).map_err(Error::file("read", path))
+    checksum::is_intact(path).map_err(Error::file("read", path))
 }
 
 /// The checkpoints of a run, which only the root writes.
-pub struct Store {
+pub struct CheckpointStore {
     output_folder: PathBuf,
     next: usize,
 }
 
-impl Store {
+impl CheckpointStore {
     /// Removes the checkpoints numbered `next` and higher. The run has found them damaged, and they
     /// must not count among the two that are kept.
     pub fn open(folder: &Folder, next: usize) -> Result<Self> {
@@ -97,24 +99,24 @@ impl Store {
     /// All ranks call this. Only the root passes the store, the run's state and any sums.
     pub fn write(
         comm: Comm,
-        root: Option<(&mut Self, Record)>,
-        sums: Option<&Sums>,
+        root: Option<(&mut Self, RunState)>,
+        sums: Option<&StatisticsSums>,
         case: &Case,
         state: &SavedState,
     ) -> Result<()> {
         let counts = comm.all_gather(state.elements as u64);
         let total = counts.iter().sum::<u64>() as usize;
-        let Some((store, record)) = root else {
+        let Some((store, run_state)) = root else {
             return write_columns(comm, None, state, total);
         };
         let folder = CHECKPOINTS.create_folder(&store.output_folder)?;
         let path = CHECKPOINTS.path(&store.output_folder, store.next);
-        let writer = Writer::create(path, case, &record, state, &counts)?;
+        let writer = CheckpointWriter::create(path, case, &run_state, state, &counts)?;
         write_columns(comm, Some(&writer), state, total)?;
         sums.map(|sums| writer.add_sums(sums)).transpose()?;
         writer.finish()?;
-        make_durable(&folder)?;
-        make_durable(&store.output_folder)?;
+        sync_to_disk(&folder)?;
+        sync_to_disk(&store.output_folder)?;
         CHECKPOINTS.remove(&store.output_folder, ..store.next.saturating_sub(1))?;
         store.next += 1;
         Ok(())

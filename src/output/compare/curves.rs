@@ -1,13 +1,10 @@
 //! The curves that the runs have in common.
 
-use super::result::RunResult;
+use super::finished_run::FinishedRun;
 use crate::base::Result;
-use crate::case::Probe;
 use crate::measure::Columns;
-use crate::output::page::COORDINATES;
-use crate::output::{probe_file, probe_suffix};
-
-pub type Curve = Vec<(f64, f64)>;
+use crate::measure::convergence::Curve;
+use crate::output::files::names::{probe_file, probe_suffix};
 
 pub struct Quantity {
     /// The table that it comes from.
@@ -18,18 +15,25 @@ pub struct Quantity {
     pub curves: Vec<Curve>,
 }
 
-/// Those of the probes and then of the totals, if two runs or more have them.
-pub fn quantities(runs: &[RunResult]) -> Result<Vec<Quantity>> {
+const TIME: &str = "time (s)";
+const DISTANCE: &str = "distance along the line (m)";
+
+/// The quantities of the probes and then of the totals, where two runs or more have them.
+pub fn quantities(runs: &[FinishedRun]) -> Result<Vec<Quantity>> {
     let mut all: Vec<Quantity> = Vec::new();
-    let mut add = |run: usize, source: String, x_label, xs: &[f64], table: &Columns| {
-        let columns = table.0.iter();
-        for (column, values) in columns.filter(|(name, _)| !COORDINATES.contains(&name.as_str())) {
+    let mut add = |run: usize, source: &str, x_label, table: &Columns| {
+        let xs = match x_label {
+            TIME => table.get("time").to_vec(),
+            DISTANCE => table.distances(),
+            _ => table.get("frequency").to_vec(),
+        };
+        for (column, values) in table.quantities().filter(|(name, _)| name != "frequency") {
             let known = all.iter().position(|other| {
-                (&other.source, &other.column, other.x_label) == (&source, column, x_label)
+                (&*other.source, &other.column, other.x_label) == (source, column, x_label)
             });
             let index = known.unwrap_or_else(|| {
                 all.push(Quantity {
-                    source: source.clone(),
+                    source: source.into(),
                     column: column.clone(),
                     x_label,
                     curves: vec![Curve::new(); runs.len()],
@@ -42,70 +46,32 @@ pub fn quantities(runs: &[RunResult]) -> Result<Vec<Quantity>> {
     };
     for (index, run) in runs.iter().enumerate() {
         for probe in &run.case.probes {
-            let (name, path) = (&probe.name, |suffix| {
-                probe_file(&run.folder, &probe.name, suffix)
-            });
+            let source = format!("Probe {}", probe.name);
+            let path = |suffix| probe_file(&run.folder, &probe.name, suffix);
             let samples = Columns::read(&path(probe_suffix::SAMPLES))?;
             if probe.extent.is_some() || probe.points.len() == 1 {
-                add(
-                    index,
-                    format!("Probe {name}"),
-                    "time (s)",
-                    samples.get("time"),
-                    &samples,
-                );
+                add(index, &source, TIME, &samples);
             } else {
-                let (along, label) = (distances(probe), "distance along the line (m)");
                 let end = samples.get("time").last().copied().unwrap_or(0.0);
-                add(
-                    index,
-                    format!("Probe {name}, at the end"),
-                    label,
-                    &along,
-                    &samples.since(end),
-                );
+                let last = samples.since(end);
+                add(index, &format!("{source}, at the end"), DISTANCE, &last);
                 if path(probe_suffix::MEANS).exists() {
                     let means = Columns::read(&path(probe_suffix::MEANS))?;
-                    add(
-                        index,
-                        format!("Probe {name}, time means"),
-                        label,
-                        &along,
-                        &means,
-                    );
+                    add(index, &format!("{source}, time means"), DISTANCE, &means);
                 }
             }
             if path(probe_suffix::PERIODOGRAM).exists() {
-                let mut lines = Columns::read(&path(probe_suffix::PERIODOGRAM))?;
-                let frequencies = lines.get("frequency").to_vec();
-                lines.0.retain(|(name, _)| name == "power");
-                add(
-                    index,
-                    format!("Probe {name}"),
-                    "frequency (Hz)",
-                    &frequencies,
-                    &lines,
-                );
+                let periodogram = Columns::read(&path(probe_suffix::PERIODOGRAM))?;
+                add(index, &source, "frequency (Hz)", &periodogram);
             }
         }
     }
     for (index, run) in runs.iter().enumerate() {
-        add(
-            index,
-            "Totals".into(),
-            "time (s)",
-            run.totals.get("time"),
-            &run.totals,
-        );
+        add(index, "Totals", TIME, &run.totals);
     }
     all.retain(|quantity| {
         let drawn = quantity.curves.iter().filter(|curve| !curve.is_empty());
         drawn.clone().count() > 1 && drawn.flatten().any(|point| point.1 != 0.0)
     });
     Ok(all)
-}
-
-fn distances(line: &Probe) -> Vec<f64> {
-    let from_start = |point| line.points[0].metric_distance(point);
-    line.points.iter().map(from_start).collect()
 }

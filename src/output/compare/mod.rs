@@ -1,16 +1,14 @@
 //! One page that compares the results of several runs.
 
 mod curves;
-mod differences;
+mod finished_run;
 mod page;
-mod result;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::base::{Error, InputError, Result};
-use crate::output::replace_text;
-use result::RunResult;
+use crate::base::{InputError, Result};
+use crate::output::{create_folder, replace_text};
+use finished_run::FinishedRun;
 
 const PAGE: &str = "compare.html";
 
@@ -26,9 +24,9 @@ pub fn check_folder(out: &Path, overwrite: bool) -> Result<()> {
 
 /// Returns the page's path.
 pub fn write_page(folders: &[PathBuf], out: &Path) -> Result<PathBuf> {
-    let runs = RunResult::read_all(folders)?;
+    let runs = FinishedRun::read_all(folders)?;
     let page = page::render(&runs, &curves::quantities(&runs)?)?;
-    fs::create_dir_all(out).map_err(Error::file("create", out))?;
+    create_folder(out)?;
     let path = out.join(PAGE);
     replace_text(&path, &page).map(|()| path)
 }

@@ -3,16 +3,16 @@
 use maud::{Markup, html};
 
 use super::curves::Quantity;
-use super::differences::{distance, order, refinements};
-use super::result::RunResult;
+use super::finished_run::{FinishedRun, refinements};
 use crate::base::{Result, readable};
-use crate::measure::{Plot, Series, Style};
-use crate::output::page::{self, Picture, Rows, number, table};
+use crate::measure::convergence::{observed_order, rms_difference};
+use crate::measure::{Plot, Series};
+use crate::output::page::{self, EmbeddedImage, Rows, number, table};
 
 /// Frames are shown at these fractions of the shortest run's duration.
-const MOMENTS: [f64; 3] = [1.0 / 3.0, 2.0 / 3.0, 1.0];
+const FRAME_TIMES: [f64; 3] = [1.0 / 3.0, 2.0 / 3.0, 1.0];
 
-pub fn render(runs: &[RunResult], quantities: &[Quantity]) -> Result<String> {
+pub fn render(runs: &[FinishedRun], quantities: &[Quantity]) -> Result<String> {
     let labels: Vec<_> = runs.iter().map(|run| run.label.clone()).collect();
     let summaries: Vec<_> = runs.iter().map(|run| &run.summary).collect();
     let body = html! {
@@ -38,7 +38,7 @@ pub fn render(runs: &[RunResult], quantities: &[Quantity]) -> Result<String> {
 }
 
 /// Warnings, and how the cases differ in more than method and spacing.
-fn remarks(runs: &[RunResult]) -> Markup {
+fn remarks(runs: &[FinishedRun]) -> Markup {
     let is_intended = |key: &str| ["solver.method", "solver.spacing"].contains(&key);
     html! { ul { @for run in runs {
         @for remark in page::texts(&run.summary["warnings"]).chain(run.summary["message"].as_str()) {
@@ -54,18 +54,18 @@ fn remarks(runs: &[RunResult]) -> Markup {
     } } }
 }
 
-fn frames(runs: &[RunResult]) -> Result<Markup> {
+fn frames(runs: &[FinishedRun]) -> Result<Markup> {
     let ends = runs.iter().filter_map(|run| run.totals.get("time").last());
     let end = ends.copied().fold(f64::INFINITY, f64::min);
     let rows =
-        MOMENTS.map(|share| Vec::from_iter(runs.iter().map(|run| run.frame_near(share * end))));
+        FRAME_TIMES.map(|share| Vec::from_iter(runs.iter().map(|run| run.frame_near(share * end))));
     let mut rows = Vec::from(rows);
     rows.dedup();
     Ok(
         html! { @for row in rows { div.frames { @for (run, frame) in runs.iter().zip(row) {
             @if let Some((time, path)) = frame {
                 @let caption = format!("{}, t = {} s", run.label, readable(time));
-                (Picture::read(&path)?.captioned(&caption))
+                (EmbeddedImage::read(&path)?.captioned(&caption))
             } @else {
                 p { (run.label) " has no frame" }
             }
@@ -74,18 +74,14 @@ fn frames(runs: &[RunResult]) -> Result<Markup> {
 }
 
 fn overlay(labels: &[String], quantity: &Quantity) -> Result<Markup> {
-    let series = |(label, curve): (&String, &Vec<_>)| Series {
-        label: label.clone(),
-        points: curve.clone(),
-        style: Style::Line,
-    };
+    let series = |(label, curve): (&String, &Vec<_>)| Series::line(label, curve.clone());
     let plot = Plot {
         title: quantity.source.clone(),
         x_label: quantity.x_label.into(),
         y_label: quantity.column.clone(),
         series: labels.iter().zip(&quantity.curves).map(series).collect(),
     };
-    Ok(Picture::of(&plot)?.captioned(&quantity.column))
+    Ok(EmbeddedImage::of(&plot)?.captioned(&quantity.column))
 }
 
 fn rows(quantities: &[Quantity], cells: impl Fn(&Quantity) -> Vec<String>) -> Rows {
@@ -94,14 +90,14 @@ fn rows(quantities: &[Quantity], cells: impl Fn(&Quantity) -> Vec<String>) -> Ro
     quantities.iter().map(row).collect()
 }
 
-fn differences(runs: &[RunResult], quantities: &[Quantity]) -> Markup {
+fn differences(runs: &[FinishedRun], quantities: &[Quantity]) -> Markup {
     let spacing = |run: &usize| runs[*run].case.solver.spacing;
     let finest = (0..runs.len()).min_by(|a, b| spacing(a).total_cmp(&spacing(b)));
     let reference = finest.unwrap_or(0);
     let others = || (0..runs.len()).filter(move |&run| run != reference);
     let rows = rows(quantities, |Quantity { curves, .. }| {
         let cell = |run: usize| {
-            let (gap, size) = distance(&curves[run], &curves[reference]);
+            let (gap, size) = rms_difference(&curves[run], &curves[reference]);
             format!("{} ({} %)", number(gap), number(100.0 * gap / size))
         };
         others().map(cell).collect()
@@ -116,7 +112,7 @@ fn differences(runs: &[RunResult], quantities: &[Quantity]) -> Markup {
     }
 }
 
-fn convergence(runs: &[RunResult], quantities: &[Quantity]) -> Markup {
+fn convergence(runs: &[FinishedRun], quantities: &[Quantity]) -> Markup {
     let spacing = |run: usize| runs[run].case.solver.spacing;
     let of_method = |steps: &[usize]| {
         let heading = |pair: &[usize]| {
@@ -129,10 +125,10 @@ fn convergence(runs: &[RunResult], quantities: &[Quantity]) -> Markup {
         let mut headings: Vec<_> = steps.windows(2).map(heading).collect();
         headings.extend((steps.len() > 2).then(|| "Order".into()));
         let rows = rows(quantities, |Quantity { curves, .. }| {
-            let change = |pair: &[usize]| distance(&curves[pair[0]], &curves[pair[1]]).0;
+            let change = |pair: &[usize]| rms_difference(&curves[pair[0]], &curves[pair[1]]).0;
             let mut values: Vec<_> = steps.windows(2).map(change).collect();
             if let (Some(finest), Some(&changes)) = (steps.last_chunk(), values.last_chunk()) {
-                values.push(order(finest.map(spacing), changes));
+                values.push(observed_order(finest.map(spacing), changes));
             }
             values.into_iter().map(number).collect()
         });

@@ -2,49 +2,49 @@
 
 use hdf5::{Dataset, Group, H5Type};
 
-use super::vtk::{Values, create_root, write_attribute};
+use super::vtk::{FlowArrays, create_root, write_attribute};
 use crate::base::{Region, Vector};
 use crate::case::{Case, Precision};
 use crate::geometry::Lattice;
-use crate::output::arrays::{create_array, write_block};
+use crate::output::files::hdf::{create_array, write_block};
 use crate::solver::Snapshot;
 
 pub const VTK_HIDDEN_CELL: u8 = 32;
 
-pub struct Image {
+pub struct ImageData {
     lattice: Lattice,
     precision: Precision,
     hidden: Dataset,
-    values: Values,
+    values: FlowArrays,
 }
 
-impl Image {
-    pub fn create(file: &Group, case: &Case, outline: &Snapshot) -> hdf5::Result<Self> {
+impl ImageData {
+    pub fn create(file: &Group, case: &Case, header: &Snapshot) -> hdf5::Result<Self> {
         let lattice = Lattice::new(&case.domain, case.solver.spacing, 0.0);
-        let (cells, shape) = create_image(file, &lattice, case.solver.spacing, outline.time)?;
+        let (cells, shape) = create_image(file, &lattice, case.solver.spacing, header.time)?;
         Ok(Self {
             hidden: create_array::<u8>(&cells, "vtkGhostType", &shape)?,
-            values: Values::create(&cells, case, outline, &shape)?,
+            values: FlowArrays::create(&cells, case, header, &shape)?,
             precision: case.solver.precision,
             lattice,
         })
     }
 
     /// Writes every cell of the chunk's region.
-    pub fn add(&self, piece: &Snapshot) -> hdf5::Result<()> {
+    pub fn add(&self, chunk: &Snapshot) -> hdf5::Result<()> {
         match self.precision {
-            Precision::F32 => self.add_as(piece, |value| value as f32),
-            Precision::F64 => self.add_as(piece, |value| value),
+            Precision::F32 => self.add_as(chunk, |value| value as f32),
+            Precision::F64 => self.add_as(chunk, |value| value),
         }
     }
 
     fn add_as<T: H5Type + Copy>(
         &self,
-        piece: &Snapshot,
+        chunk: &Snapshot,
         stored: impl Fn(f64) -> T,
     ) -> hdf5::Result<()> {
         let lattice = &self.lattice;
-        let region = piece.region.unwrap_or(Region {
+        let region = chunk.region.unwrap_or(Region {
             low: [0; 3],
             high: lattice.counts,
         });
@@ -56,7 +56,7 @@ impl Image {
             }
             region.index(cell)
         };
-        let places: Vec<_> = piece.positions.iter().map(place).collect();
+        let places: Vec<_> = chunk.positions.iter().map(place).collect();
         let bounds = |axis: usize| region.low[axis] as usize..region.high[axis] as usize;
         let mut block: Vec<_> = lattice.axes().rev().map(bounds).collect();
 
@@ -65,7 +65,7 @@ impl Image {
         write_block(&self.hidden, &block, &hidden)?;
 
         let mut scalars = vec![stored(0.0); region.len()];
-        for (array, values) in self.values.scalars(piece) {
+        for (array, values) in self.values.scalars(chunk) {
             for (&place, &value) in places.iter().zip(values) {
                 scalars[place] = stored(value);
             }
@@ -73,7 +73,7 @@ impl Image {
         }
 
         let mut vectors = vec![[stored(0.0); 3]; region.len()];
-        for (&place, velocity) in places.iter().zip(&piece.velocities) {
+        for (&place, velocity) in places.iter().zip(&chunk.velocities) {
             vectors[place] = <[f64; 3]>::from(*velocity).map(&stored);
         }
         block.push(0..3);

@@ -8,25 +8,25 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arrays::without_locks;
-use super::disk::{Draft, replace_json};
-use super::folder::Folder;
-use super::names::{FIELDS, SERIES_INDEX};
+use super::files::atomic::{AtomicFile, replace_json};
+use super::files::folder::Folder;
+use super::files::hdf::{close, unlocked_file_options};
+use super::files::names::{FIELDS, SERIES_INDEX};
 use crate::base::Result;
 use crate::case::Case;
 use crate::solver::Snapshot;
-use image::Image;
-pub(super) use image::{VTK_HIDDEN_CELL, create_image};
-use vertices::Vertices;
-pub(super) use vtk::{create_reals, create_root};
+use image::ImageData;
+pub use image::{VTK_HIDDEN_CELL, create_image};
+use vertices::ParticleGrid;
+pub use vtk::{create_reals, create_unstructured_grid};
 
-pub(super) struct Fields<'a> {
+pub struct FieldSeries<'a> {
     case: &'a Case,
     folder: PathBuf,
     times: Vec<f64>,
 }
 
-impl<'a> Fields<'a> {
+impl<'a> FieldSeries<'a> {
     /// Continues the series after the files at `times`, and removes any later ones.
     pub fn open(case: &'a Case, folder: &Folder, times: Vec<f64>) -> Result<Self> {
         let fields = Self {
@@ -43,25 +43,26 @@ impl<'a> Fields<'a> {
         &self.times
     }
 
-    pub fn begin(&self, outline: &Snapshot, elements: usize) -> Result<Grid> {
-        let draft = Draft::of(self.folder.join(FIELDS.file_name(self.times.len())));
-        let file = draft.check(without_locks().create(draft.path()))?;
+    pub fn begin(&self, header: &Snapshot, elements: usize) -> Result<FieldFile> {
+        let atomic = AtomicFile::new(self.folder.join(FIELDS.file_name(self.times.len())));
+        let file = atomic.context(unlocked_file_options().create(atomic.path()))?;
         let arrays = match self.case.solver.method.is_lattice() {
-            true => Image::create(&file, self.case, outline).map(Arrays::Image),
-            false => Vertices::create(&file, self.case, outline, elements).map(Arrays::Vertices),
+            true => ImageData::create(&file, self.case, header).map(Layout::ImageData),
+            false => {
+                ParticleGrid::create(&file, self.case, header, elements).map(Layout::ParticleGrid)
+            }
         };
-        Ok(Grid {
-            arrays: draft.check(arrays)?,
+        Ok(FieldFile {
+            arrays: atomic.context(arrays)?,
             file,
-            draft,
+            atomic,
         })
     }
 
-    pub fn finish(&mut self, grid: Grid, time: f64) -> Result<()> {
-        drop(grid.arrays);
-        let closed = grid.file.flush().and_then(|()| grid.file.close());
-        grid.draft.check(closed)?;
-        grid.draft.publish()?;
+    pub fn finish(&mut self, field_file: FieldFile, time: f64) -> Result<()> {
+        drop(field_file.arrays);
+        field_file.atomic.context(close(field_file.file))?;
+        field_file.atomic.commit()?;
 
         // A diverged run may end on a repeated or non-finite time; an index may hold neither.
         let earliest = self.times.last().map_or(0.0, |time| time.next_up());
@@ -82,22 +83,22 @@ impl<'a> Fields<'a> {
 }
 
 /// The file of one output time, while it is being filled.
-pub(super) struct Grid {
-    arrays: Arrays,
+pub struct FieldFile {
+    arrays: Layout,
     file: hdf5::File,
-    draft: Draft,
+    atomic: AtomicFile,
 }
 
-enum Arrays {
-    Vertices(Vertices),
-    Image(Image),
+enum Layout {
+    ParticleGrid(ParticleGrid),
+    ImageData(ImageData),
 }
 
-impl Grid {
-    pub fn add(&mut self, piece: &Snapshot) -> Result<()> {
-        self.draft.check(match &mut self.arrays {
-            Arrays::Vertices(vertices) => vertices.add(piece),
-            Arrays::Image(image) => image.add(piece),
+impl FieldFile {
+    pub fn add(&mut self, chunk: &Snapshot) -> Result<()> {
+        self.atomic.context(match &mut self.arrays {
+            Layout::ParticleGrid(vertices) => vertices.add(chunk),
+            Layout::ImageData(image) => image.add(chunk),
         })
     }
 }

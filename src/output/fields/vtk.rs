@@ -4,7 +4,7 @@ use hdf5::types::FixedAscii;
 use hdf5::{Dataset, Group, H5Type};
 
 use crate::case::{Case, Precision};
-use crate::output::arrays::{create_array, write_list};
+use crate::output::files::hdf::{create_array, write_list};
 use crate::solver::Snapshot;
 
 /// Creates the `VTKHDF` group. VTK's reader needs `kind` as a string of exactly its own length.
@@ -20,6 +20,20 @@ pub fn create_root<const LENGTH: usize>(
         .create("Type")?
         .write_scalar(&kind)?;
     write_list(&root.create_group("FieldData")?, "time", &[time])?;
+    Ok(root)
+}
+
+/// `counts` are the numbers of points, of cells, and of the corners of all cells.
+pub fn create_unstructured_grid(
+    file: &Group,
+    time: f64,
+    counts: [usize; 3],
+) -> hdf5::Result<Group> {
+    let root = create_root(file, b"UnstructuredGrid", time)?;
+    let names = ["NumberOfPoints", "NumberOfCells", "NumberOfConnectivityIds"];
+    for (name, count) in names.into_iter().zip(counts) {
+        write_list(&root, name, &[count as i64])?;
+    }
     Ok(root)
 }
 
@@ -41,25 +55,25 @@ pub fn create_reals(
 }
 
 /// The arrays of the flow's values.
-pub struct Values {
+pub struct FlowArrays {
     pub velocity: Dataset,
     /// The pressure, the fractions and the method's further fields.
     scalars: Vec<Dataset>,
 }
 
-impl Values {
+impl FlowArrays {
     /// `shape` is that of a scalar field.
     pub fn create(
         group: &Group,
         case: &Case,
-        outline: &Snapshot,
+        header: &Snapshot,
         shape: &[usize],
     ) -> hdf5::Result<Self> {
         let create = |name: &str, shape| create_reals(group, name, shape, case.solver.precision);
         let fluids = case.fluids.iter();
         let mut names = vec!["pressure".to_owned()];
         names.extend(fluids.map(|fluid| format!("fraction_{}", fluid.name)));
-        names.extend(outline.scalars.iter().map(|(name, _)| name.clone()));
+        names.extend(header.scalars.iter().map(|(name, _)| name.clone()));
         let vector_shape = [shape, &[3]].concat();
         Ok(Self {
             velocity: create("velocity", &vector_shape)?,
@@ -73,12 +87,12 @@ impl Values {
     /// Each scalar field's array, with the chunk's values for it.
     pub fn scalars<'a>(
         &'a self,
-        piece: &'a Snapshot,
+        chunk: &'a Snapshot,
     ) -> impl Iterator<Item = (&'a Dataset, &'a Vec<f64>)> {
-        let lists = [&piece.pressures]
+        let lists = [&chunk.pressures]
             .into_iter()
-            .chain(&piece.fractions)
-            .chain(piece.scalars.iter().map(|(_, values)| values));
+            .chain(&chunk.fractions)
+            .chain(chunk.scalars.iter().map(|(_, values)| values));
         self.scalars.iter().zip(lists)
     }
 }

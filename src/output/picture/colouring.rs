@@ -5,7 +5,7 @@ use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
 use serde::{Deserialize, Serialize};
 
-use super::scale::round_limits;
+use super::ticks::round_limits;
 use crate::case::{Case, MAX_FLUIDS, PictureField};
 use crate::solver::Snapshot;
 
@@ -149,29 +149,29 @@ impl Colouring {
     }
 
     /// Updates the extremes, which the next `widen` takes into the limits.
-    pub fn measure(&mut self, piece: &Snapshot) {
+    pub fn note_extremes(&mut self, chunk: &Snapshot) {
         if self.field == PictureField::Fraction {
             return;
         }
-        let values = (0..piece.positions.len()).map(|element| self.value(piece, element));
+        let values = (0..chunk.positions.len()).map(|element| self.value(chunk, element));
         self.extremes = values.fold(self.extremes, extended);
     }
 
-    pub fn shade(&self, piece: &Snapshot, element: usize) -> Shade {
+    pub fn shade(&self, chunk: &Snapshot, element: usize) -> Shade {
         match self.blends_fluids {
-            true => Shade::Blend(blend(piece.fractions.iter().map(|fluid| fluid[element]))),
-            false => Shade::Value(self.value(piece, element)),
+            true => Shade::Blend(blend(chunk.fractions.iter().map(|fluid| fluid[element]))),
+            false => Shade::Value(self.value(chunk, element)),
         }
     }
 
-    fn value(&self, piece: &Snapshot, element: usize) -> f64 {
+    fn value(&self, chunk: &Snapshot, element: usize) -> f64 {
         match self.field {
-            PictureField::Fraction => piece.fractions[self.fluid][element],
-            PictureField::Speed => piece.velocities[element].norm(),
-            PictureField::Pressure => piece.pressures[element],
+            PictureField::Fraction => chunk.fractions[self.fluid][element],
+            PictureField::Speed => chunk.velocities[element].norm(),
+            PictureField::Pressure => chunk.pressures[element],
             // A scalar's label is its name.
             PictureField::Scalar(_) => {
-                (piece.scalar(&self.label)).map_or(f64::NAN, |all| all[element])
+                (chunk.scalar(&self.label)).map_or(f64::NAN, |all| all[element])
             }
         }
     }

@@ -3,12 +3,12 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::canvas::{Canvas, DrawResult, INK, fit_text, font};
 use super::colouring::FLUID_COLOURS;
-use super::page::Page;
-use super::scale::ticks;
+use super::flow_picture::FlowPicture;
+use super::ticks::ticks;
 use crate::base::AXES;
-use crate::output::canvas::{Canvas, Drawn, INK, fit_text, font};
-use crate::output::table::number_text;
+use crate::output::number::number_text;
 
 // These sizes are in pixels.
 pub const WIDTH: i32 = 1200;
@@ -19,8 +19,8 @@ const MARGIN: i32 = 30;
 const BAR_SIZE: (i32, i32) = (560, 16);
 const TICK: i32 = 5;
 
-impl Page<'_> {
-    pub fn draw_margins(&self, canvas: &Canvas, caption: &str) -> Drawn {
+impl FlowPicture<'_> {
+    pub fn draw_margins(&self, canvas: &Canvas, caption: &str) -> DrawResult {
         self.draw_heading(canvas, caption)?;
         self.draw_axes(canvas)?;
         match self.colouring.blends_fluids {
@@ -29,15 +29,15 @@ impl Page<'_> {
         }
     }
 
-    fn draw_heading(&self, canvas: &Canvas, place: &str) -> Drawn {
+    fn draw_heading(&self, canvas: &Canvas, place: &str) -> DrawResult {
         let place_width = canvas.estimate_text_size(place, &font(22))?.0;
-        let room = ((WIDTH - 3 * MARGIN) as u32).saturating_sub(place_width);
-        let title = fit_text(canvas, &self.case.title, &font(26), room);
+        let max_width = ((WIDTH - 3 * MARGIN) as u32).saturating_sub(place_width);
+        let title = fit_text(canvas, &self.case.title, &font(26), max_width);
         text(canvas, &title, 26, HPos::Left, (MARGIN, 26))?;
         text(canvas, place, 22, HPos::Right, (WIDTH - MARGIN, 26))
     }
 
-    fn draw_axes(&self, canvas: &Canvas) -> Drawn {
+    fn draw_axes(&self, canvas: &Canvas) -> DrawResult {
         let [(left, top), (right, bottom)] = self.frame;
         canvas.draw(&Rectangle::new([(left - 1, top - 1), (right, bottom)], INK))?;
         let axis_ticks = |side: usize, least_gap: usize| {
@@ -76,7 +76,7 @@ impl Page<'_> {
         text(canvas, &up, 18, HPos::Right, (left - 2 * TICK, top - 20))
     }
 
-    fn draw_colour_bar(&self, canvas: &Canvas) -> Drawn {
+    fn draw_colour_bar(&self, canvas: &Canvas) -> DrawResult {
         let (length, thickness) = BAR_SIZE;
         let (left, top) = ((WIDTH - length) / 2, self.frame[1].1 + 66);
         let bottom = top + thickness;
@@ -107,15 +107,15 @@ impl Page<'_> {
         )
     }
 
-    fn draw_legend(&self, canvas: &Canvas) -> Drawn {
+    fn draw_legend(&self, canvas: &Canvas) -> DrawResult {
         const NAME_SIZE: u32 = 18;
         const SWATCH: i32 = 22;
         const BEFORE_NAME: i32 = SWATCH + 8;
         const GAP: i32 = 36;
-        let room = (WIDTH - 2 * MARGIN) / self.case.fluids.len() as i32 - BEFORE_NAME - GAP;
+        let max_width = (WIDTH - 2 * MARGIN) / self.case.fluids.len() as i32 - BEFORE_NAME - GAP;
         let mut entries = Vec::new();
         for fluid in &self.case.fluids {
-            let name = fit_text(canvas, &fluid.name, &font(NAME_SIZE), room as u32);
+            let name = fit_text(canvas, &fluid.name, &font(NAME_SIZE), max_width as u32);
             let width = canvas.estimate_text_size(&name, &font(NAME_SIZE))?.0 as i32;
             entries.push((name, BEFORE_NAME + width + GAP));
         }
@@ -141,13 +141,13 @@ impl Page<'_> {
     }
 }
 
-fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> Drawn {
+fn tick_below(canvas: &Canvas, value: f64, (x, y): (i32, i32)) -> DrawResult {
     canvas.draw(&PathElement::new([(x, y), (x, y + TICK)], INK))?;
     text(canvas, &number_text(value), 16, HPos::Center, (x, y + 17))
 }
 
 /// Draws a line of text, centred vertically on `at`.
-pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> Drawn {
+pub fn text(canvas: &Canvas, text: &str, size: u32, align: HPos, at: (i32, i32)) -> DrawResult {
     // plotters centres with room for descenders, which sets digits too high.
     let at = (at.0, at.1 + size as i32 / 8);
     Ok(canvas.draw_text(text, &font(size).pos(Pos::new(align, VPos::Center)), at)?)

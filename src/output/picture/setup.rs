@@ -5,31 +5,35 @@ use std::path::Path;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::canvas::{Canvas, DrawResult, Png, fit_text, font, save_png};
+use super::flow_picture::FlowPicture;
 use super::margins::text;
-use super::page::Page;
 use crate::base::{Result, Vector};
 use crate::case::walls::solid_at;
 use crate::case::{Boundary, Case, Condition, Drive, Gauge};
-use crate::output::canvas::{Canvas, Drawn, fit_text, font};
 use crate::solver::Snapshot;
 
 const OPENING: RGBColor = RGBColor(0, 190, 110);
 const PROBE: RGBColor = RGBColor(240, 110, 0);
-const STAFF_MARKS: u32 = 40;
+const STAFF_DOTS: u32 = 40;
 const LABEL_SIZE: u32 = 15;
 
 pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
-    let mut page = Page::new(case);
-    let mut exposure = page.blank();
-    page.expose(&mut exposure, snapshot);
-    page.save(path, &exposure, snapshot.time, |page, canvas| {
+    save_png(path, render_setup(case, snapshot))
+}
+
+pub fn render_setup(case: &Case, snapshot: &Snapshot) -> Png {
+    let mut picture = FlowPicture::new(case);
+    let mut raster = picture.blank_raster();
+    picture.rasterise(&mut raster, snapshot);
+    picture.render(&raster, snapshot.time, |picture, canvas| {
         // Labels come last, so that no mark covers one.
         let mut labels = Vec::new();
         for (index, boundary) in case.boundaries.iter().enumerate() {
             let Condition::Open { drive, .. } = &boundary.condition else {
                 continue;
             };
-            let marks = opening_marks(page, boundary, &case.boundaries[index + 1..]);
+            let marks = opening_marks(picture, boundary, &case.boundaries[index + 1..]);
             for &(x, y) in &marks {
                 canvas.draw(&Rectangle::new(
                     [(x - 3, y - 3), (x + 3, y + 3)],
@@ -47,8 +51,8 @@ pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
         for probe in &case.probes {
             let points = match &probe.gauge {
                 Some(Gauge::Load(_)) => continue,
-                Some(Gauge::Level(staff)) => &(0..=STAFF_MARKS)
-                    .map(|mark| f64::from(mark) / f64::from(STAFF_MARKS))
+                Some(Gauge::Level(staff)) => &(0..=STAFF_DOTS)
+                    .map(|mark| f64::from(mark) / f64::from(STAFF_DOTS))
                     .map(|share| staff.foot + share * staff.length * staff.up)
                     .collect(),
                 None => &probe.points,
@@ -61,7 +65,7 @@ pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
                 1
             };
             let marks = points.iter().step_by(stride);
-            let marks: Vec<_> = marks.map(|point| page.locate(point)).collect();
+            let marks: Vec<_> = marks.map(|point| picture.locate(point)).collect();
             let radius = if marks.len() == 1 { 5 } else { 2 };
             for &mark in &marks {
                 canvas.draw(&Circle::new(mark, radius, PROBE.filled()))?;
@@ -72,7 +76,7 @@ pub fn draw_setup(case: &Case, snapshot: &Snapshot, path: &Path) -> Result<()> {
         }
         labels
             .iter()
-            .try_for_each(|(name, near, colour)| draw_label(page, canvas, name, *near, *colour))
+            .try_for_each(|(name, near, colour)| draw_label(picture, canvas, name, *near, *colour))
     })
 }
 
@@ -86,8 +90,12 @@ fn drive_name(drive: &Drive) -> &'static str {
 
 /// The pixels that mark the part of a side that `boundary` governs: a line, or a sparse grid if the
 /// side faces the viewer. For a patch, they fill the space behind it.
-fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i32, i32)> {
-    let (domain, view, side) = (&page.case.domain, &page.view, boundary.side);
+fn opening_marks(
+    picture: &FlowPicture,
+    boundary: &Boundary,
+    later: &[Boundary],
+) -> Vec<(i32, i32)> {
+    let (domain, view, side) = (&picture.case.domain, &picture.view, boundary.side);
     let pixels_apart = match side {
         Some(side) if side.axis == view.depth_axis => 24,
         Some(_) => 2,
@@ -115,12 +123,12 @@ fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i
     };
     let is_open = |point: &Vector| {
         let covers = |entry: &Boundary| entry.side == side && entry.shape.contains(point);
-        covers(boundary) && !later.iter().any(covers) && solid_at(page.case, point).is_none()
+        covers(boundary) && !later.iter().any(covers) && solid_at(picture.case, point).is_none()
     };
     let mut marks: Vec<_> = (0..counts.iter().product())
         .map(sample_point)
         .filter(is_open)
-        .map(|point| page.locate(&point))
+        .map(|point| picture.locate(&point))
         .collect();
     marks.sort_unstable();
     marks.dedup();
@@ -129,17 +137,17 @@ fn opening_marks(page: &Page, boundary: &Boundary, later: &[Boundary]) -> Vec<(i
 
 /// Draws a name in a box, moved just enough to stay inside the picture of the flow.
 fn draw_label(
-    page: &Page,
+    picture: &FlowPicture,
     canvas: &Canvas,
     name: &str,
     near: (i32, i32),
     colour: RGBColor,
-) -> Drawn {
+) -> DrawResult {
     const INSET: i32 = 7;
     let name = fit_text(canvas, name, &font(LABEL_SIZE), 300);
     let half_width = canvas.estimate_text_size(&name, &font(LABEL_SIZE))?.0 as i32 / 2 + 4;
     let half_height = 10;
-    let [(left, top), (right, bottom)] = page.frame;
+    let [(left, top), (right, bottom)] = picture.frame;
     let x = near
         .0
         .min(right - half_width - INSET)

@@ -7,7 +7,7 @@ use plotters::style::RGBColor;
 
 use super::colouring::{Colouring, FLUID_COLOURS, SOLID};
 use super::draw_setup;
-use super::page::Page;
+use super::flow_picture::FlowPicture;
 use crate::base::Vector;
 use crate::case::walls::solid_at;
 use crate::case::{Case, Formulas, fill_at};
@@ -32,8 +32,7 @@ const TWO_MORE: [&str; 3] = [
 ];
 
 fn case(overrides: &[&str]) -> Case {
-    let overrides: Vec<_> = overrides.iter().map(|&text| text.to_owned()).collect();
-    Case::parse("cells.toml", TWO_FLUIDS, &overrides).unwrap()
+    crate::testing::parse(TWO_FLUIDS, overrides)
 }
 
 fn fluid_cells(case: &Case) -> Snapshot {
@@ -70,9 +69,9 @@ fn colours_at<const N: usize>(case: &Case, points: [[f64; 2]; N]) -> [RGBColor; 
         .unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let row_length = reader.next_frame(&mut bytes).unwrap().line_size;
-    let page = Page::new(case);
+    let picture = FlowPicture::new(case);
     points.map(|[x, y]| {
-        let (column, row) = page.locate(&Vector::new(x, y, 0.0));
+        let (column, row) = picture.locate(&Vector::new(x, y, 0.0));
         let pixel = &bytes[row as usize * row_length + 3 * column as usize..];
         RGBColor(pixel[0], pixel[1], pixel[2])
     })

@@ -6,7 +6,7 @@ use crate::base::Vector;
 use crate::geometry::Domain;
 
 /// The domain is drawn as large as fits in this width and height, in pixels.
-const ROOM: [f64; 2] = [1080.0, 760.0];
+const MAX_SIZE: [f64; 2] = [1080.0, 760.0];
 /// Cells of at least this many pixels would look uneven unless all had the same width.
 const LARGE_CELL: f64 = 4.0;
 
@@ -56,7 +56,7 @@ impl View {
         adjust: impl Fn(f64) -> f64,
     ) -> Self {
         let extent = domain.max - domain.min;
-        let scale = adjust((ROOM[0] / extent[axes[0]]).min(ROOM[1] / extent[axes[1]]));
+        let scale = adjust((MAX_SIZE[0] / extent[axes[0]]).min(MAX_SIZE[1] / extent[axes[1]]));
         let size = axes.map(|axis| ((extent[axis] * scale).round() as usize).max(1));
         let mut pitch = [0, 1].map(|side| extent[axes[side]] / size[side] as f64);
         let mut corner = domain.min;
@@ -94,31 +94,31 @@ impl View {
         })
     }
 
-    /// Calls `take` with a pixel and the index of a position whenever that is within `reach` and
+    /// Calls `take` with a pixel and the index of a position whenever that is within `radius` and
     /// nearer than any before it. `least_squared` keeps each pixel's least squared distance.
     pub fn find_nearer(
         &self,
         positions: &[Vector],
-        reach: f64,
+        radius: f64,
         least_squared: &mut [f32],
         mut take: impl FnMut(usize, usize),
     ) {
-        let (width, reach_squared) = (self.size[0], (reach * reach) as f32);
+        let (width, reach_squared) = (self.size[0], (radius * radius) as f32);
         for (index, position) in positions.iter().enumerate() {
             let depth = position[self.depth_axis] - self.corner[self.depth_axis];
-            if depth.abs() > reach || !position.iter().all(|value| value.is_finite()) {
+            if depth.abs() > radius || !position.iter().all(|value| value.is_finite()) {
                 continue;
             }
-            let pixels_within_reach = |side: usize| {
+            let pixels_in_radius = |side: usize| {
                 let centre = self.offset(side, position[self.axes[side]]) - 0.5;
                 let pitch = self.pitch[side].abs();
                 // The casts saturate, which clips to the picture.
-                let first = (centre - reach / pitch).ceil() as usize;
-                let end = ((centre + reach / pitch + 1.0) as usize).min(self.size[side]);
+                let first = (centre - radius / pitch).ceil() as usize;
+                let end = ((centre + radius / pitch + 1.0) as usize).min(self.size[side]);
                 (first..end).map(move |pixel| (pixel, ((pixel as f64 - centre) * pitch).powi(2)))
             };
-            let columns: Vec<_> = pixels_within_reach(0).collect();
-            for (row, down_squared) in pixels_within_reach(1) {
+            let columns: Vec<_> = pixels_in_radius(0).collect();
+            for (row, down_squared) in pixels_in_radius(1) {
                 for &(column, across_squared) in &columns {
                     let pixel = row * width + column;
                     let squared = (across_squared + down_squared + depth * depth) as f32;

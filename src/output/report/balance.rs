@@ -2,23 +2,23 @@
 
 use maud::{Markup, html};
 
-use super::curves::{Chart, series};
-use super::results::Results;
+use super::curves::{CurveGroup, series};
+use super::run_folder::RunFolder;
 use crate::base::Result;
 use crate::measure::Columns;
 use crate::output::page::{self, number};
 
 /// One fluid's columns of the totals. None of them is empty.
-struct Account<'a> {
+struct VolumeBalance<'a> {
     fluid: &'a str,
     volume: &'a [f64],
     inflow: &'a [f64],
     outflow: &'a [f64],
 }
 
-impl<'a> Account<'a> {
+impl<'a> VolumeBalance<'a> {
     fn all(totals: &'a Columns) -> Vec<Self> {
-        let account = |(name, volume): &'a (String, Vec<f64>)| {
+        let balance = |(name, volume): &'a (String, Vec<f64>)| {
             let fluid = name.strip_prefix("volume_")?;
             let [inflow, outflow] = ["in", "out"].map(|w| totals.get(&format!("{w}flow_{fluid}")));
             (!inflow.is_empty() && !outflow.is_empty()).then_some(Self {
@@ -28,7 +28,7 @@ impl<'a> Account<'a> {
                 outflow,
             })
         };
-        totals.0.iter().filter_map(account).collect()
+        totals.0.iter().filter_map(balance).collect()
     }
 
     fn gain(&self, row: usize) -> f64 {
@@ -54,9 +54,9 @@ impl<'a> Account<'a> {
     }
 
     /// The discharge is left out where nothing has crossed a boundary.
-    fn charts(&self, times: &[f64], unit: &str) -> Vec<Chart> {
+    fn groups(&self, times: &[f64], unit: &str) -> Vec<CurveGroup> {
         let rows = || 0..times.len();
-        let mut charts = vec![Chart {
+        let mut groups = vec![CurveGroup {
             quantity: format!("volume ({unit})"),
             series: vec![
                 series("gained", times, rows().map(|row| self.gain(row))),
@@ -70,48 +70,48 @@ impl<'a> Account<'a> {
             series(label, &middles, rates)
         };
         if self.inflow.iter().chain(self.outflow).any(|&v| v != 0.0) {
-            charts.push(Chart {
+            groups.push(CurveGroup {
                 quantity: format!("discharge ({unit}/s)"),
                 series: vec![rate("in", self.inflow), rate("out", self.outflow)],
             });
         }
-        charts
+        groups
     }
 }
 
-pub fn render(results: &Results) -> Result<Markup> {
-    let (totals, times) = (&results.totals, results.totals.get("time"));
-    let accounts = Account::all(totals);
-    if accounts.is_empty() || times.is_empty() {
+pub fn render(run: &RunFolder) -> Result<Markup> {
+    let (totals, times) = (&run.totals, run.totals.get("time"));
+    let balances = VolumeBalance::all(totals);
+    if balances.is_empty() || times.is_empty() {
         return Ok(html! { p { "There are no totals yet." } });
     }
-    let unit = if results.is_3d() { "m³" } else { "m²" };
+    let unit = if run.is_3d() { "m³" } else { "m²" };
     let volumes = ["At the start", "In", "Out", "At the end", "Unexplained"];
     let mut headings = Vec::from(volumes.map(|name| format!("{name} ({unit})")));
     headings.push("Of the start and inflow (%)".into());
-    let row = |account: &Account| (account.fluid.into(), account.cells());
-    let speed = Chart {
+    let row = |balance: &VolumeBalance| (balance.fluid.into(), balance.cells());
+    let speed = CurveGroup {
         quantity: "top speed (m/s)".into(),
         series: vec![series("max_speed", times, totals.get("max_speed").to_vec())],
     };
     let scalar_mean = |name: &str| {
         let column = format!("{name}_mean");
-        Chart {
+        CurveGroup {
             quantity: name.into(),
             series: vec![series(&column, times, totals.get(&column).to_vec())],
         }
     };
     Ok(html! {
-        (page::table(&headings, &accounts.iter().map(row).collect()))
+        (page::table(&headings, &balances.iter().map(row).collect()))
         @if let Some(lost) = totals.get("lost").last().filter(|&&lost| lost > 0.0) {
             p { "Particles lost through walls: " (lost) "." }
         }
         div.pictures {
-            @for account in &accounts { @for chart in account.charts(times, unit) {
-                (chart.draw(account.fluid, "time (s)")?)
+            @for balance in &balances { @for group in balance.groups(times, unit) {
+                (group.draw(balance.fluid, "time (s)")?)
             } }
             (speed.draw("All fluids", "time (s)")?)
-            @for name in results.scalar_names() {
+            @for name in run.scalar_names() {
                 (scalar_mean(name).draw("Mean in the heaviest fluid", "time (s)")?)
             }
         }

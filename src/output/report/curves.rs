@@ -2,10 +2,10 @@
 
 use maud::Markup;
 
-use super::results::Results;
+use super::run_folder::RunFolder;
 use crate::base::Result;
-use crate::measure::{Columns, Plot, Series, Style};
-use crate::output::page::{COORDINATES, Picture};
+use crate::measure::{Columns, Plot, Series};
+use crate::output::page::EmbeddedImage;
 
 /// The first word of a column's name, its quantity, and the units of that in 2D and in 3D.
 const QUANTITIES: [(&str, &str, [&str; 2]); 12] = [
@@ -24,12 +24,12 @@ const QUANTITIES: [(&str, &str, [&str; 2]); 12] = [
 ];
 
 /// Curves that share a pair of axes.
-pub struct Chart {
+pub struct CurveGroup {
     pub quantity: String,
     pub series: Vec<Series>,
 }
 
-impl Chart {
+impl CurveGroup {
     /// Draws nothing if there is no point to show.
     pub fn draw(self, title: &str, x_label: &str) -> Result<Markup> {
         if self.series.iter().all(|series| series.points.is_empty()) {
@@ -41,36 +41,30 @@ impl Chart {
             y_label: self.quantity,
             series: self.series,
         };
-        Ok(Picture::of(&plot)?.captioned(&format!("{title}: {}", plot.y_label)))
+        Ok(EmbeddedImage::of(&plot)?.captioned(&format!("{title}: {}", plot.y_label)))
     }
 }
 
 pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Series {
     let mut points = Vec::from_iter(xs.iter().copied().zip(ys));
     points.retain(|point| point.1.is_finite());
-    let style = match points.len() {
-        1 => Style::Dots,
-        _ => Style::Line,
-    };
-    Series {
-        label: label.into(),
-        points,
-        style,
+    match points.len() {
+        1 => Series::dots(label, points),
+        _ => Series::line(label, points),
     }
 }
 
 /// Adds each column to the plot for its first word, so `velocity_x` joins `velocity_y`. A
 /// transported scalar and its flux each have a plot of their own.
 pub fn add_columns(
-    charts: &mut Vec<Chart>,
+    groups: &mut Vec<CurveGroup>,
     xs: &[f64],
     table: &Columns,
     remark: &str,
-    results: &Results,
+    run: &RunFolder,
 ) {
-    let (is_3d, scalars) = (results.is_3d(), results.scalar_names());
-    let columns = table.0.iter();
-    for (name, values) in columns.filter(|(name, _)| !COORDINATES.contains(&name.as_str())) {
+    let (is_3d, scalars) = (run.is_3d(), run.scalar_names());
+    for (name, values) in table.quantities() {
         let word = name.split('_').next().unwrap_or(name);
         let quantity = match QUANTITIES.iter().find(|known| known.0 == word) {
             _ if scalars.contains(&name.strip_prefix("flux_").unwrap_or(name)) => name.clone(),
@@ -78,9 +72,9 @@ pub fn add_columns(
             None => word.to_owned(),
         };
         let curve = series(&format!("{name}{remark}"), xs, values.iter().copied());
-        match charts.iter_mut().find(|chart| chart.quantity == quantity) {
-            Some(chart) => chart.series.push(curve),
-            None => charts.push(Chart {
+        match groups.iter_mut().find(|group| group.quantity == quantity) {
+            Some(group) => group.series.push(curve),
+            None => groups.push(CurveGroup {
                 quantity,
                 series: vec![curve],
             }),

@@ -3,28 +3,29 @@
 mod balance;
 mod curves;
 mod figures;
-mod film;
+mod frames;
 mod probes;
-mod results;
-mod set_up;
+mod run_folder;
+mod setup;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use maud::{Markup, html};
 
-use crate::base::{Error, InputError, Result, readable};
+use crate::base::{InputError, Result, readable};
+use crate::output::files::names::{FRAMES, PROBES};
 use crate::output::page::{self, SIGNATURE};
-use crate::output::{FRAMES, PROBES, replace_text};
-use results::Results;
+use crate::output::{create_folder, replace_text};
+use run_folder::RunFolder;
 
 pub fn write_page(folder: &Path, path: &Path) -> Result<()> {
-    let results = Results::read(folder)?;
+    let run = RunFolder::read(folder)?;
     refuse_to_replace_other_file(path)?;
-    let page = render(&results)?;
+    let page = render(&run)?;
     if let Some(parent) = path.parent() {
-        fs::create_dir_all(parent).map_err(Error::file("create", parent))?;
+        create_folder(parent)?;
     }
     replace_text(path, &page)
 }
@@ -40,35 +41,35 @@ fn refuse_to_replace_other_file(path: &Path) -> Result<()> {
     Err(InputError::new(problem, "move it, or name another file with --out").into())
 }
 
-fn render(results: &Results) -> Result<String> {
+fn render(run: &RunFolder) -> Result<String> {
     let no_headings: &[&str] = &[];
     let mut sections = vec![
-        ("Flow", film::render(results)?),
-        ("Set-up", set_up::render(results)),
-        ("Figures", figures::render(&results.summary)),
-        ("Probes", probes::render(results)?),
-        ("Pictures", pictures(results)),
-        ("Volume balance", balance::render(results)?),
+        ("Flow", frames::render(run)?),
+        ("Set-up", setup::render(run)),
+        ("Figures", figures::render(&run.summary)),
+        ("Probes", probes::render(run)?),
+        ("Pictures", pictures(run)),
+        ("Volume balance", balance::render(run)?),
     ];
-    if results.summary.is_object() {
-        let cost = page::cost(&[&results.summary]);
+    if run.summary.is_object() {
+        let cost = page::cost(&[&run.summary]);
         sections.push(("Cost", page::table(no_headings, &cost)));
     }
     // The warnings are made last, when every file has been tried.
-    sections.insert(0, ("Warnings", warnings(results)));
+    sections.insert(0, ("Warnings", warnings(run)));
     sections.retain(|(_, content)| !content.0.is_empty());
     let anchor = |name: &str| name.to_lowercase().replace(' ', "-");
     let body = html! {
-        (state(results))
+        (state(run))
         nav { @for (name, _) in &sections { a href={ "#" (anchor(name)) } { (name) } } }
         @for (name, content) in &sections { h2 id=(anchor(name)) { (name) } (content) }
     };
-    Ok(page::document(&results.title(), body))
+    Ok(page::document(&run.title(), body))
 }
 
-fn state(results: &Results) -> Markup {
-    let summary = &results.summary;
-    let last_output = results.totals.get("time").last().copied();
+fn state(run: &RunFolder) -> Markup {
+    let summary = &run.summary;
+    let last_output = run.totals.get("time").last().copied();
     let time = readable(summary["time"].as_f64().or(last_output).unwrap_or(0.0));
     let status = summary["status"].as_str().unwrap_or("running");
     html! { p.state.(status) {
@@ -84,10 +85,10 @@ fn state(results: &Results) -> Markup {
     } }
 }
 
-fn warnings(results: &Results) -> Markup {
-    let summary = &results.summary;
+fn warnings(run: &RunFolder) -> Markup {
+    let summary = &run.summary;
     let raised = page::texts(&summary["warnings"]).chain(page::texts(&summary["notices"]));
-    let remarks = [Vec::from_iter(raised.map(String::from)), results.gaps()].concat();
+    let remarks = [Vec::from_iter(raised.map(String::from)), run.omissions()].concat();
     html! {
         @if !summary.is_object() {
             p { "The folder has no record of the run's warnings or cost yet." }
@@ -99,13 +100,13 @@ fn warnings(results: &Results) -> Markup {
 }
 
 /// The pictures in the subfolders that have no section of their own.
-fn pictures(results: &Results) -> Markup {
-    let mut folders = results.names("");
+fn pictures(run: &RunFolder) -> Markup {
+    let mut folders = run.names("");
     folders.retain(|name| ![FRAMES.folder, PROBES].contains(&name.as_str()));
     html! { @for folder in &folders {
-        @let names = results.names(folder);
+        @let names = run.names(folder);
         @let files = names.iter().filter(|name| name.ends_with(".png"));
-        @let shown = results.pictures(folder, &Vec::from_iter(files));
+        @let shown = run.pictures(folder, &Vec::from_iter(files));
         @if !shown.is_empty() {
             h3 { (page::heading(folder)) }
             div.pictures.large { @for figure in shown { (figure) } }

@@ -1,81 +1,34 @@
 //! Pictures of the mean flow and of the walls.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use crate::base::{Result, Vector};
-use crate::measure::{CellSums, Maps, WallSums};
-use crate::output::picture::{Chart, Scale};
-use crate::output::table::{number_text, round_to_digits};
+use crate::measure::statistics::{CellSums, StatisticsMaps, WallSums};
+use crate::output::number::{number_text, round_to_digits};
+use crate::output::picture::{MapPicture, Scale};
 
-/// A file's name, the label and scale of its colours, and the value shown.
-type Picture<T> = (&'static str, &'static str, Scale, fn(&Maps, &T) -> f64);
+/// The paths are in the order of `STATISTICS_FILES`.
+pub fn draw(maps: &StatisticsMaps, cells: &[Option<&CellSums>], paths: [PathBuf; 6]) -> Result<()> {
+    let [air, speed, pressure, shear, wall_air, cavitation] = &paths;
+    let [from, to] = maps.span.map(|time| number_text(round_to_digits(time, 4)));
+    let (span, grid) = (format!("t = {from} to {to} s"), maps.grid);
 
-const OF_FLOW: [Picture<CellSums>; 2] = [
-    (
-        "mean-air.png",
-        "mean share of air",
-        Scale::Air,
-        |maps, cell| maps.air(cell),
-    ),
-    (
-        "mean-speed.png",
-        "speed of the mean flow (m/s)",
-        Scale::Fitted,
-        |_, cell| cell.velocity().norm(),
-    ),
-];
-const OF_WALLS: [Picture<WallSums>; 4] = [
-    (
-        "wall-pressure.png",
-        "mean pressure on the wall (Pa)",
-        Scale::Fitted,
-        |_, wall| wall.pressure.mean(),
-    ),
-    (
-        "wall-shear.png",
-        "mean shear on the wall (Pa)",
-        Scale::Fitted,
-        |_, wall| wall.shear().norm(),
-    ),
-    (
-        "wall-air.png",
-        "mean share of air at the wall",
-        Scale::Air,
-        |_, wall| wall.air(),
-    ),
-    (
-        "wall-cavitation.png",
-        "cavitation index (the top of the bar stands for any more)",
-        Scale::Lowest,
-        |maps, wall| wall.cavitation_index(maps.pressure_margin),
-    ),
-];
+    let cell_at = |point: &Vector| cells[grid.index(grid.clamped(grid.cell_at(point)))?];
+    let mut flow = MapPicture::of_flow(maps.case, &span, cell_at);
+    flow.save(air, "mean share of air", Scale::Air, |cell| maps.air(cell))?;
+    let label = "speed of the mean flow (m/s)";
+    flow.save(speed, label, Scale::Fitted, |cell| cell.velocity().norm())?;
 
-pub fn names() -> impl Iterator<Item = &'static str> {
-    (OF_FLOW.map(|picture| picture.0).into_iter()).chain(OF_WALLS.map(|picture| picture.0))
-}
-
-impl Maps<'_> {
-    pub(super) fn draw(&self, folder: &Path, cells: &[Option<&CellSums>]) -> Result<()> {
-        let [from, to] = self.span.map(|time| number_text(round_to_digits(time, 4)));
-        let span = format!("t = {from} to {to} s");
-
-        let cell_at = |point: &Vector| {
-            let index = self
-                .grid
-                .index(self.grid.clamped(self.grid.cell_at(point)))?;
-            cells[index]
-        };
-        let mut chart = Chart::of_flow(self.case, &span, cell_at);
-        for (name, label, scale, value) in OF_FLOW {
-            chart.save(&folder.join(name), label, scale, |cell| value(self, cell))?;
-        }
-
-        let walls = self.facets.iter().zip(&self.sums.walls);
-        let mut chart = Chart::of_walls(self.case, &span, walls.filter(|(_, at)| at.air() < 0.999));
-        for (name, label, scale, value) in OF_WALLS {
-            chart.save(&folder.join(name), label, scale, |wall| value(self, wall))?;
-        }
-        Ok(())
-    }
+    let facets = maps.facets.iter().zip(&maps.sums.walls);
+    let wetted = facets.filter(|(_, wall)| wall.air() < 0.999);
+    let mut walls = MapPicture::of_walls(maps.case, &span, wetted);
+    let label = "mean pressure on the wall (Pa)";
+    walls.save(pressure, label, Scale::Fitted, |wall| wall.pressure.mean())?;
+    let label = "mean shear on the wall (Pa)";
+    walls.save(shear, label, Scale::Fitted, |wall| wall.shear().norm())?;
+    let label = "mean share of air at the wall";
+    walls.save(wall_air, label, Scale::Air, WallSums::air)?;
+    let label = "cavitation index (the top of the bar stands for any more)";
+    let index = |wall: &WallSums| wall.cavitation_index(maps.case);
+    walls.save(cavitation, label, Scale::Lowest, index)
 }

@@ -20,7 +20,7 @@ pub fn with_threads<T: Send>(
 
 /// Opens the device, and prints which it is unless `quiet`.
 pub fn open_device(backend: Backend, comm: Comm, quiet: bool) -> Result<Device> {
-    let (device, passed_over) = Device::open(backend, comm.rank_on_node())?;
+    let (device, no_gpu_reason) = Device::open(backend, comm.rank_on_node())?;
     if quiet {
         return Ok(device);
     }
@@ -35,7 +35,7 @@ pub fn open_device(backend: Backend, comm: Comm, quiet: bool) -> Result<Device> 
         String::new()
     };
     say!(stderr, "{rank}back end: {name} ({description}{threads})");
-    if let Some(reason) = passed_over.filter(|_| comm.is_root()) {
+    if let Some(reason) = no_gpu_reason.filter(|_| comm.is_root()) {
         say!(stderr, "no GPU was taken: {reason}");
     }
     Ok(device)

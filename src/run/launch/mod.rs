@@ -2,12 +2,13 @@
 
 mod machine;
 mod plan;
+pub(super) mod resume;
 
 use std::borrow::Cow;
 use std::path::Path;
 
 pub use machine::{open_device, with_threads};
-use plan::{Origin, Plan};
+use plan::{InitialState, LaunchPlan};
 
 use crate::base::{Result, say};
 use crate::case::Case;
@@ -33,25 +34,25 @@ pub struct Launch<'a> {
 impl Launch<'_> {
     /// Returns `None` if the run to resume has already finished.
     pub fn run(&self, case: &Case, deadline: Deadline) -> Result<Option<Summary>> {
-        let plan = Plan::agree(self, case)?;
-        if matches!(plan.origin, Origin::NothingToDo) {
+        let plan = LaunchPlan::broadcast_from_root(self, case)?;
+        if matches!(plan.initial_state, InitialState::NothingToDo) {
             return Ok(None);
         }
         with_threads(self.threads, self.comm, || {
-            let told = case.notices.len();
-            let case = match &plan.origin {
-                Origin::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
+            let printed = case.notices.len();
+            let case = match &plan.initial_state {
+                InitialState::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
                 _ => Cow::Borrowed(case),
             };
-            for notice in case.notices.iter().skip(told) {
-                self.tell(format!("notice: {notice}"));
+            for notice in case.notices.iter().skip(printed) {
+                self.print(format!("notice: {notice}"));
             }
-            self.carry_out(plan, &case, deadline)
+            self.execute(plan, &case, deadline)
         })
         .map(Some)
     }
 
-    fn carry_out(&self, plan: Plan, case: &Case, deadline: Deadline) -> Result<Summary> {
+    fn execute(&self, plan: LaunchPlan, case: &Case, deadline: Deadline) -> Result<Summary> {
         let comm = self.comm;
         let device = open_device(self.backend, comm, self.quiet)?;
         let mut options = run::Options {
@@ -65,16 +66,16 @@ impl Launch<'_> {
             let folder = folder.display();
             format!("the kernels come from {folder}, as NAPPE_KERNELS is set")
         }));
-        let mut solver = match &plan.origin {
-            Origin::OtherRun(path) => {
-                let donor_case = Checkpoint::open(path)?.case(case)?;
-                let mut donor = self.restore("starting from", path, &donor_case, &device)?;
-                let layout = Setup::sampled(case, comm, donor.as_mut())?;
-                drop(donor);
-                self.start(case, layout, &device)?
+        let mut solver = match &plan.initial_state {
+            InitialState::OtherRun(path) => {
+                let source_case = Checkpoint::open(path)?.case(case)?;
+                let mut source = self.restore("starting from", path, &source_case, &device)?;
+                let setup = Setup::sampled(case, comm, source.as_mut())?;
+                drop(source);
+                self.start(case, setup, &device)?
             }
-            Origin::OwnCheckpoint(path) => {
-                options.record = Checkpoint::open(path)?.record()?;
+            InitialState::OwnCheckpoint(path) => {
+                options.run_state = Checkpoint::open(path)?.run_state()?;
                 self.restore("resuming from", path, case, &device)?
             }
             _ => self.start(case, Setup::new(case, comm)?, &device)?,
@@ -82,7 +83,9 @@ impl Launch<'_> {
         // The folder is cleared only here, so that a run that cannot start removes no earlier
         // result.
         let folder = match plan.folder {
-            Some(folder) if matches!(plan.origin, Origin::OwnCheckpoint(_)) => Some(folder),
+            Some(folder) if matches!(plan.initial_state, InitialState::OwnCheckpoint(_)) => {
+                Some(folder)
+            }
             Some(folder) => folder.remove_result().map(|()| Some(folder))?,
             None if comm.is_root() => Some(Folder::create(self.out, self.overwrite)?),
             None => None,
@@ -90,13 +93,13 @@ impl Launch<'_> {
         run::run(case, &mut solver, folder, options)
     }
 
-    fn start<'a>(&self, case: &'a Case, layout: Setup, device: &Device) -> Result<Simulation<'a>> {
+    fn start<'a>(&self, case: &'a Case, setup: Setup, device: &Device) -> Result<Simulation<'a>> {
         if self.comm.is_root() {
-            for (label, figure) in layout.figures(case) {
-                self.tell(format!("{label}: {figure}"));
+            for (label, figure) in setup.figures(case) {
+                self.print(format!("{label}: {figure}"));
             }
         }
-        layout.start(case, device, self.comm)
+        setup.start(case, device, self.comm)
     }
 
     fn restore<'a>(
@@ -109,11 +112,11 @@ impl Launch<'_> {
         let state = Checkpoint::open(path)?.state(self.comm)?;
         let solver = methods::resume(case, device, self.comm, state)?;
         let (path, time) = (path.display(), solver.progress().time);
-        self.tell(format!("{purpose} {path}, at t = {time:.6} s"));
+        self.print(format!("{purpose} {path}, at t = {time:.6} s"));
         Ok(solver)
     }
 
-    fn tell(&self, line: String) {
+    fn print(&self, line: String) {
         if self.comm.is_root() && !self.quiet {
             say!(stderr, "{line}");
         }

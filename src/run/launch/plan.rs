@@ -6,13 +6,13 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::Launch;
+use super::resume::{EarlierRun, check_start_from};
 use crate::base::{Error, Result};
 use crate::case::Case;
 use crate::output::Folder;
-use crate::output::checkpoint::{Checkpoint, Search};
-use crate::run::{self, Remains};
+use crate::output::checkpoint::{Checkpoint, GoodCheckpoint};
 
-pub enum Origin {
+pub enum InitialState {
     Case,
     OwnCheckpoint(PathBuf),
     OtherRun(PathBuf),
@@ -20,17 +20,17 @@ pub enum Origin {
 }
 
 /// The other ranks get only the initial state's source.
-pub struct Plan {
-    pub origin: Origin,
+pub struct LaunchPlan {
+    pub initial_state: InitialState,
     /// The output folder, already locked if a run has written to it.
     pub folder: Option<Folder>,
     pub warnings: Vec<String>,
 }
 
-impl Plan {
-    fn of(origin: Origin) -> Self {
+impl LaunchPlan {
+    fn of(initial_state: InitialState) -> Self {
         Self {
-            origin,
+            initial_state,
             folder: None,
             warnings: Vec::new(),
         }
@@ -38,54 +38,55 @@ impl Plan {
 
     fn make(launch: &Launch, case: &Case) -> Result<Self> {
         let out = launch.out;
-        let mut plan = Self::of(Origin::Case);
+        let mut plan = Self::of(InitialState::Case);
         if launch.resume {
-            match Remains::find(case, out)? {
-                Remains::Finished => return Ok(Self::of(Origin::NothingToDo)),
-                Remains::Checkpoint(folder, found) => {
+            match EarlierRun::find(case, out)? {
+                EarlierRun::Finished => return Ok(Self::of(InitialState::NothingToDo)),
+                EarlierRun::Checkpoint(folder, found) => {
                     return Ok(Self {
-                        origin: Origin::OwnCheckpoint(found.path),
+                        initial_state: InitialState::OwnCheckpoint(found.path),
                         folder: Some(folder),
                         warnings: found.warnings,
                     });
                 }
-                Remains::FalseStart(folder) => plan.folder = Some(folder),
-                Remains::Nothing => {}
+                EarlierRun::NoCheckpoint(folder) => plan.folder = Some(folder),
+                EarlierRun::Nothing => {}
             }
             let out = out.display();
-            launch.tell(format!(
+            launch.print(format!(
                 "notice: {out} has no checkpoint, so the run starts from the beginning"
             ));
         } else {
             Folder::check(out, launch.overwrite)?;
         }
         if let Some(place) = launch.start_from {
-            let found = Search::at(place)?;
-            run::check_donor(case, &Checkpoint::open(&found.path)?.case(case)?)?;
-            (plan.origin, plan.warnings) = (Origin::OtherRun(found.path), found.warnings);
+            let found = GoodCheckpoint::at(place)?;
+            check_start_from(case, &Checkpoint::open(&found.path)?.case(case)?)?;
+            (plan.initial_state, plan.warnings) =
+                (InitialState::OtherRun(found.path), found.warnings);
         }
         Ok(plan)
     }
 
     /// The root makes the plan. If it cannot, the others fail at once too, and it gives the reason.
-    pub fn agree(launch: &Launch, case: &Case) -> Result<Self> {
+    pub fn broadcast_from_root(launch: &Launch, case: &Case) -> Result<Self> {
         let comm = launch.comm;
         if comm.is_root() {
             let plan = Self::make(launch, case);
             comm.broadcast(
                 plan.as_ref()
-                    .map_or(Vec::new(), |plan| plan.origin.encode()),
+                    .map_or(Vec::new(), |plan| plan.initial_state.encode()),
             );
             return plan;
         }
-        let origin = Origin::decode(&comm.broadcast(Vec::new()));
-        origin
+        let initial_state = InitialState::decode(&comm.broadcast(Vec::new()));
+        initial_state
             .map(Self::of)
             .ok_or_else(|| Error::Failed("rank 0 could not start".into()))
     }
 }
 
-impl Origin {
+impl InitialState {
     fn encode(&self) -> Vec<u8> {
         let (kind, path) = match self {
             Self::Case => (0, Path::new("")),

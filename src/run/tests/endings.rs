@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::base::Error;
+use crate::run::time_loop::final_figures::steadiness;
 
 #[test]
 fn a_steady_flow_ends_the_run_with_every_output() {
@@ -12,7 +13,7 @@ fn a_steady_flow_ends_the_run_with_every_output() {
         (0.3, &["0", "0.3"], 4),
     ] {
         let case = lattice_case(&[]);
-        let outcome = Outcome::of(&case, Sheet::steady_at(steady_at));
+        let outcome = Outcome::of(&case, AnalyticFlow::steady_at(steady_at));
         assert_eq!(outcome.column("totals.csv", "time"), flow);
         assert_eq!(outcome.series_times().len(), flow.len());
         let (samples, last) = (
@@ -24,7 +25,7 @@ fn a_steady_flow_ends_the_run_with_every_output() {
         assert!(written["status"] == "finished" && written["steady"] == true);
         let summary = outcome.summary.unwrap();
         assert!((summary.aeration["section"].y90 - 0.45).abs() < 1e-9);
-        let verdict = console::steadiness(&case, &summary).unwrap();
+        let verdict = steadiness(&case, &summary).unwrap();
         assert!(verdict.contains(&format!("became steady at t = {last} s")));
     }
 }
@@ -32,10 +33,10 @@ fn a_steady_flow_ends_the_run_with_every_output() {
 #[test]
 fn a_flow_that_never_settles_runs_to_the_end_and_says_so() {
     let case = lattice_case(&[]);
-    let summary = Outcome::of(&case, Sheet::new()).summary.unwrap();
+    let summary = Outcome::of(&case, AnalyticFlow::new()).summary.unwrap();
     assert!(!summary.steady && summary.time == 0.7);
     assert!(
-        console::steadiness(&case, &summary)
+        steadiness(&case, &summary)
             .unwrap()
             .contains("not yet steady")
     );
@@ -44,7 +45,7 @@ fn a_flow_that_never_settles_runs_to_the_end_and_says_so() {
 #[test]
 fn a_flow_that_is_steady_before_its_means_begin_warns() {
     let case = lattice_case(&["probes.section.mean_from=0.5"]);
-    let outcome = Outcome::of(&case, Sheet::steady_at(0.1));
+    let outcome = Outcome::of(&case, AnalyticFlow::steady_at(0.1));
     assert!(!outcome.path("probes/gauge.mean.csv").exists());
     let warnings = outcome.summary.unwrap().warnings;
     assert_eq!(warnings.len(), 3);
@@ -59,7 +60,7 @@ fn a_steady_run_goes_on_only_under_another_tolerance() {
         resume_in(
             folder.path(),
             &lattice_case(settings),
-            Sheet::steady_at(steady_at),
+            AnalyticFlow::steady_at(steady_at),
         )
     };
     let times = || {
@@ -69,7 +70,7 @@ fn a_steady_run_goes_on_only_under_another_tolerance() {
     };
     assert!(resume(&[], 0.33));
     assert!(!resume(&[], 0.33) && !resume(&["time.end=2"], 0.33));
-    assert!(Remains::find(&lattice_case(&["time.end=0.3"]), folder.path()).is_err());
+    assert!(EarlierRun::find(&lattice_case(&["time.end=0.3"]), folder.path()).is_err());
     assert!(resume(&["time.steady=1e-3"], 0.2));
     assert_eq!(times(), "0 0.3 0.34");
     assert!(resume(&["time.steady=1e-5"], 0.63));
@@ -81,10 +82,13 @@ fn a_steady_run_goes_on_only_under_another_tolerance() {
 fn a_run_can_start_from_another_method_with_the_same_fluids() {
     let (particles, drops) = (case(&[]), "mixture.dispersed=water");
     let lattice = lattice_case(&[drops]);
-    assert!(check_donor(&lattice, &particles).is_ok() && check_donor(&particles, &lattice).is_ok());
-    assert!(check_donor(&case(&[drops]), &particles).is_err());
+    assert!(
+        check_start_from(&lattice, &particles).is_ok()
+            && check_start_from(&particles, &lattice).is_ok()
+    );
+    assert!(check_start_from(&case(&[drops]), &particles).is_err());
     let oily = lattice_case(&["fluids.oil={density = 800, viscosity = 1}", "probes={}"]);
-    assert!(check_donor(&oily, &particles).is_err());
+    assert!(check_start_from(&oily, &particles).is_err());
 }
 
 #[test]
@@ -93,9 +97,9 @@ fn a_diverged_run_leaves_readable_output() {
         let case = case(&[&format!("output.picture=\"{picture}\"")]);
         let outcome = Outcome::of(
             &case,
-            Sheet {
+            AnalyticFlow {
                 diverges_at,
-                ..Sheet::new()
+                ..AnalyticFlow::new()
             },
         );
         assert!(matches!(outcome.summary, Err(Error::Diverged(_))));

@@ -15,8 +15,13 @@ fn the_summary_and_the_watcher_see_the_whole_run() {
         watch: Some(&mut watch),
         ..Options::default()
     };
-    let claimed = Folder::create(folder.path(), false).unwrap();
-    let summary = run(&case(&[]), &mut Sheet::new().boxed(), claimed, options);
+    let locked = Folder::create(folder.path(), false).unwrap();
+    let summary = run(
+        &case(&[]),
+        &mut AnalyticFlow::new().simulation(),
+        locked,
+        options,
+    );
     let outcome = Outcome { folder, summary };
     assert_eq!(times, [0.0, 0.3, 0.6, 0.7]);
     let summary = outcome.json("summary.json");
@@ -31,7 +36,7 @@ fn the_summary_and_the_watcher_see_the_whole_run() {
 fn fields_take_the_precision_of_the_case_unless_coordinates_would_suffer() {
     let mut case = case(&[]);
     let bytes = |case: &Case| {
-        let outcome = Outcome::of(case, Sheet::new());
+        let outcome = Outcome::of(case, AnalyticFlow::new());
         let pressures = outcome
             .dataset("PointData/pressure")
             .read_raw::<f64>()
@@ -50,11 +55,11 @@ fn fields_take_the_precision_of_the_case_unless_coordinates_would_suffer() {
 
 #[test]
 fn overwriting_leaves_nothing_of_a_longer_run() {
-    let outcome = Outcome::of(&case(&[]), Sheet::new());
+    let outcome = Outcome::of(&case(&[]), AnalyticFlow::new());
     assert!(Folder::check(outcome.folder.path(), false).is_err());
     let mut shorter = case(&["time.end=0.3"]);
     shorter.probes.clear();
-    run_into(outcome.folder.path(), &shorter, Sheet::new()).unwrap();
+    run_into(outcome.folder.path(), &shorter, AnalyticFlow::new()).unwrap();
     assert_eq!(outcome.series_times(), [0.0, 0.3]);
     assert!(!outcome.path("frames/00002.png").exists());
     assert!(!outcome.path("probes").exists());
@@ -64,7 +69,7 @@ fn overwriting_leaves_nothing_of_a_longer_run() {
 fn the_set_up_can_be_drawn() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("setup.png");
-    draw_setup(&case(&[]), &Sheet::new().snapshot().unwrap(), &path).unwrap();
+    draw_setup(&case(&[]), &AnalyticFlow::new().snapshot().unwrap(), &path).unwrap();
     assert!(fs::read(path).unwrap().starts_with(b"\x89PNG"));
 }
 
@@ -78,11 +83,11 @@ fn a_run_shows_its_progress_until_it_has_a_summary() {
         watch: Some(&mut watch),
         ..Options::default()
     };
-    let claimed = Folder::create(folder.path(), false).unwrap();
+    let locked = Folder::create(folder.path(), false).unwrap();
     run(
         &case(&["probes.gauge.mean_from=9"]),
-        &mut Sheet::new().boxed(),
-        claimed,
+        &mut AnalyticFlow::new().simulation(),
+        locked,
         options,
     )
     .unwrap();

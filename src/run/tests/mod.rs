@@ -1,9 +1,9 @@
 //! Whole runs of a flow that is known in closed form.
 
+mod analytic;
 mod endings;
 mod files;
 mod scalars;
-mod sheet;
 mod statistics;
 mod tables;
 
@@ -17,10 +17,10 @@ use tempfile::TempDir;
 use super::*;
 use crate::base::Result;
 use crate::case::Case;
-use crate::output::checkpoint::{Checkpoint, Record};
+use crate::output::checkpoint::{Checkpoint, RunState};
 use crate::output::{Folder, Summary};
 use crate::testing::assert_near;
-use sheet::Sheet;
+use analytic::AnalyticFlow;
 
 const CASE: &str = r#"
 format = 1
@@ -82,8 +82,7 @@ picture = "fraction"
 "#;
 
 fn case(overrides: &[&str]) -> Case {
-    let overrides: Vec<_> = overrides.iter().map(|&text| text.to_owned()).collect();
-    Case::parse("sheet.toml", CASE, &overrides).unwrap()
+    crate::testing::parse(CASE, overrides)
 }
 
 /// `CASE` on a lattice, with no mixture and a tolerance for a steady flow.
@@ -97,34 +96,36 @@ fn lattice_case(overrides: &[&str]) -> Case {
 }
 
 /// Resumes as `--resume` does, and returns whether there was anything left to do.
-fn resume_in(path: &Path, case: &Case, mut sheet: Sheet) -> bool {
-    let (folder, record) = match Remains::find(case, path).unwrap() {
-        Remains::Finished => return false,
-        Remains::Checkpoint(folder, found) => (
+fn resume_in(path: &Path, case: &Case, mut flow: AnalyticFlow) -> bool {
+    let (folder, run_state) = match EarlierRun::find(case, path).unwrap() {
+        EarlierRun::Finished => return false,
+        EarlierRun::Checkpoint(folder, found) => (
             folder,
-            Checkpoint::open(&found.path).unwrap().record().unwrap(),
+            Checkpoint::open(&found.path).unwrap().run_state().unwrap(),
         ),
-        _ => (Folder::create(path, false).unwrap(), Record::default()),
+        _ => (Folder::create(path, false).unwrap(), RunState::default()),
     };
-    sheet.progress.time = record.time;
+    flow.progress.time = run_state.time;
     let options = Options {
         quiet: true,
-        deadline: Some(Deadline::set(Instant::now(), Duration::from_secs(3600), None).unwrap()),
-        record,
+        deadline: Some(
+            Deadline::with_signals(Instant::now(), Duration::from_secs(3600), None).unwrap(),
+        ),
+        run_state,
         ..Options::default()
     };
-    run(case, &mut sheet.boxed(), folder, options).unwrap();
+    run(case, &mut flow.simulation(), folder, options).unwrap();
     true
 }
 
-fn run_into(path: &Path, case: &Case, sheet: Sheet) -> Result<Summary> {
+fn run_into(path: &Path, case: &Case, flow: AnalyticFlow) -> Result<Summary> {
     let options = Options {
         quiet: true,
         ..Options::default()
     };
     run(
         case,
-        &mut sheet.boxed(),
+        &mut flow.simulation(),
         Folder::create(path, true)?,
         options,
     )
@@ -136,10 +137,10 @@ struct Outcome {
 }
 
 impl Outcome {
-    fn of(case: &Case, sheet: Sheet) -> Self {
+    fn of(case: &Case, flow: AnalyticFlow) -> Self {
         let folder = tempfile::tempdir().unwrap();
         Self {
-            summary: run_into(folder.path(), case, sheet),
+            summary: run_into(folder.path(), case, flow),
             folder,
         }
     }

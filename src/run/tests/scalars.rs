@@ -19,16 +19,16 @@ fn case_with_scalar(overrides: &[&str]) -> Case {
     case
 }
 
-fn sheet_with_scalar() -> Sheet {
-    Sheet {
+fn flow_with_scalar() -> AnalyticFlow {
+    AnalyticFlow {
         has_scalar: true,
-        ..Sheet::new()
+        ..AnalyticFlow::new()
     }
 }
 
 #[test]
 fn probes_totals_fields_and_the_report_carry_a_scalar() {
-    let outcome = Outcome::of(&case_with_scalar(&[]), sheet_with_scalar());
+    let outcome = Outcome::of(&case_with_scalar(&[]), flow_with_scalar());
     assert_eq!(outcome.column("probes/gauge.csv", "dye_age")[3], "3.25");
     assert!(!outcome.lines("probes/section.csv")[0].contains("dye_age"));
     outcome.assert_first("probes/gauge.mean.csv", "dye_age", 4.75 + 0.25);
@@ -55,13 +55,13 @@ fn a_resumed_run_keeps_the_time_mean_and_colour_range_of_a_scalar() {
     let folder = tempfile::tempdir().unwrap();
     for end in ["time.end=0.4", "time.end=0.7"] {
         let case = case_with_scalar(&[end]);
-        assert!(resume_in(folder.path(), &case, sheet_with_scalar()));
+        assert!(resume_in(folder.path(), &case, flow_with_scalar()));
     }
     let means = crate::measure::Columns::read(&folder.path().join("probes/gauge.mean.csv"));
     assert_near(means.unwrap().get("dye_age")[0], 4.75 + 0.25, 1e-9);
     let checkpoint = Checkpoint::open(&folder.path().join("checkpoints/00001.h5")).unwrap();
-    let record = serde_json::to_value(checkpoint.record().unwrap()).unwrap();
-    let colours = &record["output"]["colour_range"];
+    let run_state = serde_json::to_value(checkpoint.run_state().unwrap()).unwrap();
+    let colours = &run_state["output"]["colour_range"];
     assert_eq!(colours["label"], "dye_age");
     assert_near(colours["extremes"][1].as_f64().unwrap(), 7.975, 1e-9);
 }

@@ -12,7 +12,7 @@ fn array(folder: &Path, file: &str, name: &str) -> Vec<f64> {
 
 #[test]
 fn cells_walls_and_surfaces_have_their_closed_forms() {
-    let outcome = Outcome::of(&case(&[FROM_A_FIFTH]), Sheet::new());
+    let outcome = Outcome::of(&case(&[FROM_A_FIFTH]), AnalyticFlow::new());
     let array = |file, name: &str| array(outcome.folder.path(), file, name);
     let cell = |name| array("means", &format!("CellData/{name}"))[0];
     // The pressures sampled are 30, 40, 50, 60 and 70.
@@ -63,7 +63,11 @@ fn cells_walls_and_surfaces_have_their_closed_forms() {
 fn a_resumed_run_keeps_its_sums_unless_their_settings_change() {
     let folder = tempfile::tempdir().unwrap();
     let resume = |settings: &[&str]| {
-        assert!(resume_in(folder.path(), &case(settings), Sheet::new()));
+        assert!(resume_in(
+            folder.path(),
+            &case(settings),
+            AnalyticFlow::new()
+        ));
         fs::read_to_string(folder.path().join("summary.json")).unwrap()
     };
     let mean = || array(folder.path(), "means", "CellData/pressure_mean")[0];
@@ -84,7 +88,11 @@ fn a_resumed_run_keeps_its_sums_unless_their_settings_change() {
 
 #[test]
 fn a_short_run_is_sampled_at_its_outputs_and_says_that_those_are_few() {
-    let summary = Outcome::of(&case(&["output.statistics={ from = 0.29 }"]), Sheet::new()).summary;
+    let summary = Outcome::of(
+        &case(&["output.statistics={ from = 0.29 }"]),
+        AnalyticFlow::new(),
+    )
+    .summary;
     let warnings = summary.unwrap().warnings;
     assert!(warnings[1].contains("few samples (3)"), "{warnings:?}");
 }

@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn outputs_and_samples_fall_on_their_own_times() {
-    let outcome = Outcome::of(&case(&[]), Sheet::new());
+    let outcome = Outcome::of(&case(&[]), AnalyticFlow::new());
     assert_eq!(
         outcome.column("totals.csv", "time"),
         ["0", "0.3", "0.6", "0.7"]
@@ -28,7 +28,7 @@ fn outputs_and_samples_fall_on_their_own_times() {
 
 #[test]
 fn totals_are_weighted_by_volume() {
-    let outcome = Outcome::of(&case(&[]), Sheet::new());
+    let outcome = Outcome::of(&case(&[]), AnalyticFlow::new());
     // A triangle's centroid, with the midpoint rule's error over ten rows.
     let centroid = 0.5 / 3.0 * (1.0 + 0.5 / 100.0);
     let expected = [
@@ -48,11 +48,11 @@ fn totals_are_weighted_by_volume() {
 
 #[test]
 fn totals_count_compressed_elements_for_more() {
-    let sheet = Sheet {
+    let flow = AnalyticFlow {
         compression: Some(1.5),
-        ..Sheet::new()
+        ..AnalyticFlow::new()
     };
-    let outcome = Outcome::of(&case(&[]), sheet);
+    let outcome = Outcome::of(&case(&[]), flow);
     outcome.assert_first("totals.csv", "volume_water", 0.5 * 1.25);
     outcome.assert_first("totals.csv", "centroid_water_x", (1.5 * 0.5 + 1.5) / 2.5);
     outcome.assert_first("totals.csv", "velocity_air_x", 2.0);
@@ -67,9 +67,9 @@ fn four_fluids_each_get_their_columns() {
     ]);
     let outcome = Outcome::of(
         &case,
-        Sheet {
+        AnalyticFlow {
             fluids: 4,
-            ..Sheet::new()
+            ..AnalyticFlow::new()
         },
     );
     outcome.assert_first("totals.csv", "volume_air", 0.5);
@@ -80,9 +80,9 @@ fn four_fluids_each_get_their_columns() {
 
 #[test]
 fn a_domain_with_no_fluid_leaves_empty_cells() {
-    let mut sheet = Sheet::new();
-    sheet.progress.elements = 0;
-    let outcome = Outcome::of(&case(&[]), sheet);
+    let mut flow = AnalyticFlow::new();
+    flow.progress.elements = 0;
+    let outcome = Outcome::of(&case(&[]), flow);
     assert_eq!(outcome.column("totals.csv", "volume_water")[0], "0");
     assert_eq!(outcome.column("totals.csv", "centroid_water_x")[0], "");
     assert_eq!(outcome.dataset("Points").shape(), [0, 3]);
@@ -90,7 +90,7 @@ fn a_domain_with_no_fluid_leaves_empty_cells() {
 
 #[test]
 fn a_linear_air_profile_gives_its_closed_forms() {
-    let outcome = Outcome::of(&case(&[]), Sheet::new());
+    let outcome = Outcome::of(&case(&[]), AnalyticFlow::new());
     let water_depth = 0.45 * (1.0 - 0.45);
     let expected = [
         ("y90", 0.45),
@@ -110,9 +110,9 @@ fn a_linear_air_profile_gives_its_closed_forms() {
 fn a_line_that_stays_under_water_warns() {
     let outcome = Outcome::of(
         &case(&[]),
-        Sheet {
+        AnalyticFlow {
             depth: 2.0,
-            ..Sheet::new()
+            ..AnalyticFlow::new()
         },
     );
     assert_eq!(outcome.lines("probes/section.aeration.csv")[1], ",,,,");
@@ -126,7 +126,7 @@ fn a_level_and_the_energy_through_sections_have_their_closed_forms() {
     let probes = "probes={ staff.level.at = [1, 0], \
                   whole = { section.x = 0.5, energy = true }, \
                   low = { section = { x = 1, where = 'y < 0.25' }, energy = true } }";
-    let outcome = Outcome::of(&case(&[probes]), Sheet::new());
+    let outcome = Outcome::of(&case(&[probes]), AnalyticFlow::new());
     outcome.assert_first("probes/staff.csv", "level", 0.25);
     outcome.assert_first("probes/staff.csv", "depth", 0.25);
     let energy = outcome.summary.unwrap().energy;

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::Run;
+use super::gather::write_snapshot;
 use crate::base::{Error, Result};
-use crate::measure::Statistics;
 use crate::measure::aeration::AerationFigures;
-use crate::output::{Histories, Status, Summary};
-use crate::run::gather::write_flow;
+use crate::measure::histories::HistoryFigures;
+use crate::measure::statistics::Statistics;
+use crate::output::{Status, Summary};
 
 impl Run<'_, '_, '_> {
     pub(super) fn end(mut self, outcome: Result<()>) -> Result<Summary> {
-        self.relay_warnings();
+        self.forward_warnings();
         let (status, statistics) = match outcome {
             Ok(()) => (Status::Finished, self.write_statistics()?),
             Err(Error::Stopped(_)) => (Status::Stopped, self.write_statistics()?),
@@ -21,12 +22,12 @@ impl Run<'_, '_, '_> {
         let so_far = self.summary(status);
         let aeration = match status {
             Status::Finished => self.write_aeration()?,
-            Status::Diverged => self.salvage(),
+            Status::Diverged => self.write_after_divergence(),
             Status::Running | Status::Stopped => BTreeMap::new(),
         };
         let histories = match (&self.recorder, status) {
-            (Some(recorder), Status::Finished) => recorder.write_histories(self.case)?,
-            _ => Histories::default(),
+            (Some(recorder), Status::Finished) => recorder.write_histories()?,
+            _ => HistoryFigures::default(),
         };
         let protocol = self.write_protocol()?;
         let steady = status == Status::Finished && self.solver.has_settled();
@@ -37,12 +38,12 @@ impl Run<'_, '_, '_> {
                 "time.end came before the end of the protocol; raise it, and go on with --resume";
             self.console.warn(warning.into());
         }
-        let scarcity = self
+        let too_few = self
             .instruments
             .statistics
             .as_ref()
-            .and_then(Statistics::scarcity);
-        if let Some(warning) = scarcity.filter(|_| status == Status::Finished && !steady) {
+            .and_then(Statistics::few_samples_warning);
+        if let Some(warning) = too_few.filter(|_| status == Status::Finished && !steady) {
             self.console.warn(warning);
         }
         let cavitation = so_far.cavitation.as_ref();
@@ -131,10 +132,10 @@ impl Run<'_, '_, '_> {
     }
 
     /// Writes what it can of a diverged run. Failures only warn, so as not to hide the divergence.
-    fn salvage(&mut self) -> BTreeMap<String, AerationFigures> {
+    fn write_after_divergence(&mut self) -> BTreeMap<String, AerationFigures> {
         let (comm, recorder) = (self.options.comm, self.recorder.as_mut());
         let last = self.solver.chunked_snapshot();
-        if let Err(error) = last.and_then(|last| write_flow(comm, recorder, last, false)) {
+        if let Err(error) = last.and_then(|last| write_snapshot(comm, recorder, last, false)) {
             self.console
                 .warn(format!("the last state was not saved: {error}"));
         }

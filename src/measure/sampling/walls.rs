@@ -1,0 +1,197 @@
+//! The walls as facets, and the points in front of them at which the flow is sampled.
+
+use rayon::prelude::*;
+
+use super::is_free;
+use super::moving_solids::MovingSolids;
+use super::wall_stress::{WallPoint, WallValues};
+use crate::base::{Result, Vector};
+use crate::case::walls::{CellMap, Facet, WallOwner, facets, facets_of_moving};
+use crate::case::{Case, Sampling};
+use crate::geometry::{Domain, Lattice};
+use crate::solver::Solver;
+
+/// The distances of the samples from the wall, in spacings. Particles begin half a spacing from it.
+/// A lattice's wall is a staircase, and a sample must lie clear of its corners.
+const PARTICLE_LAYERS: [f64; 2] = [0.5, 3.0];
+const LATTICE_LAYERS: [f64; 3] = [1.5, 2.5, 3.5];
+/// A facet with less clearance than this, in spacings, touches a solid or a side and is dry.
+const MIN_CLEARANCE: f64 = 0.05;
+/// The number of facets sampled in one call.
+const BATCH: usize = 1 << 14;
+
+/// How far from the wall to sample.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SampleDepth {
+    /// Only the layers that the pressure and the shear need.
+    Stresses,
+    /// All layers, which also gives the stream's velocity for the cavitation index.
+    Stream,
+}
+
+pub struct WallSampler {
+    /// The fixed facets, and then those of moving solids at their positions before any motion.
+    pub facets: Vec<Facet>,
+    /// The clearance of each fixed facet.
+    clearances: Vec<Clearance>,
+}
+
+/// The space that the fixed solids and the domain's sides leave in front of a facet.
+#[derive(Clone, Copy, Default)]
+struct Clearance {
+    /// The number of sample layers that fit, which is zero if the facet is dry.
+    layers: usize,
+    /// The distance to the first layer, in metres. It is less than usual in a sharp corner.
+    distance: f64,
+}
+
+impl WallSampler {
+    pub fn new(case: &Case) -> Self {
+        let spacing = case.solver.spacing;
+        let cells = CellMap::new(case, Lattice::new(&case.domain, spacing, spacing));
+        let with_clearance = |facet| (Clearance::in_front_of(case, &facet), facet);
+        let is_wall = |facet: &Facet| match facet.owner {
+            WallOwner::Solid(entry) => !case.solids[entry].is_casing(),
+            WallOwner::Boundary(_) | WallOwner::PlainSide => true,
+        };
+        let fixed = facets(case, &cells)
+            .into_par_iter()
+            .filter(is_wall)
+            .map(with_clearance);
+        let (clearances, mut facets): (_, Vec<_>) =
+            fixed.filter(|(clearance, _)| clearance.layers > 0).unzip();
+        for solid in (0..case.solids.len()).filter(|&i| case.solids[i].motion.is_some()) {
+            facets.append(&mut facets_of_moving(case, &cells.lattice, solid));
+        }
+        Self { facets, clearances }
+    }
+
+    /// A sampler for a single facet, or `None` if that is dry.
+    pub fn of_facet(case: &Case, facet: Facet) -> Option<Self> {
+        let clearance = Clearance::in_front_of(case, &facet);
+        (clearance.layers > 0).then(|| Self {
+            facets: vec![facet],
+            clearances: vec![clearance],
+        })
+    }
+
+    /// A sampler for some of the walls, or `None` if they have no facets.
+    pub fn part(&self, owners: &[WallOwner]) -> Option<Self> {
+        let own = (0..self.facets.len()).filter(|&i| owners.contains(&self.facets[i].owner));
+        let part = Self {
+            facets: own.clone().map(|i| self.facets[i].clone()).collect(),
+            clearances: own
+                .filter_map(|i| self.clearances.get(i).copied())
+                .collect(),
+        };
+        (!part.facets.is_empty()).then_some(part)
+    }
+
+    /// Calls `take` with each facet's index, the facet at its current position, and its wall
+    /// values.
+    pub fn read(
+        &self,
+        case: &Case,
+        solver: &mut dyn Solver,
+        depth: SampleDepth,
+        mut take: impl FnMut(usize, &Facet, &WallValues),
+    ) -> Result<()> {
+        let (time, spacing) = (solver.progress().time, case.solver.spacing);
+        let (moving_solids, gravity) = (MovingSolids::at(case, time), case.gravity_at(time)?);
+        let max_layers = match depth == SampleDepth::Stresses && !case.solver.method.is_lattice() {
+            true => 1,
+            false => usize::MAX,
+        };
+        for first in (0..self.facets.len()).step_by(BATCH) {
+            let (mut points, mut wall_points) = (Vec::new(), Vec::new());
+            for (index, facet) in self.facets.iter().enumerate().skip(first).take(BATCH) {
+                let (facet, velocity, clearance) = match moving_solids.moved_facet(facet) {
+                    Some((facet, velocity)) => (
+                        facet.clone(),
+                        velocity,
+                        Clearance::in_front_of(case, &facet),
+                    ),
+                    None => (facet.clone(), Vector::zeros(), self.clearances[index]),
+                };
+                let next_to_wall =
+                    wrapped(&case.domain, in_front_of(&facet, MIN_CLEARANCE * spacing));
+                let count = if moving_solids.contains(&next_to_wall) {
+                    0
+                } else {
+                    clearance.layers.min(max_layers)
+                };
+                let distances = layers(case)
+                    .iter()
+                    .map(|n| n / layers(case)[0] * clearance.distance);
+                points.extend(
+                    distances
+                        .take(count)
+                        .map(|distance| in_front_of(&facet, distance)),
+                );
+                let distance = clearance.distance;
+                wall_points.push((
+                    count,
+                    WallPoint {
+                        facet,
+                        velocity,
+                        distance,
+                    },
+                ));
+            }
+            let samples = solver.sample(&points, Sampling::Kernel)?;
+            let mut rest = &samples[..];
+            for (index, (count, wall_point)) in (first..).zip(wall_points) {
+                let own;
+                (own, rest) = rest.split_at(count);
+                take(
+                    index,
+                    &wall_point.facet,
+                    &wall_point.values(case, time, &gravity, own),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Clearance {
+    fn in_front_of(case: &Case, facet: &Facet) -> Self {
+        let Case { domain, solver, .. } = case;
+        let is_clear = |spacings: &&f64| {
+            let point = wrapped(domain, in_front_of(facet, **spacings * solver.spacing));
+            point >= domain.min && point <= domain.max && is_free(case, &point)
+        };
+        if !is_clear(&&MIN_CLEARANCE) {
+            return Self::default();
+        }
+        let layers = layers(case);
+        let nearer = [layers[0], layers[0] / 2.0, layers[0] / 4.0];
+        let first = *nearer.iter().find(is_clear).unwrap_or(&MIN_CLEARANCE);
+        let further = layers[1..]
+            .iter()
+            .take_while(|n| first == layers[0] && is_clear(n));
+        Self {
+            layers: 1 + further.count(),
+            distance: first * solver.spacing,
+        }
+    }
+}
+
+fn layers(case: &Case) -> &'static [f64] {
+    match case.solver.method.is_lattice() {
+        true => &LATTICE_LAYERS,
+        false => &PARTICLE_LAYERS,
+    }
+}
+
+fn in_front_of(facet: &Facet, distance: f64) -> Vector {
+    facet.centre + distance * facet.normal
+}
+
+fn wrapped(domain: &Domain, mut point: Vector) -> Vector {
+    for axis in (0..3).filter(|&axis| domain.periodic[axis]) {
+        let (min, max) = (domain.min[axis], domain.max[axis]);
+        point[axis] = min + (point[axis] - min).rem_euclid(max - min);
+    }
+    point
+}

@@ -1,0 +1,24 @@
+//! The files of a protocol. They are written whole each time, from readings that checkpoints keep.
+
+use super::csv_file::CsvFile;
+use crate::base::Result;
+use crate::measure::protocol::ProtocolReport;
+use crate::output::files::folder::Folder;
+use crate::output::files::names::{PROTOCOL, PROTOCOL_FILES};
+
+pub fn write(report: &ProtocolReport, folder: &Folder) -> Result<()> {
+    let folder = folder.subfolder(PROTOCOL)?;
+    let [history, history_plot, curve, curve_plot] = PROTOCOL_FILES.map(|name| folder.join(name));
+    for (table, path) in [(&report.history, history), (&report.curve, curve)] {
+        if table.rows().len() > 0 {
+            CsvFile::replace(&path, table.rows())?;
+        }
+    }
+    for (plot, path) in [
+        (&report.history_plot, history_plot),
+        (&report.curve_plot, curve_plot),
+    ] {
+        plot.iter().try_for_each(|plot| plot.save(&path))?;
+    }
+    Ok(())
+}
