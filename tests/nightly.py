@@ -1,13 +1,11 @@
-"""The nightly run's bookkeeping, on a stand-in for the program, and its covering array. Run it with python3."""
+"""The nightly run's bookkeeping, on a stand-in for the program. Run it with python3."""
 
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import unittest
-from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,8 +14,6 @@ SCRIPTS = ROOT / "scripts"
 sys.path.insert(0, str(SCRIPTS))
 
 from night import judging
-from night.covering import Pair, Row, meets, pairs
-from night.options import CONFLICTS, OPTIONS, trials
 
 STAND_IN = """
 import json, os, pathlib, sys
@@ -136,58 +132,7 @@ class Nights(unittest.TestCase):
         self.assertEqual(self.night("two", {}, words="--part tests --quick"), 2)
 
 
-def is_whole(row: Row) -> bool:
-    """Whether it has just the options that take effect."""
-    return set(row) == {o.name for o in OPTIONS if meets(row, o.needs)}
-
-
-def is_allowed(row: Row) -> bool:
-    return not any(meets(row, conflict.between) for conflict in CONFLICTS)
-
-
-class CoveringArray(unittest.TestCase):
-    def test_every_pair_that_can_work_is_in_a_run_that_must(self) -> None:
-        working = [row for row, refusal in trials().values() if not refusal]
-        self.assertTrue(all(is_whole(row) and is_allowed(row) for row in working))
-        covered = set().union(*map(pairs, working))
-        ruling = {name for o in OPTIONS for name in o.needs}
-        ruling |= {name for c in CONFLICTS for name in c.between}
-        # Every allowed row, with one level standing for all of an option that rules nothing.
-        rows: list[Row] = [{}]
-        for option in OPTIONS:
-            levels = option.levels if option.name in ruling else ("any",)
-            grown = [row for row in rows if not meets(row, option.needs)]
-            for row, level in product(rows, levels):
-                if meets(row, option.needs):
-                    grown.append({**row, option.name: level})
-            rows = list(filter(is_allowed, grown)) if len(levels) > 1 else grown
-        every = {option.name: option.levels for option in OPTIONS}
-        possible: set[Pair] = set()
-        for pair in set().union(*map(pairs, rows)):
-            sides = [
-                [(n, x) for x in every[n] if level in (x, "any")] for n, level in pair
-            ]
-            possible.update(product(sides[0], sides[1]))
-        self.assertEqual(covered, possible)
-
-    def test_every_pair_in_conflict_is_tried(self) -> None:
-        refused = [row for row, refusal in trials().values() if refusal]
-        tried = set().union(*map(pairs, refused))
-        for conflict in CONFLICTS:
-            for levels in product(*conflict.between.values()):
-                self.assertLessEqual(pairs(dict(zip(conflict.between, levels))), tried)
-
-    def test_it_has_every_choice_of_model_that_a_case_file_has(self) -> None:
-        keys = (ROOT / "src/case/schema/keys.toml").read_text(encoding="utf-8")
-        levels = {option.name: set(option.levels) for option in OPTIONS}
-        for table in ["solver", "turbulence", "mixture", "lattice", "phase_field"]:
-            entries = keys.split(f"\n[{table}]\n")[1].split("\n[")[0]
-            choices = re.findall(r'^(\w+) = "(flag|\S+\|\S+):', entries, re.MULTILINE)
-            self.assertTrue(choices, table)
-            for key, kind in choices:
-                words = set(kind.replace("flag", "true|false").split("|"))
-                self.assertEqual(levels.get(f"{table}.{key}"), words, key)
-
+class Judging(unittest.TestCase):
     def test_a_leak_a_gap_and_a_refusal_for_another_cause_are_seen(self) -> None:
         def missed(last: str) -> list[str]:
             with tempfile.TemporaryDirectory() as folder:

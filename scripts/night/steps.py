@@ -32,17 +32,20 @@ class Runner:
     def call(self, *arguments: str) -> CompletedProcess[str]:
         return call([self.nappe, *arguments], self.hours)
 
-    def listed(self, *command: str) -> list[str]:
-        done = self.call(*command, "--list")
+    def printed(self, *command: str) -> str:
+        done = self.call(*command)
         if done.returncode:
             raise broken(done)
-        return done.stdout.split()
+        return done.stdout
+
+    def listed(self, *command: str) -> list[str]:
+        return self.printed(*command, "--list").split()
 
     def names(self, part: str) -> list[str]:
         if part == "bench":
             return self.listed("bench")
         if part == "options":
-            return list(trials())
+            return list(trials(self.printed("schema")))
         if part == "validation":
             return self.listed("validate", *tier_flags(self.tier))
         if part == "agreement":
@@ -75,7 +78,7 @@ class Runner:
         )
 
     def options(self, name: str) -> Step:
-        row, refusal = trials()[name]
+        row, refusal = trials(self.printed("schema"))[name]
         about = ", ".join(f"{option} = {level}" for option, level in row.items())
         case = self.night.folder / "options" / f"{name}.toml"
         case.parent.mkdir(exist_ok=True)

@@ -6,7 +6,7 @@ import json
 from itertools import combinations
 
 from .covering import Row
-from .options import COLOUR, FLAG, LATTICE, METHOD, MIXTURE, PHASE_FIELD
+from .options import ABSENT, COLOUR, GIVEN, LATTICE, METHOD, MIXTURE, PHASE_FIELD
 
 LENGTH, HEIGHT, WIDTH, DEPTH = 0.2, 0.24, 0.06, 0.1
 GRAVITY, SPEED = 9.81, 0.3
@@ -72,14 +72,15 @@ def upper_layer(row: Row) -> tuple[Table, float, float]:
     """What lies on the water, its density and its top."""
     name, density = list(densities(row).items())[:2][-1]
     top = HEIGHT if row["start"] == "full" else 0.16
-    if row.get("mixture.packing", "none") != "none":
+    if row.get("mixture.packing") == GIVEN:
         return {"fractions": {name: 0.5}}, (1000 + density) / 2, top
     return {"fluid": name}, density, top
 
 
 def fills(row: Row) -> list[Table]:
     above, _, top = upper_layer(row)
-    water: Table = {"fractions": {"air": 0.1}} if "slip" in row else {"fluid": "water"}
+    is_mixture = "mixture.slip" in row
+    water: Table = {"fractions": {"air": 0.1}} if is_mixture else {"fluid": "water"}
     layers: list[Table] = [
         {**above, "box": box(row, 0, LENGTH, 0, top)},
         {
@@ -98,7 +99,7 @@ def solid(row: Row) -> Table:
     table: Table = {"box": box(row, 0.11, 0.11 + thickness, 0.07, 0.13)}
     if row["solid"] == "moving":
         table["motion"] = {"shift": vector(row, "-0.1*t", 0)}
-    if row["surface"] == "rough":
+    if row["wall.roughness"] == GIVEN:
         table["roughness"] = 0.001
     if row[METHOD] not in MIXTURE and row["fluids"] != "1":
         table["contact_angle"] = 60
@@ -130,19 +131,23 @@ def boundaries(row: Row) -> list[Table]:
 
 
 def models(row: Row) -> Table:
-    keys: Table = {
-        name: json.loads(level) if level in FLAG or level[0].isdigit() else level
-        for name, level in row.items()
-        if "." in name and level != "none"
+    # What each level stands for. A switch that is given has a value of its own.
+    levels: Table = {"true": True, "false": False}
+    switches: Table = {
+        "turbulence.yap_length": 0.02,
+        "mixture.packing": 0.6,
+        "mixture.slip": vector(row, 0, 0.1),
+        "lattice.velocity": vector(row, f"if(y < 0.06, {SPEED}, 0)", 0),
     }
-    if "slip" in row:
+    keys: Table = {
+        name: switches[name] if level == GIVEN else levels.get(level, level)
+        for name, level in row.items()
+        if "." in name and level != ABSENT and name != "wall.roughness"
+    }
+    if "mixture.slip" in row:
         keys.update({"mixture.dispersed": "air", "mixture.diffusivity": 1e-4})
-        if row["slip"] == "drag":
+        if row["mixture.slip"] == ABSENT:
             keys["mixture.diameter"] = 0.002
-        else:
-            keys["mixture.slip"] = vector(row, 0, 0.1)
-    if row.get("flow") == "imposed":
-        keys["lattice.velocity"] = vector(row, f"if(y < 0.06, {SPEED}, 0)", 0)
     if row[METHOD] not in MIXTURE and row["fluids"] != "1":
         tension = 0 if row.get("tension") == "none" else 0.5
         between = map(list, combinations(densities(row), 2))

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use toml::{Table, Value};
 
 use super::Case;
+use super::source::DataFile;
 use crate::base::units::{Unit, split_number};
 
 #[derive(Debug)]
@@ -47,15 +48,9 @@ impl Case {
         for ((section, before), (_, now)) in earlier.meanings().into_iter().zip(self.meanings()) {
             found.retain(|difference| before != now || !difference.is_under(section));
         }
-        for input in &self.source.inputs {
-            let is_listed = found
-                .iter()
-                .any(|other| other.is_under(&input.key.join(".")));
-            found.extend(
-                input
-                    .change_from(&earlier.source.inputs)
-                    .filter(|_| !is_listed),
-            );
+        for data in &self.source.data_files {
+            let is_listed = (found.iter()).any(|other| other.is_under(&data.key.join(".")));
+            found.extend(change_of_data(data, &earlier.source.data_files).filter(|_| !is_listed));
         }
         found
     }
@@ -76,6 +71,16 @@ impl Case {
             ("probes", format!("{:?}", self.probes)),
         ]
     }
+}
+
+/// Both cases have just read their files, so only the recorded checksum knows what those held before.
+fn change_of_data(data: &DataFile, earlier: &[DataFile]) -> Option<Difference> {
+    let earlier = earlier.iter().find(|other| other.key == data.key)?;
+    let before = earlier.recorded.as_ref().unwrap_or(&earlier.checksum);
+    (*before != data.checksum).then(|| Difference {
+        key: format!("{}.file", data.key.join(".")),
+        values: [before, &data.checksum].map(|sum| format!("data with checksum {sum}")),
+    })
 }
 
 fn compare(key: &str, values: [Option<&Value>; 2], found: &mut Vec<Difference>) {

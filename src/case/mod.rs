@@ -2,44 +2,25 @@
 
 mod capacity;
 mod difference;
-mod file;
 mod fit;
-mod fluids;
-mod formulas;
-mod inputs;
+mod formats;
+pub mod keys;
 mod model;
-mod motion;
-mod node;
-mod outside;
-mod overrides;
-mod paths;
-mod probes;
 #[cfg(test)]
 mod properties;
-mod protocol;
-mod quantity;
-mod regions;
-mod schema;
+mod reader;
 mod sections;
-mod series_file;
-mod settings;
 mod source;
-mod stl_file;
 #[cfg(test)]
 pub mod testing;
 pub mod walls;
 
 pub use capacity::{check_gpu_memory, shortfall, too_fine};
 pub use difference::Difference;
-pub use fluids::*;
-pub use formulas::{Formulas, fill_at};
-pub use model::Case;
-pub use motion::Motion;
-pub use probes::*;
-pub use protocol::{Procedure, Protocol, Push};
-pub use regions::*;
-pub use schema::schema;
-pub use settings::*;
+pub use keys::schema;
+pub use model::*;
+#[cfg(test)]
+pub use reader::chosen_options;
 pub use source::Source;
 
 use std::path::{Path, PathBuf};
@@ -50,7 +31,7 @@ use crate::geometry::Voxels;
 impl Case {
     /// Reads and checks a case file; `overrides` are the `key=value` texts of `--set`.
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self, InputError> {
-        let decoded = file::read(path)?;
+        let decoded = formats::text::read_case(path)?;
         let mut case = Self::parse_at(path, &decoded.text, overrides)
             .map_err(|error| error.with_note(decoded.notice.as_deref()))?;
         case.notices.extend(decoded.notice);
@@ -59,7 +40,7 @@ impl Case {
 
     /// As `load`, for a file that would hold `text`.
     pub fn parse_at(path: &Path, text: &str, overrides: &[String]) -> Result<Self, InputError> {
-        let locate = |file: &Path| paths::locate(&path.with_file_name(""), file);
+        let locate = |file: &Path| source::locate(&path.with_file_name(""), file);
         Self::read(&path.to_string_lossy(), text, overrides, &locate)
     }
 
@@ -76,7 +57,7 @@ impl Case {
         overrides: &[String],
     ) -> Result<Self, InputError> {
         let locate = |file: &Path| {
-            let others = self.source.inputs.iter().flat_map(|input| &input.files);
+            let others = self.source.data_files.iter().flat_map(|data| &data.files);
             let mut own = self
                 .images()
                 .map(Voxels::path)

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
+use super::Case;
+use super::formats::stl as stl_file;
 use super::testing::{AIR, OIL, TANK, lattice_text};
-use super::{Case, stl_file};
 use crate::base::{Expression, Vector};
 
 const ENTRIES: &str = r#"[[solid]]

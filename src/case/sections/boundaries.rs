@@ -3,57 +3,29 @@
 use super::flood::level_without_gravity;
 use super::fluids::{pure, read_composition};
 use super::names::read_entry_name;
-use super::patches::{self, SIDES};
-use super::regions::{Physics, SLIP_KEYS, WALL_KEYS, read_wall};
-use super::shapes::{SHAPE_KEYS, shaped_section};
+use super::patches;
+use super::regions::read_wall;
 use crate::base::diagnostic::Result;
-use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH, LENGTH, PRESSURE, SPEED};
+use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH};
 use crate::base::{AXES, Expression};
-use crate::case::node::{Node, Section};
-use crate::case::quantity::vector_example;
-use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Method, Solid};
+use crate::case::keys::SIDES;
+use crate::case::reader::{Node, Section, vector_example};
+use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Solid, SolverSettings};
 use crate::geometry::{Domain, Side};
-
-const COMMON_KEYS: &[&str] = &["name", "side", "type", "inward"];
-
-/// Each type, with the keys that it takes.
-const TYPES: [(&str, &[&str]); 5] = [
-    ("wall", WALL_KEYS),
-    ("slip", SLIP_KEYS),
-    ("velocity", &["velocity", "fluid", "fractions"]),
-    ("discharge", &["discharge", "fluid", "fractions"]),
-    (
-        "pressure",
-        &[
-            "pressure",
-            "level",
-            "hydrostatic",
-            "absorbing",
-            "fluid",
-            "fractions",
-        ],
-    ),
-];
 
 /// Patches within the domain add to `solids`.
 pub fn read(
     file: &Section,
     domain: &Domain,
     fluids: &[Fluid],
-    physics: Physics,
+    solver: &SolverSettings,
     solids: &mut Vec<Solid>,
 ) -> Result<Vec<Boundary>> {
-    let mut keys = COMMON_KEYS.to_vec();
-    for key in TYPES.iter().flat_map(|(_, keys)| *keys) {
-        if !keys.contains(key) {
-            keys.push(key);
-        }
-    }
     let mut names = Vec::new();
     let mut boundaries = Vec::new();
     for (index, entry) in file.entries("boundary")?.iter().enumerate() {
-        let section = shaped_section(entry, &keys)?;
-        let (side, shape) = patches::read_place(&section, domain, physics.solver.spacing)?;
+        let mut section = Section::open(entry)?;
+        let (side, shape) = patches::read_place(&section, domain, solver.spacing)?;
         let name = read_entry_name(&section, &mut names)?;
         if let Some(name) = name.filter(|_| side.is_none())
             && solids
@@ -70,13 +42,13 @@ pub fn read(
             name: name.map_or(format!("boundary.{index}"), Into::into),
             side,
             shape,
-            condition: read_condition(&section, side, domain, fluids, physics)?,
+            condition: read_condition(&mut section, side, domain, fluids)?,
         };
         solids.extend(patches::complete(
             &mut boundary,
             (&section, index),
             domain,
-            physics.solver,
+            solver,
         )?);
         boundaries.push(boundary);
     }
@@ -101,20 +73,15 @@ pub fn can_bring_fluid(boundary: &Boundary) -> bool {
 }
 
 fn read_condition(
-    entry: &Section,
+    entry: &mut Section,
     side: Option<Side>,
     domain: &Domain,
     fluids: &[Fluid],
-    physics: Physics,
 ) -> Result<Condition> {
     let dimensions = domain.dimensions;
-    let types = TYPES.map(|(name, _)| name);
-    let node = entry.require("type", &format!("\"{}\"", types.join("\" or \"")))?;
-    let (kind, keys) = TYPES[node.position_in(&types)?];
-    let keys = [COMMON_KEYS, keys, &SHAPE_KEYS].concat();
-    entry.restrict_to(&keys, &format!("a {kind} boundary"))?;
+    let kind = entry.read_type()?;
     if matches!(kind, "wall" | "slip") {
-        let wall = read_wall(entry, kind == "slip", dimensions, physics)?;
+        let wall = read_wall(entry, kind == "slip", dimensions)?;
         return match entry.get("velocity").zip(side) {
             Some((node, side)) if wall.velocity[side.axis].as_constant() != Some(0.0) => Err(node
                 .error(
@@ -127,28 +94,23 @@ fn read_condition(
             _ => Ok(Condition::Wall(wall)),
         };
     }
-    let method = physics.solver.method;
-    let absorbing = entry
-        .optional("absorbing", |n| read_absorbing(n, method))?
-        .flatten();
+    let absorbing = entry.if_used("absorbing", Node::flag)?;
     if let Some(level) = entry.get("level") {
-        entry.at_most_one_of(&["level", "pressure"])?;
-        entry.at_most_one_of(&["level", "hydrostatic"])?;
         domain.up().ok_or_else(|| level_without_gravity(&level))?;
         let drive = Drive::Pressure {
             value: Expression::constant(0.0),
             hydrostatic: true,
-            level: Some(level.formula(LENGTH, &["t"])?),
+            level: Some(level.formula(dimensions)?),
             absorbing,
         };
-        let inflow = read_tailwater(entry, fluids, dimensions, method)?;
+        let inflow = read_tailwater(entry, fluids, dimensions)?;
         return Ok(Condition::Open { drive, inflow });
     }
-    let inflow = read_composition(entry, fluids, dimensions, method)?;
+    let inflow = read_composition(entry, fluids, dimensions)?;
     let drive = match kind {
         "velocity" => {
             let node = entry.require(kind, &vector_example(dimensions))?;
-            Drive::Velocity(node.vector_field(dimensions, SPEED)?)
+            Drive::Velocity(node.vector_formula(dimensions)?)
         }
         "discharge" => {
             let dimension = if dimensions == 2 {
@@ -156,10 +118,10 @@ fn read_condition(
             } else {
                 DISCHARGE
             };
-            Drive::Discharge(entry.require(kind, "0.1")?.formula(dimension, &["t"])?)
+            Drive::Discharge(entry.value(kind)?.formula_of(dimension, dimensions)?)
         }
         _ => {
-            let value = entry.require(kind, "0")?.field(dimensions, PRESSURE)?;
+            let value = entry.value(kind)?.formula(dimensions)?;
             let is_atmosphere = value.as_constant().is_some() && is_lightest_fluid(&inflow, fluids);
             let hydrostatic = entry.optional("hydrostatic", Node::flag)?;
             let hydrostatic = hydrostatic.unwrap_or(is_atmosphere);
@@ -175,18 +137,13 @@ fn read_condition(
 }
 
 /// The heaviest fluid, unless given.
-fn read_tailwater(
-    entry: &Section,
-    fluids: &[Fluid],
-    dimensions: usize,
-    method: Method,
-) -> Result<Fractions> {
-    let Some(given) = entry.at_most_one_of(&["fluid", "fractions"])? else {
+fn read_tailwater(entry: &Section, fluids: &[Fluid], dimensions: usize) -> Result<Fractions> {
+    let Some(given) = entry.at_most_one("contents")? else {
         let most = fluids.iter().map(|fluid| fluid.density).fold(0.0, f64::max);
         let heaviest = fluids.iter().position(|fluid| fluid.density == most);
         return Ok(pure(heaviest.unwrap_or(0), fluids.len()));
     };
-    let inflow = read_composition(entry, fluids, dimensions, method)?;
+    let inflow = read_composition(entry, fluids, dimensions)?;
     match is_lightest_fluid(&inflow, fluids) {
         true => Err(given.error(
             "is the lightest fluid, which lies over the `level`",
@@ -194,14 +151,6 @@ fn read_tailwater(
         )),
         false => Ok(inflow),
     }
-}
-
-fn read_absorbing(node: &Node, method: Method) -> Result<Option<bool>> {
-    let absorbing = node.flag()?;
-    if method == Method::LbmPhaseField {
-        node.pass_over(method);
-    }
-    Ok((method != Method::LbmPhaseField).then_some(absorbing))
 }
 
 /// Whether the inflow is purely the lightest of several fluids.

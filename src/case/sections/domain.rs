@@ -3,8 +3,8 @@
 use super::shapes::read_corners;
 use crate::base::diagnostic::Result;
 use crate::base::units::ACCELERATION;
-use crate::base::{AXES, Expression, Vector};
-use crate::case::node::Section;
+use crate::base::{Expression, Vector};
+use crate::case::reader::Section;
 use crate::geometry::{Domain, Voxels};
 
 /// Without corners of its own, the domain is that of the `scan`.
@@ -12,24 +12,22 @@ pub fn read(file: &Section, scan: Option<&Voxels>) -> Result<Domain> {
     if let (None, Some(scan)) = (file.get("domain"), scan) {
         return Ok(around(scan));
     }
-    let node = file.require_table("domain", "[domain], with min and max")?;
-    let section = node.section(&["min", "max", "gravity", "periodic"])?;
+    let section = file.table("domain")?;
     let mut domain = match (scan, section.get("min").or(section.get("max"))) {
         (Some(scan), None) => around(scan),
         _ => read_box(&section)?,
     };
     let dimensions = domain.dimensions;
     if let Some(node) = section.get("gravity") {
-        domain.changing_gravity = Some(node.vector_formula(dimensions, ACCELERATION, &["t"])?);
+        domain.changing_gravity = Some(node.vector_formula(dimensions)?);
         domain.gravity = domain.gravity_at(0.0);
         if !domain.gravity.norm().is_finite() {
             return Err(node.error("is not finite at t = 0", ACCELERATION.help()));
         }
         (domain.changing_gravity).take_if(|g| !g.iter().any(Expression::depends_on_time));
     }
-    let axes = section.optional("periodic", |n| n.list("[\"x\"]"))?;
-    for axis in axes.unwrap_or_default() {
-        let periodic = &mut domain.periodic[axis.position_in(&AXES[..dimensions])?];
+    for axis in section.value("periodic")?.list("[\"x\"]")? {
+        let periodic = &mut domain.periodic[axis.index(dimensions)?];
         if std::mem::replace(periodic, true) {
             return Err(axis.error("repeats an axis", "name each axis once"));
         }
@@ -57,7 +55,7 @@ fn closed_box(dimensions: usize, (min, max): (Vector, Vector)) -> Domain {
 }
 
 fn read_box(section: &Section) -> Result<Domain> {
-    let corner = section.require("min", "[0, 0]")?;
+    let corner = section.value("min")?;
     let forms = "[x, y] for a 2D case or [x, y, z] for a 3D one";
     let dimensions = corner.list(forms)?.len();
     if !(2..=3).contains(&dimensions) {

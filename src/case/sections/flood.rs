@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use crate::base::diagnostic::Result;
-use crate::base::units::LENGTH;
 use crate::base::{InputError, Vector};
-use crate::case::node::{Node, Section};
-use crate::case::quantity::vector_example;
+use crate::case::reader::{Node, Section};
 use crate::case::walls::{patch_at, solid_at};
 use crate::case::{Case, fit, too_fine};
 use crate::geometry::{Flood, Shape};
@@ -33,9 +31,8 @@ pub fn level_without_gravity(level: &Node) -> InputError {
 }
 
 fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
-    let (section, domain) = (node.section(&["from", "level"])?, &case.domain);
-    let from = section.require("from", &vector_example(domain.dimensions))?;
-    let source = from.vector(domain.dimensions, LENGTH)?;
+    let (section, domain) = (Section::open(node)?, &case.domain);
+    let (from, source) = section.vector("from", domain.dimensions)?;
     if source.sup(&domain.min).inf(&domain.max) != source {
         return Err(from.error(
             "lies outside the domain",
@@ -43,7 +40,7 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
         ));
     }
     let read_level = |level: &Node| {
-        let height = level.quantity(LENGTH)?;
+        let height = level.number()?;
         match domain
             .up()
             .ok_or_else(|| level_without_gravity(level))?

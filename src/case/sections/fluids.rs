@@ -2,105 +2,81 @@
 
 use super::names::check_output_names;
 use crate::base::diagnostic::Result;
-use crate::base::units::{DENSITY, NUMBER, VISCOSITY};
 use crate::base::{Expression, readable};
-use crate::case::formulas::FRACTION_TOLERANCE;
-use crate::case::node::{Node, Section};
-use crate::case::{Fluid, Fractions, MAX_FLUIDS, Method, SolverSettings, Turbulence};
+use crate::case::reader::{Node, Section};
+use crate::case::{FRACTION_TOLERANCE, Fluid, Fractions, MAX_FLUIDS};
 
-pub const COMPOSITION_KEYS: [&str; 2] = ["fluid", "fractions"];
-
-pub fn read(file: &Section, solver: &SolverSettings) -> Result<Vec<Fluid>> {
+pub fn read(file: &Section) -> Result<Vec<Fluid>> {
     let example = "[fluids.water], with density and viscosity";
-    let table = file.require_table("fluids", example)?;
+    let table = file.value("fluids")?;
     let members = table.members(example)?;
     if members.is_empty() {
         return Err(table.error("is empty", format!("add {example}")));
     }
-    check_count(&members, solver.method)?;
+    if let Some(third) = members.get(2) {
+        third.check_situation("fluids")?;
+    }
+    if let Some(extra) = members.get(MAX_FLUIDS) {
+        let problem = "is a fifth fluid, and no method takes more than four";
+        return Err(extra.error(problem, "remove a fluid"));
+    }
     check_output_names(&members)?;
-    let read_fluid = |member: &Node| {
-        let section = member.section(&["density", "viscosity"])?;
-        let density = section.require("density", "1000")?.positive(DENSITY)?;
-        let node = section.require("viscosity", "1e-3")?;
-        let viscosity = node.non_negative(VISCOSITY)?;
-        if viscosity == 0.0 && solver.method.is_lattice() {
-            let problem = format!("must be above zero for {}", solver.method.name());
-            return Err(node.error(problem, VISCOSITY.help()));
-        }
-        if viscosity == 0.0 && solver.turbulence == Turbulence::KEpsilon {
-            let problem = "must be above zero for the wall laws of k-epsilon";
-            return Err(node.error(problem, VISCOSITY.help()));
-        }
-        Ok(Fluid {
-            name: member.name().to_owned(),
-            density,
-            viscosity,
-        })
-    };
     members.iter().map(read_fluid).collect()
 }
 
-fn check_count(members: &[Node], method: Method) -> Result<()> {
-    let (most, ordinal, count, help) = match method {
-        Method::SphMixture => (2, "third", "two", "keep a carrier and one dispersed fluid"),
-        Method::LbmPhaseField => (2, "third", "two", "use lbm-colour or sph-immiscible"),
-        _ => (MAX_FLUIDS, "fifth", "four", "remove a fluid"),
+fn read_fluid(member: &Node) -> Result<Fluid> {
+    let section = Section::open(member)?;
+    let fluid = Fluid {
+        name: member.name().to_owned(),
+        density: section.number("density")?,
+        viscosity: section.number("viscosity")?,
     };
-    let name = method.name();
-    let problem = format!("is a {ordinal} fluid, and {name} takes at most {count}");
-    members
-        .get(most)
-        .map_or(Ok(()), |extra| Err(extra.error(problem, help)))
+    if fluid.viscosity == 0.0 {
+        (section.value("viscosity")?).check_situation("fluids.viscosity")?;
+    }
+    Ok(fluid)
 }
 
-/// One of so many fluids.
+/// The fractions of one fluid alone, among so many.
 pub fn pure(chosen: usize, fluids: usize) -> Fractions {
     let fraction = |index| Expression::constant(f64::from(index == chosen));
     (0..fluids).map(fraction).collect()
 }
 
 /// The `fluid` or `fractions` of a fill or an open boundary.
-pub fn read_composition(
-    entry: &Section,
-    fluids: &[Fluid],
-    dimensions: usize,
-    method: Method,
-) -> Result<Fractions> {
+pub fn read_composition(entry: &Section, fluids: &[Fluid], dimensions: usize) -> Result<Fractions> {
     let names = names(fluids);
-    if names.len() == 1 && entry.at_most_one_of(&COMPOSITION_KEYS)?.is_none() {
+    if names.len() == 1 && entry.at_most_one("contents")?.is_none() {
         return Ok(pure(0, 1));
     }
     let help = format!(
         "add fluid = \"{0}\", or fractions = {{ {0} = 0.7 }}",
         names[0]
     );
-    let node = entry.exactly_one_of(&COMPOSITION_KEYS, &help)?;
+    let node = entry.exactly_one("contents", &help)?;
     if node.name() == "fluid" {
         return Ok(pure(node.position_in(&names)?, names.len()));
     }
     let fractions = read_fractions(&node, &names, dimensions)?;
     let is_partial = |share: f64| share > 0.0 && share < 1.0;
     let mut constants = fractions.iter().filter_map(Expression::as_constant);
-    if method == Method::SphImmiscible && constants.any(is_partial) {
-        return Err(node.error(
-            "mixes fluids, and a particle of sph-immiscible holds only one",
-            "give each fluid an entry with its own shape, or use method = \"sph-mixture\"",
-        ));
+    if constants.any(is_partial) {
+        node.check_situation("contents.fractions")?;
     }
     Ok(fractions)
 }
 
 fn read_fractions(node: &Node, names: &[&str], dimensions: usize) -> Result<Fractions> {
-    let section = node.section(names)?;
+    let members = node.members_among(names)?;
     let read_fraction = |node: &Node| {
-        let fraction = node.field(dimensions, NUMBER)?;
+        let fraction = node.formula(dimensions)?;
         if let Some(value) = fraction.as_constant() {
-            node.check_range(value, 0.0..=1.0)?;
+            node.within_bounds(value)?;
         }
         Ok(fraction)
     };
-    let given = names.iter().map(|n| section.optional(n, read_fraction));
+    let member = |name: &&str| members.iter().find(|member| member.name() == *name);
+    let given = (names.iter()).map(|name| member(name).map(read_fraction).transpose());
     let given = given.collect::<Result<Vec<_>>>()?;
     let omitted = share_of_omitted(&given);
     let or_omitted = |fraction: Option<_>| fraction.unwrap_or_else(|| omitted.clone());

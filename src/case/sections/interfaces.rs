@@ -1,24 +1,19 @@
-//! `[[interface]]`, and the contact angle of a wall.
+//! `[[interface]]`.
 
 use super::fluids::names;
 use crate::base::diagnostic::Result;
-use crate::base::units::{NUMBER, TENSION};
-use crate::case::node::{Node, Section};
-use crate::case::{Fluid, Interface, Method};
+use crate::case::reader::{Node, Section};
+use crate::case::{Fluid, Interface};
 
-const NOT_RESOLVED: &str = "is passed over: sph-mixture does not resolve interfaces";
-const RIGHT_ANGLE: f64 = 90.0;
-
-pub fn read(file: &Section, fluids: &[Fluid], method: Method) -> Result<Vec<Interface>> {
+pub fn read(file: &Section, fluids: &[Fluid]) -> Result<Vec<Interface>> {
     let mut interfaces = Vec::new();
     for entry in file.entries("interface")? {
-        let section = entry.section(&["between", "tension", "contact_angle"])?;
-        let pair = section.require("between", "[\"water\", \"air\"]")?;
+        let section = Section::open(&entry)?;
+        let pair = section.value("between")?;
         let between = read_pair(&pair, fluids)?;
-        section.optional("tension", |n| n.non_negative(TENSION))?;
-        let contact_angle = section.optional("contact_angle", read_degrees)?;
-        if !method.resolves_interfaces() {
-            entry.notice(NOT_RESOLVED);
+        section.optional("tension", Node::number)?;
+        let contact_angle = read_degrees(&section.value("contact_angle")?)?;
+        if section.is_passed_over {
             continue;
         }
         if let Some(earlier) = position_of(&interfaces, between) {
@@ -27,30 +22,14 @@ pub fn read(file: &Section, fluids: &[Fluid], method: Method) -> Result<Vec<Inte
         }
         interfaces.push(Interface {
             between,
-            tension: section
-                .require("tension", "\"72 mN/m\"")?
-                .non_negative(TENSION)?,
-            contact_angle: contact_angle.unwrap_or(RIGHT_ANGLE),
+            tension: section.number("tension")?,
+            contact_angle,
         });
     }
-    if method.resolves_interfaces() {
+    if file.uses("interface")? {
         note_missing_pairs(&file.node, fluids, &interfaces);
     }
     Ok(interfaces)
-}
-
-pub fn read_wall_angle(
-    node: &Node,
-    method: Method,
-    interfaces: &[Interface],
-) -> Result<Option<f64>> {
-    let degrees = read_degrees(node)?;
-    if !method.resolves_interfaces() {
-        node.notice(NOT_RESOLVED);
-    } else if interfaces.is_empty() {
-        node.notice("is passed over: the case has no [[interface]] for it to apply to");
-    }
-    Ok((!interfaces.is_empty()).then_some(degrees))
 }
 
 fn read_pair(node: &Node, fluids: &[Fluid]) -> Result<[usize; 2]> {
@@ -85,14 +64,14 @@ fn note_missing_pairs(root: &Node, fluids: &[Fluid], interfaces: &[Interface]) {
     }
 }
 
-fn read_degrees(node: &Node) -> Result<f64> {
+/// A contact angle, which may be followed by its unit.
+pub fn read_degrees(node: &Node) -> Result<f64> {
     let degrees = node.value.as_str().and_then(|text| {
         let mut units = ["degrees", "deg", "°"].iter();
         let number = units.find_map(|unit| text.trim().strip_suffix(unit))?;
         number.trim().parse().ok()
     });
-    let degrees = degrees.map_or_else(|| node.quantity(NUMBER), Ok)?;
-    node.check_range(degrees, 0.0..=180.0)
+    degrees.map_or_else(|| node.number(), |degrees| node.within_bounds(degrees))
 }
 
 #[cfg(test)]

@@ -1,29 +1,9 @@
 //! `[mixture]`.
 
 use super::fluids::names;
-use super::slip;
 use crate::base::diagnostic::Result;
-use crate::base::units::{DIFFUSIVITY, LENGTH, NUMBER};
-use crate::case::node::{Node, Section};
-use crate::case::{Fluid, Method, Mixture, SolverSettings};
-
-const KEYS: [&str; 12] = [
-    "dispersed",
-    "diameter",
-    "slip",
-    "turbulent_diffusion",
-    "schmidt_number",
-    "diffusivity",
-    "flux",
-    "momentum_transfer",
-    "wall_fraction",
-    "packing",
-    "viscosity",
-    "air_band",
-];
-const FLUXES: [(&str, bool); 2] = [("limited", true), ("upwind", false)];
-const WALL_FRACTIONS: [(&str, bool); 2] = [("particle", false), ("robin", true)];
-const VISCOSITIES: [(&str, bool); 2] = [("linear", false), ("sediment", true)];
+use crate::case::reader::{Node, Section};
+use crate::case::{Drag, Fluid, Mixture, Slip, SolverSettings};
 
 pub fn read(
     file: &Section,
@@ -31,77 +11,70 @@ pub fn read(
     solver: &SolverSettings,
     dimensions: usize,
 ) -> Result<Option<Mixture>> {
-    let section = file.optional("mixture", |node| {
-        node.section(&[&KEYS[..], &slip::DRAG_KEYS].concat())
-    })?;
-    if solver.method != Method::SphMixture {
-        if let Some(section) = section {
-            section.node.pass_over(solver.method);
-        }
-        return Ok(None);
-    }
-    let [_, second] = fluids else {
-        if let Some(section) = section {
-            let reason = "is passed over: the case has only one fluid";
-            section.node.notice(reason);
-        }
+    let section = file.table("mixture")?;
+    let ([_, second], true) = (fluids, file.uses("mixture")?) else {
         return Ok(None);
     };
     let example = format!("\"{}\"", second.name);
-    let Some(section) = section else {
-        let culprit = file.get("fluids").and_then(|n| n.peek(&second.name));
-        return Err(culprit.as_ref().unwrap_or(&file.node).error(
+    if file.get("mixture").is_none() {
+        return Err(file.value("fluids")?.members("")?[1].error(
             "is a second fluid, so the case needs [mixture]",
             format!("add [mixture], with dispersed = {example} and diameter = \"1 mm\""),
         ));
-    };
+    }
     let dispersed = section.require("dispersed", &example)?;
     let dispersed = dispersed.position_in(&names(fluids))?;
-    let slip = slip::read(
-        &section,
-        [&fluids[1 - dispersed], &fluids[dispersed]],
-        dimensions,
-    )?;
-    let diffusivity = section.optional("diffusivity", |n| n.non_negative(DIFFUSIVITY))?;
-    let limited_flux = section.optional("flux", |n| n.choice(&FLUXES))?;
-    let turbulent_diffusion = section.optional("turbulent_diffusion", Node::flag)?;
-    let schmidt_number = section.optional("schmidt_number", |n| n.positive(NUMBER))?;
-    let momentum_transfer = section.optional("momentum_transfer", Node::flag)?;
-    let robin_walls = section.optional("wall_fraction", |n| n.choice(&WALL_FRACTIONS))?;
-    let packing = section.optional("packing", |n| n.number_in(0.1..=0.99))?;
-    let sediment = section.optional("viscosity", |n| read_viscosity(n, packing))?;
-    let air_band = section.optional("air_band", |n| read_band(n, solver))?;
+    let pair = [&fluids[1 - dispersed], &fluids[dispersed]];
     Ok(Some(Mixture {
         dispersed,
-        slip,
-        turbulent_diffusion: turbulent_diffusion.unwrap_or(true),
-        schmidt_number: schmidt_number.unwrap_or(0.5),
-        diffusivity: diffusivity.unwrap_or(0.0),
-        limited_flux: limited_flux.unwrap_or(true),
-        momentum_transfer: momentum_transfer.unwrap_or(false),
-        robin_walls: robin_walls.unwrap_or(false),
-        packing,
-        sediment_viscosity: sediment.unwrap_or(false),
-        air_band: air_band.flatten(),
+        slip: read_slip(&section, pair, dimensions)?,
+        turbulent_diffusion: section.flag("turbulent_diffusion")?,
+        schmidt_number: section.number("schmidt_number")?,
+        diffusivity: section.number("diffusivity")?,
+        limited_flux: section.word("flux")? == "limited",
+        momentum_transfer: section.flag("momentum_transfer")?,
+        robin_walls: section.word("wall_fraction")? == "robin",
+        packing: section.optional("packing", Node::number)?,
+        sediment_viscosity: section.word("viscosity")? == "sediment",
+        air_band: read_air_band(&section.value("air_band")?, solver)?,
     }))
 }
 
-/// A width, or a flag for the narrowest: a particle's reach.
-fn read_band(node: &Node, solver: &SolverSettings) -> Result<Option<f64>> {
+/// A width, or a flag for the narrowest, which is the kernel's support.
+fn read_air_band(node: &Node, solver: &SolverSettings) -> Result<Option<f64>> {
     match node.flag() {
         Ok(wanted) => Ok(wanted.then_some(2.0 * solver.smoothing * solver.spacing)),
-        Err(_) => node.positive(LENGTH).map(Some),
+        Err(_) => node.number().map(Some),
     }
 }
 
-fn read_viscosity(node: &Node, packing: Option<f64>) -> Result<bool> {
-    match node.choice(&VISCOSITIES)? {
-        true if packing.is_none() => Err(node.error(
-            "is that of a sediment, which needs a packing limit",
-            "add packing = 0.607, which suits sand",
-        )),
-        sediment => Ok(sediment),
+fn read_slip(
+    section: &Section,
+    [carrier, dispersed]: [&Fluid; 2],
+    dimensions: usize,
+) -> Result<Slip> {
+    let help = "add diameter = \"1 mm\" for slip from drag, or a constant velocity as slip";
+    let node = section.exactly_one("slip", help)?;
+    if node.name() == "slip" {
+        return node.vector(dimensions).map(Slip::Constant);
     }
+    if carrier.viscosity == 0.0 {
+        let help = format!("give {} a viscosity, or use a constant slip", carrier.name);
+        return Err(node.error("needs a viscous carrier to compute drag", help));
+    }
+    let inversion = section.value("inversion")?;
+    if inversion.flag()? && dispersed.viscosity == 0.0 {
+        let help = format!("give {} a viscosity", dispersed.name);
+        return Err(inversion.error("needs both fluids viscous to compute drag", help));
+    }
+    Ok(Slip::Drag(Drag {
+        diameter: node.number()?,
+        law: section.choice("drag")?,
+        from_pressure: section.word("slip_from")? == "pressure",
+        hindering: section.number("hindering")?,
+        richardson_zaki: section.flag("richardson_zaki")?,
+        inversion: inversion.flag()?,
+    }))
 }
 
 #[cfg(test)]
@@ -119,5 +92,27 @@ mod tests {
         ] {
             assert_refused_with_air(line, 0, message, help);
         }
+    }
+
+    #[test]
+    fn bad_closures_are_refused() {
+        for (line, message, help) in [
+            ("drag = 'stokes'", "cannot be", "brethour-hirt"),
+            ("hindering = -1", "out of range", "0 to 10"),
+            ("diffusivity = '1 m/s'", "a diffusivity", "m2/s"),
+            ("flux = 'central'", "cannot be", "limited, upwind"),
+        ] {
+            assert_refused_with_air(line, 0, message, help);
+        }
+        let constant = ["mixture={ dispersed = 'air', slip = [0, 1], inversion = true }"];
+        assert_mentions(
+            &read(AIR, &constant).unwrap_err().to_string(),
+            &["constant slip"],
+        );
+        let inviscid = ["fluids.air.viscosity=0", "mixture.inversion=true"];
+        assert_mentions(
+            &read(AIR, &inviscid).unwrap_err().to_string(),
+            &["both fluids viscous"],
+        );
     }
 }

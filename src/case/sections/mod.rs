@@ -2,97 +2,61 @@
 
 mod boundaries;
 mod domain;
-mod extent;
 mod flood;
 mod fluids;
-mod image;
 mod interfaces;
-mod lattice;
 mod mixture;
+mod models;
 mod motion;
 mod names;
 mod output;
 mod patches;
-mod phase_field;
 mod probes;
 mod protocol;
 mod regions;
 mod shapes;
-mod slip;
 mod solver;
-mod stl;
-mod thin;
 mod time;
-mod turbulence;
-
-use std::cell::RefCell;
 
 use toml_edit::Value;
 
-use super::node::Node;
+use super::reader::{Context, Node, Section, note_experimental_options};
 use super::{Case, Source};
 use crate::base::diagnostic::Result;
 use crate::geometry::Voxels;
 
 const FORMAT: i64 = 1;
 
-const KEYS: [&str; 17] = [
-    "format",
-    "title",
-    "solver",
-    "turbulence",
-    "lattice",
-    "phase_field",
-    "domain",
-    "time",
-    "fluids",
-    "mixture",
-    "interface",
-    "fill",
-    "solid",
-    "boundary",
-    "protocol",
-    "probes",
-    "output",
-];
-
 pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
-    let log = RefCell::default();
-    let root = Node::root(tree, &source, &log);
+    let context = Context::new(tree, &source);
+    let root = context.root();
     // First, because a later format explains keys that are unknown in this one.
     check_format(&root)?;
-    let file = root.section(&KEYS)?;
+    let file = Section::open(&root)?;
 
-    let title = file.require("title", "\"Dam break\"")?.text()?.to_owned();
-    let scan = image::of_first_solid(&file)?;
+    // `Source` has written the default into the text.
+    let title = file.value("title")?.text()?.to_owned();
+    let scan = shapes::image::of_first_solid(&file)?;
     let domain = domain::read(&file, scan.as_ref())?;
-    let solver = file.require_table("solver", "[solver], with method and spacing")?;
-    let solver = solver::read(&solver, &domain, scan.as_ref().map(Voxels::voxel))?;
-    let method = solver.method;
-    let turbulence = turbulence::read(&file, &solver)?;
-    let lattice = lattice::read(&file, method, domain.dimensions)?;
-    let phase_field = phase_field::read(&file, &solver)?;
-    let time = file.require_table("time", "[time], with end")?;
-    let (end_time, steady) = time::read(&time, method)?;
+    let voxel = scan.as_ref().map(Voxels::voxel);
+    let solver = solver::read(&file.table("solver")?, &domain, voxel)?;
+    let turbulence = file.settings("turbulence", models::read_turbulence)?;
+    let lattice = file.settings("lattice", |s| models::read_lattice(s, domain.dimensions))?;
+    let phase_field = file.settings("phase_field", |s| models::read_phase_field(s, &solver))?;
+    let phase_field = file.uses("phase_field")?.then_some(phase_field);
+    let (end_time, steady) = time::read(&file.table("time")?)?;
 
-    let fluids = fluids::read(&file, &solver)?;
+    let fluids = fluids::read(&file)?;
     let mixture = mixture::read(&file, &fluids, &solver, domain.dimensions)?;
-    let interfaces = interfaces::read(&file, &fluids, method)?;
-    let physics = regions::Physics {
-        solver: &solver,
-        interfaces: &interfaces,
-    };
+    let interfaces = interfaces::read(&file, &fluids)?;
 
     let fills = regions::read_fills(&file, &domain, &fluids, &solver)?;
-    let mut solids = regions::read_solids(&file, &domain, physics)?;
-    let boundaries = boundaries::read(&file, &domain, &fluids, physics, &mut solids)?;
+    let mut solids = regions::read_solids(&file, &domain, &solver)?;
+    let boundaries = boundaries::read(&file, &domain, &fluids, &solver, &mut solids)?;
     let protocol = file.get("protocol");
     let is_empty = fills.is_empty() && protocol.is_none();
-    if is_empty && method.is_lattice() {
-        return Err(root.error(
-            format!("needs a [[fill]]: {} has no empty space", method.name()),
-            format!("add a [[fill]] with fluid = \"{}\"", fluids[0].name),
-        ));
+    if is_empty {
+        root.check_situation("fill")?;
     }
     if is_empty && !boundaries.iter().any(boundaries::can_bring_fluid) {
         return Err(root.error(
@@ -132,9 +96,9 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
     }
     flood::apply(&file, &mut case)?;
     case.probes = probes::read(&file, &case)?;
-    let log = log.take();
-    case.notices = log.notices;
-    case.source.record(log.inputs);
+    note_experimental_options(&root)?;
+    case.notices = context.notices.take();
+    case.source.record(context.data_files.take());
     Ok(case)
 }
 

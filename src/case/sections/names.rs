@@ -1,7 +1,7 @@
 //! The names that users give to fluids, probes, solids and boundaries.
 
 use crate::base::diagnostic::Result;
-use crate::case::node::{Node, Section};
+use crate::case::reader::{Node, Section};
 
 /// Leaves room for a suffix within the 255 bytes of a file name.
 const LONGEST_NAME: usize = 60;

@@ -2,26 +2,23 @@
 
 use std::sync::Arc;
 
-use super::thin::{refuse_thickness, watertight};
-use super::{shapes, stl};
+use super::shapes::thin_walls::{refuse_thickness, watertight};
+use super::shapes::{self, stl};
 use crate::base::diagnostic::Result;
-use crate::base::units::NUMBER;
 use crate::base::{AXES, Vector, readable};
-use crate::case::node::{Node, Section};
-use crate::case::quantity::{at_rest, vector_example};
+use crate::case::reader::{Node, Section, vector_example, zero_vector};
 use crate::case::{Boundary, Condition, Solid, SolverSettings, Wall};
 use crate::geometry::{Domain, Mesh, OpenSheet, Shape, Side, Surface};
 
-pub const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
 /// How far from a side a mesh may lie and still mark it, in spacings.
 const ON_SIDE: f64 = 0.05;
 
 /// The side, which a flat shape that lies on one need not name, and the shape.
 pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Option<Side>, Shape)> {
     let given = entry.optional("side", |node| read_side(node, domain))?;
-    let mut shape = shapes::read_at(entry, domain, true, spacing)?;
-    let Some(node) = entry.at_most_one_of(shapes::SHAPES)? else {
-        entry.require("side", "\"x-\"")?;
+    let mut shape = shapes::read(entry, domain, true, spacing)?;
+    let Some(node) = entry.at_most_one("shape")? else {
+        entry.value("side")?;
         return Ok((given, shape));
     };
     let Some(side) = given.or_else(|| side_under(&shape, domain, spacing)) else {
@@ -52,7 +49,7 @@ pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Opt
 }
 
 fn read_side(node: &Node, domain: &Domain) -> Result<Side> {
-    let index = node.position_in(&SIDES[..2 * domain.dimensions])?;
+    let index = node.index(domain.dimensions)?;
     let (axis, upper) = (index / 2, index % 2 == 1);
     if domain.periodic[axis] {
         let help = format!(
@@ -121,6 +118,9 @@ pub fn complete(
     if boundary.side.is_some() {
         return Ok(None);
     }
+    if is_open {
+        entry.node.check_situation("boundary")?;
+    }
     let shape = std::mem::replace(&mut boundary.shape, Shape::Everywhere);
     let (name, shape, wall) = match (&boundary.condition, shape) {
         (Condition::Wall(wall), shape) => {
@@ -131,18 +131,12 @@ pub fn complete(
                 wall.clone(),
             )
         }
-        _ if solver.method.is_lattice() => {
-            return Err(entry.node.error(
-                format!("opens a patch within the domain, which {} cannot do", solver.method.name()),
-                "end the domain at the patch, turning the model with `rotate` if need be, or use an SPH method",
-            ));
-        }
         (_, Shape::Mesh(sheet)) if is_sheet => {
             let open_sheet = read_socket(entry, sheet, domain, solver)?;
             boundary.shape = Shape::OpenSheet(open_sheet.clone());
             let wall = Wall {
                 slip: false,
-                velocity: at_rest(),
+                velocity: zero_vector(),
                 roughness: 0.0,
                 contact_angle: None,
             };
@@ -173,7 +167,7 @@ fn read_socket(
         vector_example(domain.dimensions)
     );
     let node = entry.require("inward", &example)?;
-    let inward = node.vector(domain.dimensions, NUMBER)?;
+    let inward = node.vector(domain.dimensions)?;
     let support = 2.0 * solver.smoothing * solver.spacing;
     let open_sheet = Arc::into_inner(sheet)
         .and_then(|sheet| OpenSheet::new(sheet, &inward, support, solver.spacing));

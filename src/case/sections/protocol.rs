@@ -2,59 +2,32 @@
 
 use super::fluids::{names, pure};
 use crate::base::diagnostic::Result;
-use crate::base::units::{NUMBER, PRESSURE, PRESSURE_GRADIENT, TIME};
 use crate::base::{AXES, Expression};
-use crate::case::node::{Node, Section};
-use crate::case::quantity::at_rest;
-use crate::case::{Boundary, Case, Condition, Drive, Fill, Method, Procedure, Protocol, Push};
+use crate::case::reader::{Node, Section, zero_vector};
+use crate::case::{Boundary, Case, Condition, Drive, Fill, Procedure, Protocol, Push};
 use crate::geometry::{Shape, Side};
 
 /// The depth of each reservoir.
 const RESERVOIR_CELLS: f64 = 8.0;
-const COMMON_KEYS: &[&str] = &["type", "axis", "tolerance", "hold"];
-const FLOOD_KEYS: &[&str] = &["invader", "capillary_number", "pore_volumes", "pressures"];
-/// Each type, with its own keys and its default tolerance.
-const TYPES: [(&str, &[&str], f64); 4] = [
-    ("permeability", &[], 3e-3),
-    ("drainage", FLOOD_KEYS, 0.01),
-    ("imbibition", FLOOD_KEYS, 0.01),
-    (
-        "relative-permeability",
-        &[
-            "wetting",
-            "saturations",
-            "capillary_number",
-            "pressure_gradient",
-        ],
-        0.01,
-    ),
-];
 
 /// Reads the section, and sets up the rest of the case for it.
 pub fn apply(node: &Node, case: &mut Case) -> Result<()> {
-    let mut keys = COMMON_KEYS.to_vec();
-    for key in TYPES.iter().flat_map(|(_, keys, _)| *keys) {
-        keys.extend((!keys.contains(key)).then_some(key));
-    }
-    let section = node.section(&keys)?;
-    let kind = section.require("type", "\"drainage\"")?;
-    let (name, keys, tolerance) = TYPES[kind.position_in(&TYPES.map(|kind| kind.0))?];
-    section.restrict_to(&[COMMON_KEYS, keys].concat(), &format!("a {name} protocol"))?;
-    let axes = &AXES[..case.domain.dimensions];
-    let axis = (section.optional("axis", |n| n.position_in(axes))?).unwrap_or(0);
-    check_case(node, case, name, axis)?;
+    let mut section = Section::open(node)?;
+    let name = section.read_type()?;
+    let axis = section.value("axis")?.index(case.domain.dimensions)?;
+    check_case(node, case, axis)?;
 
     let (fluid, procedure) = match name {
         "permeability" => (0, Procedure::Permeability),
         "relative-permeability" => read_relative(&section, case)?,
         _ => read_flood(&section, case, axis, name == "imbibition")?,
     };
-    let share = |node: &Node| node.check_range(node.positive(NUMBER)?, 0.0..=0.5);
+    let tolerance = section.optional("tolerance", Node::number)?;
     let protocol = Protocol {
         mirrored: name == "relative-permeability" && !case.domain.periodic[axis],
         ends: [case.domain.min[axis], case.domain.max[axis]],
-        tolerance: section.optional("tolerance", share)?.unwrap_or(tolerance),
-        hold: section.optional("hold", |n| n.positive(TIME))?,
+        tolerance: tolerance.unwrap_or(if name == "permeability" { 3e-3 } else { 0.01 }),
+        hold: section.optional("hold", Node::number)?,
         wets: name != "drainage",
         procedure,
         axis,
@@ -65,36 +38,18 @@ pub fn apply(node: &Node, case: &mut Case) -> Result<()> {
     Ok(())
 }
 
-fn check_case(node: &Node, case: &Case, name: &str, axis: usize) -> Result<()> {
-    let wanted = if name == "permeability" { 1 } else { 2 };
+fn check_case(node: &Node, case: &Case, axis: usize) -> Result<()> {
     let is_in_the_way = |boundary: &Boundary| {
         boundary.side.is_some_and(|side| side.axis == axis)
             || matches!(boundary.condition, Condition::Open { .. })
     };
-    let (problem, help) = if case.solver.method != Method::LbmColour {
-        let method = case.solver.method.name();
+    let (problem, help) = if case.boundaries.iter().any(is_in_the_way) {
         (
-            format!("is not available in {method}"),
-            "use method = \"lbm-colour\"",
-        )
-    } else if case.fluids.len() != wanted {
-        let count = ["one fluid", "two fluids"][wanted - 1];
-        (
-            format!("of type {name} takes {count}"),
-            "add or remove a fluid",
-        )
-    } else if case.boundaries.iter().any(is_in_the_way) {
-        (
-            "brings its own inlet and outlet".into(),
+            "brings its own inlet and outlet",
             "keep only the [[boundary]] entries of walls beside the flow",
         )
-    } else if case.steady.is_some() || case.lattice.velocity.is_some() {
-        (
-            "drives the flow and judges it by itself".into(),
-            "remove time.steady and lattice.velocity",
-        )
     } else if case.domain.gravity.norm() > 0.0 {
-        ("takes no gravity".into(), "remove domain.gravity")
+        ("takes no gravity", "remove domain.gravity")
     } else {
         return Ok(());
     };
@@ -119,19 +74,19 @@ fn read_role(section: &Section, case: &Case, key: &str, wets: bool) -> Result<us
 
 /// The speed over the whole cross-section that gives `fluid` this capillary number.
 fn read_speed(node: &Node, case: &Case, fluid: usize) -> Result<f64> {
-    let number = node.positive(NUMBER)?;
+    let number = node.number()?;
     match case.interfaces.iter().find(|pair| pair.tension > 0.0) {
         Some(pair) => Ok(number * pair.tension / case.fluids[fluid].viscosity),
         None => Err(node.error("needs a tension", "add an [[interface]] that has one")),
     }
 }
 
-fn read_stages(node: &Node, read: impl Fn(&Node) -> Result<f64>) -> Result<Vec<f64>> {
+fn read_stages(node: &Node) -> Result<Vec<f64>> {
     let stages = node.list("[first, second, ...]")?;
     if stages.is_empty() {
         return Err(node.error("is empty", "give at least one value"));
     }
-    stages.iter().map(read).collect()
+    stages.iter().map(Node::number).collect()
 }
 
 fn read_flood(
@@ -146,15 +101,14 @@ fn read_flood(
     }
     let invader = read_role(section, case, "invader", wets)?;
     let help = "add capillary_number = 1e-4, or pressures = [\"1 kPa\", \"2 kPa\"]";
-    let node = section.exactly_one_of(&["capillary_number", "pressures"], help)?;
-    section.at_most_one_of(&["pressures", "pore_volumes"])?;
+    let node = section.exactly_one("drive", help)?;
     let procedure = match node.name() {
         "pressures" => Procedure::PressureSteps {
-            pressures: read_stages(&node, |n| n.quantity(PRESSURE))?,
+            pressures: read_stages(&node)?,
         },
         _ => Procedure::Injection {
             speed: read_speed(&node, case, invader)?,
-            pore_volumes: section.optional("pore_volumes", |n| n.positive(NUMBER))?,
+            pore_volumes: section.optional("pore_volumes", Node::number)?,
         },
     };
     Ok((invader, procedure))
@@ -162,12 +116,11 @@ fn read_flood(
 
 fn read_relative(section: &Section, case: &Case) -> Result<(usize, Procedure)> {
     let wetting = read_role(section, case, "wetting", true)?;
-    let saturations = section.require("saturations", "[0.2, 0.4, 0.6, 0.8]")?;
-    let saturations = read_stages(&saturations, |n| n.number_in(0.0..=1.0))?;
+    let saturations = read_stages(&section.value("saturations")?)?;
     let help = "add capillary_number = 1e-3";
-    let node = section.exactly_one_of(&["capillary_number", "pressure_gradient"], help)?;
+    let node = section.exactly_one("drive", help)?;
     let push = match node.name() {
-        "pressure_gradient" => Push::Gradient(node.positive(PRESSURE_GRADIENT)?),
+        "pressure_gradient" => Push::Gradient(node.number()?),
         _ => Push::Speed(read_speed(&node, case, wetting)?),
     };
     if !case.fills.is_empty() {
@@ -185,7 +138,7 @@ fn set_up(protocol: &Protocol, case: &mut Case) {
     let fill = |shape, fluid| Fill {
         shape,
         fractions: pure(fluid, count),
-        velocity: at_rest(),
+        velocity: zero_vector(),
         pressure: None,
     };
     let end = |upper: bool, drive, fluid| Boundary {

@@ -1,29 +1,15 @@
-//! `[[fill]]` and `[[solid]]`, and the wall keys that solids share with sides.
+//! `[[fill]]` and `[[solid]]`, and the wall keys that solids share with boundaries.
 
 use super::fluids::read_composition;
-use super::interfaces::read_wall_angle;
-use super::motion;
+use super::interfaces::read_degrees;
 use super::names::read_entry_name;
-use super::shapes::{self, SHAPE_KEYS, SHAPES, shaped_section};
-use super::thin::{refuse_thickness, watertight};
+use super::shapes::thin_walls::{refuse_thickness, watertight};
+use super::{motion, shapes};
 use crate::base::VectorExpression;
 use crate::base::diagnostic::Result;
-use crate::base::units::{LENGTH, PRESSURE, SPEED};
-use crate::case::node::{Node, Section};
-use crate::case::quantity::at_rest;
-use crate::case::{Fill, Fluid, Interface, Method, Solid, SolverSettings, Wall};
+use crate::case::reader::{Node, Section, zero_vector};
+use crate::case::{Fill, Fluid, Solid, SolverSettings, Wall};
 use crate::geometry::{Domain, Shape};
-
-pub const WALL_KEYS: &[&str] = &["velocity", "roughness", "contact_angle"];
-/// A wall without friction passes on neither its motion nor its roughness.
-pub const SLIP_KEYS: &[&str] = &["contact_angle"];
-
-/// What decides the meaning of a wall's keys.
-#[derive(Clone, Copy)]
-pub struct Physics<'a> {
-    pub solver: &'a SolverSettings,
-    pub interfaces: &'a [Interface],
-}
 
 pub fn read_fills(
     file: &Section,
@@ -31,84 +17,63 @@ pub fn read_fills(
     fluids: &[Fluid],
     solver: &SolverSettings,
 ) -> Result<Vec<Fill>> {
-    let (dimensions, method) = (domain.dimensions, solver.method);
+    let dimensions = domain.dimensions;
     let read_fill = |entry: &Node| {
-        let section = shaped_section(
-            entry,
-            &["fluid", "fractions", "velocity", "pressure", "flood"],
-        )?;
+        let section = Section::open(entry)?;
         refuse_thickness(&section)?;
         Ok(Fill {
             shape: read_region(&section, domain, solver.spacing)?,
-            fractions: read_composition(&section, fluids, dimensions, method)?,
+            fractions: read_composition(&section, fluids, dimensions)?,
             velocity: read_velocity(&section, dimensions)?,
-            pressure: section.optional("pressure", |n| n.field(dimensions, PRESSURE))?,
+            pressure: section.optional("pressure", |n| n.formula(dimensions))?,
         })
     };
     file.entries("fill")?.iter().map(read_fill).collect()
 }
 
-pub fn read_solids(file: &Section, domain: &Domain, physics: Physics) -> Result<Vec<Solid>> {
-    let common = ["name", "type", "motion"];
+pub fn read_solids(file: &Section, domain: &Domain, solver: &SolverSettings) -> Result<Vec<Solid>> {
     let mut names = Vec::new();
     let mut solids = Vec::new();
     for entry in file.entries("solid")? {
-        let section = shaped_section(&entry, &[&common, WALL_KEYS].concat())?;
+        let mut section = Section::open(&entry)?;
         let name = read_entry_name(&section, &mut names)?;
-        let shape = read_region(&section, domain, physics.solver.spacing)?;
+        let shape = read_region(&section, domain, solver.spacing)?;
         if matches!(shape, Shape::Everywhere) {
-            let help = format!("add one of: {}", SHAPES.join(", "));
+            let help = format!("add one of: {}", section.alternatives("shape").join(", "));
             return Err(entry.error("needs a shape", help));
         }
-        let slip = section.optional("type", |n| n.choice(&[("wall", false), ("slip", true)]))?;
-        let slip = slip.unwrap_or(false);
-        if slip {
-            section.restrict_to(&[&common, SLIP_KEYS, &SHAPE_KEYS].concat(), "a slip solid")?;
-        }
-        let wall = read_wall(&section, slip, domain.dimensions, physics)?;
-        let read_motion =
-            |node: &Node| motion::read(node, domain.dimensions, physics.solver.method);
+        let slip = section.read_type()? == "slip";
         solids.push(Solid {
             name: name.map(Into::into),
-            shape: watertight(shape, &section, domain, physics.solver)?,
-            wall,
-            motion: section.optional("motion", read_motion)?,
+            wall: read_wall(&section, slip, domain.dimensions)?,
+            motion: section.optional("motion", |n| motion::read(n, domain.dimensions))?,
+            shape: watertight(shape, &section, domain, solver)?,
             key: ("solid", solids.len()),
         });
     }
     Ok(solids)
 }
 
-pub fn read_wall(entry: &Section, slip: bool, dimensions: usize, physics: Physics) -> Result<Wall> {
-    let (method, interfaces) = (physics.solver.method, physics.interfaces);
-    let angle = entry.optional("contact_angle", |n| read_wall_angle(n, method, interfaces))?;
-    let roughness = entry.optional("roughness", |n| read_roughness(n, method))?;
+pub fn read_wall(entry: &Section, slip: bool, dimensions: usize) -> Result<Wall> {
+    let roughness = entry.number("roughness")?;
+    if roughness > 0.0 {
+        (entry.value("roughness")?).check_situation("wall.roughness")?;
+    }
     Ok(Wall {
         slip,
         velocity: read_velocity(entry, dimensions)?,
-        roughness: roughness.unwrap_or(0.0),
-        contact_angle: angle.flatten(),
+        roughness,
+        contact_angle: entry.if_used("contact_angle", read_degrees)?,
     })
 }
 
-fn read_roughness(node: &Node, method: Method) -> Result<f64> {
-    let roughness = node.non_negative(LENGTH)?;
-    if roughness > 0.0 && method.is_lattice() {
-        return Err(node.error(
-            format!("needs a wall law, which {} does not have", method.name()),
-            "remove it, or give the wall its rough shape with [[solid]]",
-        ));
-    }
-    Ok(roughness)
-}
-
 fn read_velocity(entry: &Section, dimensions: usize) -> Result<VectorExpression> {
-    let velocity = entry.optional("velocity", |n| n.vector_field(dimensions, SPEED))?;
-    Ok(velocity.unwrap_or_else(at_rest))
+    let velocity = entry.optional("velocity", |n| n.vector_formula(dimensions))?;
+    Ok(velocity.unwrap_or_else(zero_vector))
 }
 
 fn read_region(entry: &Section, domain: &Domain, spacing: f64) -> Result<Shape> {
-    let shape = shapes::read_at(entry, domain, false, spacing)?;
+    let shape = shapes::read(entry, domain, false, spacing)?;
     if !shape.may_touch(&domain.min, &domain.max) {
         let remark = "lies wholly outside the domain; plain numbers are in metres";
         entry.node.notice(remark);

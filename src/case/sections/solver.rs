@@ -1,91 +1,41 @@
 //! `[solver]`.
 
 use crate::base::diagnostic::Result;
-use crate::base::units::{LENGTH, NUMBER, SPEED, TIME};
 use crate::base::{AXES, readable};
 use crate::case::fit::{self, FIT_TOLERANCE};
-use crate::case::node::{Node, Section};
-use crate::case::{Method, Precision, SolverSettings, Turbulence, WallTreatment};
+use crate::case::reader::{Node, Section};
+use crate::case::{Method, SolverSettings};
 use crate::geometry::Domain;
 
-const KEYS: [&str; 10] = [
-    "method",
-    "spacing",
-    "precision",
-    "turbulence",
-    "reference_speed",
-    "sound_speed",
-    "time_step",
-    "smoothing",
-    "courant",
-    "walls",
-];
-const WALLS: [(&str, WallTreatment); 2] = [
-    ("ghost", WallTreatment::Ghost),
-    ("semi-analytical", WallTreatment::SemiAnalytical),
-];
-const PRECISIONS: [(&str, Precision); 2] = [("f32", Precision::F32), ("f64", Precision::F64)];
-const TURBULENCE_MODELS: [(&str, Turbulence); 2] = [
-    ("none", Turbulence::None),
-    ("k-epsilon", Turbulence::KEpsilon),
-];
-
 /// `voxel` is that of the case's scan, if it has one.
-pub fn read(node: &Node, domain: &Domain, voxel: Option<f64>) -> Result<SolverSettings> {
-    let section = node.section(&KEYS)?;
-    let method = section.require("method", "\"sph-mixture\"")?;
-    let method = method.choice(&Method::ALL.map(|method| (method.name(), method)))?;
-    let precision = section.optional("precision", |n| n.choice(&PRECISIONS))?;
-    let turbulence = section.optional("turbulence", |n| read_turbulence(n, method))?;
-    let smoothing = section.optional("smoothing", |n| n.number_in(1.2..=3.0))?;
-    let courant = section.optional("courant", |n| n.check_range(n.positive(NUMBER)?, 0.0..=1.0))?;
-    let sound_speed = section.optional("sound_speed", |n| n.positive(SPEED))?;
-    let time_step = section.optional("time_step", |n| n.positive(TIME))?;
-    let walls = section.optional("walls", |n| n.choice(&WALLS))?;
-    pass_over_other_methods(&section, method);
-    let extent = domain.max - domain.min;
-    let fits = |voxel: &f64| (0..domain.dimensions).all(|axis| fit::divides(*voxel, extent[axis]));
+pub fn read(section: &Section, domain: &Domain, voxel: Option<f64>) -> Result<SolverSettings> {
+    let method = section.choice("method")?;
+    let fits = |voxel: &f64| fit::lengths(domain).all(|length| fit::divides(*voxel, length));
     let spacing = match (section.get("spacing"), voxel.filter(fits)) {
         (None, Some(voxel)) => voxel,
-        _ => read_spacing(&section.require("spacing", "\"10 mm\"")?, domain, method)?,
+        _ => read_spacing(&section.value("spacing")?, domain, method)?,
     };
+    let number = |name| section.optional(name, Node::number);
+    let usual_smoothing = if domain.dimensions == 2 { 2.0 } else { 1.3 };
     Ok(SolverSettings {
         method,
         spacing,
-        precision: precision.unwrap_or(Precision::F32),
-        turbulence: turbulence.unwrap_or(Turbulence::None),
-        reference_speed: section.optional("reference_speed", |n| n.positive(SPEED))?,
-        sound_speed: sound_speed.filter(|_| !method.is_lattice()),
-        time_step: time_step.filter(|_| method.is_lattice()),
-        smoothing: smoothing.unwrap_or(if domain.dimensions == 2 { 2.0 } else { 1.3 }),
-        courant: courant.unwrap_or(0.6),
-        walls: (walls.filter(|_| !method.is_lattice())).unwrap_or(WallTreatment::SemiAnalytical),
+        precision: section.choice("precision")?,
+        turbulence: section.choice("turbulence")?,
+        reference_speed: number("reference_speed")?,
+        sound_speed: section.if_used("sound_speed", Node::number)?,
+        time_step: section.if_used("time_step", Node::number)?,
+        smoothing: number("smoothing")?.unwrap_or(usual_smoothing),
+        courant: section.number("courant")?,
+        walls: match section.if_used("walls", Node::choice)? {
+            Some(walls) => walls,
+            None => section.emptied().choice("walls")?,
+        },
     })
 }
 
-fn read_turbulence(node: &Node, method: Method) -> Result<Turbulence> {
-    match node.choice(&TURBULENCE_MODELS)? {
-        Turbulence::KEpsilon if method != Method::SphMixture => Err(node.error(
-            format!("asks for k-epsilon, which {} does not have", method.name()),
-            "use turbulence = \"none\", or method = \"sph-mixture\"",
-        )),
-        turbulence => Ok(turbulence),
-    }
-}
-
-fn pass_over_other_methods(section: &Section, method: Method) {
-    let keys: &[&str] = if method.is_lattice() {
-        &["sound_speed", "smoothing", "courant", "walls"]
-    } else {
-        &["time_step"]
-    };
-    for node in keys.iter().filter_map(|key| section.get(key)) {
-        node.pass_over(method);
-    }
-}
-
 fn read_spacing(node: &Node, domain: &Domain, method: Method) -> Result<f64> {
-    let spacing = node.positive(LENGTH)?;
+    let spacing = node.number()?;
     for (axis, name) in AXES[..domain.dimensions].iter().enumerate() {
         let length = domain.max[axis] - domain.min[axis];
         let count = length / spacing;
@@ -148,8 +98,8 @@ fn ways_to_fit(domain: &Domain, spacing: f64) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::case::testing::{self, *};
+    use crate::case::{Precision, Turbulence};
 
     #[test]
     fn defaults_follow_the_dimension() {

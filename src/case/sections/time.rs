@@ -2,28 +2,18 @@
 
 use crate::base::diagnostic::Result;
 use crate::base::readable;
-use crate::base::units::{NUMBER, TIME};
-use crate::case::Method;
-use crate::case::node::Node;
+use crate::case::reader::{Node, Section};
 
 /// The end time, and the tolerance for a steady flow.
-pub fn read(node: &Node, method: Method) -> Result<(f64, Option<f64>)> {
-    let section = node.section(&["end", "steady"])?;
-    let end = section.require("end", "5")?.positive(TIME)?;
-    Ok((end, section.optional("steady", |n| read_steady(n, method))?))
+pub fn read(section: &Section) -> Result<(f64, Option<f64>)> {
+    Ok((
+        section.number("end")?,
+        section.optional("steady", read_steady)?,
+    ))
 }
 
-fn read_steady(node: &Node, method: Method) -> Result<f64> {
-    if !method.is_lattice() {
-        return Err(node.error(
-            format!(
-                "asks to stop at a steady flow, which {} cannot detect",
-                method.name()
-            ),
-            "remove it, and the run goes on to time.end",
-        ));
-    }
-    match node.quantity(NUMBER)? {
+fn read_steady(node: &Node) -> Result<f64> {
+    match node.number()? {
         tolerance if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
         other => Err(node.error(
             format!("must be above 0 and below 1, not {}", readable(other)),

@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::cuts::{Cut, SAMPLED, cut_by_solids, is_screened, room_beside_sheets, thin_meshes};
-use super::owners::{WallOwner, fixed_solids, side_wall, solid_at};
+use super::owners::{fixed_solids, side_wall, solid_at};
 use super::patch_at;
 use crate::base::Vector;
-use crate::case::{Case, Solid};
+use crate::case::{Case, Solid, WallOwner};
 use crate::geometry::Lattice;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

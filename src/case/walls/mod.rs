@@ -8,9 +8,10 @@ mod patches;
 mod rays;
 mod scenes;
 
+pub use super::WallOwner;
 pub use cell_map::{CellKind, CellMap};
 pub use cuts::cut_by;
 pub use facets::{Facet, cells_near, facets, facets_of_moving};
-pub use owners::{WallOwner, face_at, patch_over, sides_crossed, solid_at};
+pub use owners::{face_at, patch_over, sides_crossed, solid_at};
 pub use patches::{patch_at, patch_normal};
 pub use scenes::is_wall;

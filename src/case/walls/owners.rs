@@ -2,16 +2,8 @@
 
 use super::patch_at;
 use crate::base::{Cell, Vector};
-use crate::case::{Case, Condition, Solid};
+use crate::case::{Case, Condition, Solid, WallOwner};
 use crate::geometry::{Lattice, Shape, Side};
-
-/// The entry of the case that makes a wall.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum WallOwner {
-    Solid(usize),
-    Boundary(usize),
-    PlainSide,
-}
 
 /// The sides that a cell of the margins lies behind: more than one at an edge.
 pub fn sides_crossed(lattice: &Lattice, cell: Cell) -> impl Iterator<Item = Side> {

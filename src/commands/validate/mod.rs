@@ -1,6 +1,8 @@
 //! The validation suite: the folders of `validation/`, built into the program.
 
 mod analysis;
+#[cfg(test)]
+mod coverage;
 mod plan;
 mod reference_data;
 mod results;

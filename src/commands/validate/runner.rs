@@ -28,7 +28,7 @@ const INPUT: &str = "input";
 /// A folder of the suite, in one tier.
 pub struct Validation {
     pub name: &'static str,
-    example: Example,
+    pub(super) example: Example,
     pub(super) plan: Plan,
     tier: Tier,
     /// The user's `--set` values, which apply to every run after its own settings.

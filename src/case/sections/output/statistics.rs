@@ -3,18 +3,10 @@
 use super::read_interval;
 use crate::base::diagnostic::Result;
 use crate::base::readable;
-use crate::base::units::{LENGTH, PRESSURE, TIME};
-use crate::case::node::Node;
-use crate::case::{ATMOSPHERE, SolverSettings, StatisticsSettings, VAPOUR_PRESSURE};
+use crate::case::reader::{Node, Section};
+use crate::case::{SolverSettings, StatisticsSettings};
 use crate::geometry::Domain;
 
-const KEYS: [&str; 5] = [
-    "from",
-    "every",
-    "spacing",
-    "atmospheric_pressure",
-    "vapour_pressure",
-];
 const MAX_SAMPLES: f64 = 1e7;
 /// One rank holds the whole grid.
 const USUAL_CELLS: f64 = 4e6;
@@ -26,22 +18,19 @@ pub fn read(
     domain: &Domain,
     solver: &SolverSettings,
 ) -> Result<StatisticsSettings> {
-    let keys = node.section(&KEYS)?;
-    let from = keys.optional("from", |node| {
-        let from = node.non_negative(TIME)?;
-        if from >= end_time {
-            node.notice("is not before time.end, so this run gets no statistics");
-        }
-        Ok(from)
-    })?;
-    let pressure = |key| keys.optional(key, |n| n.non_negative(PRESSURE));
-    let spacing = keys.optional("spacing", |n| read_spacing(n, domain))?;
+    let section = Section::open(node)?;
+    let from = section.number("from")?;
+    if from >= end_time {
+        let remark = "is not before time.end, so this run gets no statistics";
+        section.value("from")?.notice(remark);
+    }
+    let spacing = section.optional("spacing", |n| read_spacing(n, domain))?;
     Ok(StatisticsSettings {
-        from: from.unwrap_or(0.0),
-        every: keys.optional("every", |n| read_interval(n, end_time, MAX_SAMPLES))?,
+        from,
+        every: section.optional("every", |n| read_interval(n, end_time, MAX_SAMPLES))?,
         spacing: spacing.unwrap_or_else(|| usual_spacing(domain, solver)),
-        pressure_margin: pressure("atmospheric_pressure")?.unwrap_or(ATMOSPHERE)
-            - pressure("vapour_pressure")?.unwrap_or(VAPOUR_PRESSURE),
+        pressure_margin: section.number("atmospheric_pressure")?
+            - section.number("vapour_pressure")?,
     })
 }
 
@@ -51,7 +40,7 @@ fn cells(domain: &Domain, spacing: f64) -> f64 {
 }
 
 fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
-    let spacing = node.positive(LENGTH)?;
+    let spacing = node.number()?;
     match cells(domain, spacing) {
         count if count > MAX_CELLS => Err(node.error(
             format!("would make a grid of {} cells", readable(count)),

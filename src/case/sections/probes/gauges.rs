@@ -1,19 +1,16 @@
 //! A probe's `level` or `solid`.
 
-use super::{read_at, read_direction};
+use super::read_at;
 use crate::base::Vector;
 use crate::base::diagnostic::Result;
-use crate::base::units::LENGTH;
-use crate::case::node::{Node, Section};
-use crate::case::quantity::vector_example;
-use crate::case::sections::output::read_liquid;
-use crate::case::walls::WallOwner;
-use crate::case::{Case, Condition, Gauge, Staff};
+use crate::case::reader::{Node, Section, vector_example};
+use crate::case::sections::fluids;
+use crate::case::{Case, Condition, Gauge, Staff, WallOwner};
 
 pub fn read_level(node: &Node, case: &Case) -> Result<(Vector, Gauge)> {
-    let (keys, domain) = (node.section(&["at", "up", "fluid"])?, &case.domain);
+    let (keys, domain) = (Section::open(node)?, &case.domain);
     let at = read_at(&keys, domain)?;
-    let up = keys.optional("up", |n| read_direction(n, domain.dimensions))?;
+    let up = keys.optional("up", |n| n.direction(domain.dimensions))?;
     let Some(up) = up.or((-domain.gravity).try_normalize(0.0)) else {
         let help = format!("add up = {}", vector_example(domain.dimensions));
         return Err(node.error("has no gravity to tell which way is up", help));
@@ -24,7 +21,7 @@ pub fn read_level(node: &Node, case: &Case) -> Result<(Vector, Gauge)> {
         let axes = (0..3).filter(|&axis| way[axis] != 0.0);
         (axes.map(|axis| (side(axis) - at[axis]) / way[axis])).fold(f64::INFINITY, f64::min)
     };
-    let fluid = keys.optional("fluid", |n| read_liquid(n, &case.fluids))?;
+    let fluid = keys.optional("fluid", |n| n.position_in(&fluids::names(&case.fluids)))?;
     let staff = Staff {
         foot: at - reach(-up) * up,
         up,
@@ -49,7 +46,7 @@ pub fn read_load(node: &Node, probe: &Section, case: &Case) -> Result<(Vector, G
     }
     let name = names[node.position_in(&names)?];
     let named = names.iter().zip(owners).filter(|(own, _)| **own == name);
-    let about = probe.optional("about", |n| n.vector(case.domain.dimensions, LENGTH))?;
+    let about = probe.optional("about", |n| n.vector(case.domain.dimensions))?;
     let owners = named.map(|(_, owner)| owner).collect();
     Ok((about.unwrap_or_default(), Gauge::Load(owners)))
 }

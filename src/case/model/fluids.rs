@@ -1,0 +1,80 @@
+//! The fluids of a case, and how they mix or meet.
+
+use serde::Deserialize;
+
+use crate::base::Vector;
+
+/// The most that any method takes.
+pub const MAX_FLUIDS: usize = 4;
+
+#[derive(Debug, Clone)]
+pub struct Fluid {
+    pub name: String,
+    pub density: f64,
+    /// Dynamic, in Pa s.
+    pub viscosity: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Mixture {
+    /// Index into `Case::fluids`; the other fluid is the carrier.
+    pub dispersed: usize,
+    pub slip: Slip,
+    pub turbulent_diffusion: bool,
+    pub schmidt_number: f64,
+    /// Beside the turbulent one, in m²/s.
+    pub diffusivity: f64,
+    /// Of second order; otherwise plain upwinding.
+    pub limited_flux: bool,
+    /// Whether the slipping fluids carry their momentum along.
+    pub momentum_transfer: bool,
+    /// The fraction on a wall follows from its zero flux; otherwise it is the nearby particle's.
+    pub robin_walls: bool,
+    /// The most that the dispersed fluid can fill.
+    pub packing: Option<f64>,
+    /// The viscosity grows without bound towards the packing; otherwise it is a linear blend.
+    pub sediment_viscosity: bool,
+    /// How far from the carrier the dispersed fluid is still computed.
+    pub air_band: Option<f64>,
+}
+
+impl Mixture {
+    pub fn slips_by_pressure(&self) -> bool {
+        matches!(&self.slip, Slip::Drag(drag) if drag.from_pressure)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Slip {
+    Constant(Vector),
+    Drag(Drag),
+}
+
+#[derive(Debug, Clone)]
+pub struct Drag {
+    pub diameter: f64,
+    pub law: DragLaw,
+    /// Buoyancy follows the pressure gradient; otherwise gravity.
+    pub from_pressure: bool,
+    /// Buoyancy falls as this power of the carrier's fraction.
+    pub hindering: f64,
+    pub richardson_zaki: bool,
+    /// Above a fraction of one half, the carrier becomes the dispersed fluid.
+    pub inversion: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DragLaw {
+    SchillerNaumann,
+    BrethourHirt,
+}
+
+#[derive(Debug, Clone)]
+pub struct Interface {
+    /// Indices into `Case::fluids`, in the order written.
+    pub between: [usize; 2],
+    pub tension: f64,
+    /// In degrees, through the first fluid.
+    pub contact_angle: f64,
+}

@@ -1,0 +1,159 @@
+//! A checked case, in SI units. Lists keep the order of the file.
+
+mod exterior;
+mod fluids;
+mod formulas;
+mod motion;
+mod probes;
+mod protocol;
+mod regions;
+mod settings;
+
+pub use fluids::*;
+pub use formulas::{FRACTION_TOLERANCE, Formulas, fill_at};
+pub use motion::Motion;
+pub use probes::*;
+pub use protocol::*;
+pub use regions::*;
+pub use settings::*;
+
+use super::keys;
+use super::source::Source;
+use crate::base::{Expression, InputError, Vector};
+use crate::geometry::{Domain, Shape, Voxels};
+
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub title: String,
+    pub solver: SolverSettings,
+    pub turbulence: TurbulenceSettings,
+    pub lattice: LatticeSettings,
+    /// Present exactly in lbm-phase-field.
+    pub phase_field: Option<PhaseField>,
+    pub domain: Domain,
+    pub end_time: f64,
+    /// The run stops early once the flow changes less than this.
+    pub steady: Option<f64>,
+    pub fluids: Vec<Fluid>,
+    /// Present exactly when sph-mixture has two fluids.
+    pub mixture: Option<Mixture>,
+    /// Empty for a method that does not resolve them. A pair of fluids has at most one.
+    pub interfaces: Vec<Interface>,
+    pub fills: Vec<Fill>,
+    /// The file's, and then those that boundaries without a side make.
+    pub solids: Vec<Solid>,
+    pub boundaries: Vec<Boundary>,
+    /// It has already added to the domain, the fills and the boundaries.
+    pub protocol: Option<Protocol>,
+    /// The names of the transported scalars. Read them through `scalar_names`.
+    pub scalars: Vec<String>,
+    pub probes: Vec<Probe>,
+    pub output: OutputSettings,
+    /// What was passed over, such as a section that belongs to another method.
+    pub notices: Vec<String>,
+    pub source: Source,
+}
+
+impl Case {
+    /// The output names of the transported scalars, in the order of `Sample::scalars`.
+    pub fn scalar_names(&self) -> Vec<String> {
+        self.scalars.clone()
+    }
+
+    /// The atmospheric pressure less the vapour pressure.
+    pub fn pressure_margin(&self) -> f64 {
+        let default = |name| keys::key(&format!("statistics.{name}")).default_number();
+        match self.output.statistics {
+            Some(settings) => settings.pressure_margin,
+            None => default("atmospheric_pressure") - default("vapour_pressure"),
+        }
+    }
+
+    pub fn gravity_at(&self, time: f64) -> Result<Vector, InputError> {
+        let gravity = self.domain.gravity_at(time);
+        if gravity.iter().all(|component| component.is_finite()) {
+            return Ok(gravity);
+        }
+        Err(self.source.error_at(
+            "domain.gravity",
+            format!("`gravity` is not finite at t = {time:.4} s"),
+            "guard the formula against division by zero and roots of negative numbers",
+        ))
+    }
+
+    /// When the series that drive its walls and boundaries are least and greatest.
+    pub fn turning_times(&self) -> Vec<f64> {
+        let walls = self.solids.iter().flat_map(|solid| &solid.wall.velocity);
+        let boundaries = self
+            .boundaries
+            .iter()
+            .flat_map(|entry| entry.condition.formulas());
+        let turns = walls.chain(boundaries).flat_map(Expression::turning_times);
+        // At a jump, a series already has the value of its later row.
+        (turns
+            .flat_map(|time| [time.next_down(), time])
+            .filter(|&time| time > 0.0))
+        .collect()
+    }
+
+    /// The index of the heaviest fluid, or of the first among equals.
+    pub fn heaviest_fluid(&self) -> usize {
+        let density = |fluid: &usize| self.fluids[*fluid].density;
+        let indices = (0..self.fluids.len()).rev();
+        indices
+            .max_by(|a, b| density(a).total_cmp(&density(b)))
+            .unwrap_or(0)
+    }
+
+    /// The index of the lightest fluid, or of the last among equals.
+    pub fn lightest_fluid(&self) -> usize {
+        let density = |fluid: &usize| self.fluids[*fluid].density;
+        let indices = (0..self.fluids.len()).rev();
+        indices
+            .min_by(|a, b| density(a).total_cmp(&density(b)))
+            .unwrap_or(0)
+    }
+
+    pub fn images(&self) -> impl Iterator<Item = &Voxels> {
+        let shapes = (self.solids.iter().map(|solid| &solid.shape))
+            .chain(self.fills.iter().map(|fill| &fill.shape))
+            .chain(self.boundaries.iter().map(|boundary| &boundary.shape));
+        shapes.filter_map(|shape| match shape {
+            Shape::Image(voxels) => Some(&**voxels),
+            _ => None,
+        })
+    }
+
+    /// Pages are read as they are needed, so a bad one shows only after the shapes have been used.
+    pub fn check_images(&self) -> Result<(), InputError> {
+        self.images().try_for_each(Voxels::check)
+    }
+
+    /// Whether the pores, and not the domain, set the scale of the flow.
+    pub fn is_porous(&self) -> bool {
+        let mut shapes = self.solids.iter().map(|solid| &solid.shape);
+        self.protocol.is_some() || shapes.any(|s| matches!(s, Shape::Image(_) | Shape::Grains(_)))
+    }
+
+    /// The error for an open boundary of which the spacing leaves no face.
+    pub fn shut_boundary(&self, entry: usize) -> InputError {
+        let (boundary, key) = (&self.boundaries[entry], format!("boundary.{entry}"));
+        if boundary.side.is_none() {
+            return self.source.error_at(
+                &key,
+                format!(
+                    "the boundary `{}` borders on no room for fluid",
+                    boundary.name
+                ),
+                "it must be wider than a spacing and than the thickened walls around it, with no \
+                 solid before it; check the direction of `inward`",
+            );
+        }
+        self.source.error_at(
+            &key,
+            format!("the boundary `{}` opens no part of its side", boundary.name),
+            "its shape must meet the side over at least a spacing, where no solid and no later \
+             boundary covers it",
+        )
+    }
+}

@@ -1,0 +1,126 @@
+//! Gives sheets and thin plates the thickness that a method needs to hold fluid.
+
+use std::sync::Arc;
+
+use super::stl;
+use crate::base::diagnostic::Result;
+use crate::base::{Vector, readable};
+use crate::case::reader::Section;
+use crate::case::{SolverSettings, WallTreatment};
+use crate::geometry::{Corners, Domain, Mesh, Shape, Surface, prism};
+
+/// In spacings: more than the longest link between two cells.
+const LATTICE_THICKNESS: f64 = 1.5;
+
+/// The shape of the wall that `entry` describes.
+pub fn watertight(
+    shape: Shape,
+    entry: &Section,
+    domain: &Domain,
+    solver: &SolverSettings,
+) -> Result<Shape> {
+    let (spacing, moves) = (solver.spacing, entry.node.peek("motion").is_some());
+    let given = entry.get("stl").and_then(|stl| stl.peek("thickness"));
+    let given =
+        given.map(|node| node.check_range(node.number()?, 0.0..=(domain.max - domain.min).max()));
+    let given = given.transpose()?;
+    let (needed, needer) = match solver.walls {
+        _ if solver.method.is_lattice() => (LATTICE_THICKNESS * spacing, "a lattice needs"),
+        WallTreatment::SemiAnalytical if !moves => (0.0, ""),
+        // Particles half a spacing from either face are then a support apart.
+        _ => (
+            (2.0 * solver.smoothing - 1.0).max(LATTICE_THICKNESS) * spacing,
+            if moves {
+                "a moving solid needs"
+            } else {
+                "ghost walls need"
+            },
+        ),
+    };
+    let thickness = given.unwrap_or(0.0).max(needed);
+    let least = |normal: &Vector| {
+        // A lattice's diagonal links reach further through an inclined plate.
+        let across = normal.abs().sum() - normal.amin();
+        let cells = if solver.method.is_lattice() {
+            across
+        } else {
+            1.0
+        };
+        (0.999 * cells * spacing).max(given.unwrap_or(0.0))
+    };
+    let thickened = |mesh: &mut Mesh| {
+        let is_thin = mesh.thicken(least, thickness, (!moves).then_some(domain));
+        if is_thin && needed > given.unwrap_or(0.0) {
+            entry.node.notice(format!(
+                "has sheets or parts too thin for the spacing, which are thickened to {} m, as {needer}",
+                readable(thickness)
+            ));
+        }
+        is_thin
+    };
+    Ok(match (as_triangles(&shape, domain, spacing), shape) {
+        (_, Shape::Mesh(mut mesh)) => {
+            Arc::get_mut(&mut mesh).map(thickened);
+            Shape::Mesh(mesh)
+        }
+        (Some(triangles), shape) => {
+            let mut surface = Surface::new(&triangles, 0.0, false);
+            if domain.dimensions == 2 {
+                surface = surface.section();
+            }
+            let mut mesh = Mesh::new(surface, stl::region(domain, spacing, moves));
+            if thickened(&mut mesh) {
+                Shape::Mesh(Arc::new(mesh))
+            } else {
+                shape
+            }
+        }
+        (None, shape) => shape,
+    })
+}
+
+/// For an entry that is no wall within the domain.
+pub fn refuse_thickness(entry: &Section) -> Result<()> {
+    let given = entry.get("stl").and_then(|stl| stl.peek("thickness"));
+    given.map_or(Ok(()), |node| {
+        Err(node.error("applies only to a wall within the domain", "remove it"))
+    })
+}
+
+/// Of a box or a polygon that may be a plate. One that is small every way is no wall.
+fn as_triangles(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Vec<Corners>> {
+    let length = (domain.max - domain.min).max();
+    let (outline, axis, [start, end]) = match shape {
+        Shape::Box { min, max } => {
+            let extent = (max - min).rows(0, domain.dimensions).into_owned();
+            if extent.iter().filter(|&&side| side < spacing).count() != 1 {
+                return None;
+            }
+            let corners = [(min, min), (max, min), (max, max), (min, max)];
+            let ends = if domain.dimensions == 2 {
+                [-length, length]
+            } else {
+                [min.z, max.z]
+            };
+            (
+                corners.map(|(x, y)| Vector::new(x.x, y.y, 0.0)).into(),
+                2,
+                ends,
+            )
+        }
+        Shape::Polygon(polygon) if polygon.width() > spacing => {
+            let (outline, axis) = polygon.outline();
+            (
+                outline,
+                axis,
+                [domain.min[axis] - length, domain.max[axis] + length],
+            )
+        }
+        _ => return None,
+    };
+    let base: Vec<Vector> = outline
+        .iter()
+        .map(|point| point + Vector::ith(axis, start))
+        .collect();
+    Some(prism(&base, Vector::ith(axis, end - start)))
+}
