@@ -4,7 +4,7 @@
 set -euo pipefail
 CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.."
 
-# rustup's folder is not on PATH until the next login, nor are daemons on a user's.
+# rustup's folder is not on PATH until the next login, and a user's PATH lacks SLURM's daemons.
 PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin:/usr/sbin
 
 # shellcheck disable=SC2034 # Used by the scripts that source this one.
@@ -21,7 +21,7 @@ build() {
     cargo build --profile "$profile" --locked --features mpi
 }
 
-# A quicker build for tests. Clippy lints it as it is compiled, so nothing is compiled twice.
+# Selects the quicker build for tests. Clippy lints it as it is compiled, so nothing is compiled twice.
 use_test_build() {
     profile=checks
     # shellcheck disable=SC2034

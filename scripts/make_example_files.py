@@ -12,10 +12,10 @@ from meshes import (
     Mesh,
     Point,
     Point2,
-    along_y,
-    along_z,
     arc,
     binary_stl,
+    extrude_y,
+    extrude_z,
     ring,
 )
 
@@ -29,22 +29,22 @@ def stepped_chute() -> Mesh:
     for step in range(6):
         x, z = 0.2 * step, 0.6 - 0.1 * step
         outline += [(x, z), (x, z - 0.1 if step < 5 else -0.1)]
-    return along_y(outline, -0.4, 0.4)
+    return extrude_y(outline, -0.4, 0.4)
 
 
 def side_walls() -> Mesh:
     """Rounded abutments narrow the approach to 0.4 m."""
     left = [*arc((-0.3, 0.3), 0.1, (180, 270), 8), (2.6, 0.2), (2.6, 0.4), (-0.4, 0.4)]
     right = [(x, -y) for x, y in left]
-    return along_z(left, -0.1, 1.1) + along_z(right, -0.1, 1.1)
+    return extrude_z(left, -0.1, 1.1) + extrude_z(right, -0.1, 1.1)
 
 
 def baffles_and_sill() -> Mesh:
     block: list[Point2] = [(1.5, -0.1), (1.5, 0.1), (1.55, 0.1), (1.75, -0.1)]
     sill: list[Point2] = [(1.9, -0.1), (2.25, 0.075), (2.3, 0.075), (2.3, -0.1)]
     spans = [(-0.25, -0.15), (-0.05, 0.05), (0.15, 0.25)]
-    blocks = [triangle for span in spans for triangle in along_y(block, *span)]
-    return blocks + along_y(sill, -0.25, 0.25)
+    blocks = [triangle for span in spans for triangle in extrude_y(block, *span)]
+    return blocks + extrude_y(sill, -0.25, 0.25)
 
 
 def ogee_crest(head: float, height: float, length: float) -> list[Point2]:
@@ -58,7 +58,7 @@ def ogee_crest(head: float, height: float, length: float) -> list[Point2]:
     face = math.degrees(math.acos((-0.282 - centre[0]) / 0.2))
     shape = arc(centre, 0.2, (face, 90 + math.degrees(joint)), 8)[:-1]
     shape += arc((0, -0.5), 0.5, (90 + math.degrees(joint), 90), 5)
-    stations = (length / head * piece / 30 for piece in range(1, 31))
+    stations = (length / head * segment / 30 for segment in range(1, 31))
     shape += [(x, -(x**1.85) / 2) for x in stations]
     return [(head * x, height + head * z) for x, z in shape]
 
@@ -72,25 +72,25 @@ def ogee_weir(head: float, height: float, half_width: float) -> Mesh:
     toe = x + (z - bucket_top) / math.tan(slope) + head * math.sin(slope)
     outline += arc((toe, head), head, (270 - math.degrees(slope), 270), 10)
     outline += [(toe, -head / 4), (outline[0][0], -head / 4)]
-    return along_y(outline, -half_width, half_width)
+    return extrude_y(outline, -half_width, half_width)
 
 
 def piers() -> Mesh:
-    """Two, 1.2 m thick with round noses, which leave three bays of 4 m."""
+    """Two piers, 1.2 m thick with round noses, which leave three bays of 4 m."""
     mesh: Mesh = []
     for y in (-2.6, 2.6):
         outline = arc((-1.4, y), 0.6, (90, 270), 12)
         outline += [(5, y - 0.6), (6.4, y), (5, y + 0.6)]
-        mesh += along_z(outline, -1, 12)
+        mesh += extrude_z(outline, -1, 12)
     return mesh
 
 
 def radial_gates() -> Mesh:
-    """Closed on the crest, with a radius of 5 m about the trunnions at x = 5, z = 8."""
+    """Three gates, closed on the crest, with a radius of 5 m about the trunnions at x = 5, z = 8."""
     outline = arc((5, 8), 5, (145, 208), 16) + arc((5, 8), 4.2, (208, 145), 16)
     # Their ends run in slots in the piers and side walls.
     bays = [(-7.6, -2.8), (-2.4, 2.4), (2.8, 7.6)]
-    return [triangle for bay in bays for triangle in along_y(outline, *bay)]
+    return [triangle for bay in bays for triangle in extrude_y(outline, *bay)]
 
 
 def drop_shaft() -> Mesh:
@@ -112,16 +112,16 @@ def reception_tank() -> Mesh:
         square = [(y / max(abs(y), abs(z)), z / max(abs(y), abs(z))) for y, z in circle]
         return [(x, 0.45 * y, 0.55 + 0.65 * z) for y, z in square]
 
-    return along_y(floor, -0.45, 0.45) + ring(
+    return extrude_y(floor, -0.45, 0.45) + ring(
         [rim(1.3), rim(1.7), bore(1.7), bore(1.3)]
     )
 
 
 def inclined_wall() -> Mesh:
-    """Its face rises at 60 degrees from x = 0.3 on the floor."""
+    """A wall whose face rises at 60 degrees from x = 0.3 on the floor."""
     run = 1 / math.tan(math.radians(60))
     outline = [(0.3 - 0.1 * run, -0.1), (0.3 + 0.5 * run, 0.5), (0.7, 0.5), (0.7, -0.1)]
-    return along_y(outline, -0.1, 0.3)
+    return extrude_y(outline, -0.1, 0.3)
 
 
 def sway() -> bytes:

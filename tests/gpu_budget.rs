@@ -1,5 +1,5 @@
 //! Holds the hot CUDA kernels to `benchmarks/gpu-budget.toml`. Registers and spills come from
-//! ptxas; the counts need a stand-in driver that reports them.
+//! ptxas; the other counts come from the simulator in `tests/softcuda`.
 
 mod common;
 
@@ -26,9 +26,9 @@ fn files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     entries.map(|entry| entry.unwrap().path())
 }
 
-/// The most registers, and the most bytes of stack and spills, on any of the architectures.
-fn assemble(ptx: &Path, kernel: &str) -> [f64; 2] {
-    let mut most = [0.0_f64; 2];
+/// Returns the registers, and the bytes of stack and spills, on the worse of two architectures.
+fn registers_and_spills(ptx: &Path, kernel: &str) -> [f64; 2] {
+    let mut worst = [0.0_f64; 2];
     for architecture in ["sm_80", "sm_90"] {
         let mut ptxas = Command::new("ptxas");
         ptxas.args(["-v", "-arch", architecture, "--entry", kernel, "-o"]);
@@ -38,21 +38,21 @@ fn assemble(ptx: &Path, kernel: &str) -> [f64; 2] {
             let (text, _) = log.split_once(words).unwrap_or_else(|| panic!("{log}"));
             text.split_whitespace().last().unwrap().parse().unwrap()
         };
-        most[0] = most[0].max(before(" registers"));
-        most[1] = most[1].max(before(" bytes stack frame") + before(" bytes spill stores"));
+        worst[0] = worst[0].max(before(" registers"));
+        worst[1] = worst[1].max(before(" bytes stack frame") + before(" bytes spill stores"));
     }
-    most
+    worst
 }
 
-fn keeps_to_its_budget(name: &str) {
+fn assert_within_budget(name: &str) {
     if !has_gpu() {
         return;
     }
     let budgets: BTreeMap<String, Budget> =
         toml::from_str(include_str!("../benchmarks/gpu-budget.toml")).unwrap();
-    let (budget, space) = (&budgets[name], Workspace::with(""));
-    fs::create_dir(space.0.path().join("counts")).unwrap();
-    let output = space
+    let (budget, workspace) = (&budgets[name], Workspace::with(""));
+    fs::create_dir(workspace.0.path().join("counts")).unwrap();
+    let output = workspace
         .command(&format!(
             "bench {name} --backend cuda --json {}",
             budget.arguments
@@ -76,22 +76,22 @@ fn keeps_to_its_budget(name: &str) {
         ),
     ];
 
-    let counts = files(&space.0.path().join("counts")).next();
+    let counts = files(&workspace.0.path().join("counts")).next();
     let counts =
         counts.map(|file| serde_json::from_slice::<Value>(&fs::read(file).unwrap()).unwrap());
     if counts.is_none() {
         assert!(
             std::env::var_os("NAPPE_CUDA_RUNNER").is_none(),
-            "the stand-in counted nothing"
+            "the simulator counted nothing"
         );
         eprintln!("skipped: this driver counts no instructions and no traffic");
     }
-    let modules = files(&space.0.path().join("cache")).flat_map(|folder| files(&folder));
+    let modules = files(&workspace.0.path().join("cache")).flat_map(|folder| files(&folder));
     let ptx = modules
         .max_by_key(|file| file.metadata().unwrap().len())
         .unwrap();
     for (kernel, limits) in &budget.kernels {
-        let [registers, spills] = assemble(&ptx, kernel);
+        let [registers, spills] = registers_and_spills(&ptx, kernel);
         figures.push((
             format!("{kernel} registers"),
             registers,
@@ -124,35 +124,35 @@ fn keeps_to_its_budget(name: &str) {
 }
 
 #[test]
-fn one_fluid_on_the_lattice() {
-    keeps_to_its_budget("one-fluid-3d");
+fn one_fluid_lbm() {
+    assert_within_budget("one-fluid-3d");
 }
 
 #[test]
-fn particles_in_3d() {
-    keeps_to_its_budget("dam-break-3d");
-}
-
-#[test]
-#[ignore = "slow on a simulator"]
-fn the_mixture() {
-    keeps_to_its_budget("spillway");
+fn single_phase_sph() {
+    assert_within_budget("dam-break-3d");
 }
 
 #[test]
 #[ignore = "slow on a simulator"]
-fn immiscible_particles() {
-    keeps_to_its_budget("immiscible-3d");
+fn mixture_sph() {
+    assert_within_budget("spillway");
 }
 
 #[test]
 #[ignore = "slow on a simulator"]
-fn the_colour_gradient() {
-    keeps_to_its_budget("colour-duct");
+fn immiscible_sph() {
+    assert_within_budget("immiscible-3d");
 }
 
 #[test]
 #[ignore = "slow on a simulator"]
-fn the_phase_field() {
-    keeps_to_its_budget("phase-field-3d");
+fn colour_gradient_lbm() {
+    assert_within_budget("colour-duct");
+}
+
+#[test]
+#[ignore = "slow on a simulator"]
+fn phase_field_lbm() {
+    assert_within_budget("phase-field-3d");
 }

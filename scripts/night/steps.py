@@ -132,7 +132,9 @@ class Runner:
         return step
 
     def tests(self, name: str) -> Step:
-        needs = {"NAPPE_REQUIRE_CUDA": "1"} if self.backend == "cuda" else {}
+        # An empty runner selects the machine's own driver in place of the simulator.
+        on_gpu = {"NAPPE_REQUIRE_CUDA": "1", "NAPPE_CUDA_RUNNER": ""}
+        needs = on_gpu if self.backend == "cuda" else {}
         done = call([self.test_script, "--full"], self.hours, **needs)
         log = self.night.folder / "tests.log"
         log.write_text(done.stdout + done.stderr, encoding="utf-8")
