@@ -1,79 +1,94 @@
-//! The two lattice methods: the host's side of `kernels/lbm` and `kernels/phase`.
+//! The two lattice Boltzmann methods: the host's side of `kernels/lbm`.
+//!
+//! A case goes through `discretisation` and `setup` on the host, and becomes a `lattice` on the
+//! device. `colour` and `phase` are the two models that step it, and `solver` runs either of them.
 
-mod arguments;
-mod boundaries;
+mod cells;
 mod colour;
-mod demands;
-mod engine;
-mod exchange;
-mod fill;
-mod gauge;
-mod hydrostatic;
-mod kernels;
-mod layout;
-mod links;
-mod memory;
+mod discretisation;
+mod fields;
+mod lattice;
 mod multigrid;
-mod numbering;
-mod outline;
+mod options;
 mod phase;
-mod placement;
-mod pore_scale;
-mod pores;
-mod readout;
-mod sample;
-mod saved;
-mod settings;
-mod sites;
+mod setup;
 mod solver;
-mod start;
-mod steady;
-mod stencil;
-mod storage;
-mod tallies;
 #[cfg(test)]
 mod tests;
-mod time_step;
-mod units;
-mod walls;
 
-use engine::Engine;
-use gauge::Gauge;
-pub use layout::{Setup, porosity};
-pub use outline::Discretisation;
-use solver::LbmSolver;
-use units::Units;
+pub use discretisation::Discretisation;
+pub use setup::{Setup, porosity};
+
+use colour::{ColourGradientModel, ColourKernels};
+use lattice::{DeviceLattice, LatticeKernels, Model};
+use options::KernelOptions;
+use phase::{PhaseFieldModel, PhaseKernels};
+use solver::LatticeSolver;
 
 use crate::base::Result;
 use crate::case::Case;
-use crate::device::{Device, Real, Target};
+use crate::device::{Device, Program, Real, Target};
 use crate::parallel::Comm;
 use crate::solver::{CoreFlood, SavedState, StageConditions};
+
+enum ModelKernels<R: Real> {
+    Colour(ColourKernels<R>),
+    Phase(PhaseKernels<R>),
+}
+
+/// The kernels of the lattice and of the case's model.
+fn program<R: Real>(
+    options: KernelOptions,
+    lanes: usize,
+) -> (Program<R>, LatticeKernels<R>, ModelKernels<R>) {
+    let mut program = Program::new(options.dimensions);
+    let shared = LatticeKernels::add_to(&mut program, &options, lanes);
+    let of_model = match options.phase_field {
+        None => ModelKernels::Colour(ColourKernels::add_to(&mut program, &options)),
+        Some(settings) => ModelKernels::Phase(PhaseKernels::add_to(&mut program, settings)),
+    };
+    (program, shared, of_model)
+}
+
+/// A solver whose fields are yet to be initialised or restored.
+fn allocate<'a, R: Real>(
+    case: &'a Case,
+    setup: Setup,
+    device: &Device,
+    comm: Comm,
+) -> Result<LatticeSolver<'a, R>> {
+    discretisation::memory::check_device(case, &setup.own, device)?;
+    let (program, shared, of_model) = program::<R>(*setup.options(), device.lanes::<R>());
+    let module = device.load(&program)?;
+    let mut lattice = DeviceLattice::new(case, setup, device, comm, module, shared)?;
+    let model: Box<dyn Model<R>> = match of_model {
+        ModelKernels::Colour(kernels) => Box::new(ColourGradientModel::new(&mut lattice, kernels)?),
+        ModelKernels::Phase(kernels) => Box::new(PhaseFieldModel::new(&lattice, kernels)?),
+    };
+    Ok(LatticeSolver::new(lattice, model))
+}
 
 /// Starts from `saved` if it is given. `stage` is what a protocol imposes at this time.
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    mut layout: Setup,
+    mut setup: Setup,
     device: &Device,
     comm: Comm,
     stage: Option<StageConditions>,
     saved: Option<SavedState>,
 ) -> Result<Box<dyn CoreFlood + 'a>> {
     if let Some(state) = &saved {
-        // The populations are in the scales of the run that saved them, which a later version may not choose.
-        let [time_step, mean_density, datum] = state.numbers_of("scales")?;
-        layout.outline.units = Units::new(case, time_step, mean_density);
-        layout.gauge = Gauge::new(case, &layout.outline.units);
-        layout.gauge.datum = datum;
+        setup.restore_scales(case, state.numbers_of("scales")?);
     }
-    let engine = Engine::<R>::new(case, layout, device, comm)?;
-    Ok(Box::new(match saved {
-        Some(state) => LbmSolver::resume(engine, stage, state)?,
-        None => LbmSolver::start(engine, stage)?,
-    }))
+    let mut solver = allocate::<R>(case, setup, device, comm)?;
+    match saved {
+        Some(state) => solver.restore(&state, stage)?,
+        None => solver.initialise(stage)?,
+    }
+    Ok(Box::new(solver))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile<R: Real>(outline: &Discretisation, target: &Target) -> Result<()> {
-    target.compile(&kernels::program::<R>(outline.structure, target.lanes::<R>()).0)
+pub fn compile<R: Real>(discretisation: &Discretisation, target: &Target) -> Result<()> {
+    target.compile(&program::<R>(discretisation.options, target.lanes::<R>()).0)
 }

@@ -1,85 +1,85 @@
 //! One level's arrays on the device.
 
-use super::kernels::{Level, Multigrid, PressureKernels};
-use super::shape::Shape;
+use super::kernels::{Level, Multigrid, MultigridKernels};
+use super::layout::LevelLayout;
 use crate::base::Result;
 use crate::device::{Buffer, Device, Kernel, Module, Plain, Ptr, Real};
 use crate::parallel::{Comm, ExchangeKernels, ExchangePlan, HaloExchange};
 
-/// Arrays besides the conductances.
+/// The number of arrays besides the conductances.
 const ARRAYS: usize = 6;
 
 pub struct Grid<R: Real> {
-    pub shape: Shape,
+    pub layout: LevelLayout,
     values: Buffer<R>,
     parents: Buffer<i32>,
     children: Buffer<i32>,
-    images: Buffer<[i32; 2]>,
+    periodic_images: Buffer<[i32; 2]>,
     halo_exchange: HaloExchange<R>,
-    route: ExchangePlan,
+    plan: ExchangePlan,
     lanes: usize,
 }
 
 impl<R: Real> Grid<R> {
-    /// The level at `depth` among all `shapes`. All ranks call this.
+    /// Allocates the level at `depth` among all `layouts`. All ranks call this.
     pub fn new(
-        shapes: &[Shape],
+        layouts: &[LevelLayout],
         depth: usize,
         comm: Comm,
         device: &Device,
         kernels: ExchangeKernels<R>,
     ) -> Result<Self> {
-        let (shape, mut images) = (&shapes[depth], Vec::new());
-        let (mut asked, mut places) =
+        let (layout, mut periodic_images) = (&layouts[depth], Vec::new());
+        let (mut requested, mut destinations) =
             (vec![Vec::new(); comm.size()], vec![Vec::new(); comm.size()]);
-        for (entry, cell) in shape.layer() {
-            match shape.partition.owner(cell) {
-                owner if owner == comm.rank() => images.push([entry, shape.entry(cell)]),
+        for (entry, cell) in layout.halo_cells() {
+            match layout.partition.owner(cell) {
+                owner if owner == comm.rank() => periodic_images.push([entry, layout.entry(cell)]),
                 owner => {
-                    asked[owner].push(cell);
-                    places[owner].push(entry);
+                    requested[owner].push(cell);
+                    destinations[owner].push(entry);
                 }
             }
         }
-        let wanted = comm.all_to_all(&Vec::from_iter(asked.iter().map(Vec::as_slice)));
-        let entries = |cells: Vec<_>| cells.into_iter().map(|cell| shape.entry(cell)).collect();
+        let wanted = comm.all_to_all(&Vec::from_iter(requested.iter().map(Vec::as_slice)));
+        let entries = |cells: Vec<_>| cells.into_iter().map(|cell| layout.entry(cell)).collect();
         let sent: Vec<Vec<i32>> = wanted.into_iter().map(entries).collect();
-        let trades = |&rank: &usize| !sent[rank].is_empty() || !places[rank].is_empty();
-        let peers = Vec::from_iter((0..comm.size()).filter(trades));
+        let is_peer = |&rank: &usize| !sent[rank].is_empty() || !destinations[rank].is_empty();
+        let peers = Vec::from_iter((0..comm.size()).filter(is_peer));
 
-        let mut values = device.zeroed((shape.dimensions + ARRAYS) * shape.stride())?;
-        let own = shape.array(|_| 1.0).into_iter().map(R::from_f64);
+        let mut values = device.zeroed((layout.dimensions + ARRAYS) * layout.stride())?;
+        let own = layout.array(|_| 1.0).into_iter().map(R::from_f64);
         values.write(0, &Vec::from_iter(own))?;
-        let parents = shapes.get(depth + 1).map(|coarse| shape.parents(coarse));
-        let children = (depth > 0).then(|| shape.children(&shapes[depth - 1]));
+        let parents = layouts.get(depth + 1).map(|coarse| layout.parents(coarse));
+        let children = (depth > 0).then(|| layout.children(&layouts[depth - 1]));
         Ok(Self {
-            shape: shape.clone(),
+            layout: layout.clone(),
             values,
             parents: device.upload(&parents.unwrap_or_default())?,
             children: device.upload(&children.unwrap_or_default())?,
-            images: device.upload(&images)?,
-            route: ExchangePlan::new(device, &peers, &sent, &places)?,
+            periodic_images: device.upload(&periodic_images)?,
+            plan: ExchangePlan::new(device, &peers, &sent, &destinations)?,
             halo_exchange: HaloExchange::new(comm, peers, device, kernels)?,
             lanes: device.lanes::<R>(),
         })
     }
 
     pub fn level(&self) -> Level<R> {
-        let array = |index: usize| self.values.ptr().words(index * self.shape.stride());
+        let array = |index: usize| self.values.ptr().words(index * self.layout.stride());
         Level {
-            own: array(0),
-            open: array(1),
-            inverse: array(2),
+            own_mask: array(0),
+            dirichlet: array(1),
+            inverse_diagonal: array(2),
             rhs: array(3),
             solution: array(4),
-            spare: array(5),
+            work: array(5),
             conductances: array(ARRAYS),
             parents: self.parents.ptr(),
             children: self.children.ptr(),
-            first: self.shape.first as i32,
-            stride: self.shape.stride() as i32,
-            steps: self.shape.steps(),
-            has_faces: self.shape.counts.map(|count| (count > 1).into()),
+            first: self.layout.first as i32,
+            stride: self.layout.stride() as i32,
+            steps: self.layout.steps(),
+            has_faces: self.layout.counts.map(|count| (count > 1).into()),
         }
     }
 
@@ -93,32 +93,36 @@ impl<R: Real> Grid<R> {
         let level = self.level();
         module.launch(
             kernel,
-            self.shape.len / self.lanes,
+            self.layout.len / self.lanes,
             &Multigrid { level, ..arguments },
         )
     }
 
-    /// Fills the layer around the own cells.
-    pub fn share(
+    /// Updates the halo of these arrays, from periodic images and from other ranks.
+    pub fn update_halo(
         &mut self,
         module: &Module,
-        kernels: &PressureKernels<R>,
+        kernels: &MultigridKernels<R>,
         arrays: &[Ptr<R>],
     ) -> Result<()> {
-        let wrap = |&to: &Ptr<R>| {
+        let copy_periodic_images = |&to: &Ptr<R>| {
             let arguments = Multigrid {
                 to,
-                images: self.images.ptr(),
+                periodic_images: self.periodic_images.ptr(),
                 ..Multigrid::zeroed()
             };
-            module.launch(kernels.wrap, self.images.len(), &arguments)
+            module.launch(
+                kernels.copy_periodic_images,
+                self.periodic_images.len(),
+                &arguments,
+            )
         };
-        arrays.iter().try_for_each(wrap)?;
+        arrays.iter().try_for_each(copy_periodic_images)?;
         if !self.halo_exchange.has_peers() {
             return Ok(());
         }
         let words = Vec::from_iter(arrays.iter().map(|array| array.words(0)));
-        self.route
+        self.plan
             .exchange(&mut self.halo_exchange, module, &words, || Ok(()))
     }
 }

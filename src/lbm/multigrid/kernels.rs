@@ -1,30 +1,41 @@
-//! The solver's kernels, and what they are given.
+//! The solver's kernels and their arguments.
 
 use crate::device::{Kernel, Program, Ptr, Real, kernel_files, kernel_struct};
 
-/// Entries that one lane sums.
-pub const RUN: usize = 32;
-/// Values that a kernel sums at once.
+/// The number of entries that one lane sums.
+pub const TERMS_PER_LANE: usize = 32;
+/// The number of sums that a kernel forms at once.
 pub const SUMS: usize = 3;
 
 kernel_struct! {
-    struct Level<R> {
+    /// Where a caller's kernels put the problem and find the solution, indexed by `Poisson::entry`.
+    struct PoissonProblem<R> {
+        /// The conductance of each cell's lower face, with an array for each axis.
         conductances: Ptr<R>,
         /// The conductance to boundaries where the solution is zero.
-        open: Ptr<R>,
-        /// One in the rank's own cells.
-        own: Ptr<R>,
-        /// Of the diagonal.
-        inverse: Ptr<R>,
+        dirichlet: Ptr<R>,
+        rhs: Ptr<R>,
+        /// Before a solve, it holds the squares of what the residual is measured against.
+        solution: Ptr<R>,
+        stride: i32,
+    }
+
+    struct Level<R> {
+        /// As in `PoissonProblem`, as is `dirichlet`.
+        conductances: Ptr<R>,
+        dirichlet: Ptr<R>,
+        /// One in the rank's own cells, and zero elsewhere.
+        own_mask: Ptr<R>,
+        inverse_diagonal: Ptr<R>,
         rhs: Ptr<R>,
         solution: Ptr<R>,
-        spare: Ptr<R>,
-        /// Entries of the next levels. Entry 0 is always zero, and stands for none.
+        work: Ptr<R>,
+        /// Indices in the next coarser and finer levels. Entry 0 is always zero, and stands for none.
         parents: Ptr<i32>,
         children: Ptr<i32>,
         first: i32,
         stride: i32,
-        /// To the next cell along each axis.
+        /// The offset of the next cell along each axis.
         steps: [i32; 3],
         /// Zero along an axis with one cell, which could only meet itself.
         has_faces: [i32; 3],
@@ -32,46 +43,47 @@ kernel_struct! {
 
     struct Multigrid<R> {
         level: Level<R>,
-        /// The finer or coarser one that a kernel reads.
+        /// The finer or coarser level that a kernel reads.
         other: Level<R>,
         from: Ptr<R>,
         to: Ptr<R>,
-        /// Each periodic image's entry, and its cell's.
-        images: Ptr<[i32; 2]>,
-        /// Of the conjugate gradients: the solution, the direction, and the operator on that.
-        total: Ptr<R>,
-        direction: Ptr<R>,
-        image: Ptr<R>,
+        /// The entry of each periodic image, and that of the cell which it copies.
+        periodic_images: Ptr<[i32; 2]>,
+        /// The vectors x, p and A p of the conjugate gradients.
+        cg_solution: Ptr<R>,
+        cg_direction: Ptr<R>,
+        cg_product: Ptr<R>,
+        /// The weight of a Jacobi step.
         weight: R,
-        /// Of the last direction.
-        kept: R,
-        length: R,
-        /// What is taken off the residual of each cell.
-        excess: R,
+        /// The next direction is the preconditioned residual plus beta p, and x moves by alpha p.
+        beta: R,
+        alpha: R,
+        /// This is subtracted from the residual of each cell.
+        residual_shift: R,
         sums_stride: i32,
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct PressureKernels<R: Real> {
+pub struct MultigridKernels<R: Real> {
     pub(super) coarsen: Kernel<Multigrid<R>>,
     pub(super) invert_diagonal: Kernel<Multigrid<R>>,
     pub(super) smooth: Kernel<Multigrid<R>>,
     pub(super) find_residual: Kernel<Multigrid<R>>,
     pub(super) restrict_residual: Kernel<Multigrid<R>>,
     pub(super) prolong: Kernel<Multigrid<R>>,
-    pub(super) wrap: Kernel<Multigrid<R>>,
+    pub(super) copy_periodic_images: Kernel<Multigrid<R>>,
     pub(super) fold_sums: Kernel<Multigrid<R>>,
     pub(super) begin_solve: Kernel<Multigrid<R>>,
     pub(super) apply_operator: Kernel<Multigrid<R>>,
     pub(super) advance_solve: Kernel<Multigrid<R>>,
 }
 
-impl<R: Real> PressureKernels<R> {
+impl<R: Real> MultigridKernels<R> {
     pub fn add_to(program: &mut Program<R>) -> Self {
-        program.integer("RUN", RUN as i32);
+        program.integer("TERMS_PER_LANE", TERMS_PER_LANE as i32);
         program.integer("SUMS", SUMS as i32);
-        program.include(&kernel_files!["pressure/multigrid.cuh"]);
+        program.include(&kernel_files!["lbm/multigrid.cuh"]);
         Self {
             coarsen: program.kernel("coarsen"),
             invert_diagonal: program.kernel("invert_diagonal"),
@@ -79,7 +91,7 @@ impl<R: Real> PressureKernels<R> {
             find_residual: program.kernel("find_residual"),
             restrict_residual: program.kernel("restrict_residual"),
             prolong: program.kernel("prolong"),
-            wrap: program.kernel("wrap"),
+            copy_periodic_images: program.kernel("copy_periodic_images"),
             fold_sums: program.kernel("fold_sums"),
             begin_solve: program.kernel("begin_solve"),
             apply_operator: program.kernel("apply_operator"),

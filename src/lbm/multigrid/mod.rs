@@ -3,13 +3,13 @@
 
 mod grid;
 mod kernels;
-mod shape;
+mod layout;
 
-pub use kernels::PressureKernels;
+pub use kernels::{MultigridKernels, PoissonProblem};
 
 use grid::Grid;
-use kernels::{Multigrid, RUN, SUMS};
-use shape::Shape;
+use kernels::{Multigrid, SUMS, TERMS_PER_LANE};
+use layout::LevelLayout;
 
 use crate::base::{Cell, Result};
 use crate::device::{Buffer, Device, Kernel, Module, Plain, Ptr, Real};
@@ -17,42 +17,30 @@ use crate::geometry::Lattice;
 use crate::parallel::{Comm, ExchangeKernels, Partition};
 
 const MAX_ITERATIONS: usize = 200;
-/// After so many, rounding may have spoilt the directions.
+/// The search restarts after this many iterations, as rounding spoils the directions' conjugacy.
 const RESTART: usize = 25;
-/// Values of a cell of the box, with the coarse levels and the tables.
+/// The values stored for each cell of the box, counting the coarse levels and the tables.
 pub const VALUES_PER_CELL: f64 = 16.0;
-/// Entries that a warp sums.
-const BLOCK: usize = 32 * RUN;
+/// The number of entries that a warp sums.
+const BLOCK: usize = 32 * TERMS_PER_LANE;
 /// The inverse roots of Chebyshev's polynomials on the eigenvalues from 0.4 to 2, and from 0.15 to 2.
 /// Coarse levels are cheap, and their extra steps keep the iterations from growing with their number.
 const FINE_WEIGHTS: &[f64] = &[0.566, 1.577];
 const COARSE_WEIGHTS: &[f64] = &[0.518, 4.54, 0.7, 1.387];
 
-/// Where a caller's kernels put the problem and find the solution, by `Poisson::entry`.
-pub struct Problem<R> {
-    /// Of each cell's lower face, with an array for each axis.
-    pub conductances: Ptr<R>,
-    pub stride: usize,
-    /// To boundaries where the solution is zero.
-    pub open: Ptr<R>,
-    pub rhs: Ptr<R>,
-    /// Before a solve, it holds the squares of what the residual is measured against.
-    pub solution: Ptr<R>,
-}
-
-pub struct Outcome {
+pub struct Convergence {
     pub iterations: usize,
     /// The residual's norm, over that of the scale or of the right-hand side if that is greater.
     pub residual: f64,
     /// The solution's mean, if no boundary has fixed it.
-    pub level: f64,
+    pub mean: f64,
 }
 
 pub struct Poisson<R: Real> {
     grids: Vec<Grid<R>>,
-    kernels: PressureKernels<R>,
-    /// The solution, the direction, and the operator on that.
-    search: Buffer<R>,
+    kernels: MultigridKernels<R>,
+    /// The vectors x, p and A p of the conjugate gradients.
+    cg_vectors: Buffer<R>,
     /// Partial sums, and the same folded once more.
     sums: [Buffer<R>; 2],
     comm: Comm,
@@ -73,17 +61,17 @@ impl<R: Real> Poisson<R> {
         (lattice, partition): (&Lattice, &Partition),
         comm: Comm,
         device: &Device,
-        (kernels, halo_exchange): (PressureKernels<R>, ExchangeKernels<R>),
+        (kernels, halo_exchange): (MultigridKernels<R>, ExchangeKernels<R>),
     ) -> Result<Self> {
-        let finest = Shape::finest(lattice, partition, comm.rank(), BLOCK);
-        let shapes = std::iter::successors(Some(finest), |shape| shape.coarser(comm.rank()));
-        let shapes = Vec::from_iter(shapes);
+        let finest = LevelLayout::finest(lattice, partition, comm.rank(), BLOCK);
+        let layouts = std::iter::successors(Some(finest), |layout| layout.coarser(comm.rank()));
+        let layouts = Vec::from_iter(layouts);
         let grids =
-            (0..shapes.len()).map(|depth| Grid::new(&shapes, depth, comm, device, halo_exchange));
-        let sums = SUMS * (shapes[0].len / RUN).next_multiple_of(BLOCK);
+            (0..layouts.len()).map(|depth| Grid::new(&layouts, depth, comm, device, halo_exchange));
+        let sums = SUMS * (layouts[0].len / TERMS_PER_LANE).next_multiple_of(BLOCK);
         Ok(Self {
             grids: grids.collect::<Result<_>>()?,
-            search: device.zeroed(3 * shapes[0].stride())?,
+            cg_vectors: device.zeroed(3 * layouts[0].stride())?,
             sums: [device.zeroed(sums)?, device.zeroed(sums)?],
             lanes: device.lanes::<R>(),
             kernels,
@@ -91,91 +79,99 @@ impl<R: Real> Poisson<R> {
         })
     }
 
-    /// Of an own cell.
+    /// The index of an own cell in the problem's arrays.
     pub fn entry(&self, cell: Cell) -> i32 {
-        self.grids[0].shape.entry(cell)
+        self.grids[0].layout.entry(cell)
     }
 
-    pub fn problem(&self) -> Problem<R> {
+    pub fn problem(&self) -> PoissonProblem<R> {
         let level = self.grids[0].level();
-        Problem {
+        PoissonProblem {
             conductances: level.conductances,
-            stride: level.stride as usize,
-            open: level.open,
+            stride: level.stride,
+            dirichlet: level.dirichlet,
             rhs: level.rhs,
-            solution: self.search.ptr(),
+            solution: self.cg_vectors.ptr(),
         }
     }
 
-    /// Stops at the tolerance, or after `MAX_ITERATIONS`, or once the numbers fail. `closed` counts
+    /// Stops at the tolerance, or after `MAX_ITERATIONS`, or at a NaN. `closed` counts
     /// the cells of a domain without an open boundary. All ranks call this.
     pub fn solve(
         &mut self,
         module: &Module,
         tolerance: f64,
         closed: Option<usize>,
-    ) -> Result<Outcome> {
-        self.find_operator(module, 0)?;
-        let [squares, mut net, scale] = self.sum(module, self.kernels.begin_solve, [0.0; 3])?;
-        let relative = |left: f64| (left / squares.max(scale).max(f64::MIN_POSITIVE)).sqrt();
+    ) -> Result<Convergence> {
+        self.build_operator(module, 0)?;
+        let [squares, mut net_source, scale] =
+            self.sum(module, self.kernels.begin_solve, [0.0; 3])?;
+        let relative = |squared_residual: f64| {
+            (squared_residual / squares.max(scale).max(f64::MIN_POSITIVE)).sqrt()
+        };
         let mean = |sum: f64| closed.map_or(0.0, |cells| sum / cells as f64);
-        let mut outcome = Outcome {
+        let mut convergence = Convergence {
             iterations: 0,
             residual: relative(squares),
-            level: 0.0,
+            mean: 0.0,
         };
-        if outcome.residual <= tolerance {
-            return Ok(outcome);
+        if convergence.residual <= tolerance {
+            return Ok(convergence);
         }
-        (1..self.grids.len()).try_for_each(|depth| self.find_operator(module, depth))?;
-        // No solution can take up a net source. One that rounding has made would derail the search.
-        let excess = |net: f64| {
-            if relative(net * mean(net)) < tolerance {
-                mean(net)
+        (1..self.grids.len()).try_for_each(|depth| self.build_operator(module, depth))?;
+        // A closed domain has no solution with a net source, so one that is due to rounding is removed.
+        let residual_shift = |net_source: f64| {
+            if relative(net_source * mean(net_source)) < tolerance {
+                mean(net_source)
             } else {
                 0.0
             }
         };
-        if excess(net) != 0.0 {
-            [_, net, _] = self.sum(module, self.kernels.advance_solve, [0.0, 0.0, excess(net)])?;
+        if residual_shift(net_source) != 0.0 {
+            [_, net_source, _] = self.sum(
+                module,
+                self.kernels.advance_solve,
+                [0.0, 0.0, residual_shift(net_source)],
+            )?;
         }
-        let (mut last_product, mut length) = (1.0, 1.0);
-        while outcome.residual > tolerance && outcome.iterations < MAX_ITERATIONS {
-            self.cycle(module, 0)?;
-            let [product, energy, _] = self.sum(module, self.kernels.apply_operator, [0.0; 3])?;
-            let restarts = outcome.iterations.is_multiple_of(RESTART);
-            let kept = if restarts {
+        let (mut last_product, mut alpha) = (1.0, 1.0);
+        while convergence.residual > tolerance && convergence.iterations < MAX_ITERATIONS {
+            self.v_cycle(module, 0)?;
+            let [product, curvature, _] =
+                self.sum(module, self.kernels.apply_operator, [0.0; 3])?;
+            let restarts = convergence.iterations.is_multiple_of(RESTART);
+            let beta = if restarts {
                 0.0
             } else {
                 product / last_product
             };
-            (last_product, length) = (product, product / (energy - kept * product / length));
-            let [left, new_net, sum] = self.sum(
+            (last_product, alpha) = (product, product / (curvature - beta * product / alpha));
+            let [squared_residual, new_net_source, sum] = self.sum(
                 module,
                 self.kernels.advance_solve,
-                [kept, length, excess(net)],
+                [beta, alpha, residual_shift(net_source)],
             )?;
-            net = new_net;
-            outcome = Outcome {
-                iterations: outcome.iterations + 1,
-                residual: relative(left),
-                level: mean(sum),
+            net_source = new_net_source;
+            convergence = Convergence {
+                iterations: convergence.iterations + 1,
+                residual: relative(squared_residual),
+                mean: mean(sum),
             };
         }
-        Ok(outcome)
+        Ok(convergence)
     }
 
-    fn find_operator(&mut self, module: &Module, depth: usize) -> Result<()> {
+    fn build_operator(&mut self, module: &Module, depth: usize) -> Result<()> {
         if depth > 0 {
             self.transfer(module, self.kernels.coarsen, [depth - 1, depth])?;
         }
-        let (grid, level) = (self.grids[depth].level(), &mut self.grids[depth]);
-        let conductances = |axis: usize| grid.conductances.words(axis * grid.stride as usize);
-        let arrays = (0..level.shape.dimensions)
+        let (level, grid) = (self.grids[depth].level(), &mut self.grids[depth]);
+        let conductances = |axis: usize| level.conductances.words(axis * level.stride as usize);
+        let arrays = (0..grid.layout.dimensions)
             .map(conductances)
-            .chain([grid.open]);
-        level.share(module, &self.kernels, &Vec::from_iter(arrays))?;
-        level.run(module, self.kernels.invert_diagonal, Multigrid::zeroed())
+            .chain([level.dirichlet]);
+        grid.update_halo(module, &self.kernels, &Vec::from_iter(arrays))?;
+        grid.run(module, self.kernels.invert_diagonal, Multigrid::zeroed())
     }
 
     fn transfer(
@@ -196,26 +192,26 @@ impl<R: Real> Poisson<R> {
         )
     }
 
-    /// From `spare`, which has had the smoother's first step, to `solution` and its layer.
-    fn cycle(&mut self, module: &Module, depth: usize) -> Result<()> {
+    /// One V-cycle, from `work`, which has had the smoother's first step, to `solution` and its halo.
+    fn v_cycle(&mut self, module: &Module, depth: usize) -> Result<()> {
         let (level, kernels) = (self.grids[depth].level(), self.kernels);
         self.smooth(
             module,
             depth,
             &weights(depth)[1..],
-            [level.spare, level.solution],
+            [level.work, level.solution],
         )?;
         if depth + 1 < self.grids.len() {
             self.grids[depth].run(module, kernels.find_residual, Multigrid::zeroed())?;
-            self.grids[depth].share(module, &kernels, &[level.spare])?;
+            self.grids[depth].update_halo(module, &kernels, &[level.work])?;
             self.transfer(module, kernels.restrict_residual, [depth, depth + 1])?;
-            self.cycle(module, depth + 1)?;
+            self.v_cycle(module, depth + 1)?;
             self.transfer(module, kernels.prolong, [depth + 1, depth])?;
         }
-        self.smooth(module, depth, weights(depth), [level.solution, level.spare])
+        self.smooth(module, depth, weights(depth), [level.solution, level.work])
     }
 
-    /// Goes to and fro between two arrays.
+    /// Jacobi steps that alternate between two arrays.
     fn smooth(
         &mut self,
         module: &Module,
@@ -224,7 +220,7 @@ impl<R: Real> Poisson<R> {
         [mut from, mut to]: [Ptr<R>; 2],
     ) -> Result<()> {
         let (grid, kernels) = (&mut self.grids[depth], &self.kernels);
-        grid.share(module, kernels, &[from])?;
+        grid.update_halo(module, kernels, &[from])?;
         for weight in weights.iter().copied().map(R::from_f64) {
             grid.run(
                 module,
@@ -236,7 +232,7 @@ impl<R: Real> Poisson<R> {
                     ..Multigrid::zeroed()
                 },
             )?;
-            grid.share(module, kernels, &[to])?;
+            grid.update_halo(module, kernels, &[to])?;
             (from, to) = (to, from);
         }
         Ok(())
@@ -247,37 +243,41 @@ impl<R: Real> Poisson<R> {
         &self,
         module: &Module,
         kernel: Kernel<Multigrid<R>>,
-        [kept, length, excess]: [f64; 3],
+        [beta, alpha, residual_shift]: [f64; 3],
     ) -> Result<[f64; SUMS]> {
-        let (shape, [partial, folded]) = (&self.grids[0].shape, &self.sums);
-        let (search, stride) = (
-            |array: usize| self.search.ptr().words(array * shape.stride()),
+        let (layout, [partial, folded]) = (&self.grids[0].layout, &self.sums);
+        let (cg_vectors, stride) = (
+            |array: usize| self.cg_vectors.ptr().words(array * layout.stride()),
             partial.len() / SUMS,
         );
         let arguments = Multigrid {
             level: self.grids[0].level(),
             to: partial.ptr(),
-            total: search(0),
-            direction: search(1),
-            image: search(2),
+            cg_solution: cg_vectors(0),
+            cg_direction: cg_vectors(1),
+            cg_product: cg_vectors(2),
             weight: R::from_f64(FINE_WEIGHTS[0]),
-            kept: R::from_f64(kept),
-            length: R::from_f64(length),
-            excess: R::from_f64(excess),
+            beta: R::from_f64(beta),
+            alpha: R::from_f64(alpha),
+            residual_shift: R::from_f64(residual_shift),
             sums_stride: stride as i32,
             ..Multigrid::zeroed()
         };
-        module.launch(kernel, shape.len / RUN / self.lanes, &arguments)?;
+        module.launch(kernel, layout.len / TERMS_PER_LANE / self.lanes, &arguments)?;
         let folding = Multigrid {
             from: partial.ptr(),
             to: folded.ptr(),
             ..arguments
         };
-        module.launch(self.kernels.fold_sums, stride / RUN / self.lanes, &folding)?;
+        module.launch(
+            self.kernels.fold_sums,
+            stride / TERMS_PER_LANE / self.lanes,
+            &folding,
+        )?;
         let mut sums = [0.0; SUMS];
         for (index, sum) in sums.iter_mut().enumerate() {
             *sum = folded
-                .read(index * stride, stride / RUN)?
+                .read(index * stride, stride / TERMS_PER_LANE)?
                 .into_iter()
                 .map(Into::<f64>::into)
                 .sum();

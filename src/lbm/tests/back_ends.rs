@@ -1,4 +1,4 @@
-//! One source, the same flow: on every vector width, thread count and back end.
+//! The flow is the same on every vector width, thread count and back end.
 
 use super::*;
 use crate::base::Vector;
@@ -7,12 +7,13 @@ use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
-use crate::lbm::kernels::{Structure, program};
+use crate::lbm::options::KernelOptions;
+use crate::lbm::program;
 use crate::run::methods::resume;
 use crate::solver::Sample;
 
-/// Resumes on the way, at an odd step.
-fn outcome(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {
+/// Runs 40 steps, with a save and a resume after an odd number of them.
+fn flow_and_samples(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {
     let step = case.solver.time_step.unwrap();
     let mut first = solver(case, device);
     advance(first.as_mut(), 7.0 * step);
@@ -35,7 +36,10 @@ fn assert_agrees_with_cpu(text: &str, device: &Device) {
         assert_near((a.0 - b.0).norm(), 0.0, tolerance);
         assert_near(a.1, b.1, 1e4 * tolerance);
     };
-    let ((a, a_samples), (b, b_samples)) = (outcome(&case, &cpu()), outcome(&case, device));
+    let ((a, a_samples), (b, b_samples)) = (
+        flow_and_samples(&case, &cpu()),
+        flow_and_samples(&case, device),
+    );
     assert_eq!(a.positions, b.positions);
     for cell in 0..a.positions.len() {
         let motion = |flow: &Snapshot| (flow.velocities[cell], flow.pressures[cell]);
@@ -68,7 +72,8 @@ fn every_vector_width_gives_the_same_flow() {
 fn the_thread_count_changes_no_bit() {
     for text in [CHANNEL, SHEAR] {
         let case = parse(text, &[]);
-        let with = |threads| with_threads(threads, || format!("{:?}", outcome(&case, &cpu())));
+        let with =
+            |threads| with_threads(threads, || format!("{:?}", flow_and_samples(&case, &cpu())));
         let alone = with(1);
         assert!(alone == with(2) && alone == with(5));
     }
@@ -79,13 +84,13 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     let Some(gpu) = gpu_or_skip() else { return };
     USAGE.take();
     // The perturbation holds no angle on a slip wall.
-    let gripping = CHANNEL.replace("\"slip\"", "\"wall\"");
-    for text in [CHANNEL, SHEAR, DUCT, &format!("{gripping}{OTHER_MODELS}")] {
+    let no_slip = CHANNEL.replace("\"slip\"", "\"wall\"");
+    for text in [CHANNEL, SHEAR, DUCT, &format!("{no_slip}{OTHER_MODELS}")] {
         assert_agrees_with_cpu(text, &gpu);
     }
     // The CPU launches the same ones.
     let launched = USAGE.take().kernels;
-    let (program, _) = program::<f64>(structures()[0], 1);
+    let (program, ..) = program::<f64>(option_sets()[0], 1);
     // tests/lattice.rs gives the first two a second rank. Only particles need the others.
     let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
     let kernels = program.kernels().iter().copied();
@@ -104,56 +109,55 @@ wetting = "standard"
 viscosity_average = "geometric"
 "#;
 
-/// Each switch both ways, and each count of fluids.
-fn structures() -> [Structure; 5] {
+/// Between them, these have each switch on and off, and each number of fluids.
+fn option_sets() -> [KernelOptions; 5] {
     let [channel, shear, duct] =
-        [CHANNEL, SHEAR, DUCT].map(|text| Structure::of(&parse(text, &[])));
-    let others = Structure {
+        [CHANNEL, SHEAR, DUCT].map(|text| KernelOptions::of(&parse(text, &[])));
+    let others = KernelOptions {
         fluids: 4,
-        ..Structure::of(&parse(&format!("{CHANNEL}{OTHER_MODELS}"), &[]))
+        ..KernelOptions::of(&parse(&format!("{CHANNEL}{OTHER_MODELS}"), &[]))
     };
-    let carried = Structure {
+    let imposed = KernelOptions {
         density_jump: true,
         imposed_flow: true,
         continuum_force: false,
         viscosity_average: ViscosityAverage::Dominant,
         ..shear
     };
-    [channel, shear, duct, others, carried]
+    [channel, shear, duct, others, imposed]
 }
 
 #[test]
 fn kernels_compile_without_warnings_for_every_instruction_set() {
-    for (structure, simd) in structures().into_iter().zip(Simd::ALL.into_iter().cycle()) {
-        assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
-        assert_compiles_cleanly(simd, |lanes| program::<f64>(structure, lanes).0);
+    for (options, simd) in option_sets().into_iter().zip(Simd::ALL.into_iter().cycle()) {
+        assert_compiles_cleanly(simd, |lanes| program::<f32>(options, lanes).0);
+        assert_compiles_cleanly(simd, |lanes| program::<f64>(options, lanes).0);
     }
 }
 
 #[test]
 fn phase_field_kernels_compile_cleanly_for_both_back_ends() {
-    let text = include_str!("../../../tests/data/lattice/phase.toml");
-    let flat = Structure::of(&parse(text, &[]));
-    let other = Structure::of(&parse(text, &["phase_field.equation=cahn-hilliard"]));
-    let deep = Structure {
+    let in_2d = KernelOptions::of(&parse(PHASE, &[]));
+    let other = KernelOptions::of(&parse(PHASE, &["phase_field.equation=cahn-hilliard"]));
+    let in_3d = KernelOptions {
         dimensions: 3,
-        ..flat
+        ..in_2d
     };
-    for (structure, simd) in [deep, other, Structure { fluids: 1, ..flat }]
+    for (options, simd) in [in_3d, other, KernelOptions { fluids: 1, ..in_2d }]
         .into_iter()
         .zip(Simd::ALL)
     {
-        assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
+        assert_compiles_cleanly(simd, |lanes| program::<f32>(options, lanes).0);
     }
-    assert_assemble([program::<f32>(deep, 1).0.cuda_source().unwrap()].into_iter());
+    assert_assemble([program::<f32>(in_3d, 1).0.cuda_source().unwrap()].into_iter());
 }
 
 #[test]
 #[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
-    let [channel, shear, .., carried] = structures();
+    let [channel, shear, .., imposed] = option_sets();
     let single =
-        [shear, carried].map(|structure| program::<f32>(structure, 1).0.cuda_source().unwrap());
+        [shear, imposed].map(|options| program::<f32>(options, 1).0.cuda_source().unwrap());
     let double = program::<f64>(channel, 1).0.cuda_source().unwrap();
     assert_assemble(single.into_iter().chain([double]));
 }

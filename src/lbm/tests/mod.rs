@@ -1,6 +1,7 @@
 mod back_ends;
+mod chunks;
+mod fields;
 mod physics;
-mod pieces;
 mod set_up;
 
 use super::Setup;
@@ -13,3 +14,4 @@ use crate::testing::{advance, assert_near, parse, solver};
 const CHANNEL: &str = include_str!("../../../tests/data/lattice/channel.toml");
 const SHEAR: &str = include_str!("../../../tests/data/lattice/shear.toml");
 const DUCT: &str = include_str!("../../../tests/data/lattice/duct.toml");
+const PHASE: &str = include_str!("../../../tests/data/lattice/phase.toml");

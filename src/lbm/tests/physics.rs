@@ -1,4 +1,4 @@
-//! Each term and boundary against what is known exactly. Cases are in lattice values.
+//! Each term and boundary against what is known exactly. The cases are in lattice units.
 
 use std::f64::consts::PI;
 
@@ -23,7 +23,7 @@ interface = [{ between = ["heavy", "light"], tension = 0.005 }]
 fill = [{ fluid = "light" }, { fluid = "heavy", sphere = { centre = [24, 24], radius = 14 } }]
 "#;
 
-fn outcome(text: &str, settings: &[&str]) -> Snapshot {
+fn final_flow(text: &str, settings: &[&str]) -> Snapshot {
     let case = parse(text, settings);
     advance(solver(&case, &cpu()).as_mut(), case.end_time)
 }
@@ -37,7 +37,7 @@ fn volume(flow: &Snapshot, fluid: usize) -> f64 {
         .sum()
 }
 
-fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+fn max_magnitude(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |most, value| {
         assert!(value.is_finite());
         value.abs().max(most)
@@ -60,12 +60,12 @@ fn permeability_does_not_depend_on_viscosity() {
             format!("time.end={}", 800.0 / viscosity),
             format!("lattice.collision={collision}"),
         ];
-        let flow = outcome(ONE_FLUID, &settings.each_ref().map(String::as_str));
+        let flow = final_flow(ONE_FLUID, &settings.each_ref().map(String::as_str));
         viscosity * flow.velocities.iter().map(|u| u.x).sum::<f64>() / (24.0 * 24.0 * 1e-8)
     };
     let [thin, thick] = [0.02, 1.0].map(|viscosity| permeability(viscosity, "mrt"));
     assert_near(thin / thick, 1.0, 2e-3);
-    // Sangani and Acrivos (1982): a drag of 102.9 and 532.6 at solid shares of 0.3 and 0.5.
+    // Sangani and Acrivos (1982): a drag of 102.9 and 532.6 at solid fractions of 0.3 and 0.5.
     assert!(
         (24.0 * 24.0 / 130.0..24.0 * 24.0 / 102.9).contains(&thick),
         "{thick}"
@@ -82,8 +82,8 @@ fn a_uniform_stream_crosses_a_density_jump_unchanged() {
          { fluid = 'heavy', where = 'abs(x - 24.3) < 12', velocity = [0, 1e-3] }]",
         "time.end=20000",
     ];
-    let flow = outcome(TWO_FLUIDS, &settings);
-    assert!(greatest(flow.velocities.iter().map(|u| u.y / 1e-3 - 1.0)) < 1e-3);
+    let flow = final_flow(TWO_FLUIDS, &settings);
+    assert!(max_magnitude(flow.velocities.iter().map(|u| u.y / 1e-3 - 1.0)) < 1e-3);
 }
 
 #[test]
@@ -109,13 +109,13 @@ fn a_heavy_drop_keeps_its_speed_its_volume_and_its_bounds() {
             .all(|fraction| (-1e-6..1.0 + 1e-6).contains(fraction))
     );
     // It has gone round twice and once, and a slip of a cell would change a fraction by 0.3.
-    assert!(greatest(before.iter().zip(after).map(|(a, b)| a - b)) < 0.3);
+    assert!(max_magnitude(before.iter().zip(after).map(|(a, b)| a - b)) < 0.3);
 }
 
 #[test]
-fn both_tension_models_obey_laplace_and_the_continuum_force_is_quieter() {
+fn both_tension_models_obey_laplace_and_the_continuum_force_has_weaker_spurious_currents() {
     let [force, perturbation] = ["continuum-force", "perturbation"].map(|model| {
-        let flow = outcome(
+        let flow = final_flow(
             TWO_FLUIDS,
             &[&format!("lattice.tension={model}"), "time.end=6000"],
         );
@@ -125,7 +125,7 @@ fn both_tension_models_obey_laplace_and_the_continuum_force_is_quieter() {
             1.0,
             0.03,
         );
-        greatest(flow.velocities.iter().map(Vector::norm))
+        max_magnitude(flow.velocities.iter().map(Vector::norm))
     });
     assert!(force < 0.1 * perturbation, "{force} {perturbation}");
 }
@@ -145,7 +145,7 @@ fn four_fluids_each_hold_their_own_pressure() {
          { fluid = 'gas', sphere = { centre = [110, 22], radius = 14 } }]",
         "time.end=10000",
     ];
-    let flow = outcome(TWO_FLUIDS, &settings);
+    let flow = final_flow(TWO_FLUIDS, &settings);
     for (fluid, tension) in [(0, 0.004), (2, 0.002), (3, 0.001)] {
         let radius = (volume(&flow, fluid) / PI).sqrt();
         assert_near(radius, 14.0, 0.05);
@@ -183,7 +183,7 @@ fn each_viscosity_average_gives_its_own_resistance_to_shear() {
             "time.end=8000",
             &format!("lattice.viscosity_average={name}"),
         ];
-        let flow = outcome(TWO_FLUIDS, &settings);
+        let flow = final_flow(TWO_FLUIDS, &settings);
         let compliance = |&heavy: &f64| {
             let masses = [heavy * densities[0], (1.0 - heavy) * densities[1]];
             let density = masses[0] + masses[1];
@@ -201,15 +201,15 @@ fn each_viscosity_average_gives_its_own_resistance_to_shear() {
 }
 
 #[test]
-fn layers_under_an_open_sky_stay_still_at_their_hydrostatic_pressure() {
+fn layers_under_a_pressure_boundary_stay_still_at_their_hydrostatic_pressure() {
     let settings = [
         "domain={ min = [0, 0], max = [8, 48], gravity = [0, -1e-5] }",
         "fill=[{ fluid = 'light' }, { fluid = 'heavy', where = 'y < 24' }]",
         "boundary=[{ side = 'y+', type = 'pressure', pressure = 0.5, fluid = 'light' }]",
         "time.end=6000",
     ];
-    let flow = outcome(TWO_FLUIDS, &settings);
-    assert!(greatest(flow.velocities.iter().map(Vector::norm)) < 1e-6);
+    let flow = final_flow(TWO_FLUIDS, &settings);
+    assert!(max_magnitude(flow.velocities.iter().map(Vector::norm)) < 1e-6);
     let bottom = 1e-5 * (24.0 + 10.0 * 23.5);
     assert_near(flow.pressures[0] - 0.5, bottom, 0.005 * bottom);
 }
@@ -242,15 +242,15 @@ fn two_pressures_drive_the_exact_parabola() {
         "boundary=[{ side = 'y+', type = 'pressure', pressure = 1e-4 }, { side = 'y-', type = 'pressure', pressure = 0 }]",
         "time.end=10000",
     ];
-    let flow = outcome(ONE_FLUID, &settings);
+    let flow = final_flow(ONE_FLUID, &settings);
     let exact = |x: f64| -1e-4 / 24.0 / 0.2 * x * (24.0 - x);
     let cells = flow.positions.iter().zip(&flow.velocities);
     let errors = cells.map(|(place, u)| (u - exact(place.x) * Vector::y()).norm());
-    assert!(greatest(errors) < 2e-3 * exact(12.0).abs());
+    assert!(max_magnitude(errors) < 2e-3 * exact(12.0).abs());
 }
 
 #[test]
-fn the_stairs_of_a_slip_wall_drag_far_less_than_a_plain_wall() {
+fn a_staircase_slip_wall_drags_far_less_than_a_no_slip_wall() {
     let speed_left = |kind: &str| {
         let solid =
             format!("solid=[{{ where = 'sin(2*pi*(2*y - x)/48) > 0.5', type = '{kind}' }}]");
@@ -260,7 +260,7 @@ fn the_stairs_of_a_slip_wall_drag_far_less_than_a_plain_wall() {
             "fill.0.velocity=[0.02, 0.01]",
             "time.end=1000",
         ];
-        let flow = outcome(ONE_FLUID, &settings);
+        let flow = final_flow(ONE_FLUID, &settings);
         flow.velocities.iter().map(|u| u.x).sum::<f64>() / flow.velocities.len() as f64 / 0.02
     };
     let (slip, wall) = (speed_left("slip"), speed_left("wall"));
@@ -274,8 +274,8 @@ fn a_lid_and_a_spinning_disc_keep_the_mass_at_their_corners() {
         "boundary=[{ side = 'y+', type = 'wall', velocity = ['0.002*x', 0] }]",
         "solid=[{ sphere = { centre = [10.3, 9.1], radius = 5 }, velocity = ['0.005*(9.1 - y)', '0.005*(x - 10.3)'] }]",
     ];
-    let flow = outcome(ONE_FLUID, &settings);
-    assert!(greatest(flow.velocities.iter().map(Vector::norm)) > 0.02);
+    let flow = final_flow(ONE_FLUID, &settings);
+    assert!(max_magnitude(flow.velocities.iter().map(Vector::norm)) > 0.02);
     assert_near(volume(&flow, 0) / flow.positions.len() as f64, 1.0, 1e-13);
 }
 
@@ -290,7 +290,7 @@ fn slip_sides_are_planes_of_symmetry_even_where_a_contact_line_crosses_them() {
             floor,
             "time.end=300",
         ];
-        let flow = outcome(TWO_FLUIDS, &settings);
+        let flow = final_flow(TWO_FLUIDS, &settings);
         let cells = flow.positions.iter().zip(&flow.fractions[0]);
         let quarter = cells.filter(|(place, _)| place.x > 0.0 && place.z > 0.0);
         quarter.map(|(_, fraction)| *fraction).collect::<Vec<_>>()
@@ -300,6 +300,6 @@ fn slip_sides_are_planes_of_symmetry_even_where_a_contact_line_crosses_them() {
     for floor in ["solid=[]", "solid=[{ where = 'y < 2' }]"] {
         let whole = on_floor(floor, "min = [-12, 0, -12]", "");
         let quarter = on_floor(floor, "min = [0, 0, 0]", mirrors);
-        assert!(greatest(whole.iter().zip(quarter).map(|(a, b)| a - b)) < 0.01);
+        assert!(max_magnitude(whole.iter().zip(quarter).map(|(a, b)| a - b)) < 0.01);
     }
 }

@@ -6,7 +6,7 @@ use super::*;
 
 use crate::base::Cell;
 use crate::geometry::testing::{Stl, fence};
-use crate::lbm::stencil::{directions, plus};
+use crate::lbm::cells::stencil::{directions, plus};
 
 const TANK: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = "1 mm" }
@@ -17,7 +17,7 @@ fill = [{ fluid = "oil" }]
 boundary = [{ side = "y+", type = "wall", velocity = [0.1, 0] }]
 "#;
 
-fn layout(settings: &[&str]) -> Setup {
+fn setup(settings: &[&str]) -> Setup {
     Setup::new(&parse(TANK, settings), Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -34,7 +34,7 @@ fn assert_refused(settings: &[&str], parts: &[&str]) {
 
 #[test]
 fn the_step_follows_the_mach_number_or_the_relaxation_time() {
-    let step = |settings: &[&str]| layout(settings).outline.units.time;
+    let step = |settings: &[&str]| setup(settings).units().time;
     let at_mach = 0.15 / 3_f64.sqrt() * 1e-3 / 0.1;
     assert_near(step(&[]), at_mach, 1e-12);
     assert_near(step(&["time.end=77"]), at_mach, 1e-12);
@@ -48,13 +48,13 @@ fn the_step_follows_the_mach_number_or_the_relaxation_time() {
 
 #[test]
 fn a_coarse_lattice_is_told_the_spacing_that_would_do() {
-    let warnings = layout(&["fluids.oil.viscosity=1e-3"]).warnings();
+    let warnings = setup(&["fluids.oil.viscosity=1e-3"]).warnings();
     assert!(
         warnings[0].contains("one cell is 100") && warnings[0].contains("0.0005 m"),
         "{warnings:?}"
     );
     assert!(
-        layout(&["fluids.oil.viscosity=1e-3", "solver.spacing=0.0004"])
+        setup(&["fluids.oil.viscosity=1e-3", "solver.spacing=0.0004"])
             .warnings()
             .is_empty()
     );
@@ -96,7 +96,7 @@ fn what_the_lattice_cannot_run_is_refused() {
     ];
     assert_refused(&pulled, &["cannot hold a contact angle on a slip wall"]);
     let speck = "solid=[{ sphere = { centre = [0.01, 0.01], radius = 1e-4 } }]";
-    assert!(layout(&[speck]).warnings()[0].contains("`solid.0` covers no cell"));
+    assert!(setup(&[speck]).warnings()[0].contains("`solid.0` covers no cell"));
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn no_link_passes_through_an_inclined_sheet() {
         "boundary=[{{ type = 'wall', {} }}]",
         sheet.key("section = 'z'")
     );
-    let own = layout(&[&wall]).own;
+    let own = setup(&[&wall]).own;
     let cells: HashSet<_> = (0..own.len()).map(|index| own.cell(index)).collect();
     let is_over = |cell: &Cell| cell[1] - cell[0] > 3;
     assert!(cells.len() > 950 && cells.iter().any(is_over));

@@ -1,0 +1,133 @@
+// The passes over all cells.
+
+template <bool TRT> inline void collide_with(const Colour& colour, int item) {
+    const Lattice& lattice = colour.lattice;
+    const Cells cells = cells_of(lattice, item);
+    // The rates come first, so that their divisions overlap the loading of the populations.
+    const Rates<Real> rates =
+        rates_of(colour, viscosity_of(lattice, composition_at<Real>(colour, cells.first)));
+    const Vec force = tension_force(lattice, cells);
+    StreamedPopulations f(colour, cells);
+    const Flow<Real> flow = flow_of(colour, cells.first, f, force);
+    write_segregation(colour, cells.first, flow.mix, flow.compression);
+    const unsigned stable = stable_lanes(flow.velocity);
+    const auto stream = [&](int i, Real leaving) { f.set(i > 0 ? opposite(i) : 0, leaving); };
+    if constexpr (IMPOSED_FLOW)
+        equilibrate(f, flow, flow.mix.density * flow.velocity, stream);
+    else
+        relax<TRT>(f, flow, rates, flow.moments.momentum, stream);
+    f.write_back(colour, cells);
+    record_failure(lattice, cells, stable);
+}
+
+inline void collide(const Colour& colour, int item) {
+    if (is_trt(colour))
+        collide_with<true>(colour, item);
+    else
+        collide_with<false>(colour, item);
+}
+
+// A wall has the cell's own mass fractions, and cancels the cell's segregation.
+template <class Link, class From>
+inline Upstream<Real> upstream_along(const Colour& colour, const Cells& cells, Link i,
+                                     const From& from) {
+    const Lattice& lattice = colour.lattice;
+    const auto own = own_values(cells);
+    const auto reversed = reversed_values(cells);
+    const auto at_source = [&](auto field, auto otherwise) {
+        return read_below(field, from, lattice.first_ghost, otherwise);
+    };
+    Upstream<Real> link;
+    link.streamed = streamed_along(colour, cells, i, from);
+    EACH_STORED_FLUID(k) {
+        link.mass_fractions[k] =
+            at_source(field_of(component(lattice, colour.fields.mass_fractions, k)), own);
+        link.segregation[k] =
+            at_source(field_along(i, lattice, colour.fields.segregation, k), reversed);
+    }
+    if constexpr (DENSITY_JUMP)
+        link.compression = at_source(
+            field_of(component(lattice, colour.fields.segregation, PRE_COLLISION_COMPRESSION)),
+            reversed);
+    return link;
+}
+
+inline void recolour(const Colour& colour, int item) {
+    const Lattice& lattice = colour.lattice;
+    const Cells cells = cells_of(lattice, item);
+    ColourFlux<Real> colour_flux(colour, cells.first);
+    if (colour.fields.boundary_sources) {
+        EACH_STORED_FLUID(k) {
+            colour_flux.advected[k] =
+                read<Real>(lattice, colour.fields.boundary_sources, k, cells.first);
+        }
+    }
+    Real moving{};
+    with_links(
+        lattice, cells, [&](auto i, auto from) { return upstream_along(colour, cells, i, from); },
+        [&](auto upstream_of) {
+            EACH_LINK(i) {
+                const Upstream<Real> link = upstream_of(i);
+                colour_flux.add_link(colour, i, link);
+                moving += link.streamed;
+            }
+        });
+    const Real rest = load_ahead(slots(colour, 0) + cells.first) + colour_flux.finish(colour);
+    if constexpr (DENSITY_JUMP)
+        store(slots(colour, 0) + cells.first, rest);
+
+    const Real per_mass = 1 / (1 + (rest + moving));
+    PerFluid<Real> mass_fractions{};
+    EACH_STORED_FLUID(k) {
+        // The sum is compensated: a fraction near one would round a small loss away, and its
+        // neighbours would gain mass from nothing.
+        const Real mass_fraction = colour_flux.own.mass_fractions[k];
+        const Real change = colour_flux.advected[k] * per_mass +
+                            read<Real>(lattice, colour.fields.rounding_errors, k, cells.first);
+        mass_fractions[k] = mass_fraction + change;
+        write(lattice, colour.fields.rounding_errors, k, cells.first,
+              change - (mass_fractions[k] - mass_fraction));
+        write(lattice, colour.fields.next_mass_fractions, k, cells.first, mass_fractions[k]);
+    }
+    write_fractions(lattice, cells.first, composition_of(lattice, mass_fractions));
+}
+
+// Stands in for the collision while the interfaces relax before the start. The populations are
+// all zero then, and the fluids all of one density.
+inline void segregate_at_rest(const Colour& colour, int item) {
+    const int cell = cells_of(colour.lattice, item).first;
+    write_segregation(colour, cell, composition_at<Real>(colour, cell), Real{});
+}
+
+// Converts the volume fractions that smoothing has left in `mass_fractions`, at the real densities.
+inline void find_mass_fractions(const Colour& colour, int item) {
+    const Lattice& lattice = colour.lattice;
+    const int cell = cells_of(lattice, item).first;
+    const PerFluid<Real> fractions = composition_at<Real>(colour, cell).mass_fractions;
+    Real density{};
+    EACH_FLUID(k) density += fractions[k] * lattice.fluids[k].density;
+    EACH_STORED_FLUID(k) {
+        write(lattice, colour.fields.mass_fractions, k, cell,
+              fractions[k] * lattice.fluids[k].density / density);
+        write(lattice, colour.fields.rounding_errors, k, cell, Real{});
+    }
+}
+
+inline void find_volume_fractions(const Colour& colour, int item) {
+    const int cell = cells_of(colour.lattice, item).first;
+    write_fractions(colour.lattice, cell, composition_at<Real>(colour, cell));
+}
+
+// The host has put the compression and the velocity in the first slots.
+inline void initialise_populations(const Colour& colour, int item) {
+    const Cells cells = cells_of(colour.lattice, item);
+    Populations<Real> f{};
+    Flow<Real> flow = flow_of(colour, cells.first, f, tension_force(colour.lattice, cells));
+    flow.compression = load(slots(colour, 0) + cells.first);
+    EACH_AXIS(axis) flow.velocity[axis] = load(slots(colour, axis + 1) + cells.first);
+    f[0] = flow.mix.density - 1 + flow.mix.density * flow.compression;
+    const Vec momentum = flow.mix.density * flow.velocity - 0.5_r * flow.force;
+    StreamedPopulations populations(colour, cells);
+    equilibrate(f, flow, momentum, [&](int i, Real arriving) { populations.set(i, arriving); });
+    populations.write_back(colour, cells);
+}

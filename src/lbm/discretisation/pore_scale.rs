@@ -1,0 +1,87 @@
+//! How wide a porous case's pores are, and what its protocol will drive through them.
+
+use super::flow_scales::sample_points;
+use crate::base::Vector;
+use crate::case::walls::solid_at;
+use crate::case::{Case, Procedure, Push};
+
+/// The peak speed in the throats over the mean speed in the pores.
+const PEAK_OVER_MEAN: f64 = 5.0;
+/// Permeability is about the porosity times the square of the mean chord, over this. Kozeny and
+/// Carman have 80 for a pack of grains, and sandstone is tighter.
+const KOZENY_CARMAN: f64 = 150.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct PoreScale {
+    pub porosity: f64,
+    /// The mean length of a straight line through a pore.
+    pub chord: f64,
+}
+
+impl PoreScale {
+    pub fn of(case: &Case) -> Self {
+        let (domain, spacing) = (&case.domain, case.solver.spacing);
+        let is_in_core =
+            |point: &Vector| case.protocol.iter().all(|p| p.in_sample(point).is_some());
+        let is_pore = |point: &Vector| is_in_core(point) && solid_at(case, point).is_none();
+        // Along x and y only, so that each chord stays on one page of a scan.
+        let chord = |point: &Vector, axis: usize| {
+            let steps = |sign: f64| {
+                let ahead = (1..).map(|n| point + Vector::ith(axis, sign * spacing * f64::from(n)));
+                let within = domain.min[axis]..domain.max[axis];
+                let open = ahead.take_while(|at| within.contains(&at[axis]) && is_pore(at));
+                open.count() as f64
+            };
+            spacing * (1.0 + steps(1.0) + steps(-1.0))
+        };
+        let points = Vec::from_iter(sample_points(case).filter(is_in_core));
+        let pores = Vec::from_iter(points.iter().filter(|point| is_pore(point)));
+        // A point is likelier to fall on a long chord, so the harmonic mean is the true one.
+        let inverse = |point: &&Vector| 0.5 / chord(point, 0) + 0.5 / chord(point, 1);
+        let (count, inverses) = (pores.len() as f64, pores.iter().map(inverse).sum::<f64>());
+        Self {
+            porosity: count.max(1.0) / points.len().max(1) as f64,
+            chord: if count > 0.0 {
+                count / inverses
+            } else {
+                spacing
+            },
+        }
+    }
+
+    pub fn min_permeability(&self) -> f64 {
+        self.porosity * self.chord.powi(2) / KOZENY_CARMAN
+    }
+
+    /// The permeability of parallel slits as wide as the chord.
+    pub fn max_permeability(&self) -> f64 {
+        self.porosity * self.chord.powi(2) / 12.0
+    }
+
+    /// The speed in the throats at a given Darcy flux.
+    pub fn peak_speed(&self, darcy: f64) -> f64 {
+        PEAK_OVER_MEAN * darcy / self.porosity
+    }
+
+    /// The greatest pressure difference that the protocol imposes, and the peak speed that its body
+    /// force drives.
+    pub fn protocol_scales(&self, case: &Case) -> (f64, f64) {
+        let viscosities = case.fluids.iter().map(|fluid| fluid.viscosity);
+        let min_viscosity = viscosities.fold(f64::INFINITY, f64::min);
+        match case.protocol.as_ref().map(|p| (&p.procedure, p.fluid)) {
+            Some((Procedure::PressureSteps { pressures }, _)) => {
+                (pressures.iter().map(|p| p.abs()).fold(0.0, f64::max), 0.0)
+            }
+            Some((Procedure::RelativePermeability { push, .. }, wetting)) => match *push {
+                Push::Gradient(gradient) => {
+                    (0.0, gradient * self.chord.powi(2) / 8.0 / min_viscosity)
+                }
+                Push::Speed(speed) => {
+                    let ratio = case.fluids[wetting].viscosity / min_viscosity;
+                    (0.0, self.peak_speed(speed * ratio))
+                }
+            },
+            _ => (0.0, 0.0),
+        }
+    }
+}
