@@ -35,17 +35,17 @@ impl Workspace {
         self.expect(&format!("{RUN} {options}"), status, mentions);
     }
 
-    fn everything(&self) -> Vec<(String, Vec<u8>)> {
+    fn all_files(&self) -> Vec<(String, Vec<u8>)> {
         self.contents(
             "out/tank",
             &[".", "probes", "fields", "frames", "checkpoints"],
         )
     }
 
-    fn damage(&self, checkpoint: &str, harm: impl FnOnce(&mut Vec<u8>)) {
+    fn damage(&self, checkpoint: &str, corrupt: impl FnOnce(&mut Vec<u8>)) {
         let path = self.0.path().join(CHECKPOINTS).join(checkpoint);
         let mut bytes = fs::read(&path).unwrap();
-        harm(&mut bytes);
+        corrupt(&mut bytes);
         fs::write(path, bytes).unwrap();
     }
 
@@ -209,14 +209,14 @@ fn a_run_stops_and_resumes_on_a_file_system_without_locks() {
 #[test]
 fn a_damaged_checkpoint_is_passed_over_and_never_displaces_a_good_one() {
     let space = Workspace::stopped_twice();
-    let harms: [fn(&mut Vec<u8>); 4] = [
+    let corruptions: [fn(&mut Vec<u8>); 4] = [
         |bytes| bytes.clear(),
         |bytes| bytes.truncate(bytes.len() - 1),
         |bytes| bytes[600] ^= 0xff,
         |bytes| *bytes.last_mut().unwrap() ^= 1,
     ];
-    for harm in harms {
-        space.damage("00001.h5", harm);
+    for corrupt in corruptions {
+        space.damage("00001.h5", corrupt);
         space.run(
             ONE_STEP,
             75,
@@ -225,15 +225,15 @@ fn a_damaged_checkpoint_is_passed_over_and_never_displaces_a_good_one() {
         assert_eq!(space.names(CHECKPOINTS), ["00000.h5", "00001.h5"]);
     }
     space.run("--resume", 0, &[]);
-    space.damage("00002.h5", harms[2]);
+    space.damage("00002.h5", corruptions[2]);
     space.assert_resumes_exactly(|arguments| space.command(arguments));
 
     for name in space.names(CHECKPOINTS) {
-        space.damage(&name, harms[1]);
+        space.damage(&name, corruptions[1]);
     }
-    let before = space.everything();
+    let before = space.all_files();
     space.run(ENDLESS, 2, &["every checkpoint", "damaged"]);
-    assert!(space.everything() == before);
+    assert!(space.all_files() == before);
     space.run("--overwrite", 0, &[]);
     assert_eq!(space.names(CHECKPOINTS), ["00000.h5"]);
 }
@@ -241,7 +241,7 @@ fn a_damaged_checkpoint_is_passed_over_and_never_displaces_a_good_one() {
 #[test]
 fn what_cannot_be_resumed_is_refused_by_name_and_left_alone() {
     let space = Workspace::stopped_twice();
-    let before = space.everything();
+    let before = space.all_files();
     for (setting, mention) in [
         (
             "solver.spacing=0.04",
@@ -258,7 +258,7 @@ fn what_cannot_be_resumed_is_refused_by_name_and_left_alone() {
     }
     space.run("--resume --overwrite", 2, &["cannot be used with"]);
     space.run("--resume --walltime 12", 2, &["1:30:00"]);
-    assert!(space.everything() == before);
+    assert!(space.all_files() == before);
 
     let same = "--set solver.spacing=0.05 --set title=Other --set output.picture=pressure";
     let running = Running::until_an_output(space.command(&format!("{RUN} {ENDLESS} {same}")));
@@ -272,9 +272,9 @@ fn what_cannot_be_resumed_is_refused_by_name_and_left_alone() {
 fn a_finished_run_is_left_alone_or_taken_to_a_later_end() {
     let space = Workspace::with(FLUME);
     space.run("--set time.end=0.125", 0, &[]);
-    let before = space.everything();
+    let before = space.all_files();
     space.run("--set time.end=0.125 --resume", 0, &["already finished"]);
-    assert!(space.everything() == before);
+    assert!(space.all_files() == before);
 
     // As if killed between the last checkpoint and the summary.
     fs::remove_file(space.0.path().join("out/tank/summary.json")).unwrap();

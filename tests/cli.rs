@@ -101,8 +101,7 @@ fn a_diverged_run_exits_3_and_leaves_readable_output() {
         &mentions,
     );
     assert_eq!(space.summary()["status"], "diverged");
-    let index: serde_json::Value =
-        serde_json::from_str(&space.read("out/tank/fields/fields.vtkhdf.series")).unwrap();
+    let index = space.json("out/tank/fields/fields.vtkhdf.series");
     for entry in index["files"].as_array().unwrap() {
         let path = space
             .0
@@ -123,7 +122,7 @@ fn a_diverged_run_exits_3_and_leaves_readable_output() {
 #[test]
 fn a_missing_compiler_or_gpu_gets_a_message() {
     let space = Workspace::with(TANK);
-    let bare = |arguments| {
+    let without_tools = |arguments| {
         let mut command = space.command(arguments);
         command
             .env("CXX", "no-such-compiler")
@@ -135,12 +134,20 @@ fn a_missing_compiler_or_gpu_gets_a_message() {
             .unwrap()
     };
     expect(
-        bare("run tank.toml"),
+        without_tools("run tank.toml"),
         1,
         &["back end: cpu", "no GPU was taken", "needs a C++ compiler"],
     );
-    expect(bare("run tank.toml --backend cuda"), 1, &["CUDA driver"]);
-    expect(bare("devices"), 0, &["no-such-compiler", "CUDA driver"]);
+    expect(
+        without_tools("run tank.toml --backend cuda"),
+        1,
+        &["CUDA driver"],
+    );
+    expect(
+        without_tools("devices"),
+        0,
+        &["no-such-compiler", "CUDA driver"],
+    );
     assert!(!space.has("out"));
 }
 
@@ -171,8 +178,7 @@ fn validate_writes_a_table_a_plot_and_json() {
         0,
         &["velocity_error", "1 passed, 0 failed"],
     );
-    let report: serde_json::Value =
-        serde_json::from_str(&space.read("out/validation/validation.json")).unwrap();
+    let report = space.json("out/validation/validation.json");
     assert_eq!(report["cases"][0]["checks"][0]["passed"], true);
     assert!(space.has("out/validation/colour-walls/comparison.png"));
 }

@@ -28,11 +28,7 @@ const PAGE: &str = "out/tank.compare/compare.html";
 
 #[track_caller]
 fn assert_near(found: &Value, expected: f64, share: f64) {
-    let found = found.as_f64().unwrap();
-    assert!(
-        (found / expected - 1.0).abs() < share,
-        "{found} for {expected}"
-    );
+    common::assert_within(found.as_f64().unwrap(), expected, share);
 }
 
 #[test]
@@ -45,8 +41,7 @@ fn both_methods_measure_a_known_train_of_slugs_and_share_a_page() {
     );
     for method in ["sph-immiscible", "lbm-colour"] {
         let out = format!("out/tank.compare/{method}-0.0125");
-        let summary: Value =
-            serde_json::from_str(&space.read(&format!("{out}/summary.json"))).unwrap();
+        let summary = space.json(&format!("{out}/summary.json"));
         let first = &summary["sections"]["first"];
         assert_near(&first["holdup"]["water"], 0.6, 0.02);
         assert_near(&first["flow"]["Öl"], 0.04, 0.03);
@@ -119,7 +114,7 @@ probes.second = { section = { x = 0.2 }, every = 0.05, mean_from = 2 }
         &["stratified smooth"],
     );
     let out = "out/tank.compare/lbm-colour-0.005";
-    let summary: Value = serde_json::from_str(&space.read(&format!("{out}/summary.json"))).unwrap();
+    let summary = space.json(&format!("{out}/summary.json"));
     let first = &summary["sections"]["first"];
     // Poiseuille's 12 μ U L / H².
     assert_near(&first["pressure_drop"], 6.0, 0.05);

@@ -40,11 +40,11 @@ fn with_own_cache(space: &Workspace, arguments: &str) -> Command {
 fn check(
     space: &Workspace,
     arguments: &str,
-    machine: (&str, &str),
+    variable: (&str, &str),
     status: i32,
     mentions: &[&str],
 ) {
-    let output = with_own_cache(space, arguments).envs([machine]).output();
+    let output = with_own_cache(space, arguments).envs([variable]).output();
     expect(output.unwrap(), status, mentions);
 }
 
@@ -74,15 +74,15 @@ fn the_cache_stands_in_for_a_missing_compiler_but_not_for_a_changed_one() {
         "compile tank.toml --backend cpu",
         "run tank.toml --backend cpu --overwrite",
     );
-    let bare = ("CXX", "no-such-compiler");
-    check(&space, compile, bare, 1, &["needs a C++ compiler"]);
+    let no_compiler = ("CXX", "no-such-compiler");
+    check(&space, compile, no_compiler, 1, &["needs a C++ compiler"]);
     check(&space, compile, ("VERSION", "1"), 0, &["Compiled for"]);
-    check(&space, run, bare, 0, &["Finished"]);
+    check(&space, run, no_compiler, 0, &["Finished"]);
     let other_kernels = format!("{run} --set solver.precision=f64");
     check(
         &space,
         &other_kernels,
-        bare,
+        no_compiler,
         1,
         &["instruction set", "nappe compile"],
     );

@@ -37,7 +37,7 @@ const EXAMPLES: [(&str, &str, &str); 26] = [
     ("t-junction", "10um", "12us"),
 ];
 
-fn written(name: &str) -> Workspace {
+fn with_example(name: &str) -> Workspace {
     let space = Workspace::with(TANK);
     space.expect(&format!("new {name}"), 0, &[]);
     space
@@ -52,7 +52,7 @@ fn every_example_passes_its_check_without_warnings() {
     assert_eq!(names, EXAMPLES.map(|example| example.0));
 
     for name in names {
-        let space = written(name);
+        let space = with_example(name);
         let output = space
             .command(&format!("check {name}.toml"))
             .output()
@@ -70,7 +70,7 @@ fn every_example_takes_steps() {
     let compiler = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/unoptimised-cxx");
     let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("unoptimised-kernels");
     for (name, spacing, end) in EXAMPLES {
-        let space = written(name);
+        let space = with_example(name);
         let mut run = space.command(&format!(
             "run {name}.toml --backend cpu --threads 1 --out out/tank --set solver.spacing={spacing} --set time.end={end}"
         ));

@@ -18,17 +18,17 @@ fn caught_signals() -> Option<u64> {
 #[test]
 fn runs_give_the_programs_results_and_leave_the_process_alone() {
     let (space, signals) = (Workspace::with(TANK), caught_signals());
-    let within = |name: &str| space.0.path().join(name);
+    let path = |name: &str| space.0.path().join(name);
     let options = RunOptions::default().backend(Backend::Cpu).threads(2);
     let short = ["time.end=0.02"];
 
-    let case = Case::load(within("tank.toml"), &short).unwrap();
+    let case = Case::load(path("tank.toml"), &short).unwrap();
     let check = case.check().unwrap();
     assert!(check.figures[0].1.starts_with("100 fluid"), "{check:?}");
     let from_text = Case::from_toml(TANK, &[short[0], "title=tank"]).unwrap();
     let summary = std::thread::scope(|scope| {
-        scope.spawn(|| from_text.run(within("text"), &options).unwrap());
-        case.run(within("out/tank"), &options).unwrap()
+        scope.spawn(|| from_text.run(path("text"), &options).unwrap());
+        case.run(path("out/tank"), &options).unwrap()
     });
     assert_eq!((summary.time, summary.elements), (0.02, 100));
     assert_eq!(space.summary()["steps"], summary.steps);
@@ -45,8 +45,8 @@ fn runs_give_the_programs_results_and_leave_the_process_alone() {
     let resume = "run text/case.toml --backend cpu --set time.end=0.03 --out text --resume";
     space.expect(resume, 0, &["resuming from"]);
 
-    let unsound = ["solver.sound_speed=0.5", "time.end=2", "output.every=2"];
-    let unsound = Case::from_toml(TANK, &unsound).unwrap();
+    let unstable = ["solver.sound_speed=0.5", "time.end=2", "output.every=2"];
+    let unstable = Case::from_toml(TANK, &unstable).unwrap();
     let too_fine = Case::from_toml(TANK, &["solver.spacing=1um"]).unwrap();
     let replacing = options.clone().overwrite(true);
     for (error, kind, status, cause) in [
@@ -58,13 +58,13 @@ fn runs_give_the_programs_results_and_leave_the_process_alone() {
         ),
         (too_fine.check().err(), ErrorKind::Input, 2, "would fit"),
         (
-            case.run(within("text"), &options).err(),
+            case.run(path("text"), &options).err(),
             ErrorKind::Input,
             2,
             "overwrite",
         ),
         (
-            unsound.run(within("text"), &replacing).err(),
+            unstable.run(path("text"), &replacing).err(),
             ErrorKind::Diverged,
             3,
             "diverged at",

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::Workspace;
+use common::{Workspace, assert_within};
 
 const RUN: &str = "run tank.toml --backend cpu --threads 1";
 const WEIGHT: f64 = 1000.0 * 9.81;
@@ -40,12 +40,7 @@ probes.slanted.section = { at = [0.1, 0.1], normal = [2, 1] }
 const AIR: &str = "fluids.air = { density = 1.2, viscosity = 0.01 }\n\
                    interface = [{ between = ['water', 'air'], tension = 0 }]\n";
 
-#[track_caller]
-fn assert_within(found: f64, exact: f64, share: f64) {
-    assert!((found / exact - 1.0).abs() <= share, "{found} for {exact}");
-}
-
-fn ran(case: &str, options: &str) -> Workspace {
+fn finished_run(case: &str, options: &str) -> Workspace {
     let workspace = Workspace::with(case);
     workspace.expect(format!("{RUN} {options}").trim(), 0, &[]);
     workspace
@@ -55,7 +50,7 @@ fn mean(workspace: &Workspace, probe: &str, column: &str) -> f64 {
     workspace.last(&format!("out/tank/probes/{probe}.mean.csv"), column)
 }
 
-const TREATMENTS: [&str; 2] = [
+const WALL_TREATMENTS: [&str; 2] = [
     "--set solver.walls=ghost",
     "--set solver.walls=semi-analytical",
 ];
@@ -73,14 +68,14 @@ fn still_water_has_its_level_and_presses_on_an_inclined_wall() {
     ) + AIR
         + "boundary = [{ side = 'y+', type = 'pressure', pressure = 0, fluid = 'air' }]";
     for (case, options) in [
-        (RESERVOIR, TREATMENTS[0]),
-        (RESERVOIR, TREATMENTS[1]),
+        (RESERVOIR, WALL_TREATMENTS[0]),
+        (RESERVOIR, WALL_TREATMENTS[1]),
         (
             &under_air,
             "--set solver.method=lbm-phase-field --set time.end=0.5",
         ),
     ] {
-        let workspace = ran(case, options);
+        let workspace = finished_run(case, options);
         for (probe, column, exact) in [
             ("deep", "level", 0.6),
             ("deep", "depth", 0.6),
@@ -104,15 +99,15 @@ fn still_water_has_its_level_and_presses_on_an_inclined_wall() {
 }
 
 #[test]
-fn a_thin_plate_bears_the_water_on_its_one_side() {
+fn a_thin_plate_has_the_hydrostatic_load_of_its_wet_side() {
     let case = tank_with(
         "fill = [{ where = 'y < 0.6 and x < 0.4 + y / 4' }]\n\
          solid = [{ name = 'plate', polygon = [[0.4, 0], [0.41, 0], [0.61, 0.8], [0.6, 0.8]] }]\n\
          probes.plate = { solid = 'plate', every = 0.025, mean_from = 0.4 }",
     );
     // Ghost walls thicken the plate, which does not change the thrust.
-    for treatment in TREATMENTS {
-        let workspace = ran(&case, treatment);
+    for treatment in WALL_TREATMENTS {
+        let workspace = finished_run(&case, treatment);
         assert_within(mean(&workspace, "plate", "force_x"), WEIGHT * 0.18, 0.02);
         assert_within(mean(&workspace, "plate", "force_y"), -WEIGHT * 0.045, 0.02);
         assert_within(
@@ -133,9 +128,9 @@ const PISTON: &str = "fill = [{ where = 'y < 0.4' }]\n\
     probes.overrun = { point = [0.48, 0.1] }\n";
 
 #[test]
-fn a_piston_bears_the_water_that_it_raises_and_drives_through_a_section() {
+fn a_piston_has_its_exact_load_level_and_discharge() {
     let options = "--set time.end=2 --set solver.spacing=0.025";
-    let workspace = ran(&tank_with(PISTON), options);
+    let workspace = finished_run(&tank_with(PISTON), options);
     assert_within(mean(&workspace, "level", "level"), 0.479, 0.015);
     assert_within(
         mean(&workspace, "piston", "force_x"),
@@ -152,9 +147,9 @@ fn a_piston_bears_the_water_that_it_raises_and_drives_through_a_section() {
 }
 
 #[test]
-fn the_walls_of_a_channel_bear_its_weight_and_a_slanted_section_passes_its_flow() {
+fn a_channel_has_its_exact_wall_shear_and_discharge_through_a_slanted_section() {
     for method in ["lbm-colour", "lbm-phase-field", "sph-mixture"] {
-        let workspace = ran(CHANNEL, &format!("--set solver.method={method}"));
+        let workspace = finished_run(CHANNEL, &format!("--set solver.method={method}"));
         let last = |probe, column| workspace.last(&format!("out/tank/probes/{probe}.csv"), column);
         let half_weight = 1000.0 * 0.2 * 0.2 * 0.1;
         // SPH takes the wall shear from a straight line to the first particle.
@@ -166,7 +161,7 @@ fn the_walls_of_a_channel_bear_its_weight_and_a_slanted_section_passes_its_flow(
 }
 
 #[test]
-fn a_row_of_cylinders_holds_back_the_weight_of_the_fluid() {
+fn the_drag_on_a_row_of_cylinders_balances_the_body_force() {
     let case = format!(
         "{}fill = [{{}}]\nsolid = [{{ name = 'rod', sphere = {{ centre = [0.1, 0.1], radius = 0.05 }} }}]\n\
          probes.rod.solid = 'rod'",
@@ -174,7 +169,7 @@ fn a_row_of_cylinders_holds_back_the_weight_of_the_fluid() {
     );
     let options = "--set domain.min=[0,0] --set domain.periodic=['x','y'] --set solver.spacing=0.002 \
                    --set time.end=0.8";
-    let workspace = ran(&case, options);
+    let workspace = finished_run(&case, options);
     let weight = 1000.0 * 0.2 * (0.04 - std::f64::consts::PI * 0.0025);
     assert_within(
         workspace.last("out/tank/probes/rod.csv", "force_x"),
@@ -189,7 +184,7 @@ fn a_resumed_run_on_two_ranks_measures_what_an_unbroken_one_does() {
     let statistics = "--set output.statistics={} --set output.every=0.1";
     let piston = tank_with(PISTON).replace(", mean_from = 1.7", "");
     for (case, probe) in [(CHANNEL, "bed"), (&piston, "piston")] {
-        let workspace = ran(
+        let workspace = finished_run(
             case,
             &format!("{statistics} --set time.end=0.2 --out alone"),
         );

@@ -10,23 +10,23 @@ use common::{Workspace, expect, has_gpu};
 
 /// A case, the settings that make it small, and the length of a short run.
 #[derive(Clone, Copy)]
-struct Flow(&'static str, &'static str, f64);
+struct TestCase(&'static str, &'static str, f64);
 
-const STEPS: Flow = Flow(include_str!("data/ranks/steps.toml"), "", 0.06);
-const TORUS: Flow = Flow(include_str!("data/ranks/torus.toml"), "", 0.08);
-const DROP: Flow = Flow(include_str!("data/ranks/drop.toml"), "", 0.04);
-const GATE: Flow = Flow(include_str!("data/ranks/gate.toml"), "", 0.08);
-const STEPS_3D: Flow = Flow(include_str!("data/ranks/steps-3d.toml"), "", 0.04);
-const SHEET: Flow = Flow(include_str!("data/ranks/sheet.toml"), "", 0.02);
-const BUBBLE: Flow = Flow(include_str!("data/ranks/bubble.toml"), "", 0.01);
-const SPILLWAY: Flow = Flow(
+const STEPS: TestCase = TestCase(include_str!("data/ranks/steps.toml"), "", 0.06);
+const TORUS: TestCase = TestCase(include_str!("data/ranks/torus.toml"), "", 0.08);
+const DROP: TestCase = TestCase(include_str!("data/ranks/drop.toml"), "", 0.04);
+const GATE: TestCase = TestCase(include_str!("data/ranks/gate.toml"), "", 0.08);
+const STEPS_3D: TestCase = TestCase(include_str!("data/ranks/steps-3d.toml"), "", 0.04);
+const SHEET: TestCase = TestCase(include_str!("data/ranks/sheet.toml"), "", 0.02);
+const BUBBLE: TestCase = TestCase(include_str!("data/ranks/bubble.toml"), "", 0.01);
+const SPILLWAY: TestCase = TestCase(
     include_str!("../cases/stepped-spillway.toml"),
     " --set solver.spacing=0.05",
     0.06,
 );
-const EXACTLY: &str = " --set solver.precision=f64";
+const IN_F64: &str = " --set solver.precision=f64";
 
-impl Flow {
+impl TestCase {
     fn until(self, end: f64) -> Self {
         Self(self.0, self.1, end)
     }
@@ -66,9 +66,9 @@ impl Flow {
     }
 
     fn assert_agrees_to_rounding(self, launches: &[(usize, &str)]) {
-        let alone = self.run(1, "cpu", EXACTLY);
+        let alone = self.run(1, "cpu", IN_F64);
         for &(ranks, backend) in launches {
-            alone.assert_same_as(&self.run(ranks, backend, EXACTLY));
+            alone.assert_same_as(&self.run(ranks, backend, IN_F64));
         }
     }
 
@@ -116,7 +116,7 @@ impl Outcome {
     }
 
     /// Every sample of every probe.
-    fn probed(&self) -> Vec<f64> {
+    fn probe_values(&self) -> Vec<f64> {
         let mut values = Vec::new();
         for name in self.0.names("out/tank/probes") {
             if name.ends_with(".csv") && name.matches('.').count() == 1 {
@@ -133,11 +133,11 @@ impl Outcome {
         let mut unmatched = other.particles();
         for a in self.particles() {
             let same = |b: &[f64; 6]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-9);
-            let twin = unmatched.iter().position(same);
-            unmatched.remove(twin.unwrap_or_else(|| panic!("{a:?} has no twin")));
+            let partner = unmatched.iter().position(same);
+            unmatched.remove(partner.unwrap_or_else(|| panic!("{a:?} has no match")));
         }
         assert!(unmatched.is_empty());
-        let (ours, theirs) = (self.probed(), other.probed());
+        let (ours, theirs) = (self.probe_values(), other.probe_values());
         assert!(ours.len() == theirs.len() && !ours.is_empty());
         for (a, b) in ours.iter().zip(theirs) {
             assert!((a - b).abs() < 1e-6, "{a} and {b}");
@@ -166,11 +166,11 @@ fn ranks_agree_beside_stl_facets_and_a_moving_solid() {
 }
 
 #[test]
-fn cuda_runs_on_several_ranks_and_trades_checkpoints_with_the_cpu() {
+fn cuda_runs_on_several_ranks_and_shares_checkpoints_with_the_cpu() {
     if !has_gpu() {
         return;
     }
-    let (alone, resumed) = (STEPS.run(1, "cpu", EXACTLY), format!("{EXACTLY} --resume"));
+    let (alone, resumed) = (STEPS.run(1, "cpu", IN_F64), format!("{IN_F64} --resume"));
     for (first, second) in [("cpu", "cuda"), ("cuda", "cpu")] {
         let space = STEPS.workspace();
         let one_step = STEPS.arguments(first, &resumed) + " --walltime 0s";
@@ -184,8 +184,8 @@ fn cuda_runs_on_several_ranks_and_trades_checkpoints_with_the_cpu() {
 fn every_flow_agrees_on_every_rank_count_and_back_end() {
     let mut launches = vec![(2, "cpu"), (3, "cpu"), (4, "cpu")];
     launches.extend(has_gpu().then_some((4, "cuda")));
-    for flow in [TORUS, DROP, GATE, STEPS_3D, SHEET, BUBBLE, SPILLWAY] {
-        flow.assert_agrees_to_rounding(&launches);
+    for case in [TORUS, DROP, GATE, STEPS_3D, SHEET, BUBBLE, SPILLWAY] {
+        case.assert_agrees_to_rounding(&launches);
     }
 }
 
@@ -197,20 +197,20 @@ fn ranks_agree_on_the_mean_flow_once_the_water_has_passed_through() {
 #[test]
 #[ignore = "takes thousands of steps in 3D"]
 fn ranks_agree_on_the_mean_flow_over_long_runs() {
-    for (flow, fluid, rank_counts) in [
+    for (case, fluid, rank_counts) in [
         (SPILLWAY, "water", &[2, 3, 4][..]),
         (SHEET, "water", &[2, 3, 4]),
         (STEPS_3D, "water", &[4]),
         (TORUS, "oil", &[3]),
     ] {
-        flow.until(3.0)
+        case.until(3.0)
             .assert_agrees_in_the_mean(fluid, rank_counts);
     }
 }
 
 #[test]
 fn the_load_stays_even_through_a_dam_break() {
-    let outcome = Flow(include_str!("../cases/dam-break.toml"), "", 0.15).run(3, "cpu", "");
+    let outcome = TestCase(include_str!("../cases/dam-break.toml"), "", 0.15).run(3, "cpu", "");
     let summary = outcome.0.summary();
     assert_eq!(summary["elements"], 3200);
     // The initial subdomains would by this time leave one rank with most of the water.

@@ -21,11 +21,11 @@ fn report(space: &Workspace, mentions: &[&str]) -> String {
 }
 
 #[test]
-fn a_finished_run_gets_every_section_and_its_names_stay_text() {
-    let hostile = "title = '</title><img src=x> & Öl'\n";
+fn a_finished_run_gets_every_section_and_its_names_are_escaped() {
+    let markup = "title = '</title><img src=x> & Öl'\n";
     let solid = "[[solid]]\nname = '<b>'\nbox = { min = [0.9, 0], max = [1, 0.1] }\n";
     let line = "[probes.up]\nline = { from = [0.1, 0], to = [0.1, 1], points = 5 }\n";
-    let space = Workspace::with(&format!("{hostile}{TANK}{solid}{line}"));
+    let space = Workspace::with(&format!("{markup}{TANK}{solid}{line}"));
     space.expect(RUN, 0, &[]);
     let mentions = [
         "<h1>&lt;/title&gt;&lt;img src=x&gt; &amp; Öl</h1>",
@@ -47,7 +47,7 @@ fn a_finished_run_gets_every_section_and_its_names_stay_text() {
 
     space.expect("report out", 2, &["holds no result"]);
     space.expect("report out/tank --out tank.toml", 2, &["is no report"]);
-    assert!(space.read("tank.toml").starts_with(hostile));
+    assert!(space.read("tank.toml").starts_with(markup));
 }
 
 #[test]

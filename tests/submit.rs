@@ -54,7 +54,7 @@ fn submit(space: &Workspace, flags: &[&str]) -> Output {
 }
 
 /// Runs a job script as SLURM would; returns what it printed and the arguments that srun got.
-fn run_job(space: &Workspace, script: &str, scene: &[(&str, &str)]) -> (Output, Vec<String>) {
+fn run_job(space: &Workspace, script: &str, environment: &[(&str, &str)]) -> (Output, Vec<String>) {
     let mut bash = Command::new("bash");
     bash.arg(script).envs([
         ("SLURM_JOB_ID", "42"),
@@ -62,7 +62,7 @@ fn run_job(space: &Workspace, script: &str, scene: &[(&str, &str)]) -> (Output, 
         ("STATUS", "0"),
         ("LEFT", "UNLIMITED"),
     ]);
-    let output = with_mocks(space, bash.envs(scene.iter().copied()));
+    let output = with_mocks(space, bash.envs(environment.iter().copied()));
     (
         output,
         space
@@ -180,8 +180,8 @@ fn slurms_variables_neither_override_a_flag_nor_hinder_the_job() {
     let seen = space.read("environment");
     assert!(!seen.contains("SBATCH_ACCOUNT") && seen.contains("SBATCH_PARTITION=usual"));
 
-    let scene = [("SQUEUE_STATES", "PENDING"), ("SLURM_EXPORT_ENV", "NONE")];
-    expect(run_job(&space, SCRIPT, &scene).0, 0, &[]);
+    let environment = [("SQUEUE_STATES", "PENDING"), ("SLURM_EXPORT_ENV", "NONE")];
+    expect(run_job(&space, SCRIPT, &environment).0, 0, &[]);
     let seen = space.read("environment");
     assert!(!seen.contains("SQUEUE_") && seen.contains("SLURM_EXPORT_ENV=ALL"));
 }
@@ -222,7 +222,7 @@ fn the_job_passes_on_the_time_it_has_left() {
 }
 
 #[test]
-fn names_and_the_case_reach_the_job_as_text() {
+fn names_and_the_case_reach_the_job_without_shell_expansion() {
     let space = cluster();
     let name = "it's \"a\" $(touch ran) `touch ran` 5%j {{job}}";
     let source = format!("{name}\n\\");
@@ -259,7 +259,7 @@ fn names_and_the_case_reach_the_job_as_text() {
 }
 
 #[test]
-fn a_site_template_frames_the_job() {
+fn a_site_template_wraps_the_job() {
     let space = cluster();
     let site = "#!/bin/bash\n{{directives}}\necho modules\nlauncher=(srun --mpi=pmi2)\n{{job}}\n";
     let submit_with = |template: &str| {

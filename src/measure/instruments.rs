@@ -76,12 +76,12 @@ impl<'a> Instruments<'a> {
                 }
                 ProbeReading::Samples(samples)
             }
-            Instrument::Extent(place) => {
+            Instrument::Extent(extent) => {
                 let samples = moving_solids.sample(solver, &probe.points, probe.sampling)?;
                 let gravity = case.gravity_at(time)?;
                 ProbeReading::Integrals(integrals::row(
                     case,
-                    *place,
+                    *extent,
                     &gravity,
                     &probe.points,
                     &samples,

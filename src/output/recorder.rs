@@ -130,7 +130,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Syncs all output so far to the disk, and returns its position.
-    pub fn position(&mut self) -> Result<OutputPosition> {
+    pub fn synced_position(&mut self) -> Result<OutputPosition> {
         let root = self.folder.path();
         let probes = self.probes.iter();
         let position = OutputPosition {
@@ -138,7 +138,7 @@ impl<'a> Recorder<'a> {
             totals_bytes: self.totals.synced_length()?,
             colour_range: self.frames.colour_range(),
             probes: probes
-                .map(|files| Ok((files.probe.name.clone(), files.position()?)))
+                .map(|files| Ok((files.probe.name.clone(), files.synced_position()?)))
                 .collect::<Result<_>>()?,
         };
         for index in self.synced_outputs..position.output_times.len() {

@@ -156,8 +156,12 @@ impl Workspace {
             .collect()
     }
 
+    pub fn json(&self, file: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(file)).unwrap()
+    }
+
     pub fn summary(&self) -> serde_json::Value {
-        serde_json::from_str(&self.read("out/tank/summary.json")).unwrap()
+        self.json("out/tank/summary.json")
     }
 }
 
@@ -173,6 +177,12 @@ pub fn has_gpu() -> bool {
         std::io::stderr().write_all(notice).unwrap();
     }
     found
+}
+
+/// `share` is the relative tolerance.
+#[track_caller]
+pub fn assert_within(found: f64, exact: f64, share: f64) {
+    assert!((found / exact - 1.0).abs() <= share, "{found} for {exact}");
 }
 
 #[track_caller]

@@ -2,10 +2,10 @@
 
 use nalgebra::Isometry3;
 
+use super::{SURFACE_TOLERANCE, neighbour_directions};
 use crate::base::{Result, Vector};
 use crate::case::walls::{Facet, WallOwner};
 use crate::case::{Case, Sampling};
-use crate::measure::sampling::{SURFACE_TOLERANCE, neighbour_directions};
 use crate::solver::{Sample, Solver};
 
 /// Half the interval of the central difference for a solid's velocity, in seconds.

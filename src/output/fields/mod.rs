@@ -47,9 +47,9 @@ impl<'a> FieldSeries<'a> {
         let atomic = AtomicFile::new(self.folder.join(FIELDS.file_name(self.times.len())));
         let file = atomic.context(unlocked_file_options().create(atomic.path()))?;
         let arrays = match self.case.solver.method.is_lattice() {
-            true => ImageData::create(&file, self.case, header).map(Layout::ImageData),
+            true => ImageData::create(&file, self.case, header).map(GridKind::ImageData),
             false => {
-                ParticleGrid::create(&file, self.case, header, elements).map(Layout::ParticleGrid)
+                ParticleGrid::create(&file, self.case, header, elements).map(GridKind::ParticleGrid)
             }
         };
         Ok(FieldFile {
@@ -84,12 +84,12 @@ impl<'a> FieldSeries<'a> {
 
 /// The file of one output time, while it is being filled.
 pub struct FieldFile {
-    arrays: Layout,
+    arrays: GridKind,
     file: hdf5::File,
     atomic: AtomicFile,
 }
 
-enum Layout {
+enum GridKind {
     ParticleGrid(ParticleGrid),
     ImageData(ImageData),
 }
@@ -97,8 +97,8 @@ enum Layout {
 impl FieldFile {
     pub fn add(&mut self, chunk: &Snapshot) -> Result<()> {
         self.atomic.context(match &mut self.arrays {
-            Layout::ParticleGrid(vertices) => vertices.add(chunk),
-            Layout::ImageData(image) => image.add(chunk),
+            GridKind::ParticleGrid(vertices) => vertices.add(chunk),
+            GridKind::ImageData(image) => image.add(chunk),
         })
     }
 }

@@ -47,7 +47,7 @@ fn probe(run: &RunFolder, name: &str, files: &[&String]) -> Result<Markup> {
     let x_label = if points > 1 {
         // The rows of the very last time may not all be there yet.
         let end = times.len() / points * points;
-        let last = rows(&samples, end - points..end);
+        let last = row_range(&samples, end - points..end);
         let remark = format!(" at {} s", page::number(times[end - 1]));
         add_columns(&mut groups, &means.distances(), &means, ", time mean", run);
         add_columns(&mut groups, &last.distances(), &last, &remark, run);
@@ -75,7 +75,7 @@ fn time_means(means: &Columns) -> Markup {
     html! { @if !names.is_empty() { (page::table(&names, &vec![("Time mean".into(), cells)])) } }
 }
 
-fn rows(table: &Columns, range: Range<usize>) -> Columns {
+fn row_range(table: &Columns, range: Range<usize>) -> Columns {
     let cut = |(name, values): &(String, Vec<f64>)| (name.clone(), values[range.clone()].to_vec());
     Columns(table.0.iter().map(cut).collect())
 }

@@ -66,7 +66,7 @@ impl<'a> ProbeFiles<'a> {
         Ok(files)
     }
 
-    pub fn position(&self) -> Result<ProbePosition> {
+    pub fn synced_position(&self) -> Result<ProbePosition> {
         Ok(ProbePosition {
             bytes: self.samples.synced_length()?,
             last_time: self.last_time,

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
+use super::final_figures::{steadiness, tables};
 use crate::case::Case;
 use crate::output::Summary;
-use crate::run::time_loop::final_figures::{steadiness, tables};
 use crate::solver::Progress;
 
 const BAR_LENGTH: u64 = 10_000;

@@ -11,9 +11,6 @@ use std::time::Instant;
 
 use super::Simulation;
 use super::deadline::{Action, Deadline};
-use super::time_loop::console::Console;
-use super::time_loop::gather::write_snapshot;
-use super::time_loop::schedule::{OutputTime, Schedule};
 use crate::base::{Error, Result};
 use crate::case::Case;
 use crate::device::Device;
@@ -24,6 +21,9 @@ use crate::output::checkpoint::{CheckpointStore, RunState};
 use crate::output::{Folder, Recorder, Status, Summary, write_statistics};
 use crate::parallel::Comm;
 use crate::solver::Snapshot;
+use console::Console;
+use gather::write_snapshot;
+use schedule::{OutputTime, Schedule};
 
 pub struct Options<'a> {
     pub comm: Comm,
@@ -81,7 +81,7 @@ pub fn run(
     let (mut run, schedule) = Run::start(case, solver, folder.into(), options)?;
     // A resumed run first writes the statistics of its checkpoint.
     run.write_statistics()?;
-    let outcome = run.march(schedule);
+    let outcome = run.advance_to_end(schedule);
     run.end(outcome)
 }
 
@@ -136,11 +136,11 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         let quiet = options.quiet || !options.comm.is_root();
         let mut console = Console::new(run_state.time, case.end_time, quiet);
         console.warnings = run_state.warnings;
-        let late_start_warning = instruments
+        let late_start = instruments
             .statistics
             .as_ref()
             .and_then(Statistics::late_start_warning);
-        for warning in options.warnings.drain(..).chain(late_start_warning) {
+        for warning in options.warnings.drain(..).chain(late_start) {
             console.warn(warning);
         }
         let run = Self {
@@ -160,7 +160,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
     }
 
     /// Checkpoints are written between steps, after any output that is due, and alter no time step.
-    fn march(&mut self, schedule: Schedule) -> Result<()> {
+    fn advance_to_end(&mut self, schedule: Schedule) -> Result<()> {
         if let Some(deadline) = &mut self.options.deadline {
             deadline.start_timing();
         }
@@ -292,7 +292,11 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
 
     fn write_checkpoint(&mut self) -> Result<()> {
         self.forward_warnings();
-        let position = self.recorder.as_mut().map(Recorder::position).transpose()?;
+        let position = self
+            .recorder
+            .as_mut()
+            .map(Recorder::synced_position)
+            .transpose()?;
         let statistics = self.instruments.statistics.as_ref();
         let run_state = position
             .zip(self.store.as_ref())
