@@ -76,5 +76,6 @@ fn runs_give_the_programs_results_and_leave_the_process_alone() {
     }
 
     assert_eq!(caught_signals(), signals);
+    assert_eq!(log::max_level(), log::LevelFilter::Off);
     rayon::ThreadPoolBuilder::new().build_global().unwrap();
 }

@@ -206,6 +206,14 @@ fn the_job_requeues_only_after_a_stop_that_no_user_asked_for() {
 }
 
 #[test]
+fn a_verbose_submission_logs_its_command_and_makes_the_job_verbose() {
+    let space = cluster();
+    let mentions = ["running: sbatch --parsable", "sbatch answered: 42;cluster"];
+    expect(submit(&space, &["-vv"]), 0, &mentions);
+    assert_eq!(run_job(&space, SCRIPT, &[]).1.last().unwrap(), "-vv");
+}
+
+#[test]
 fn the_job_passes_on_the_time_it_has_left() {
     let space = cluster();
     expect(submit(&space, &[]), 0, &[]);

@@ -48,7 +48,7 @@ pub fn measure(
     let mut solver = Setup::new(case, comm)?.start(case, device, comm)?;
     let mut last_shown = Instant::now();
     loop {
-        solver.step(f64::MAX)?;
+        solver.logged_step(f64::MAX)?;
         found.steps = solver.progress().steps;
         let is_due = last_shown.elapsed() > LOG_INTERVAL && comm.is_root();
         if is_due || solver.has_settled() {

@@ -13,6 +13,7 @@ pub struct Columns(pub Vec<(String, Vec<f64>)>);
 
 impl Columns {
     pub fn read(path: &Path) -> Result<Self> {
+        log::info!("reading {}", path.display());
         let file = File::open(path).map_err(Error::file("read", path))?;
         Self::from_reader(file).map_err(Error::file("read", path))
     }

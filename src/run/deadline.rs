@@ -84,9 +84,15 @@ impl Deadline {
             walltime.map(|time| (time, WALLTIME)),
             slurm_time_left().map(|time| (time.saturating_add(started.elapsed()), JOB_END)),
         ];
+        let time_limit = limits.into_iter().flatten().min();
+        if let Some((allowed, action)) = time_limit
+            && let Action::Stop(reason) = ACTIONS[action]
+        {
+            log::info!("the time limit is {allowed:.0?}; the run stops {reason}");
+        }
         Ok(Self {
             started,
-            time_limit: limits.into_iter().flatten().min(),
+            time_limit,
             signalled: catch_signals()
                 .map_err(|cause| Error::Failed(format!("cannot catch signals: {cause}")))?,
             ..Self::periodic(interval)

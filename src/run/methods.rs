@@ -1,6 +1,6 @@
 //! Dispatches a case to the method that it names.
 
-use super::Simulation;
+use super::{Simulation, timed};
 use crate::base::Result;
 use crate::case::{Case, Method};
 use crate::device::{Device, Target};
@@ -39,7 +39,7 @@ pub enum Discretisation {
 
 impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
-        let setup = Self::from_fills(case, comm);
+        let setup = timed("laying out the elements", || Self::from_fills(case, comm));
         // An image slice that could not be read may be the cause of any other error.
         case.check_images()?;
         setup
@@ -58,13 +58,15 @@ impl Setup {
 
     /// Takes the initial flow from another run, in place of the fills.
     pub fn sampled(case: &Case, comm: Comm, source: &mut dyn Solver) -> Result<Self> {
-        Ok(match case.solver.method {
-            Method::SphMixture | Method::SphImmiscible => {
-                Self::Sph(sph::Setup::sampled(case, comm, source)?.into())
-            }
-            Method::LbmColour | Method::LbmPhaseField => {
-                Self::Lbm(lbm::Setup::sampled(case, comm, source)?.into())
-            }
+        timed("sampling the initial flow", || {
+            Ok(match case.solver.method {
+                Method::SphMixture | Method::SphImmiscible => {
+                    Self::Sph(sph::Setup::sampled(case, comm, source)?.into())
+                }
+                Method::LbmColour | Method::LbmPhaseField => {
+                    Self::Lbm(lbm::Setup::sampled(case, comm, source)?.into())
+                }
+            })
         })
     }
 
@@ -91,10 +93,13 @@ impl Setup {
     }
 
     pub fn start<'a>(self, case: &'a Case, device: &Device, comm: Comm) -> Result<Simulation<'a>> {
-        let solver = in_precision!(case, R => match self {
-            Self::Sph(setup) => sph::start::<R>(case, *setup, device, comm).map(Simulation::Plain),
-            Self::Lbm(setup) => start_lattice(case, *setup, device, comm, None),
-        });
+        let start = || {
+            in_precision!(case, R => match self {
+                Self::Sph(setup) => sph::start::<R>(case, *setup, device, comm).map(Simulation::Plain),
+                Self::Lbm(setup) => start_lattice(case, *setup, device, comm, None),
+            })
+        };
+        let solver = timed("loading the kernels and starting the solver", start);
         case.check_images()?;
         solver
     }
@@ -134,14 +139,17 @@ pub fn resume<'a>(
     comm: Comm,
     state: SavedState,
 ) -> Result<Simulation<'a>> {
-    in_precision!(case, R => match case.solver.method {
-        Method::SphMixture | Method::SphImmiscible => {
-            sph::resume::<R>(case, device, comm, state).map(Simulation::Plain)
-        }
-        Method::LbmColour | Method::LbmPhaseField => {
-            start_lattice(case, lbm::Setup::new(case, comm)?, device, comm, Some(state))
-        }
-    })
+    let resume = || {
+        in_precision!(case, R => match case.solver.method {
+            Method::SphMixture | Method::SphImmiscible => {
+                sph::resume::<R>(case, device, comm, state).map(Simulation::Plain)
+            }
+            Method::LbmColour | Method::LbmPhaseField => {
+                start_lattice(case, lbm::Setup::new(case, comm)?, device, comm, Some(state))
+            }
+        })
+    };
+    timed("loading the kernels and restoring the solver", resume)
 }
 
 /// Starts a lattice, or resumes it from `saved`, under the case's protocol if it has one.

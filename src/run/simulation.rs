@@ -1,9 +1,11 @@
 //! A solver, with the protocol that drives it if the case has one.
 
 use std::ops::{Deref, DerefMut};
+use std::time::Instant;
 
+use crate::base::Result;
 use crate::measure::protocol::ProtocolDriver;
-use crate::solver::Solver;
+use crate::solver::{Progress, Solver};
 
 /// Dereferences to the solver.
 pub enum Simulation<'a> {
@@ -17,6 +19,23 @@ impl<'a> Simulation<'a> {
             Self::Plain(_) => None,
             Self::Protocol(driver) => Some(driver),
         }
+    }
+
+    /// Takes one `Solver::step`, and logs its wall time and the element count.
+    pub fn logged_step(&mut self, limit: f64) -> Result<()> {
+        let started = Instant::now();
+        self.step(limit)?;
+        if log::log_enabled!(log::Level::Debug) {
+            let Progress {
+                steps,
+                time,
+                elements,
+                ..
+            } = self.progress();
+            let took = 1e3 * started.elapsed().as_secs_f64();
+            log::debug!("step {steps}: t = {time:.6e} s, {elements} elements, took {took:.3} ms");
+        }
+        Ok(())
     }
 
     /// Whether the flow is steady or the protocol is over, so that the run can end early.

@@ -44,6 +44,7 @@ fn slowest(comm: Comm, started: Instant) -> f64 {
 
 impl BenchRunner<'_> {
     pub fn run(&self, benchmark: &Benchmark) -> Result<BenchmarkFigures> {
+        log::info!("running the benchmark {}", benchmark.name);
         let case = benchmark.case(self.size, self.overrides)?;
         let setup = self.setup(benchmark, &case)?;
         let mut solver = setup.start(&case, self.device, self.comm)?;

@@ -4,6 +4,7 @@ use super::{CaseArguments, say};
 use crate::base::{Error, Result};
 use crate::device::{self, Backend, Cpu, OLDEST_TARGET, Simd, Target};
 use crate::run::methods::Discretisation;
+use crate::run::timed;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -56,7 +57,9 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         } else if arguments.backend != backend {
             continue;
         }
-        discretisation.compile(&case, &target)?;
+        timed(&format!("compiling for {machines}"), || {
+            discretisation.compile(&case, &target)
+        })?;
         say!(stdout, "Compiled for {machines}");
         compiled = true;
     }

@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod compile;
 mod devices;
+mod logging;
 mod new;
 mod permeability;
 mod report;
@@ -16,19 +17,22 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand};
 
 use crate::base::{Error, InputError, Result, say};
 use crate::case::Case;
 use crate::device::{Backend, Device};
 use crate::parallel::{self, Comm};
-use crate::run::launch;
+use crate::run::{launch, timed};
 
 #[derive(Parser)]
 #[command(version, about)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Log the stages and files of the work to stderr; -vv adds every step
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 900)]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -64,8 +68,20 @@ enum Command {
 /// The `nappe` program. It reads the command line and catches signals, so call it only from a `main`.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    let command = Cli::parse().command;
-    let work = |comm: Comm| match command {
+    let cli = Cli::parse();
+    let work = |comm: Comm| {
+        logging::install(cli.verbose, comm, started);
+        execute(cli, comm, started)
+    };
+    ExitCode::from(parallel::on_all_ranks(work, |error| match error {
+        Error::Input(report) => say!(stderr, "{report}"),
+        Error::Stopped(message) => say!(stderr, "{message}"),
+        other => say!(stderr, "error: {other}"),
+    }))
+}
+
+fn execute(cli: Cli, comm: Comm, started: Instant) -> Result<()> {
+    match cli.command {
         Command::Run(arguments) => run::execute(&arguments, comm, started),
         Command::Permeability(arguments) => permeability::execute(&arguments, comm),
         Command::Bench(arguments) => bench::execute(&arguments, comm),
@@ -77,7 +93,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::execute(&arguments),
         Command::Report(arguments) => report::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments, started),
-        Command::Submit(arguments) => submit::execute(&arguments),
+        Command::Submit(arguments) => submit::execute(&arguments, cli.verbose),
         Command::Compile(arguments) => compile::execute(&arguments),
         Command::New(arguments) => new::execute(&arguments),
         Command::Schema => {
@@ -92,12 +108,7 @@ pub fn main() -> ExitCode {
         }
         Command::Devices => devices::execute(),
         Command::Validate(arguments) => validate::execute(&arguments),
-    };
-    ExitCode::from(parallel::on_all_ranks(work, |error| match error {
-        Error::Input(report) => say!(stderr, "{report}"),
-        Error::Stopped(message) => say!(stderr, "{message}"),
-        other => say!(stderr, "error: {other}"),
-    }))
+    }
 }
 
 #[derive(Args)]
@@ -111,7 +122,8 @@ struct CaseArguments {
 
 impl CaseArguments {
     fn load(&self) -> Result<Case> {
-        let case = Case::load(&self.case, &self.overrides)?;
+        let stage = format!("reading {}", self.case.display());
+        let case = timed(&stage, || Case::load(&self.case, &self.overrides))?;
         for notice in &case.notices {
             say!(stderr, "notice: {notice}");
         }

@@ -36,7 +36,7 @@ pub struct Arguments {
     dry_run: bool,
 }
 
-pub fn execute(arguments: &Arguments) -> Result<()> {
+pub fn execute(arguments: &Arguments, verbosity: u8) -> Result<()> {
     let resources = &arguments.resources;
     resources.check()?;
     let site_template = env::var_os("NAPPE_SLURM_TEMPLATE").filter(|name| !name.is_empty());
@@ -81,6 +81,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
         program: &absolute_text(&program)?,
         out: &out,
         start_from: start_from.as_deref(),
+        verbosity,
         case_text: case.source.effective_text(),
     };
     let script = job.script(&template)?;

@@ -22,8 +22,12 @@ pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
     // sbatch lets its variables override a script's directives, and with them the user's flags.
     let always = ["SBATCH_OUTPUT", "SBATCH_OPEN_MODE", "SBATCH_NO_REQUEUE"];
     for variable in resources.overriding_variables().chain(always) {
+        if std::env::var_os(variable).is_some() {
+            log::info!("hiding {variable} from sbatch, as it would override the script");
+        }
         sbatch.env_remove(variable);
     }
+    log::info!("running: sbatch --parsable {}", script.display());
     let answer = sbatch
         .arg("--parsable")
         .arg(script)
@@ -33,6 +37,7 @@ pub fn submit(script: &Path, resources: &Resources) -> Result<String> {
         Ok(answer) if answer.status.success() => {
             // The last line is `id` or `id;cluster`; a site's wrapper may print more before it.
             let text = String::from_utf8_lossy(&answer.stdout);
+            log::info!("sbatch answered: {}", text.trim());
             let line = text.trim().lines().last().unwrap_or_default();
             return Ok(line.split(';').next().unwrap_or_default().to_owned());
         }

@@ -13,6 +13,8 @@ pub struct Job<'a> {
     pub program: &'a str,
     pub out: &'a str,
     pub start_from: Option<&'a str>,
+    /// The number of `-v` flags to pass on.
+    pub verbosity: u8,
     /// The case goes into the script, of which SLURM keeps a copy, so no later edit reaches the
     /// job.
     pub case_text: &'a str,
@@ -48,6 +50,9 @@ impl Job<'_> {
         let mut options = format!("--backend {backend}");
         if let Some(folder) = self.start_from {
             options += &format!(" --start-from {}", shell_word(folder));
+        }
+        if self.verbosity > 0 {
+            options += &format!(" -{}", "v".repeat(self.verbosity.into()));
         }
         let mut lines = vec![
             format!("nappe={}", shell_word(self.program)),

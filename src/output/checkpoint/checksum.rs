@@ -22,7 +22,23 @@ pub fn is_intact(path: &Path) -> io::Result<bool> {
     let file = File::open(path)?;
     let mut found = Vec::new();
     (&file).take(HEADER_BYTES).read_to_end(&mut found)?;
-    Ok(found == header_for(&file)?)
+    let expected = header_for(&file)?;
+    let (name, is_intact) = (path.display(), found == expected);
+    match is_intact {
+        true => log::info!("{name} has the length and checksum that its header gives"),
+        false => log::info!(
+            "{name} is damaged: its header is {:?}, but its contents give {:?}",
+            excerpt(&found),
+            excerpt(&expected)
+        ),
+    }
+    Ok(is_intact)
+}
+
+/// The start of a header's text, on one line.
+fn excerpt(header: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&header[..header.len().min(64)]);
+    text.trim_end_matches(['\0', '\n']).replace('\n', ", ")
 }
 
 fn header_for(file: &File) -> io::Result<Vec<u8>> {

@@ -117,6 +117,7 @@ impl Checkpoint {
 
     /// This rank's share of the solver's state. Its columns keep the file open.
     pub fn state(&self, comm: Comm) -> Result<SavedState<'static>> {
+        log::info!("reading the flow in {}", self.path.display());
         self.read(|file| {
             let counts = file.dataset("elements")?.read_raw()?;
             let share = share(&counts, comm.rank(), comm.size());

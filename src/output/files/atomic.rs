@@ -35,7 +35,9 @@ impl AtomicFile {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.context(fs::rename(&self.path, &self.destination))
+        self.context(fs::rename(&self.path, &self.destination))?;
+        log::info!("wrote {}", self.destination.display());
+        Ok(())
     }
 }
 
@@ -110,6 +112,7 @@ pub fn remove_files(folder: &Path, is_ours: impl Fn(&str) -> bool) -> Result<()>
         if is_ours(name.strip_suffix(TEMPORARY_SUFFIX).unwrap_or(&name)) {
             let path = folder.join(name);
             fs::remove_file(&path).map_err(Error::file("remove", &path))?;
+            log::info!("removed {}", path.display());
         }
     }
     Ok(())

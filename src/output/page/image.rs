@@ -15,6 +15,7 @@ pub struct EmbeddedImage(Vec<u8>);
 
 impl EmbeddedImage {
     pub fn read(path: &Path) -> Result<Self> {
+        log::info!("reading {}", path.display());
         let bytes = fs::read(path).map_err(Error::file("read", path))?;
         Self::new(Ok(bytes)).map_err(Error::file("read", path))
     }

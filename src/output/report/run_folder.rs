@@ -92,14 +92,20 @@ impl RunFolder {
         self.ok_or_note(outcome.map_err(Error::file("read", name.as_ref())))
     }
 
+    fn logged_path(&self, name: &str) -> PathBuf {
+        let path = self.folder.join(name);
+        log::info!("reading {}", path.display());
+        path
+    }
+
     fn text(&self, name: &str) -> Option<String> {
-        let text = self.checked(name, fs::read_to_string(self.folder.join(name)))?;
+        let text = self.checked(name, fs::read_to_string(self.logged_path(name)))?;
         Some(text.trim_start_matches('\u{feff}').to_owned())
     }
 
     /// Reads a CSV file, without a last row that is only half written.
     pub fn table(&self, name: &str) -> Option<Columns> {
-        let bytes = self.checked(name, fs::read(self.folder.join(name)))?;
+        let bytes = self.checked(name, fs::read(self.logged_path(name)))?;
         let whole_rows = bytes.iter().rposition(|&byte| byte == b'\n');
         self.checked(
             name,

@@ -18,6 +18,7 @@ pub struct CsvFile {
 impl CsvFile {
     /// Truncates the file to `bytes`, and appends from there.
     pub fn open(path: &Path, bytes: u64) -> Result<Self> {
+        log::info!("appending to {} from byte {bytes}", path.display());
         Self::truncated(path, bytes).map_err(Error::file("write", path))
     }
 

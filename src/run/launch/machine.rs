@@ -3,6 +3,7 @@
 use crate::base::{Error, Result, say};
 use crate::device::{Backend, Device};
 use crate::parallel::Comm;
+use crate::run::timed;
 
 /// Runs `work` inside a new thread pool, so that no kernel launch has to hand over to the pool.
 pub fn with_threads<T: Send>(
@@ -20,7 +21,9 @@ pub fn with_threads<T: Send>(
 
 /// Opens the device, and prints which it is unless `quiet`.
 pub fn open_device(backend: Backend, comm: Comm, quiet: bool) -> Result<Device> {
-    let (device, no_gpu_reason) = Device::open(backend, comm.rank_on_node())?;
+    let (device, no_gpu_reason) = timed("opening the device", || {
+        Device::open(backend, comm.rank_on_node())
+    })?;
     if quiet {
         return Ok(device);
     }

@@ -36,7 +36,10 @@ impl Console {
         let bar = ProgressBar::new(BAR_LENGTH);
         let mode = match style {
             _ if quiet => Mode::Quiet,
-            Ok(style) if !bar.is_hidden() => Mode::Bar(bar.with_style(style)),
+            // Log records would break into a bar.
+            Ok(style) if !bar.is_hidden() && !log::log_enabled!(log::Level::Info) => {
+                Mode::Bar(bar.with_style(style))
+            }
             _ => Mode::Log,
         };
         let now = Instant::now();

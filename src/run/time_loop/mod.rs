@@ -9,8 +9,8 @@ mod schedule;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::Simulation;
 use super::deadline::{Action, Deadline};
+use super::{Simulation, timed};
 use crate::base::{Error, Result};
 use crate::case::Case;
 use crate::device::Device;
@@ -116,12 +116,15 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
             sampling_state: run_state.statistics.clone(),
             read_sums: &|counts| run_state.sums(counts),
         };
-        let instruments = Instruments::new(case, options.comm, earlier)?;
+        let instruments = timed("placing the probes", || {
+            Instruments::new(case, options.comm, earlier)
+        })?;
         let store = folder
             .as_ref()
             .map(|folder| CheckpointStore::open(folder, run_state.checkpoints));
         let store = store.transpose()?;
-        let recorder = folder.map(|folder| Recorder::open(case, folder, &run_state.output));
+        let open = |folder| Recorder::open(case, folder, &run_state.output);
+        let recorder = folder.map(|folder| timed("preparing the output", || open(folder)));
 
         let mut intervals = vec![case.output.every];
         intervals.extend(case.probes.iter().map(|probe| probe.every));
@@ -172,7 +175,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
                     self.check_deadline()?;
                 }
                 self.console.tick(&self.solver.progress());
-                self.solver.step(output_time.time)?;
+                self.solver.logged_step(output_time.time)?;
                 self.forward_warnings();
                 has_stepped = true;
                 self.sample_statistics(false)?;
@@ -248,13 +251,8 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
             }
         }
         if snapshot_due {
-            let snapshot = match &mut self.options.watch {
-                Some(watch) => self.solver.snapshot().inspect(|whole| watch(whole))?.into(),
-                None => self.solver.chunked_snapshot()?,
-            };
-            write_snapshot(self.options.comm, self.recorder.as_mut(), snapshot, true)?;
-            self.write_means()?;
-            self.write_protocol()?;
+            let stage = format!("writing the output of t = {} s", output_time.time);
+            timed(&stage, || self.write_snapshot())?;
             self.console.show(&self.solver.progress());
         }
         self.output_seconds += started.elapsed().as_secs_f64();
@@ -264,13 +262,26 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         }
     }
 
+    /// Writes all that goes with an output time of the whole flow.
+    fn write_snapshot(&mut self) -> Result<()> {
+        let snapshot = match &mut self.options.watch {
+            Some(watch) => self.solver.snapshot().inspect(|whole| watch(whole))?.into(),
+            None => self.solver.chunked_snapshot()?,
+        };
+        write_snapshot(self.options.comm, self.recorder.as_mut(), snapshot, true)?;
+        self.write_means()?;
+        self.write_protocol().map(drop)
+    }
+
     fn sample_statistics(&mut self, is_due: bool) -> Result<()> {
         if let Some(statistics) = &mut self.instruments.statistics
             && (is_due || statistics.budget_allows_sample(&self.solver.progress()))
         {
             let started = Instant::now();
             statistics.sample(self.solver.as_mut())?;
-            self.output_seconds += started.elapsed().as_secs_f64();
+            let took = started.elapsed().as_secs_f64();
+            log::debug!("sampling the statistics took {took:.3} s");
+            self.output_seconds += took;
         }
         Ok(())
     }
@@ -284,13 +295,23 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         else {
             return Ok(None);
         };
-        write_statistics(&maps, &recorder.folder)?;
+        timed("writing the statistics", || {
+            write_statistics(&maps, &recorder.folder)
+        })?;
         let figures = maps.figures();
         self.output_seconds += started.elapsed().as_secs_f64();
         Ok(Some(figures))
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {
+        let stage = format!(
+            "writing a checkpoint at t = {:.6} s",
+            self.solver.progress().time
+        );
+        timed(&stage, || self.save_state())
+    }
+
+    fn save_state(&mut self) -> Result<()> {
         self.forward_warnings();
         let position = self
             .recorder
