@@ -16,6 +16,7 @@ pub struct Quantity {
 }
 
 const TIME: &str = "time (s)";
+const FREQUENCY: &str = "frequency (Hz)";
 const DISTANCE: &str = "distance along the line (m)";
 
 /// The quantities of the probes and then of the totals, where two runs or more have them.
@@ -27,7 +28,8 @@ pub fn quantities(runs: &[FinishedRun]) -> Result<Vec<Quantity>> {
             DISTANCE => table.distances(),
             _ => table.get("frequency").to_vec(),
         };
-        for (column, values) in table.quantities().filter(|(name, _)| name != "frequency") {
+        let is_x = |name: &str| x_label == FREQUENCY && name == "frequency";
+        for (column, values) in table.quantities().filter(|(name, _)| !is_x(name)) {
             let known = all.iter().position(|other| {
                 (&*other.source, &other.column, other.x_label) == (source, column, x_label)
             });
@@ -62,7 +64,7 @@ pub fn quantities(runs: &[FinishedRun]) -> Result<Vec<Quantity>> {
             }
             if path(probe_suffix::PERIODOGRAM).exists() {
                 let periodogram = Columns::read(&path(probe_suffix::PERIODOGRAM))?;
-                add(index, &source, "frequency (Hz)", &periodogram);
+                add(index, &source, FREQUENCY, &periodogram);
             }
         }
     }
