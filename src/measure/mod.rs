@@ -14,6 +14,6 @@ mod totals;
 pub use analysis::{aeration, convergence, energy, histories, pipe};
 pub use columns::Columns;
 pub use instruments::{Instruments, ProbeReading};
-pub use plot::{Plot, Series, Style};
+pub use plot::{Plot, PlotSeries, Style};
 pub use row::Row;
 pub use totals::Totals;

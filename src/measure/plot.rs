@@ -5,18 +5,18 @@ pub struct Plot {
     pub title: String,
     pub x_label: String,
     pub y_label: String,
-    pub series: Vec<Series>,
+    pub series: Vec<PlotSeries>,
 }
 
 #[derive(Debug, Clone)]
-pub struct Series {
+pub struct PlotSeries {
     pub label: String,
     /// Points that are not finite are left out.
     pub points: Vec<(f64, f64)>,
     pub style: Style,
 }
 
-impl Series {
+impl PlotSeries {
     pub fn line(label: impl Into<String>, points: Vec<(f64, f64)>) -> Self {
         Self {
             label: label.into(),

@@ -43,7 +43,7 @@ impl Trend {
 
     pub fn plot(&self, title: String, all: &[FinishedSeries]) -> Plot {
         let ys: Vec<_> = [&self.y].into_iter().chain(self.also.keys()).collect();
-        let curve = |finished: &FinishedSeries, y: &str| measure::Series {
+        let curve = |finished: &FinishedSeries, y: &str| measure::PlotSeries {
             label: match self.also.is_empty() {
                 true => format!("{COMPUTED} {}", finished.series.label),
                 false => format!(
@@ -69,7 +69,7 @@ impl Trend {
                 _ => None,
             }
         });
-        let published = measure::Series {
+        let published = measure::PlotSeries {
             label: "source".into(),
             points: published.collect(),
             style: Style::Dots,
@@ -102,7 +102,7 @@ impl Trend {
 /// The runs' own plots on one pair of axes. References with the same label are merged, to keep
 /// the legend short.
 pub fn overlay(mut plot: Plot, all: &[FinishedSeries]) -> Plot {
-    let (mut references, mut computed) = (Vec::<measure::Series>::new(), Vec::new());
+    let (mut references, mut computed) = (Vec::<measure::PlotSeries>::new(), Vec::new());
     for (run, findings) in all.iter().flat_map(|finished| &finished.runs) {
         for mut curve in findings.plot.series.iter().cloned() {
             if curve.label.starts_with(COMPUTED) {
@@ -139,7 +139,7 @@ mod tests {
 
     fn finish<'a>(series: &'a Series, spacings: &[f64]) -> FinishedSeries<'a> {
         let findings = |&spacing: &f64| {
-            let curve = |label: &str| measure::Series {
+            let curve = |label: &str| measure::PlotSeries {
                 label: label.into(),
                 points: vec![(spacing, 0.0)],
                 style: Style::Line,

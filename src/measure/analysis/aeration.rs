@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::base::Vector;
 use crate::case::Case;
-use crate::measure::{Plot, Row, Series};
+use crate::measure::{Plot, PlotSeries, Row};
 use crate::solver::Sample;
 
 /// The air concentration that defines the surface of an aerated flow.
@@ -103,7 +103,7 @@ impl AerationProfile {
         let top_speed = self.0.iter().map(|point| point.speed).fold(0.0, f64::max);
         let series = |label: String, value: &dyn Fn(&ProfilePoint) -> f64| {
             let points = self.0.iter().map(|point| (value(point), point.distance));
-            Series::line(label, points.collect())
+            PlotSeries::line(label, points.collect())
         };
         Plot {
             title: format!("Time means along {probe_name}"),

@@ -8,7 +8,7 @@ use super::pipe::Section;
 use crate::base::Vector;
 use crate::case::Case;
 use crate::measure::probes::integrals::ENERGY_FLUX;
-use crate::measure::{Plot, Series};
+use crate::measure::{Plot, PlotSeries};
 
 /// Figures from the time means. The losses are those up to the next section that measures energy.
 #[derive(Debug, Clone, Serialize)]
@@ -64,14 +64,14 @@ impl<'a> EnergyLine<'a> {
                 true => ("total head (m)", |figures| figures.head),
                 false => ("total pressure (Pa)", |figures| figures.total_pressure),
             };
-        let mut series = vec![Series::line("energy line", Vec::new())];
+        let mut series = vec![PlotSeries::line("energy line", Vec::new())];
         let (mut distance, mut previous) = (0.0, None);
         for (section, figures) in &self.sections {
             let here = centre(section);
             distance += (here - previous.replace(here).unwrap_or(here)).norm();
             let point = (distance, value(figures));
             series[0].points.push(point);
-            series.push(Series::dots(&section.probe.name, vec![point]));
+            series.push(PlotSeries::dots(&section.probe.name, vec![point]));
         }
         let water = &self.case.fluids[self.case.heaviest_fluid()].name;
         Plot {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::controller::{Controller, has_broken_through, last_part, mean};
 use crate::case::{Procedure, Push};
-use crate::measure::{Columns, Plot, Series, Style};
+use crate::measure::{Columns, Plot, PlotSeries, Style};
 use crate::solver::CoreReading;
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Controller<'_> {
 
     /// `x` and `y` each hold an axis's label and the names of its columns.
     fn plot(&self, table: &Columns, x: (&str, &str), y: (&str, &[&str])) -> Option<Plot> {
-        let series = |name: &&str| Series {
+        let series = |name: &&str| PlotSeries {
             label: name.replace('_', " "),
             points: Vec::from_iter(table.get(x.1).iter().copied().zip(table.get(name).to_vec())),
             style: Style::Line,

@@ -6,7 +6,7 @@ use super::curves::Quantity;
 use super::finished_run::{FinishedRun, refinements};
 use crate::base::{Result, readable};
 use crate::measure::convergence::{observed_order, rms_difference};
-use crate::measure::{Plot, Series};
+use crate::measure::{Plot, PlotSeries};
 use crate::output::page::{self, EmbeddedImage, Rows, number, table};
 
 /// Frames are shown at these fractions of the shortest run's duration.
@@ -74,7 +74,7 @@ fn frames(runs: &[FinishedRun]) -> Result<Markup> {
 }
 
 fn overlay(labels: &[String], quantity: &Quantity) -> Result<Markup> {
-    let series = |(label, curve): (&String, &Vec<_>)| Series::line(label, curve.clone());
+    let series = |(label, curve): (&String, &Vec<_>)| PlotSeries::line(label, curve.clone());
     let plot = Plot {
         title: quantity.source.clone(),
         x_label: quantity.x_label.into(),

@@ -7,7 +7,7 @@ use plotters::prelude::*;
 
 use super::canvas::{Canvas, DrawResult, INK, Png, fit_text, font, render_png, save_png};
 use crate::base::Result;
-use crate::measure::{Plot, Series, Style};
+use crate::measure::{Plot, PlotSeries, Style};
 use crate::output::number::{number_text, round_to_digits};
 
 const SIZE: (u32, u32) = (900, 640);
@@ -21,7 +21,7 @@ const COLOURS: [RGBColor; 6] = [
     INK,
 ];
 
-impl Series {
+impl PlotSeries {
     /// The finite points. The bound also keeps the width of an axis finite.
     fn drawable_points(&self) -> impl Iterator<Item = (f64, f64)> {
         self.points
@@ -42,7 +42,7 @@ impl Plot {
     }
 
     fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.series.iter().flat_map(Series::drawable_points)
+        self.series.iter().flat_map(PlotSeries::drawable_points)
     }
 
     fn draw(&self, canvas: &Canvas) -> DrawResult {
@@ -151,7 +151,7 @@ mod tests {
             vec![(f64::NAN, 1.0), (1.0, f64::MAX), (1.0, 2.0)],
         ];
         for points in awkward {
-            let series = |style| Series {
+            let series = |style| PlotSeries {
                 label: "data".to_owned(),
                 points: points.clone(),
                 style,

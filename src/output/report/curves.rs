@@ -4,7 +4,7 @@ use maud::Markup;
 
 use super::run_folder::RunFolder;
 use crate::base::Result;
-use crate::measure::{Columns, Plot, Series};
+use crate::measure::{Columns, Plot, PlotSeries};
 use crate::output::page::EmbeddedImage;
 
 /// The first word of a column's name, its quantity, and the units of that in 2D and in 3D.
@@ -26,7 +26,7 @@ const QUANTITIES: [(&str, &str, [&str; 2]); 12] = [
 /// Curves that share a pair of axes.
 pub struct CurveGroup {
     pub quantity: String,
-    pub series: Vec<Series>,
+    pub series: Vec<PlotSeries>,
 }
 
 impl CurveGroup {
@@ -45,12 +45,12 @@ impl CurveGroup {
     }
 }
 
-pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Series {
+pub fn series(label: &str, xs: &[f64], ys: impl IntoIterator<Item = f64>) -> PlotSeries {
     let mut points = Vec::from_iter(xs.iter().copied().zip(ys));
     points.retain(|point| point.1.is_finite());
     match points.len() {
-        1 => Series::dots(label, points),
-        _ => Series::line(label, points),
+        1 => PlotSeries::dots(label, points),
+        _ => PlotSeries::line(label, points),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{RunOutput, largest};
-use crate::measure::{Plot, Series, Style};
+use crate::measure::{Plot, PlotSeries, Style};
 
 /// The label of a computed curve begins with this, which tells it from a reference curve.
 pub const COMPUTED: &str = "Nappe";
@@ -69,7 +69,7 @@ impl Findings {
 
     fn draw(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) {
         let points = points.into_iter().collect();
-        self.plot.series.push(Series {
+        self.plot.series.push(PlotSeries {
             label: label.into(),
             points,
             style,

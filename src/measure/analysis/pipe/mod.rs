@@ -13,7 +13,7 @@ use signal::HoldupSignal;
 
 use crate::base::Vector;
 use crate::case::{Case, Condition, Drive, Probe};
-use crate::measure::{Columns, Plot, Series};
+use crate::measure::{Columns, Plot, PlotSeries};
 
 /// The sine of 15°. Taitel and Dukler's model is for pipes that are horizontal or nearly so.
 const MAX_SLOPE: f64 = 0.259;
@@ -70,7 +70,7 @@ impl Section<'_> {
             title: format!("Periodogram at {}", self.probe.name),
             x_label: "frequency (Hz)".into(),
             y_label: "power (1/Hz)".into(),
-            series: vec![Series::line(label, points)],
+            series: vec![PlotSeries::line(label, points)],
         };
         let columns = vec![("frequency".into(), frequencies), ("power".into(), powers)];
         (Columns(columns), plot)

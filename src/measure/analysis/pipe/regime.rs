@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::case::Fluid;
-use crate::measure::{Plot, Series};
+use crate::measure::{Plot, PlotSeries};
 
 /// Jeffreys's sheltering coefficient, for the wind's pressure on a wave.
 const SHELTERING: f64 = 0.01;
@@ -133,10 +133,10 @@ impl OperatingPoint<'_> {
         let places: Vec<_> = places.map(regime_at).collect();
         let dots = Regime::ALL.map(|regime| {
             let own = places.iter().filter(|place| place.1 == regime);
-            Series::dots(regime.name(), own.map(|place| place.0).collect())
+            PlotSeries::dots(regime.name(), own.map(|place| place.0).collect())
         });
         let arms = [(-2.5, 0.0), (2.5, 0.0), (0.0, 0.0), (0.0, -2.5), (0.0, 2.5)];
-        let cross = Series::line("this flow", arms.map(|(dx, dy)| (x + dx, y + dy)).into());
+        let cross = PlotSeries::line("this flow", arms.map(|(dx, dy)| (x + dx, y + dy)).into());
         Plot {
             title,
             x_label: format!("log₁₀ of the superficial speed of {} (m/s)", self.gas.name),
