@@ -10,11 +10,11 @@ const CHANNEL: &str = include_str!("data/lattice/channel.toml");
 const SHEAR: &str = include_str!("data/lattice/shear.toml");
 const DUCT: &str = include_str!("data/lattice/duct.toml");
 const RUN: &str = "run tank.toml --backend cpu --threads 1";
-/// Goes as far as the probe's next time, or the solver's next report.
-const BRIEFLY: &str = "--resume --walltime 0s";
+/// Runs only to the probe's next time, or to the solver's next check of its diagnostics.
+const ONE_STRETCH: &str = "--resume --walltime 0s";
 
 #[track_caller]
-fn finishes(mut command: Command) {
+fn assert_finishes(mut command: Command) {
     expect(command.output().unwrap(), 0, &["Finished"]);
 }
 
@@ -24,14 +24,14 @@ impl Workspace {
         self.expect(&format!("{RUN} {options}"), status, mentions);
     }
 
-    /// With a run on one rank in `unbroken`.
+    /// A workspace with an uninterrupted run on one rank, in the folder `unbroken`.
     fn with_reference(case: &str) -> Self {
         let space = Self::with(case);
-        finishes(space.command(&format!("{RUN} --out unbroken")));
+        assert_finishes(space.command(&format!("{RUN} --out unbroken")));
         space
     }
 
-    /// Only the sums over cells may differ, by their order.
+    /// Only the totals may differ, as they are summed in another order.
     #[track_caller]
     fn assert_same_as_reference(&self, tolerance: f64) {
         self.assert_same_files("out/tank", "unbroken");
@@ -75,7 +75,7 @@ fn a_run_resumes_bit_for_bit_from_odd_and_even_steps() {
     for case in [CHANNEL, SHEAR] {
         let space = Workspace::with_reference(case);
         for steps in [7, 14] {
-            space.run(BRIEFLY, 75, &[]);
+            space.run(ONE_STRETCH, 75, &[]);
             assert_eq!(space.summary()["steps"], steps);
         }
         space.run("--resume", 0, &["resuming from"]);
@@ -86,9 +86,9 @@ fn a_run_resumes_bit_for_bit_from_odd_and_even_steps() {
 #[test]
 fn a_resumed_run_becomes_steady_at_the_same_step() {
     let space = Workspace::with_reference(DUCT);
-    // Between the first look at the flow and the second.
+    // This stops between the first two comparisons of the flow.
     space.run("--set time.end=0.15", 0, &["not yet steady"]);
-    space.run(BRIEFLY, 75, &[]);
+    space.run(ONE_STRETCH, 75, &[]);
     space.run("--resume", 0, &["became steady at t = 0.2 s"]);
     space.assert_same_as_reference(0.0);
     space.run("--resume", 0, &["already finished"]);
@@ -98,7 +98,7 @@ fn a_resumed_run_becomes_steady_at_the_same_step() {
 fn a_fine_lattice_starts_from_a_coarse_one() {
     let space = Workspace::with_reference(CHANNEL);
     let fine = "--set solver.spacing=0.5mm --set solver.time_step=2.5e-5 --start-from unbroken";
-    space.run(&format!("{BRIEFLY} {fine}"), 75, &["starting from"]);
+    space.run(&format!("{ONE_STRETCH} {fine}"), 75, &["starting from"]);
     space.assert_starts_as_donor_ended("out/tank", "unbroken", 0.05);
 }
 
@@ -108,7 +108,7 @@ fn a_flow_passes_from_a_lattice_to_particles_and_back() {
     let particles = "--set solver.method=sph-mixture --set time={end=0.001} --out particles";
     space.run(&format!("{particles} --start-from unbroken"), 0, &[]);
     space.assert_starts_as_donor_ended("particles", "unbroken", 0.02);
-    space.run(&format!("{BRIEFLY} --start-from particles"), 75, &[]);
+    space.run(&format!("{ONE_STRETCH} --start-from particles"), 75, &[]);
     space.assert_starts_as_donor_ended("out/tank", "particles", 0.05);
 }
 
@@ -128,7 +128,7 @@ fn a_case_is_checked_and_compiled_ahead_of_its_run() {
     expect(compiled.unwrap(), 0, &["Compiled for"]);
     let mut run = with_own_cache(RUN);
     run.env("CXX", "no-such-compiler");
-    finishes(run);
+    assert_finishes(run);
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn a_checkpoint_of_format_1_still_resumes() {
     let space = Workspace::with_reference(include_str!("data/format-1-lattice/case.toml"));
     space.copy_kept_output("format-1-lattice");
     let total = |out: &str, heading| space.last(&format!("{out}/totals.csv"), heading);
-    // As the version that saved them read them. Velocities hold half a step's force, which may change.
+    // These are the values in the version that saved them. Velocities include half a step's force, which may change.
     let saved = [
         ("volume_water", 2.529794647e-4, 1e-8),
         ("inflow_oil", 6.779242506e-6, 1e-8),
@@ -168,7 +168,7 @@ mod ranks {
         for case in [CHANNEL, SHEAR, DUCT] {
             let space = Workspace::with_reference(case);
             for ranks in 2..=4 {
-                finishes(space.mpirun(ranks, &format!("{RUN} --overwrite")));
+                assert_finishes(space.mpirun(ranks, &format!("{RUN} --overwrite")));
                 assert_eq!(space.summary()["ranks"], ranks);
                 space.assert_same_as_reference(ROUNDING);
             }
@@ -188,7 +188,9 @@ mod ranks {
         for case in [CHANNEL, SHEAR, &wide] {
             let space = Workspace::with_reference(case);
             for ranks in [2, 3] {
-                let stopped = space.mpirun(ranks, &format!("{RUN} {BRIEFLY}")).output();
+                let stopped = space
+                    .mpirun(ranks, &format!("{RUN} {ONE_STRETCH}"))
+                    .output();
                 expect(stopped.unwrap(), 75, &[]);
             }
             space.run("--resume", 0, &["resuming from"]);
@@ -202,8 +204,8 @@ mod ranks {
             .replace("[0.021, 0.01]", "[0.003, 0.001]")
             .replace("discharge = 0.001", "discharge = 1e-4");
         let space = Workspace::with_reference(&three_cells);
-        finishes(space.mpirun(4, &format!("{RUN} --set time.end=0.15")));
-        finishes(space.mpirun(4, &format!("{RUN} --resume")));
+        assert_finishes(space.mpirun(4, &format!("{RUN} --set time.end=0.15")));
+        assert_finishes(space.mpirun(4, &format!("{RUN} --resume")));
         assert_eq!(space.summary()["elements"], 3);
         space.assert_same_as_reference(ROUNDING);
     }
@@ -216,10 +218,10 @@ mod ranks {
         let run = RUN.replace("cpu", "cuda");
         for (case, ranks) in [(CHANNEL, 4), (SHEAR, 3)] {
             let space = Workspace::with(case);
-            finishes(space.command(&format!("{run} --out unbroken")));
-            let stopped = space.mpirun(2, &format!("{run} {BRIEFLY}")).output();
+            assert_finishes(space.command(&format!("{run} --out unbroken")));
+            let stopped = space.mpirun(2, &format!("{run} {ONE_STRETCH}")).output();
             expect(stopped.unwrap(), 75, &["rank 1: back end: cuda"]);
-            finishes(space.mpirun(ranks, &format!("{run} --resume")));
+            assert_finishes(space.mpirun(ranks, &format!("{run} --resume")));
             space.assert_same_as_reference(ROUNDING);
         }
     }

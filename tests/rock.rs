@@ -4,9 +4,9 @@ mod common;
 
 use common::{Workspace, expect, has_gpu};
 
-const MEASURE: &str = "permeability rock.raw --size 16x14x12 --voxel 2um --threads 1";
+const PERMEABILITY: &str = "permeability rock.raw --size 16x14x12 --voxel 2um --threads 1";
 
-/// Pressure steps through overlapping grains, which the case's last lines can replace by a scan.
+/// A drainage in pressure steps, through a pack of overlapping grains.
 const DRAINAGE: &str = r#"format = 1
 solver = { method = "lbm-colour", spacing = 1, time_step = 1 }
 domain = { min = [0, 0, 0], max = [12, 14, 10] }
@@ -18,11 +18,11 @@ protocol = { type = "drainage", pressures = [0.002, 0.03], hold = 600 }
 output.every = 300
 solid = [{ grains = { radius = 3, porosity = 0.7 } }]
 "#;
-const RELATIVE: &str = " --set protocol={type='relative-permeability',saturations=[0.3,0.7],pressure_gradient=1e-4,hold=400}";
+const RELATIVE_PERMEABILITY: &str = " --set protocol={type='relative-permeability',saturations=[0.3,0.7],pressure_gradient=1e-4,hold=400}";
 const RUN: &str = "run tank.toml --backend cpu --threads 1";
 
 impl Workspace {
-    fn scan(&self, value: impl Fn(usize, usize, usize) -> u8) {
+    fn write_scan(&self, value: impl Fn(usize, usize, usize) -> u8) {
         let voxel = |index: usize| value(index % 16, index / 16 % 14, index / (16 * 14));
         let voxels = Vec::from_iter((0..16 * 14 * 12).map(voxel));
         std::fs::write(self.0.path().join("rock.raw"), voxels).unwrap();
@@ -32,25 +32,27 @@ impl Workspace {
     fn with_duct() -> Self {
         let space = Self::with(DRAINAGE);
         let is_duct = |y, z| (1..11).contains(&y) && (1..11).contains(&z);
-        space.scan(|x, y, z| 7 * u8::from(!(is_duct(y, z) || (y, z) == (12, 5) && x % 8 == 3)));
+        space.write_scan(|x, y, z| {
+            7 * u8::from(!(is_duct(y, z) || (y, z) == (12, 5) && x % 8 == 3))
+        });
         space
     }
 
-    fn with_result(options: &str) -> Self {
+    fn with_reference(options: &str) -> Self {
         let space = Self::with(DRAINAGE);
         space.expect(&format!("{RUN} --out unbroken{options}"), 0, &["Finished"]);
         space
     }
 
     #[track_caller]
-    fn assert_same_result(&self) {
+    fn assert_same_as_reference(&self) {
         let [found, expected] =
             ["out/tank", "unbroken"].map(|out| self.contents(out, &["protocol", "fields"]));
         assert!(found == expected && self.has("unbroken/protocol/curve.png"));
     }
 }
 
-fn figures(mut command: std::process::Command) -> serde_json::Value {
+fn json_output(mut command: std::process::Command) -> serde_json::Value {
     let output = command.output().unwrap();
     assert!(
         output.status.success(),
@@ -61,50 +63,54 @@ fn figures(mut command: std::process::Command) -> serde_json::Value {
 }
 
 #[track_caller]
-fn assert_is_the_duct(found: &serde_json::Value) {
-    let over =
+fn assert_matches_exact_duct(found: &serde_json::Value) {
+    let relative_error =
         |value: &serde_json::Value, exact: f64| (value.as_f64().unwrap() / exact - 1.0).abs();
     let porosity = 100.0 / (14.0 * 12.0);
     assert!(
-        over(&found["connected_porosity"], porosity) < 1e-12,
+        relative_error(&found["connected_porosity"], porosity) < 1e-12,
         "{found}"
     );
     assert!(
-        over(&found["porosity"], porosity * 1602.0 / 1600.0) < 1e-12,
+        relative_error(&found["porosity"], porosity * 1602.0 / 1600.0) < 1e-12,
         "{found}"
     );
     assert!(
-        over(&found["permeability"]["x"], porosity * 0.035_144 * 4e-10) < 0.02,
+        relative_error(&found["permeability"]["x"], porosity * 0.035_144 * 4e-10) < 0.02,
         "{found}"
     );
-    assert!(over(&found["tortuosity"]["x"], 1.0) < 1e-3, "{found}");
+    assert!(
+        relative_error(&found["tortuosity"]["x"], 1.0) < 1e-3,
+        "{found}"
+    );
     assert_eq!(found["isolated_pores"], 2);
 }
 
 #[test]
 fn a_scanned_duct_has_its_exact_permeability() {
     let space = Workspace::with_duct();
-    let found = figures(space.command(&format!(
-        "{MEASURE} --backend cpu --pore 0 --axis all --json"
+    let found = json_output(space.command(&format!(
+        "{PERMEABILITY} --backend cpu --pore 0 --axis all --json"
     )));
-    assert_is_the_duct(&found);
+    assert_matches_exact_duct(&found);
     assert_eq!(found["permeability"]["y"], 0.0);
-    assert_is_the_duct(&figures(space.command(&format!(
-        "{MEASURE} --backend cpu --threshold 3 --refine 2 --json"
+    assert_matches_exact_duct(&json_output(space.command(&format!(
+        "{PERMEABILITY} --backend cpu --threshold 3 --refine 2 --json"
     ))));
-    let cropped = format!("{MEASURE} --backend cpu --pore 0 --crop 0:16,1:11,1:11");
+    let cropped = format!("{PERMEABILITY} --backend cpu --pore 0 --crop 0:16,1:11,1:11");
     space.expect(&cropped, 0, &["porosity 1.0000", " mD"]);
 }
 
 #[test]
 fn a_scan_that_cannot_be_measured_says_why() {
     let space = Workspace::with_duct();
-    let refused = |options: &str, cause| space.expect(&format!("{MEASURE} {options}"), 2, &[cause]);
+    let refused =
+        |options: &str, cause| space.expect(&format!("{PERMEABILITY} {options}"), 2, &[cause]);
     refused("--pore 0 --axis z", "no connected path");
     refused("--pore 1", "its stored values are 0, 7");
     refused("--pore 0 --bits 16", "takes 5376");
     refused("--pore 0 --crop 0:17,0:5,0:5", "the crop does not fit");
-    space.scan(|x, y, _| (x * y) as u8);
+    space.write_scan(|x, y, _| (x * y) as u8);
     refused("--pore 0", "not segmented");
 }
 
@@ -112,7 +118,7 @@ fn a_scan_that_cannot_be_measured_says_why() {
 fn each_label_has_its_own_contact_angle() {
     let space = Workspace::with(DRAINAGE);
     // Two slits, between walls of labels 1 and of labels 2.
-    space.scan(|_, y, _| [1, 0, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 2][y]);
+    space.write_scan(|_, y, _| [1, 0, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 0, 2][y]);
     let solid = |label, angle| {
         let image = "file='rock.raw',size=[16,14,12],crop=[[0,16],[0,14]],voxel=1";
         format!("{{image={{{image},label={label}}},contact_angle={angle}}}")
@@ -137,8 +143,8 @@ fn each_label_has_its_own_contact_angle() {
 
 #[test]
 fn protocols_resume_bit_for_bit_within_stages_and_between_them() {
-    for options in ["", RELATIVE] {
-        let space = Workspace::with_result(options);
+    for options in ["", RELATIVE_PERMEABILITY] {
+        let space = Workspace::with_reference(options);
         let briefly = format!("{RUN} --resume --walltime 0s{options}");
         let mut stops = 0;
         while space.command(&briefly).output().unwrap().status.code() == Some(75) {
@@ -149,15 +155,15 @@ fn protocols_resume_bit_for_bit_within_stages_and_between_them() {
                 && space.summary()["protocol"]["stages_finished"]
                     == space.summary()["protocol"]["stages"]
         );
-        space.assert_same_result();
+        space.assert_same_as_reference();
     }
 }
 
 #[cfg(feature = "mpi")]
 #[test]
 fn ranks_change_no_bit_of_a_protocol() {
-    for (options, ranks) in [("", 3), (RELATIVE, 2)] {
-        let space = Workspace::with_result(options);
+    for (options, ranks) in [("", 3), (RELATIVE_PERMEABILITY, 2)] {
+        let space = Workspace::with_reference(options);
         expect(
             space
                 .mpirun(ranks, &format!("{RUN}{options}"))
@@ -166,11 +172,11 @@ fn ranks_change_no_bit_of_a_protocol() {
             0,
             &[],
         );
-        space.assert_same_result();
+        space.assert_same_as_reference();
     }
     let space = Workspace::with_duct();
-    assert_is_the_duct(&figures(
-        space.mpirun(4, &format!("{MEASURE} --backend cpu --pore 0 --json")),
+    assert_matches_exact_duct(&json_output(
+        space.mpirun(4, &format!("{PERMEABILITY} --backend cpu --pore 0 --json")),
     ));
 }
 
@@ -180,7 +186,7 @@ fn cuda_runs_pores_as_the_cpu_does() {
         return;
     }
     let options = " --set time.end=30 --set output.every=30 --set protocol.pressures=[0.03]";
-    let space = Workspace::with_result(options);
+    let space = Workspace::with_reference(options);
     let on_gpu = space
         .command(&format!("run tank.toml --backend cuda{options}"))
         .output();

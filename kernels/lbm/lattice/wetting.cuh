@@ -87,8 +87,8 @@ inline void rotate_wall_normals(const Lattice& lattice, int item) {
     }
 }
 
-// For the curvature. In the smooth treatment the normal passes through the contact angle at the
-// wall, so any other angle there is felt as the unbalanced force of Young's law.
+// The curvature reads these. In the smooth treatment the normal passes through the contact angle at
+// the wall, so any other angle there is felt as the unbalanced force of Young's law.
 inline void find_ghost_normals(const Lattice& lattice, int item) {
     const Ghosts ghosts(lattice, item);
     for (int pair = 0; pair < PAIRS; ++pair) {

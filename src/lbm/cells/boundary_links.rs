@@ -45,7 +45,7 @@ enum BoundaryRule {
     Slip,
     Pressure,
     MovingWall,
-    StillWall,
+    WallAtRest,
     Velocity,
 }
 
@@ -63,7 +63,7 @@ fn rule(case: &Case, surface: Surface) -> BoundaryRule {
         Some(wall) if wall.velocity.iter().any(|u| u.as_constant() != Some(0.0)) => {
             BoundaryRule::MovingWall
         }
-        _ => BoundaryRule::StillWall,
+        _ => BoundaryRule::WallAtRest,
     }
 }
 
@@ -85,8 +85,11 @@ fn surface_crossed(
             Some(side),
         )
     });
-    let ruled = |(surface, side)| (rule(case, surface), surface, side);
-    faces.chain(solid).map(ruled).max_by_key(|met| met.0)
+    let with_rule = |(surface, side)| (rule(case, surface), surface, side);
+    faces
+        .chain(solid)
+        .map(with_rule)
+        .max_by_key(|crossed| crossed.0)
 }
 
 /// The cell along a flat slip wall whose population is reflected into this link, and its direction.
@@ -101,10 +104,10 @@ fn specular_source(map: &CellMap, cell: Cell, step: Cell) -> Option<(Cell, usize
         .filter(|&part| map.is_fluid(minus(cell, part)))
         .collect();
     let [along] = open[..] else { return None };
-    let source_direction = minus(plus(along, along), step);
+    let before_wall = minus(plus(along, along), step);
     let (source, source_direction) = (
         minus(cell, along),
-        steps.iter().position(|&s| s == source_direction)?,
+        steps.iter().position(|&s| s == before_wall)?,
     );
     let returning = surface_crossed(map, source, steps[opposite(source_direction)])?;
     // Reflection on the steps of a slope would turn the flow along the axes.
@@ -132,7 +135,7 @@ pub fn find_boundary_links(map: &CellMap, own: &OwnCells) -> Vec<HostBoundaryLin
             let (rule, surface, side) = surface_crossed(map, cell, step)?;
             let (mut source, mut tangent) = (None, Vector::zeros());
             let kind = match rule {
-                BoundaryRule::StillWall => return None,
+                BoundaryRule::WallAtRest => return None,
                 BoundaryRule::MovingWall => LinkKind::MovingWall,
                 BoundaryRule::Velocity => LinkKind::Velocity,
                 BoundaryRule::Pressure => LinkKind::Pressure,
@@ -143,8 +146,8 @@ pub fn find_boundary_links(map: &CellMap, own: &OwnCells) -> Vec<HostBoundaryLin
                     } else {
                         let (normal, step) = (map.wall_normal(cell), as_vector(step));
                         tangent = step - step.dot(&normal) * normal;
-                        let is_stair = side.is_none() && tangent.norm() > 1e-9;
-                        is_stair.then_some(LinkKind::Staircase)?
+                        let is_staircase = side.is_none() && tangent.norm() > 1e-9;
+                        is_staircase.then_some(LinkKind::Staircase)?
                     }
                 }
             };

@@ -1,7 +1,7 @@
 //! The kernels of `kernels/lbm/colour`, and their arguments.
 
 use crate::case::ViscosityAverage;
-use crate::device::{Kernel, Program, Ptr, Real, kernel_files, kernel_struct};
+use crate::device::{Kernel, Program, Ptr, Real, kernel_struct};
 use crate::lbm::fields::{ColourFields, Field};
 use crate::lbm::lattice::arguments::{Arguments, Lattice};
 use crate::lbm::options::KernelOptions;
@@ -80,7 +80,7 @@ impl<R: Real> ColourKernels<R> {
         ] {
             program.integer(name, average as i32);
         }
-        program.include(&kernel_files![
+        program.include(&[
             "lbm/colour/mixture.cuh",
             "lbm/colour/tension.cuh",
             "lbm/colour/streaming.cuh",

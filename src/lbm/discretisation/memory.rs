@@ -27,7 +27,7 @@ fn box_cells(case: &Case, spacing: f64) -> f64 {
         .product()
 }
 
-/// For each fluid cell.
+/// The bytes that each fluid cell takes.
 fn bytes_per_cell(case: &Case) -> f64 {
     let options = KernelOptions::of(case);
     let values = values_per_cell(&options);
@@ -45,7 +45,7 @@ fn bytes_per_value(case: &Case) -> f64 {
     }
 }
 
-/// For each cell of the bounding box, as the pressure solver stores solid cells too.
+/// The bytes for each cell of the bounding box, as the pressure solver stores solid cells too.
 fn bytes_per_box_cell(case: &Case) -> f64 {
     case.phase_field
         .map_or(0.0, |_| VALUES_PER_CELL * bytes_per_value(case))

@@ -54,7 +54,7 @@ pub fn step_limits(case: &Case, settings: &PhaseField, speed: f64) -> [(f64, &'s
     ]
 }
 
-/// In lattice units, as is the reference speed.
+/// The mobility and the reference speed are both in lattice units.
 pub fn mobility(case: &Case, settings: &PhaseField, reference_speed: f64) -> f64 {
     let (slope, speed) = (slope(settings), settings.mobility * reference_speed);
     if !settings.cahn_hilliard {

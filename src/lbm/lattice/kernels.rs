@@ -1,7 +1,7 @@
 //! The kernels of `kernels/lbm/lattice`, which both models share.
 
 use super::arguments::{Lattice, VOLUME_BITS};
-use crate::device::{Kernel, Program, Real, kernel_files};
+use crate::device::{Kernel, Program, Real};
 use crate::lbm::cells::boundary_links::LinkKind;
 use crate::lbm::cells::ghosts::GHOST_SOURCES;
 use crate::lbm::cells::neighbours::window_length;
@@ -45,7 +45,7 @@ impl<R: Real> LatticeKernels<R> {
         ] {
             program.integer(name, value);
         }
-        program.include(&kernel_files![
+        program.include(&[
             "lbm/lattice/velocities.cuh",
             "lbm/lattice/neighbours.cuh",
             "lbm/lattice/fields.cuh",

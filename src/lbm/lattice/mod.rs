@@ -2,7 +2,7 @@
 //! kernels on them, and keeps the halo up to date.
 
 pub mod arguments;
-mod field_arrays;
+pub mod field_arrays;
 mod halo;
 mod initial_state;
 mod kernels;

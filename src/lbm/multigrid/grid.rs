@@ -105,7 +105,7 @@ impl<R: Real> Grid<R> {
         kernels: &MultigridKernels<R>,
         arrays: &[Ptr<R>],
     ) -> Result<()> {
-        let copy_periodic_images = |&to: &Ptr<R>| {
+        let copy = |&to: &Ptr<R>| {
             let arguments = Multigrid {
                 to,
                 periodic_images: self.periodic_images.ptr(),
@@ -117,7 +117,7 @@ impl<R: Real> Grid<R> {
                 &arguments,
             )
         };
-        arrays.iter().try_for_each(copy_periodic_images)?;
+        arrays.iter().try_for_each(copy)?;
         if !self.halo_exchange.has_peers() {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! The solver's kernels and their arguments.
 
-use crate::device::{Kernel, Program, Ptr, Real, kernel_files, kernel_struct};
+use crate::device::{Kernel, Program, Ptr, Real, kernel_struct};
 
 /// The number of entries that one lane sums.
 pub const TERMS_PER_LANE: usize = 32;
@@ -21,7 +21,7 @@ kernel_struct! {
     }
 
     struct Level<R> {
-        /// As in `PoissonProblem`, as is `dirichlet`.
+        /// This and `dirichlet` are as in `PoissonProblem`.
         conductances: Ptr<R>,
         dirichlet: Ptr<R>,
         /// One in the rank's own cells, and zero elsewhere.
@@ -83,7 +83,7 @@ impl<R: Real> MultigridKernels<R> {
     pub fn add_to(program: &mut Program<R>) -> Self {
         program.integer("TERMS_PER_LANE", TERMS_PER_LANE as i32);
         program.integer("SUMS", SUMS as i32);
-        program.include(&kernel_files!["lbm/multigrid.cuh"]);
+        program.include(&["lbm/multigrid.cuh"]);
         Self {
             coarsen: program.kernel("coarsen"),
             invert_diagonal: program.kernel("invert_diagonal"),

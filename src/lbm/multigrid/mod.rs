@@ -174,6 +174,7 @@ impl<R: Real> Poisson<R> {
         grid.run(module, self.kernels.invert_diagonal, Multigrid::zeroed())
     }
 
+    /// Runs a kernel on one level that reads another.
     fn transfer(
         &self,
         module: &Module,
@@ -282,7 +283,7 @@ impl<R: Real> Poisson<R> {
                 .map(Into::<f64>::into)
                 .sum();
         }
-        // In the order of the ranks, so that all of them take the same decisions.
+        // The ranks are summed in order, so that all of them take the same decisions.
         let of_ranks = self.comm.all_gather(sums);
         Ok(std::array::from_fn(|index| {
             of_ranks.iter().map(|sums| sums[index]).sum()

@@ -1,7 +1,7 @@
 //! The kernels of `kernels/lbm/phase`, and their arguments.
 
 use crate::case::PhaseField;
-use crate::device::{Kernel, Program, Ptr, Real, kernel_files, kernel_struct};
+use crate::device::{Kernel, Program, Ptr, Real, kernel_struct};
 use crate::lbm::fields::{Field, PhaseFields};
 use crate::lbm::lattice::arguments::{Arguments, Lattice};
 use crate::lbm::multigrid::{MultigridKernels, PoissonProblem};
@@ -57,7 +57,7 @@ impl<R: Real> PhaseKernels<R> {
     pub fn add_to(program: &mut Program<R>, settings: PhaseField) -> Self {
         program.switch("CAHN_HILLIARD", settings.cahn_hilliard);
         program.switch("LINEAR_VISCOSITY", settings.linear_viscosity);
-        program.include(&kernel_files![
+        program.include(&[
             "lbm/phase/mixture.cuh",
             "lbm/phase/interface.cuh",
             "lbm/phase/transport.cuh",

@@ -9,7 +9,7 @@ use crate::solver::Solver;
 /// The number of points that a rank samples at once from another run.
 const BATCH: usize = 1 << 14;
 
-/// In SI units and the case's order of fluids.
+/// The values are in SI units, and the fractions in the case's order of fluids.
 #[derive(Debug, Clone, Copy)]
 pub struct CellState {
     pub fractions: [f64; MAX_FLUIDS],

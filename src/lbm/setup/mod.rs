@@ -112,10 +112,10 @@ fn solid_warnings(
         counts
     };
     let cells = count(&mut region.cells().filter_map(|cell| map.surface(cell)));
-    let sliding = boundary_links
+    let on_staircase = boundary_links
         .iter()
         .filter(|link| link.kind == LinkKind::Staircase);
-    let staircase_links = count(&mut sliding.map(|link| link.surface));
+    let staircase_links = count(&mut on_staircase.map(|link| link.surface));
     let warning = |entry: usize| {
         let problem = match (cells[entry] > 0.0, staircase_links[entry] > 0.0) {
             (false, _) => {
@@ -183,7 +183,7 @@ impl Setup {
         Ok(setup)
     }
 
-    /// With another run's flow in place of the fills, wherever it has any.
+    /// Starts from another run's flow in place of the fills, wherever that has fluid.
     pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
         let mut setup = Self::new(case, comm)?;
         let points: Vec<_> = (0..setup.own.len())
@@ -290,14 +290,14 @@ impl Setup {
             .map(|(point, pressure)| pressure - self.hydrostatic.at(point));
         self.hydrostatic.shift(middle(extremes(comm, excess)));
 
-        let reduced = |index| {
+        let above_reference = |index| {
             let centre = self.centre(index);
             let (_, pressure) = initial_flow_at(case, &self.hydrostatic, &centre)?;
             Ok(pressure - self.reference_pressure.pressure(&centre, 0.0))
         };
         let pressures: Vec<f64> = (0..self.own.len())
             .into_par_iter()
-            .map(reduced)
+            .map(above_reference)
             .collect::<std::result::Result<_, InputError>>()?;
         self.reference_pressure.datum = middle(extremes(comm, pressures.into_iter()));
         Ok(())

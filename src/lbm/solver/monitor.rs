@@ -21,7 +21,7 @@ pub fn max_over_ranks<const N: usize>(comm: Comm, own: [f64; N]) -> [f64; N] {
 
 #[derive(Default)]
 pub struct Monitor {
-    /// In lattice units, at the last check that found no failure, as is the compression.
+    /// The maxima at the last check that found no failure, in lattice units.
     pub max_speed: f64,
     max_compression: f64,
     /// Whether the speed and the compression have had their warnings.

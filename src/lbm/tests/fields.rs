@@ -4,8 +4,22 @@ use super::*;
 use crate::device::METER;
 use crate::lbm::allocate;
 use crate::lbm::discretisation::memory::estimate;
-use crate::lbm::fields::Field;
+use crate::lbm::fields::{Field, values_per_cell};
+use crate::lbm::lattice::field_arrays::FieldArrays;
+use crate::lbm::options::KernelOptions;
 use crate::solver::Solver;
+
+#[test]
+fn the_memory_estimate_counts_every_array_of_the_fields() {
+    for text in [DUCT, CHANNEL, SHEAR, PHASE] {
+        let options = KernelOptions::of(&parse(text, &[]));
+        let [small, large] = [1024, 2048].map(|cells| {
+            let _arrays = FieldArrays::<f32>::new(&options, &cpu(), cells, cells, vec![0]).unwrap();
+            METER.with_borrow(|meter| meter.bytes)
+        });
+        assert_eq!(large - small, 1024 * 4 * values_per_cell(&options));
+    }
+}
 
 #[test]
 fn the_memory_estimate_matches_what_is_allocated() {
@@ -30,8 +44,8 @@ fn the_memory_estimate_matches_what_is_allocated() {
             (estimate(&case, cells[0], cells[1]), allocated)
         });
         let ratio = (large.0 - small.0) / (large.1 - small.1);
-        println!("RATIO {ratio}");
-        assert!((1.0..1.15).contains(&ratio), "{ratio}");
+        // The allowance for the tables is that of three dimensions, with the host's part.
+        assert!((1.0..1.2).contains(&ratio), "{ratio}");
     }
 }
 
