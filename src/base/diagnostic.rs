@@ -6,8 +6,8 @@ use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report,
 };
 
-/// Beyond this a line is named by its number: quoting it would bury the message.
-const LONGEST_QUOTED_LINE: usize = 2000;
+/// A longer line is named by its number, since quoting it would bury the message.
+const MAX_QUOTED_LINE: usize = 2000;
 
 pub type Result<T> = std::result::Result<T, InputError>;
 
@@ -34,7 +34,7 @@ impl InputError {
         let before = text.get(..start).unwrap_or_default();
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let line = text[line_start..].lines().next().unwrap_or_default();
-        if line.is_empty() || line.len() > LONGEST_QUOTED_LINE {
+        if line.is_empty() || line.len() > MAX_QUOTED_LINE {
             let number = before.matches('\n').count() + 1;
             return Self::new(format!("{origin}:{number}: {message}"), help);
         }
@@ -62,16 +62,16 @@ impl InputError {
         if drawn.is_err() {
             text = report.to_string();
         }
-        // Quoted input must not steer the terminal.
+        // Control characters in quoted input must not reach the terminal.
         let is_hidden = |c: char| c.is_control() && c != '\n';
         Self(text.trim_end().replace(is_hidden, "\u{fffd}"))
     }
 }
 
-/// Help for a word that is not among `known`: the likeliest one, then all of them.
+/// The help for a word that is not among `known`. It names the likeliest one, and then all.
 pub fn suggest(word: &str, plural: &str, known: &[&str]) -> String {
     let likeness = |other: &str| strsim::jaro_winkler(&word.to_lowercase(), &other.to_lowercase());
-    // In reverse, because the last of equals wins.
+    // The order is reversed because `max_by` takes the last of equal scores.
     let scored = known.iter().rev().map(|other| (likeness(other), other));
     let guess = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((score, other)) if score > 0.8 => format!("did you mean `{other}`? The"),

@@ -12,7 +12,7 @@ pub enum Error {
     /// The case file or the command line is at fault.
     #[error("{0}")]
     Input(#[from] InputError),
-    /// The flow blew up; the text names the time, the place and the likely cause.
+    /// The solution diverged. The text names the time, the place and the likely cause.
     #[error("{0}")]
     Diverged(String),
     /// The run ended early, and can go on from its checkpoint.

@@ -1,10 +1,10 @@
-//! Lines for a person to read.
+//! Prints messages for the user.
 
-/// Prints a line, or nothing if the reader has gone: `println!` would panic then.
+/// Prints a line, and ignores a closed pipe, on which `println!` would panic.
 macro_rules! say {
     ($stream:ident, $($text:tt)*) => {{
         use std::io::Write;
-        // In one piece, so that the lines of several ranks do not mix.
+        // The line is written in one call, so that the lines of several ranks do not mix.
         let line = format!($($text)*) + "\n";
         let _ = std::io::$stream().write_all(line.as_bytes());
     }};

@@ -1,8 +1,9 @@
-//! Text as other programs save it, and numbers as people read them.
+//! Helpers for text files that other programs save, and for numbers in messages.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Of a text that starts with a mark or an ASCII character, which in UTF-16 has one zero byte.
+/// Detects the encoding of a text that starts with a byte-order mark or an ASCII character. In
+/// UTF-16, the latter has one zero byte.
 pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return encoding;
@@ -16,7 +17,7 @@ pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Whether a line of a table begins with `#`, but not as a spreadsheet's #N/A or #DIV/0! does.
-pub fn is_remark(line: &str) -> bool {
+pub fn is_comment(line: &str) -> bool {
     let is_break = |letter: char| letter.is_whitespace() || ",;\"".contains(letter);
     let first = line.trim_start().split(is_break).next().unwrap_or_default();
     let is_error =

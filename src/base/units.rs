@@ -3,11 +3,11 @@
 /// Exponents of length, mass and time.
 type Exponents = [i32; 3];
 
-/// What a key measures.
+/// The physical dimension of a quantity, with the words that messages use for it.
 #[derive(Debug, Clone, Copy)]
 pub struct Dimension {
     exponents: Exponents,
-    /// With its article, as it reads in a message.
+    /// Its name with the article, such as "a length".
     pub noun: &'static str,
     pub si_unit: &'static str,
     pub example: &'static str,
@@ -63,13 +63,13 @@ pub const DISCHARGE_PER_WIDTH: Dimension = Dimension::new(
     "180 L/s/m",
 );
 
-/// A unit is `factor` times ten to the `decade` in SI. The power of ten is kept apart so that
+/// A unit is `factor` times ten to the `power_of_ten` in SI. The power of ten is kept apart so that
 /// "9 mm" is the same float as 0.009.
 #[derive(Debug, Clone, Copy)]
 pub struct Unit {
     exponents: Exponents,
     factor: f64,
-    decade: i32,
+    power_of_ten: i32,
 }
 
 const PREFIXES: [(&str, i32); 11] = [
@@ -89,11 +89,11 @@ const PREFIXES: [(&str, i32); 11] = [
 impl Unit {
     const ONE: Self = Self::new(NUMBER, 1.0, 0);
 
-    const fn new(dimension: Dimension, factor: f64, decade: i32) -> Self {
+    const fn new(dimension: Dimension, factor: f64, power_of_ten: i32) -> Self {
         Self {
             exponents: dimension.exponents,
             factor,
-            decade,
+            power_of_ten,
         }
     }
 
@@ -125,7 +125,7 @@ impl Unit {
 
     pub fn to_si(self, value: f64) -> f64 {
         let scaled = value * self.factor;
-        let shifted = format!("{scaled}e{}", self.decade).parse();
+        let shifted = format!("{scaled}e{}", self.power_of_ten).parse();
         // Only an infinity or a NaN fails to parse, and a power of ten leaves those as they are.
         shifted.unwrap_or(scaled)
     }
@@ -139,16 +139,16 @@ impl Unit {
             "h" => Self::new(TIME, 3600.0, 0),
             "atm" => Self::new(PRESSURE, 101_325.0, 0),
             "psi" => Self::new(PRESSURE, 6_894.757_293_168, 0),
-            _ => PREFIXES.iter().find_map(|(prefix, decade)| {
+            _ => PREFIXES.iter().find_map(|(prefix, power_of_ten)| {
                 let mut unit = Self::metric(symbol.strip_prefix(prefix)?)?;
-                unit.decade += decade;
+                unit.power_of_ten += power_of_ten;
                 Some(unit)
             })?,
         })
     }
 
     fn metric(symbol: &str) -> Option<Self> {
-        let (exponents, decade) = match symbol {
+        let (exponents, power_of_ten) = match symbol {
             "m" => (LENGTH.exponents, 0),
             "s" => (TIME.exponents, 0),
             "g" => ([0, 1, 0], -3),
@@ -164,7 +164,7 @@ impl Unit {
         Some(Self {
             exponents,
             factor: 1.0,
-            decade,
+            power_of_ten,
         })
     }
 
@@ -173,7 +173,7 @@ impl Unit {
             *mine = mine.checked_add(theirs * power)?;
         }
         self.factor *= other.factor.powi(power);
-        self.decade = self.decade.checked_add(other.decade * power)?;
+        self.power_of_ten = self.power_of_ten.checked_add(other.power_of_ten * power)?;
         Some(self)
     }
 }

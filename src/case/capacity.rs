@@ -3,7 +3,7 @@
 use super::{Case, fit};
 use crate::base::{InputError, readable};
 
-/// `noun` names the elements, and `place` what has too little memory.
+/// The message for too little memory. `noun` names the elements, and `place` the machine or device.
 pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> String {
     let size = |bytes: f64| match bytes / 1e9 {
         gigabytes @ 0.1..1e6 => format!("{gigabytes:.1} GB"),
@@ -16,7 +16,7 @@ pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> 
     )
 }
 
-/// Offers a larger spacing that `fits`.
+/// The error for a spacing that is too fine. Its help offers a larger one that `fits`.
 pub fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
     let present = case.solver.spacing;
     let is_lattice = case.solver.method.is_lattice();
@@ -34,7 +34,8 @@ pub fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> Inp
     case.source.error_at("solver.spacing", problem, help)
 }
 
-/// The `bytes` that `count` elements need on a GPU go with the spacing as their number does.
+/// Refuses `count` elements that need more `bytes` than the GPU has free. The bytes are taken to
+/// scale with the number of elements.
 pub fn check_gpu_memory(
     case: &Case,
     (count, noun): (f64, &str),

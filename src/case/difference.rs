@@ -10,7 +10,7 @@ use crate::base::units::{Unit, split_number};
 
 #[derive(Debug)]
 pub struct Difference {
-    /// Dotted, as for `--set`.
+    /// The key in dotted form, as for `--set`.
     pub key: String,
     /// The value in the earlier case and in this one, as written.
     pub values: [String; 2],
@@ -45,7 +45,11 @@ impl Case {
         });
         compare("", [before.as_ref(), now.as_ref()], &mut found);
         // A section may read differently and mean the same, as when it spells out a default.
-        for ((section, before), (_, now)) in earlier.meanings().into_iter().zip(self.meanings()) {
+        for ((section, before), (_, now)) in earlier
+            .parsed_sections()
+            .into_iter()
+            .zip(self.parsed_sections())
+        {
             found.retain(|difference| before != now || !difference.is_under(section));
         }
         for data in &self.source.data_files {
@@ -55,7 +59,7 @@ impl Case {
         found
     }
 
-    fn meanings(&self) -> [(&str, String); 12] {
+    fn parsed_sections(&self) -> [(&str, String); 12] {
         [
             ("solver", format!("{:?}", self.solver)),
             ("turbulence", format!("{:?}", self.turbulence)),
@@ -151,5 +155,21 @@ mod tests {
             keys(&["solver.spacing=0.02", "fill.0.velocity=[1, 0]"]),
             ["fill.0.velocity", "solver.spacing"]
         );
+    }
+
+    #[test]
+    fn a_saved_case_shows_that_its_series_has_changed() {
+        let series = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&series, "0,1\n5,2\n").unwrap();
+        let gravity = format!("domain.gravity=[{{ file = {:?} }}, -9]", series.path());
+        let saved = read("", &[&gravity])
+            .unwrap()
+            .source
+            .effective_text()
+            .to_owned();
+        std::fs::write(&series, "0,1\n5,3\n").unwrap();
+        let now = read("", &[&gravity]).unwrap();
+        let changes = now.differences_from(&now.earlier("checkpoint", &saved, &[]).unwrap());
+        assert_eq!(changes[0].key, "domain.gravity.0.file");
     }
 }

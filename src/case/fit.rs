@@ -18,7 +18,7 @@ pub fn lengths(domain: &Domain) -> impl Iterator<Item = f64> {
     (0..domain.dimensions).map(|axis| domain.max[axis] - domain.min[axis])
 }
 
-/// With a margin, so that the spacing still fits once it is rounded for a message.
+/// Tests with a margin, so that the spacing still fits once it is rounded for a message.
 fn divides_all(spacing: f64, domain: &Domain) -> bool {
     let margin = FIT_TOLERANCE / 2.0;
     lengths(domain).all(|length| {

@@ -1,9 +1,13 @@
-//! Seeded random tests of the readers.
+//! Seeded property tests of the readers of cases, formulas and STL files.
 
-use fastrand::Rng;
+use std::cell::Cell;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::Case;
-use super::formats::stl as stl_file;
+use super::formats::stl;
 use super::testing::{AIR, OIL, TANK, lattice_text};
 use crate::base::{Expression, Vector};
 
@@ -42,109 +46,112 @@ const ODD_VALUES: [&str; 14] = [
     "[[0]]",
 ];
 
-fn damaged(random: &mut Rng, text: &str) -> String {
-    let mut words: Vec<&str> = text.split_inclusive([' ', '\n', ',', '[', ']']).collect();
-    let numbers = Vec::from_iter(
-        (0..words.len()).filter(|&i| words[i].starts_with(|c: char| c.is_ascii_digit())),
-    );
-    let (any, number) = (
-        random.usize(..words.len()),
-        numbers[random.usize(..numbers.len())],
-    );
-    let odd = ODD_VALUES[random.usize(..ODD_VALUES.len())].to_owned()
-        + &words[number][words[number].len() - 1..];
-    match random.u8(..6) {
-        0 => drop(words.remove(any)),
-        1 => words.swap(any, number),
-        2 => words.truncate(any),
-        _ => words[number] = &odd,
-    }
-    words.concat()
+/// Runs `test` on so many values, and returns for how many of them it was true.
+fn count_true<S: Strategy>(cases: u32, values: S, test: impl Fn(S::Value) -> bool) -> u32 {
+    let mut runner = TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..Config::default()
+    });
+    let count = Cell::new(0);
+    let outcome = runner.run(&values, |value| {
+        count.set(count.get() + u32::from(test(value)));
+        Ok(())
+    });
+    outcome.unwrap_or_else(|error| panic!("{error}"));
+    count.get()
+}
+
+/// The text with a word removed or moved, with its end cut off, or with an odd value for a number.
+fn damaged(text: String) -> impl Strategy<Value = String> {
+    let damage = (0..6, any::<Index>(), any::<Index>(), select(&ODD_VALUES));
+    damage.prop_map(move |(kind, any_word, any_number, odd)| {
+        let mut words = Vec::from_iter(text.split_inclusive([' ', '\n', ',', '[', ']']));
+        let is_number = |&index: &usize| words[index].starts_with(|c: char| c.is_ascii_digit());
+        let number = *any_number.get(&Vec::from_iter((0..words.len()).filter(is_number)));
+        let word = any_word.index(words.len());
+        let odd = odd.to_owned() + &words[number][words[number].len() - 1..];
+        match kind {
+            0 => drop(words.remove(word)),
+            1 => words.swap(word, number),
+            2 => words.truncate(word),
+            _ => words[number] = &odd,
+        }
+        words.concat()
+    })
 }
 
 #[test]
 fn a_damaged_case_is_read_or_refused_with_help() {
-    let cases = [
-        format!("{TANK}{AIR}{ENTRIES}"),
-        format!("{}{OIL}{ENTRIES}", lattice_text(&[])),
+    let texts = prop_oneof![
+        damaged(format!("{TANK}{AIR}{ENTRIES}")),
+        damaged(format!("{}{OIL}{ENTRIES}", lattice_text(&[]))),
     ];
-    let mut refused = 0;
-    for seed in 0..400 {
-        let text = damaged(&mut Rng::with_seed(seed), &cases[seed as usize % 2]);
-        match std::panic::catch_unwind(|| Case::parse("tank.toml", &text, &[])) {
-            Ok(Ok(case)) => assert!(
-                case.solver.spacing > 0.0 && case.end_time.is_finite(),
-                "{text}"
-            ),
-            Ok(Err(error)) => {
-                assert!(error.to_string().contains("help:"), "{error}");
-                refused += 1;
-            }
-            Err(_) => panic!("seed {seed} panicked on\n{text}"),
+    let refused = count_true(400, texts, |text| {
+        let outcome = Case::parse("tank.toml", &text, &[]);
+        match &outcome {
+            Ok(case) => assert!(case.solver.spacing > 0.0 && case.end_time.is_finite()),
+            Err(error) => assert!(error.to_string().contains("help:"), "{error}"),
         }
-    }
+        outcome.is_err()
+    });
     assert!((200..396).contains(&refused), "{refused}");
 }
 
-/// A text with only the brackets that it needs, how tightly it binds, and its value.
-fn formula(random: &mut Rng, depth: u32, x: f64) -> (String, u8, f64) {
-    if depth == 0 {
-        let number = f64::from(random.u8(1..)) / 16.0;
-        let (text, value) = if random.bool() {
-            ("x".into(), x)
-        } else {
-            (number.to_string(), number)
-        };
-        return (text, 4, value);
+const X: f64 = 0.7;
+/// Precedences, from the loosest to the tightest.
+const SUM: u8 = 0;
+const PRODUCT: u8 = 1;
+const SIGN: u8 = 2;
+const POWER: u8 = 3;
+const ATOM: u8 = 4;
+
+/// A text with only the brackets that it needs, its precedence, and its value at `X`.
+type Formula = (String, u8, f64);
+
+fn bracketed((text, precedence, _): &Formula, needed: u8) -> String {
+    match *precedence < needed {
+        true => format!("({text})"),
+        false => text.clone(),
     }
-    let [(a, a_binds, p), (b, b_binds, q)] = [0; 2].map(|_| {
-        let depth = random.u32(..depth);
-        formula(random, depth, x)
-    });
-    let held = |text: &str, binds, needed| {
-        if binds < needed {
-            format!("({text})")
-        } else {
-            text.to_owned()
-        }
-    };
-    let joined = |sign: &str, binds, value| {
-        (
-            format!(
-                "{} {sign} {}",
-                held(&a, a_binds, binds),
-                held(&b, b_binds, binds + 1)
-            ),
-            binds,
-            value,
-        )
-    };
-    match random.u8(..7) {
-        0 => joined("+", 0, p + q),
-        1 => joined("-", 0, p - q),
-        2 => joined("*", 1, p * q),
-        3 => joined("/", 1, p / q),
-        4 => (format!("-{}", held(&a, a_binds, 3)), 2, -p),
-        5 => (format!("{}^2", held(&a, a_binds, 4)), 3, p * p),
-        _ => (
-            format!("if({a} < {b}, sin({a}), {b})"),
-            4,
-            if p < q { p.sin() } else { q },
-        ),
-    }
+}
+
+fn formulas() -> impl Strategy<Value = Formula> {
+    let number = (1..=255).prop_map(|sixteenths| f64::from(sixteenths) / 16.0);
+    let number = number.prop_map(|number| (number.to_string(), ATOM, number));
+    prop_oneof![Just(("x".to_owned(), ATOM, X)), number].prop_recursive(5, 32, 2, |inner| {
+        (0..7, inner.clone(), inner).prop_map(|(operator, a, b)| {
+            let (p, q) = (a.2, b.2);
+            let infix = |sign: &str, own: u8, value: f64| {
+                let (left, right) = (bracketed(&a, own), bracketed(&b, own + 1));
+                (format!("{left} {sign} {right}"), own, value)
+            };
+            match operator {
+                0 => infix("+", SUM, p + q),
+                1 => infix("-", SUM, p - q),
+                2 => infix("*", PRODUCT, p * q),
+                3 => infix("/", PRODUCT, p / q),
+                4 => (format!("-{}", bracketed(&a, POWER)), SIGN, -p),
+                5 => (format!("{}^2", bracketed(&a, ATOM)), POWER, p * p),
+                _ => {
+                    let text = format!("if({0} < {1}, sin({0}), {1})", a.0, b.0);
+                    (text, ATOM, if p < q { p.sin() } else { q })
+                }
+            }
+        })
+    })
 }
 
 #[test]
 fn formulas_follow_the_rules_of_arithmetic() {
-    for seed in 0..1000 {
-        let (text, _, exact) = formula(&mut Rng::with_seed(seed), 5, 0.7);
-        let read = Expression::parse(&text, &["x"]).unwrap_or_else(|_| panic!("{text}"));
-        let value = read.eval(&Vector::new(0.7, 0.0, 0.0), 0.0);
-        assert!(
-            !exact.is_finite() || (value - exact).abs() <= 1e-9 * exact.abs(),
-            "{text}: {value}"
-        );
-    }
+    let finite = count_true(1000, formulas(), |(text, _, exact)| {
+        let formula = Expression::parse(&text, &["x"]).unwrap();
+        let error = (formula.eval(&Vector::new(X, 0.0, 0.0), 0.0) - exact).abs();
+        assert!(!exact.is_finite() || error <= 1e-9 * exact.abs(), "{error}");
+        exact.is_finite()
+    });
+    assert!(finite > 900, "{finite}");
 }
 
 #[test]
@@ -152,28 +159,23 @@ fn a_damaged_model_is_refused_or_has_only_finite_corners() {
     let facet = "facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\n";
     let text = format!("solid lid\n{}endsolid lid\n", facet.repeat(3));
     let binary = include_bytes!("../../validation/inclined-wall/wall.stl");
-    let (file, mut refused) = (tempfile::NamedTempFile::new().unwrap(), 0);
-    for seed in 0..600 {
-        let random = &mut Rng::with_seed(seed);
-        let mut bytes = binary.to_vec();
-        match seed % 3 {
-            0 => bytes = damaged(random, &text).into(),
-            1 => bytes[random.usize(80..binary.len() - 4)..][..4].fill(0xff),
-            _ => bytes.truncate(random.usize(..binary.len())),
-        }
+    let overwritten = |start: usize| [&binary[..start], &[0xff; 4], &binary[start + 4..]].concat();
+    // The bytes, and whether they are a truncated binary file.
+    let contents = prop_oneof![
+        damaged(text).prop_map(|text| (text.into_bytes(), false)),
+        (80..binary.len() - 4).prop_map(move |start| (overwritten(start), false)),
+        (0..binary.len()).prop_map(|end| (binary[..end].to_vec(), true)),
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let refused = count_true(600, contents, |(bytes, is_truncated)| {
         std::fs::write(&file, bytes).unwrap();
-        let Ok(parts) = stl_file::read(file.path()) else {
-            refused += 1;
-            continue;
+        let Ok(parts) = stl::read(file.path()) else {
+            return true;
         };
-        assert_ne!(seed % 3, 2, "seed {seed}: a truncated file was read");
-        let mut corners = parts
-            .iter()
-            .flat_map(|part| part.triangles.iter().flatten());
-        assert!(
-            corners.all(|corner| corner.sum().is_finite()),
-            "seed {seed}"
-        );
-    }
+        assert!(!is_truncated, "a truncated file was read");
+        let triangles = parts.iter().flat_map(|part| &part.triangles);
+        assert!(triangles.flatten().all(|corner| corner.sum().is_finite()));
+        false
+    });
     assert!((300..600).contains(&refused), "{refused}");
 }

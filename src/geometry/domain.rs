@@ -20,7 +20,7 @@ pub struct Domain {
     pub dimensions: usize,
     pub min: Vector,
     pub max: Vector,
-    /// At the start.
+    /// The gravity at the start.
     pub gravity: Vector,
     /// Present if gravity changes with time.
     pub changing_gravity: Option<VectorExpression>,
@@ -33,7 +33,7 @@ impl Domain {
         (self.changing_gravity.as_ref()).map_or(self.gravity, |g| g.each_ref().map(at).into())
     }
 
-    /// Its sides count as inside.
+    /// Points on its sides count as inside.
     pub fn contains(&self, point: &Vector) -> bool {
         let (min, max) = (self.min, self.max);
         Shape::Box { min, max }.contains(point)
@@ -63,7 +63,8 @@ impl Domain {
         Vector::from_fn(|axis, _| if gravity[axis] < 0.0 { self.max } else { self.min }[axis])
     }
 
-    /// Along a periodic axis gravity drives a flow, and no pressure can balance it.
+    /// The part of gravity that a hydrostatic pressure can balance. Along a periodic axis, gravity
+    /// drives a flow instead.
     pub fn balanced_gravity(&self) -> Vector {
         Vector::from_fn(|axis, _| {
             if self.periodic[axis] {

@@ -66,7 +66,7 @@ impl Lattice {
         })
     }
 
-    /// Wraps around periodic axes; `None` beyond the margins.
+    /// Wraps around periodic axes, and is `None` beyond the margins.
     pub fn index(&self, cell: Cell) -> Option<usize> {
         (0..3).rev().try_fold(0, |index, axis| {
             let (along, span) = (cell[axis] + self.margins[axis], self.span(axis));
@@ -96,7 +96,7 @@ impl Lattice {
             + Vector::from_fn(|axis, _| (f64::from(cell[axis]) + 0.5) * self.cell_size[axis])
     }
 
-    /// Beyond the margins and periodic sides too.
+    /// The cell that holds a point, which may lie beyond the margins or a periodic side.
     pub fn cell_at(&self, point: &Vector) -> Cell {
         std::array::from_fn(|axis| match axis < self.dimensions {
             true => ((point[axis] - self.corner[axis]) / self.cell_size[axis]).floor() as i32,

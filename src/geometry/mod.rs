@@ -1,7 +1,7 @@
 //! Shapes, meshes and scans, and the domain that holds them.
 
 mod domain;
-mod flood;
+mod flood_fill;
 mod grains;
 mod lattice;
 mod mesh;
@@ -12,12 +12,12 @@ mod shape;
 mod voxels;
 
 pub use domain::{Domain, Side};
-pub use flood::Flood;
-pub use grains::{Grains, MAX_GRAINS, Recipe};
+pub use flood_fill::FloodFill;
+pub use grains::{GrainSettings, Grains, MAX_GRAINS};
 pub use lattice::Lattice;
 #[cfg(test)]
 pub use mesh::testing;
-pub use mesh::{Corners, Mesh, Surface, bounds_of, checksum, prism};
+pub use mesh::{Corners, Mesh, MeshSurface, bounds_of, checksum, prism};
 pub use open_sheet::OpenSheet;
 pub use polygon::Polygon;
 pub use shape::Shape;
@@ -26,3 +26,8 @@ pub use voxels::{Placement, Selection, Voxels};
 /// How far outside a surface a point may lie and still be on it, relative to the size of the
 /// coordinates: enough to absorb the rounding of `min + i * spacing`.
 const SURFACE_TOLERANCE: f64 = 1e-12;
+
+/// The two axes of the plane across `axis`, in order.
+pub fn other_axes(axis: usize) -> [usize; 2] {
+    [[1, 2], [0, 2], [0, 1]][axis]
+}

@@ -3,7 +3,8 @@
 use super::Mesh;
 use crate::base::Vector;
 
-/// The space behind an open sheet, which stands for the outside as the margin behind a side does.
+/// The space behind an open sheet. Like the margin behind a side, it stands for the outside of the
+/// flow.
 #[derive(Debug)]
 pub struct OpenSheet {
     pub sheet: Mesh,
@@ -17,7 +18,7 @@ impl OpenSheet {
     /// `inward` points roughly to the fluid's side. `None` if it lies along the sheet.
     pub fn new(mut sheet: Mesh, inward: &Vector, support: f64, spacing: f64) -> Option<Self> {
         let inward = sheet.mean_normal(inward)?;
-        sheet.coat(support + 3.0 * spacing);
+        sheet.inflate(support + 3.0 * spacing);
         Some(Self {
             sheet,
             inward,
@@ -26,11 +27,12 @@ impl OpenSheet {
         })
     }
 
-    /// For a point within it, the place just before the sheet whose solids go on to that point.
-    pub fn mouth(&self, point: &Vector) -> Option<Vector> {
+    /// For a point in that space, gives the point just in front of the sheet. Solids there are
+    /// continued straight back through the space.
+    pub fn point_in_front(&self, point: &Vector) -> Option<Vector> {
         let ahead = point + (self.support + self.spacing) * self.inward;
-        let (share, _) = *self.sheet.crossings(point, &ahead).first()?;
-        Some(point.lerp(&ahead, share) + 0.01 * self.spacing * self.inward)
+        let (fraction, _) = *self.sheet.crossings(point, &ahead).first()?;
+        Some(point.lerp(&ahead, fraction) + 0.01 * self.spacing * self.inward)
     }
 
     /// Whether a point lies in the wall around it, which keeps fluid from entering at the back.
@@ -39,7 +41,7 @@ impl OpenSheet {
             let offset = point - nearest;
             offset.dot(&normal) * normal.dot(&self.inward) < 0.0
                 && offset.cross(&self.inward).norm() < self.support
-                && self.mouth(point).is_none()
+                && self.point_in_front(point).is_none()
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use super::SURFACE_TOLERANCE;
+use super::{SURFACE_TOLERANCE, other_axes};
 use crate::base::Vector;
 
 #[derive(Debug, Clone)]
@@ -12,7 +12,7 @@ pub struct Polygon {
     plane: [usize; 2],
     low: Vector2<f64>,
     high: Vector2<f64>,
-    slack: f64,
+    tolerance: f64,
 }
 
 impl Polygon {
@@ -21,17 +21,17 @@ impl Polygon {
         let first = *vertices.first()?;
         let low = vertices.iter().fold(first, |low, v| low.inf(v));
         let high = vertices.iter().fold(first, |high, v| high.sup(v));
-        let slack = SURFACE_TOLERANCE * low.amax().max(high.amax());
-        let least_area = slack * (high - low).amax();
+        let tolerance = SURFACE_TOLERANCE * low.amax().max(high.amax());
+        let least_area = tolerance * (high - low).amax();
         let has_area = vertices
             .windows(2)
             .any(|edge| (edge[0] - first).perp(&(edge[1] - first)).abs() > least_area);
         has_area.then(|| Self {
             vertices,
-            plane: [[1, 2], [0, 2], [0, 1]][extrusion_axis],
-            low: low.add_scalar(-slack),
-            high: high.add_scalar(slack),
-            slack,
+            plane: other_axes(extrusion_axis),
+            low: low.add_scalar(-tolerance),
+            high: high.add_scalar(tolerance),
+            tolerance,
         })
     }
 
@@ -45,13 +45,13 @@ impl Polygon {
         let mut a = self.vertices[self.vertices.len() - 1];
         for &b in &self.vertices {
             let spans = |axis: usize| {
-                a[axis].min(b[axis]) - self.slack <= p[axis]
-                    && p[axis] <= a[axis].max(b[axis]) + self.slack
+                a[axis].min(b[axis]) - self.tolerance <= p[axis]
+                    && p[axis] <= a[axis].max(b[axis]) + self.tolerance
             };
             if spans(1) {
                 let edge = b - a;
                 let leftness = edge.perp(&(p - a));
-                if spans(0) && leftness.abs() <= self.slack * edge.amax() {
+                if spans(0) && leftness.abs() <= self.tolerance * edge.amax() {
                     return true;
                 }
                 let crosses_level = (a.y > p.y) != (b.y > p.y);
@@ -82,12 +82,15 @@ impl Polygon {
 
     /// As `Shape::crossings`.
     pub fn crossings(&self, from: &Vector, to: &Vector) -> Vec<(f64, Vector)> {
-        let (start, way) = (self.project(from), self.project(&(to - from)));
+        let (start, direction) = (self.project(from), self.project(&(to - from)));
         let crossing = |(a, b): (&Vector2<f64>, &Vector2<f64>)| {
-            let (edge, is_left) = (b - a, |end: &Vector2<f64>| way.perp(&(end - start)) > 0.0);
-            let share = edge.perp(&(a - start)) / edge.perp(&way);
+            let (edge, is_left) = (b - a, |end: &Vector2<f64>| {
+                direction.perp(&(end - start)) > 0.0
+            });
+            let fraction = edge.perp(&(a - start)) / edge.perp(&direction);
             let normal = || self.in_space(&Vector2::new(edge.y, -edge.x)).normalize();
-            (is_left(a) != is_left(b) && (0.0..=1.0).contains(&share)).then(|| (share, normal()))
+            (is_left(a) != is_left(b) && (0.0..=1.0).contains(&fraction))
+                .then(|| (fraction, normal()))
         };
         match self.may_touch(&from.inf(to), &from.sup(to)) {
             true => self.edges().filter_map(crossing).collect(),

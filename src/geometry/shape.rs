@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Flood, Grains, Mesh, OpenSheet, Polygon, SURFACE_TOLERANCE, Voxels};
+use super::{FloodFill, Grains, Mesh, OpenSheet, Polygon, SURFACE_TOLERANCE, Voxels};
 use crate::base::{Expression, Vector};
 
 #[derive(Debug, Clone)]
@@ -16,7 +16,7 @@ pub enum Shape {
         centre: Vector,
         radius: f64,
     },
-    /// With flat ends; `from` and `to` differ.
+    /// It has flat ends, and `from` and `to` differ.
     Cylinder {
         from: Vector,
         to: Vector,
@@ -27,7 +27,7 @@ pub enum Shape {
     Image(Arc<Voxels>),
     Grains(Arc<Grains>),
     Mesh(Arc<Mesh>),
-    Flood(Arc<Flood>),
+    FloodFill(Arc<FloodFill>),
     /// The outside of an open sheet, and the wall around that.
     OpenSheet(Arc<OpenSheet>),
     Casing(Arc<OpenSheet>),
@@ -40,24 +40,24 @@ impl Shape {
             Self::Everywhere => true,
             Self::Box { .. } => self.may_touch(point, point),
             Self::Sphere { centre, radius } => {
-                let slack = SURFACE_TOLERANCE * (centre.amax() + radius);
-                (point - centre).norm() <= radius + slack
+                let tolerance = SURFACE_TOLERANCE * (centre.amax() + radius);
+                (point - centre).norm() <= radius + tolerance
             }
             Self::Cylinder { from, to, radius } => {
-                let slack = SURFACE_TOLERANCE * (from.amax() + to.amax() + radius);
+                let tolerance = SURFACE_TOLERANCE * (from.amax() + to.amax() + radius);
                 let length = (to - from).norm();
                 let axis = (to - from) / length;
                 let along = (point - from).dot(&axis);
-                (-slack..=length + slack).contains(&along)
-                    && (point - from - along * axis).norm() <= radius + slack
+                (-tolerance..=length + tolerance).contains(&along)
+                    && (point - from - along * axis).norm() <= radius + tolerance
             }
             Self::Polygon(polygon) => polygon.contains(point),
             Self::Where(condition) => condition.holds_at(point),
             Self::Image(voxels) => voxels.contains(point),
             Self::Grains(grains) => grains.contains(point),
             Self::Mesh(mesh) => mesh.contains(point),
-            Self::Flood(flood) => flood.contains(point),
-            Self::OpenSheet(open_sheet) => open_sheet.mouth(point).is_some(),
+            Self::FloodFill(flood) => flood.contains(point),
+            Self::OpenSheet(open_sheet) => open_sheet.point_in_front(point).is_some(),
             Self::Casing(open_sheet) => open_sheet.casing_contains(point),
         }
     }
@@ -69,8 +69,8 @@ impl Shape {
         }
     }
 
-    /// Where a segment passes through a mesh or a polygon: the share of the way, and a unit normal
-    /// of either sign. `contains` alone would miss a sheet or a sharp edge.
+    /// The fraction of the segment, and a unit normal of either sign, at each point where it
+    /// crosses a mesh or a polygon. `contains` alone would miss a sheet or a sharp edge.
     pub fn crossings(&self, from: &Vector, to: &Vector) -> Vec<(f64, Vector)> {
         match self {
             Self::Polygon(polygon) => polygon.crossings(from, to),
@@ -110,7 +110,7 @@ impl Shape {
             Self::Cylinder { from, to, radius } => overlaps(from.inf(to), from.sup(to), *radius),
             Self::Polygon(polygon) => polygon.may_touch(low, high),
             Self::Mesh(mesh) => mesh.may_touch(low, high),
-            Self::Flood(flood) => flood.limit.may_touch(low, high),
+            Self::FloodFill(flood) => flood.limit.may_touch(low, high),
             Self::OpenSheet(open_sheet) | Self::Casing(open_sheet) => {
                 open_sheet.sheet.may_touch(low, high)
             }

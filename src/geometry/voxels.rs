@@ -7,13 +7,13 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::scan::{Problem, Scan, describe};
+use super::scan::{Scan, ScanError, describe};
 use crate::base::{InputError, Vector};
 
 /// A page with more values than this has grey levels and not labels.
 const MAX_LABELS: usize = 32;
-/// In voxels: how far outside the image a point may lie by rounding.
-const SLACK: f64 = 1e-6;
+/// How far outside the image a point may lie by rounding, in voxels.
+const TOLERANCE: f64 = 1e-6;
 
 #[derive(Debug, Clone)]
 pub enum Selection {
@@ -25,7 +25,7 @@ pub enum Selection {
 }
 
 impl Selection {
-    fn takes(&self, value: f32) -> bool {
+    fn selects(&self, value: f32) -> bool {
         match self {
             Self::AllBut(values) => !values.contains(&value),
             Self::Only(values) => values.contains(&value),
@@ -58,7 +58,7 @@ pub struct Voxels {
     selection: Selection,
     placement: Placement,
     crop: [Range<usize>; 3],
-    pages: Vec<OnceLock<Result<Vec<u64>, Problem>>>,
+    pages: Vec<OnceLock<Result<Vec<u64>, ScanError>>>,
 }
 
 /// Leaves out the folder, so that a run can be resumed where it has been moved with its scan.
@@ -69,7 +69,7 @@ impl fmt::Debug for Voxels {
     }
 }
 
-/// At most one more than a segmented image may have, in no useful order.
+/// Collects the distinct values, up to one more than a segmented image may have.
 fn distinct(values: &[f32], found: &mut BTreeSet<u32>) {
     for run in values.chunk_by(|a, b| a == b) {
         if found.len() <= MAX_LABELS {
@@ -85,7 +85,7 @@ impl Voxels {
         if (0..3).any(|axis| crop[axis].is_empty() || crop[axis].end > size[axis]) {
             let cause = format!("it measures {}, so the crop does not fit", describe(size));
             let help = "each range counts from 0 and ends before its second number";
-            return Err(Problem::new(cause, help).about(&scan.path));
+            return Err(ScanError::new(cause, help).for_file(&scan.path));
         }
         let voxels = Self {
             pages: crop[2].clone().map(|_| OnceLock::new()).collect(),
@@ -94,8 +94,8 @@ impl Voxels {
             placement,
             crop,
         };
-        let found = voxels.find_a_label();
-        found.map_err(|problem| problem.about(voxels.path()))?;
+        let found = voxels.check_labels_occur();
+        found.map_err(|problem| problem.for_file(voxels.path()))?;
         Ok(voxels)
     }
 
@@ -107,7 +107,7 @@ impl Voxels {
         self.crop.each_ref().map(ExactSizeIterator::len)
     }
 
-    /// A single page goes on along z.
+    /// A single page is 2D, and extends without end along z.
     pub fn dimensions(&self) -> usize {
         if self.counts()[2] == 1 { 2 } else { 3 }
     }
@@ -122,14 +122,14 @@ impl Voxels {
         (origin, origin + counts * self.voxel())
     }
 
-    /// The values of a page, all of it, once it is known to be segmented where it has to be.
-    fn values(&self, page: usize) -> Result<Vec<f32>, Problem> {
+    /// The values of a whole page. Where the selection is by labels, the page must be segmented.
+    fn values(&self, page: usize) -> Result<Vec<f32>, ScanError> {
         let (values, mut found) = (self.scan.page(page)?, BTreeSet::new());
         if !self.selection.labels().is_empty() {
             distinct(&values, &mut found);
         }
         match found.len() > MAX_LABELS {
-            true => Err(Problem::new(
+            true => Err(ScanError::new(
                 format!("it is not segmented: page {page} has over {MAX_LABELS} different values"),
                 "segment it first, or give a threshold in place of the pore value or label",
             )),
@@ -137,8 +137,8 @@ impl Voxels {
         }
     }
 
-    /// A value that the image does not have is a slip. Mostly the first page tried settles that.
-    fn find_a_label(&self) -> Result<(), Problem> {
+    /// A label that the image does not have is a mistake. The first page tried usually has it.
+    fn check_labels_occur(&self) -> Result<(), ScanError> {
         let (labels, mut found) = (self.selection.labels(), BTreeSet::new());
         let pages = self.crop[2].clone();
         let middle = pages.start + pages.len() / 2;
@@ -151,20 +151,20 @@ impl Voxels {
         }
         let list = |values: &[f32]| Vec::from_iter(values.iter().map(f32::to_string)).join(", ");
         let found = Vec::from_iter(found.into_iter().map(f32::from_bits));
-        Err(Problem::new(
+        Err(ScanError::new(
             format!("no voxel has the value {}", list(labels)),
             format!("its stored values are {}", list(&found)),
         ))
     }
 
-    fn read(&self, page: usize) -> Result<Vec<u64>, Problem> {
+    fn read(&self, page: usize) -> Result<Vec<u64>, ScanError> {
         let [columns, rows, pages] = self.crop.clone();
         let values = self.values(pages.start + page)?;
         let mut bits = vec![0; (columns.len() * rows.len()).div_ceil(64)];
         let rows = &Vec::from_iter(values.chunks(self.scan.size()[0]))[rows];
         let kept = rows.iter().flat_map(|row| &row[columns.clone()]);
         for (index, &value) in kept.enumerate() {
-            bits[index / 64] |= u64::from(self.selection.takes(value)) << (index % 64);
+            bits[index / 64] |= u64::from(self.selection.selects(value)) << (index % 64);
         }
         Ok(bits)
     }
@@ -176,12 +176,12 @@ impl Voxels {
             (point - self.placement.origin) / self.voxel(),
         );
         if (0..self.dimensions())
-            .any(|axis| !(-SLACK..=counts[axis] as f64 + SLACK).contains(&place[axis]))
+            .any(|axis| !(-TOLERANCE..=counts[axis] as f64 + TOLERANCE).contains(&place[axis]))
         {
             return false;
         }
         let [column, mut row, page] =
-            [0, 1, 2].map(|axis| ((place[axis] + SLACK) as usize).min(counts[axis] - 1));
+            [0, 1, 2].map(|axis| ((place[axis] + TOLERANCE) as usize).min(counts[axis] - 1));
         if self.placement.upright {
             row = counts[1] - 1 - row;
         }
@@ -194,7 +194,7 @@ impl Voxels {
     pub fn check(&self) -> Result<(), InputError> {
         let mut read = self.pages.iter().filter_map(OnceLock::get);
         let problem = read.find_map(|page| page.as_ref().err());
-        problem.map_or(Ok(()), |problem| Err(problem.about(self.path())))
+        problem.map_or(Ok(()), |problem| Err(problem.for_file(self.path())))
     }
 
     #[cfg(test)]

@@ -43,7 +43,7 @@ impl Expression {
         Self(Term::Series(Arc::new(series)))
     }
 
-    /// May be NaN or infinite, as for `sqrt(-1)`.
+    /// The result may be NaN or infinite, as for `sqrt(-1)`.
     pub fn eval(&self, point: &Vector, time: f64) -> f64 {
         self.0.eval(&[point.x, point.y, point.z, time])
     }
@@ -56,7 +56,7 @@ impl Expression {
         self.0.uses("t")
     }
 
-    /// When a series is least and greatest.
+    /// The times of a series' minimum and maximum. A formula has none.
     pub fn turning_times(&self) -> Vec<f64> {
         match &self.0 {
             Term::Series(series) => series.extremes().map(|row| row[0]).into(),
@@ -74,8 +74,7 @@ impl Expression {
         parser::parse(text, variables).map(Self)
     }
 
-    /// One minus all of `parts`.
-    pub fn rest<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
+    pub fn one_minus_sum<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
         Self(parts.fold(Term::Constant(1.0), |rest, part| {
             Term::binary(|rest, part| rest - part, rest, part.0.clone())
         }))
@@ -90,7 +89,8 @@ fn is_true(value: f64) -> bool {
 type UnaryFunction = fn(f64) -> f64;
 type BinaryFunction = fn(f64, f64) -> f64;
 
-/// The constructors work out constant parts at once, so evaluation never repeats them.
+/// A node of the syntax tree. The constructors fold constants, so that evaluation does not repeat
+/// them.
 #[derive(Debug, Clone)]
 enum Term {
     Constant(f64),
@@ -117,7 +117,7 @@ impl Term {
         }
     }
 
-    fn choice([condition, then, otherwise]: [Self; 3]) -> Self {
+    fn conditional([condition, then, otherwise]: [Self; 3]) -> Self {
         match condition.as_constant().map(is_true) {
             Some(true) => then,
             Some(false) => otherwise,

@@ -6,34 +6,34 @@ use super::{BinaryFunction, FormulaError, Term, UnaryFunction, VARIABLES, is_tru
 use crate::base::diagnostic::suggest;
 use crate::base::units::split_number;
 
-const DEEPEST_NESTING: usize = 100;
+const MAX_NESTING: usize = 100;
 
 const CONSTANTS: [(&str, f64); 2] = [("pi", PI), ("e", E)];
 
 #[derive(Clone, Copy)]
 enum Function {
-    OfOne(UnaryFunction),
-    OfMany(BinaryFunction),
+    Unary(UnaryFunction),
+    Variadic(BinaryFunction),
     If,
 }
 
 const FUNCTIONS: [(&str, Function); 17] = [
-    ("sin", Function::OfOne(f64::sin)),
-    ("cos", Function::OfOne(f64::cos)),
-    ("tan", Function::OfOne(f64::tan)),
-    ("asin", Function::OfOne(f64::asin)),
-    ("acos", Function::OfOne(f64::acos)),
-    ("atan", Function::OfOne(f64::atan)),
-    ("tanh", Function::OfOne(f64::tanh)),
-    ("exp", Function::OfOne(f64::exp)),
-    ("log", Function::OfOne(f64::ln)),
-    ("ln", Function::OfOne(f64::ln)),
-    ("sqrt", Function::OfOne(f64::sqrt)),
-    ("abs", Function::OfOne(f64::abs)),
-    ("floor", Function::OfOne(f64::floor)),
-    ("ceil", Function::OfOne(f64::ceil)),
-    ("min", Function::OfMany(f64::min)),
-    ("max", Function::OfMany(f64::max)),
+    ("sin", Function::Unary(f64::sin)),
+    ("cos", Function::Unary(f64::cos)),
+    ("tan", Function::Unary(f64::tan)),
+    ("asin", Function::Unary(f64::asin)),
+    ("acos", Function::Unary(f64::acos)),
+    ("atan", Function::Unary(f64::atan)),
+    ("tanh", Function::Unary(f64::tanh)),
+    ("exp", Function::Unary(f64::exp)),
+    ("log", Function::Unary(f64::ln)),
+    ("ln", Function::Unary(f64::ln)),
+    ("sqrt", Function::Unary(f64::sqrt)),
+    ("abs", Function::Unary(f64::abs)),
+    ("floor", Function::Unary(f64::floor)),
+    ("ceil", Function::Unary(f64::ceil)),
+    ("min", Function::Variadic(f64::min)),
+    ("max", Function::Variadic(f64::max)),
     ("if", Function::If),
 ];
 
@@ -85,7 +85,7 @@ pub fn parse(text: &str, variables: &[&str]) -> Parsed {
         variables,
         depth: 0,
     };
-    let term = parser.tighter_than(Precedence::Whole)?;
+    let term = parser.parse_above(Precedence::Whole)?;
     match parser.rest {
         [] => Ok(term),
         _ => Err(parser.expected("an operator")),
@@ -100,12 +100,12 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     /// Reads for as long as the operators bind more tightly than `floor`.
-    fn tighter_than(&mut self, floor: Precedence) -> Parsed {
+    fn parse_above(&mut self, floor: Precedence) -> Parsed {
         self.depth += 1;
-        if self.depth > DEEPEST_NESTING {
+        if self.depth > MAX_NESTING {
             return Err(FormulaError::new(
                 "it is nested too deeply",
-                format!("keep to {DEEPEST_NESTING} levels"),
+                format!("keep to {MAX_NESTING} levels"),
             ));
         }
         let mut left = self.operand()?;
@@ -123,8 +123,8 @@ impl Parser<'_> {
             self.rest = &self.rest[1..];
             let right = match precedence {
                 // Powers group to the right.
-                Precedence::Power => self.tighter_than(Precedence::Sign)?,
-                _ => self.tighter_than(precedence)?,
+                Precedence::Power => self.parse_above(Precedence::Sign)?,
+                _ => self.parse_above(precedence)?,
             };
             left = Term::binary(function, left, right);
         }
@@ -134,17 +134,17 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parsed {
         if self.take("-") {
-            return Ok(Term::unary(|a| -a, self.tighter_than(Precedence::Sign)?));
+            return Ok(Term::unary(|a| -a, self.parse_above(Precedence::Sign)?));
         }
         if self.take("+") {
-            return self.tighter_than(Precedence::Sign);
+            return self.parse_above(Precedence::Sign);
         }
         if self.take("not") || self.take("!") {
-            let condition = self.tighter_than(Precedence::Not)?;
+            let condition = self.parse_above(Precedence::Not)?;
             return Ok(Term::unary(|a| f64::from(!is_true(a)), condition));
         }
         if self.take("(") {
-            let inner = self.tighter_than(Precedence::Whole)?;
+            let inner = self.parse_above(Precedence::Whole)?;
             return self.expect(")").map(|()| inner);
         }
         let token = self.rest.first().copied().unwrap_or_default();
@@ -186,24 +186,24 @@ impl Parser<'_> {
 
     fn call(&mut self, name: &str, function: Function) -> Parsed {
         self.expect("(")?;
-        let mut arguments = vec![self.tighter_than(Precedence::Whole)?];
+        let mut arguments = vec![self.parse_above(Precedence::Whole)?];
         while self.take(",") {
-            arguments.push(self.tighter_than(Precedence::Whole)?);
+            arguments.push(self.parse_above(Precedence::Whole)?);
         }
         self.expect(")")?;
         let count = arguments.len();
         let (term, usage) = match function {
-            Function::OfOne(function) => {
+            Function::Unary(function) => {
                 let only = arguments.pop().filter(|_| count == 1);
                 (only.map(|a| Term::unary(function, a)), "a")
             }
-            Function::OfMany(function) => {
+            Function::Variadic(function) => {
                 let pairwise = |a, b| Term::binary(function, a, b);
                 let all = arguments.into_iter().reduce(pairwise);
                 (all.filter(|_| count > 1), "a, b")
             }
             Function::If => (
-                arguments.try_into().ok().map(Term::choice),
+                arguments.try_into().ok().map(Term::conditional),
                 "condition, a, b",
             ),
         };

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// Linear between its rows, and constant beyond them. Two rows at one time make a jump.
+/// Rows of a time and a value. It is linear between them and constant beyond them, and two rows at
+/// one time make a jump.
 pub struct Series(Vec<[f64; 2]>);
 
 impl Series {
@@ -39,7 +40,7 @@ impl Series {
     }
 }
 
-/// Cases are compared by this text, so it is short and follows the content.
+/// Cases are compared by their debug text, so this one is short and depends on all the data.
 impl fmt::Debug for Series {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(

@@ -1,26 +1,26 @@
 //! A table of numbers, as a spreadsheet or a logger saves it.
 
-use crate::base::is_remark;
+use crate::base::is_comment;
 
 /// The first cell of every row is a time.
 pub struct CsvTable {
     /// The rows above the numbers that have several cells: names, and perhaps units.
     pub headings: Vec<Vec<String>>,
-    /// With their line numbers.
+    /// The rows of numbers, with their line numbers.
     pub rows: Vec<(usize, Vec<String>)>,
     separator: u8,
 }
 
 pub fn is_number(cell: &str) -> bool {
     let digit_first = |c: char| c.is_ascii_digit() || "+-\u{2212}.,".contains(c);
-    cell.starts_with(digit_first) && plain(cell).parse::<f64>().is_ok()
+    cell.starts_with(digit_first) && normalised(cell).parse::<f64>().is_ok()
 }
 
-fn plain(cell: &str) -> String {
+fn normalised(cell: &str) -> String {
     cell.replace(',', ".").replace('\u{2212}', "-")
 }
 
-/// As `1,200` with a comma for `mark`.
+/// Whether `mark` could be a thousands separator, as the comma in `1,200` could.
 fn may_be_thousands(cell: &str, mark: char) -> bool {
     let (whole, rest) = cell.split_once(mark).unwrap_or_default();
     let whole = whole.trim_start_matches(['+', '-', '\u{2212}']);
@@ -30,7 +30,7 @@ fn may_be_thousands(cell: &str, mark: char) -> bool {
 
 fn cells(line: &str, separator: u8) -> Vec<String> {
     let trimmed = |cell: &str| cell.trim().to_owned();
-    // A reader takes far longer to build than a line to split.
+    // A CSV reader takes far longer to build than a line takes to split, so only quotes get one.
     let mut cells: Vec<_> = if line.contains('"') {
         let mut reader = csv::ReaderBuilder::new();
         let reader = reader.has_headers(false).delimiter(separator);
@@ -55,9 +55,10 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
     cells
 }
 
-/// A comma comes last, as it may be a decimal one.
+/// The separator between the line's first two numbers. A comma is tried last, as it may be a
+/// decimal one.
 fn separator_of(line: &str) -> Option<u8> {
-    let parts_numbers = |&separator: &u8| match &cells(line, separator)[..] {
+    let separates_numbers = |&separator: &u8| match &cells(line, separator)[..] {
         [time, value, ..] => {
             is_number(time) && is_number(value) && !(separator == b' ' && time.ends_with(','))
         }
@@ -67,13 +68,13 @@ fn separator_of(line: &str) -> Option<u8> {
         .iter()
         .copied()
         .filter(|&mark| line.contains(char::from(mark)));
-    present.find(parts_numbers)
+    present.find(separates_numbers)
 }
 
 impl CsvTable {
     pub fn parse(text: &str) -> Result<Self, String> {
         let lines = (1..).zip(text.lines());
-        let lines = lines.filter(|(_, line)| !is_remark(line));
+        let lines = lines.filter(|(_, line)| !is_comment(line));
         let Some(separator) = lines.clone().find_map(|(_, line)| separator_of(line)) else {
             return Err(
                 "has no row that begins with two numbers; times must be plain \
@@ -104,7 +105,7 @@ impl CsvTable {
             table.rows.insert(0, (last_heading, row));
         }
         table.check_width()?;
-        table.take_headings_from_remark(text);
+        table.take_headings_from_comment(text);
         Ok(table)
     }
 
@@ -112,7 +113,7 @@ impl CsvTable {
         self.rows.iter().map(|row| row.1.len()).max().unwrap_or(0)
     }
 
-    /// The last heading, if it is rather a row of numbers whose time is spoilt.
+    /// Takes back the last heading, if it is really a row of numbers whose time is invalid.
     fn take_row_without_time(&mut self) -> Option<Vec<String>> {
         let follows_names = self.headings.len() > 1;
         self.headings.pop_if(|row| {
@@ -125,21 +126,21 @@ impl CsvTable {
     }
 
     /// NumPy and gnuplot write their headings after a `#`, and their units must not be lost.
-    fn take_headings_from_remark(&mut self, text: &str) {
+    fn take_headings_from_comment(&mut self, text: &str) {
         let above = text
             .lines()
             .take(self.rows[0].0)
-            .filter(|line| is_remark(line));
-        let Some(remark) = above.last().filter(|_| self.headings.is_empty()) else {
+            .filter(|line| is_comment(line));
+        let Some(comment) = above.last().filter(|_| self.headings.is_empty()) else {
             return;
         };
-        let names = cells(remark.trim_start().trim_start_matches('#'), self.separator);
+        let names = cells(comment.trim_start().trim_start_matches('#'), self.separator);
         if names.len() == self.width() && names.iter().any(|name| name.ends_with([']', ')'])) {
             self.headings.push(names);
         }
     }
 
-    /// Commas that both part cells and mark decimals show as rows that are too wide.
+    /// Commas that both separate cells and mark decimals show as rows that are too wide.
     fn check_width(&self) -> Result<(), String> {
         let width = self.headings.last().map_or(self.rows[0].1.len(), Vec::len);
         match self.rows.iter().find(|row| row.1.len() > width) {
@@ -153,7 +154,7 @@ impl CsvTable {
     }
 
     /// A cell of the column whose point or comma could be read in two ways, and its line.
-    fn doubtful(&self, column: usize) -> Option<(usize, &str)> {
+    fn ambiguous_cell(&self, column: usize) -> Option<(usize, &str)> {
         let own = self
             .rows
             .iter()
@@ -175,7 +176,7 @@ impl CsvTable {
     }
 
     pub fn column(&self, column: usize) -> Result<Vec<f64>, String> {
-        if let Some((line, cell)) = self.doubtful(column) {
+        if let Some((line, cell)) = self.ambiguous_cell(column) {
             return Err(format!(
                 "has {cell:?} on line {line}, whose point or comma may mark decimals or thousands; \
                  save it with decimal points and no other marks"
@@ -186,7 +187,10 @@ impl CsvTable {
             let Some(cell) = cell.filter(|cell| !cell.is_empty()) else {
                 return Err(format!("has no value on line {line}, column {place}"));
             };
-            let value = plain(cell).parse().ok().filter(|x: &f64| x.is_finite());
+            let value = normalised(cell)
+                .parse()
+                .ok()
+                .filter(|x: &f64| x.is_finite());
             value.ok_or_else(|| format!("has {cell:?} for a number on line {line}, column {place}"))
         };
         self.rows.iter().map(number).collect()

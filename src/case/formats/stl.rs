@@ -11,23 +11,23 @@ use crate::geometry::Corners;
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
 const MAX_TRIANGLES: usize = 50_000_000;
-const LARGEST_TEXT_MIB: usize = 4096;
+const MAX_TEXT_MIB: usize = 4096;
 /// Products of three coordinates must not overflow.
-const LARGEST_COORDINATE: f64 = 1e30;
+const MAX_COORDINATE: f64 = 1e30;
 
-/// What a file calls a solid; a binary one has just one, without a name.
+/// One `solid` of an ASCII file. A binary file is a single part without a name.
 pub struct Part {
     pub name: String,
     pub triangles: Vec<Corners>,
 }
 
-/// An error completes "cannot read the file: ".
+/// An error is a clause that follows "cannot be read: ".
 pub fn read(path: &Path) -> Result<Vec<Part>, String> {
-    let about = path.metadata().map_err(|cause| cause.to_string())?;
-    if !about.is_file() {
+    let metadata = path.metadata().map_err(|cause| cause.to_string())?;
+    if !metadata.is_file() {
         return Err(format!(
             "it is {}",
-            if about.is_dir() {
+            if metadata.is_dir() {
                 "a folder"
             } else {
                 "not a file"
@@ -39,11 +39,12 @@ pub fn read(path: &Path) -> Result<Vec<Part>, String> {
     (open().and_then(|file| file.take(1024).read_to_end(&mut start))).map_err(|e| e.to_string())?;
     let count = (start.get(HEADER_BYTES - 4..HEADER_BYTES))
         .map(|bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as usize);
-    let data = (about.len() as usize).saturating_sub(HEADER_BYTES);
+    let data = (metadata.len() as usize).saturating_sub(HEADER_BYTES);
 
     // Many binary files begin with "solid" too, so the length decides first.
     let text = encoding_of(&start).decode(&start).0;
-    // Only ASCII tells: UTF-8 that is cut within a letter reads as Windows-1252.
+    // Only ASCII control characters mark a file as binary, since UTF-8 that is cut within a letter
+    // reads as Windows-1252.
     let is_text = !text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
     let parts = match count {
         _ if start.is_empty() => return Err("it is empty".into()),
@@ -56,7 +57,7 @@ pub fn read(path: &Path) -> Result<Vec<Part>, String> {
             }]
         }
         None if !is_text => return Err("it is truncated within its header".into()),
-        _ => read_ascii(&read_text(path, LARGEST_TEXT_MIB)?.text)?,
+        _ => read_ascii(&read_text(path, MAX_TEXT_MIB)?.text)?,
     };
     match parts.iter().all(|part| part.triangles.is_empty()) {
         true => Err("it holds no triangles".into()),
@@ -87,7 +88,7 @@ fn check_count(count: usize, bytes: usize) -> Result<(), String> {
 fn checked(vertex: Vector) -> Result<Vector, String> {
     match vertex
         .iter()
-        .find(|x| x.is_nan() || x.abs() > LARGEST_COORDINATE)
+        .find(|x| x.is_nan() || x.abs() > MAX_COORDINATE)
     {
         Some(bad) => Err(format!("has a vertex coordinate of {bad:e}")),
         None => Ok(vertex),
@@ -111,14 +112,14 @@ fn read_binary(mut file: impl Read, count: usize) -> Result<Vec<Corners>, String
 }
 
 fn read_ascii(text: &str) -> Result<Vec<Part>, String> {
-    let mut reader = Ascii::default();
+    let mut reader = AsciiParser::default();
     let mut lines = text
         .lines()
         .zip(1..)
         .filter(|(line, _)| !line.trim().is_empty())
         .peekable();
     while let Some((line, number)) = lines.next() {
-        match reader.take(line.trim_start_matches('\u{feff}')) {
+        match reader.read_line(line.trim_start_matches('\u{feff}')) {
             Err(_) if reader.parts.is_empty() => {
                 return Err("it is not STL, whose text begins with \"solid\"".into());
             }
@@ -140,15 +141,15 @@ fn read_ascii(text: &str) -> Result<Vec<Part>, String> {
 }
 
 #[derive(Default)]
-struct Ascii {
+struct AsciiParser {
     parts: Vec<Part>,
-    /// Within a solid.
+    /// Whether the last `solid` has not ended yet.
     is_open: bool,
     vertices: Vec<Vector>,
 }
 
-impl Ascii {
-    fn take(&mut self, line: &str) -> Result<(), String> {
+impl AsciiParser {
+    fn read_line(&mut self, line: &str) -> Result<(), String> {
         let mut words = line.split_whitespace();
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);

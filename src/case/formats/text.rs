@@ -9,16 +9,16 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use crate::base::diagnostic::Result;
 use crate::base::{InputError, encoding_of};
 
-const LARGEST_FILE_MIB: usize = 4;
+const MAX_FILE_MIB: usize = 4;
 
 pub struct Decoded {
-    /// With `\n` for every line ending.
+    /// Every line ending has become `\n`.
     pub text: String,
     pub notice: Option<String>,
 }
 
 pub fn read_case(path: &Path) -> Result<Decoded> {
-    read_text(path, LARGEST_FILE_MIB).map_err(|problem| {
+    read_text(path, MAX_FILE_MIB).map_err(|problem| {
         InputError::new(
             format!("cannot read the case {}: {problem}", path.display()),
             "give the path of a .toml case file; `nappe new` lists examples to start from",
@@ -26,16 +26,16 @@ pub fn read_case(path: &Path) -> Result<Decoded> {
     })
 }
 
-pub fn read_text(path: &Path, largest_mib: usize) -> std::result::Result<Decoded, String> {
+pub fn read_text(path: &Path, max_mib: usize) -> std::result::Result<Decoded, String> {
     if path.is_dir() {
         return Err("it is a folder".into());
     }
-    let limit = largest_mib << 20;
-    let too_large = || Err(format!("it is larger than {largest_mib} MiB"));
+    let limit = max_mib << 20;
+    let too_large = || Err(format!("it is larger than {max_mib} MiB"));
     if path.metadata().is_ok_and(|file| file.len() > limit as u64) {
         return too_large();
     }
-    // A pipe tells its length only by being read.
+    // A pipe has no length until it is read, so the read is limited too.
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))

@@ -4,15 +4,21 @@ use serde::Deserialize;
 
 use crate::base::Vector;
 
-/// The most that any method takes.
+/// The most fluids that any method takes.
 pub const MAX_FLUIDS: usize = 4;
 
 #[derive(Debug, Clone)]
 pub struct Fluid {
     pub name: String,
     pub density: f64,
-    /// Dynamic, in Pa s.
+    /// The dynamic viscosity, in Pa s.
     pub viscosity: f64,
+}
+
+/// The index of the heaviest fluid, or of the first among equals.
+pub fn heaviest(fluids: &[Fluid]) -> usize {
+    let by_density = |&a: &usize, &b: &usize| fluids[a].density.total_cmp(&fluids[b].density);
+    (0..fluids.len()).rev().max_by(by_density).unwrap_or(0)
 }
 
 #[derive(Debug, Clone)]
@@ -22,17 +28,19 @@ pub struct Mixture {
     pub slip: Slip,
     pub turbulent_diffusion: bool,
     pub schmidt_number: f64,
-    /// Beside the turbulent one, in m²/s.
+    /// A constant diffusivity that adds to the turbulent one, in m²/s.
     pub diffusivity: f64,
-    /// Of second order; otherwise plain upwinding.
+    /// Whether the volume flux is of second order with a limiter, and not plain upwinding.
     pub limited_flux: bool,
     /// Whether the slipping fluids carry their momentum along.
     pub momentum_transfer: bool,
-    /// The fraction on a wall follows from its zero flux; otherwise it is the nearby particle's.
+    /// Whether the fraction on a wall follows from zero flux through it, and not from the nearby
+    /// particle.
     pub robin_walls: bool,
-    /// The most that the dispersed fluid can fill.
+    /// The packing limit: the largest volume fraction of the dispersed fluid.
     pub packing: Option<f64>,
-    /// The viscosity grows without bound towards the packing; otherwise it is a linear blend.
+    /// Whether the viscosity grows without bound towards the packing limit, and is not a linear
+    /// blend.
     pub sediment_viscosity: bool,
     /// How far from the carrier the dispersed fluid is still computed.
     pub air_band: Option<f64>,
@@ -54,7 +62,7 @@ pub enum Slip {
 pub struct Drag {
     pub diameter: f64,
     pub law: DragLaw,
-    /// Buoyancy follows the pressure gradient; otherwise gravity.
+    /// Whether buoyancy follows the pressure gradient, and not gravity.
     pub from_pressure: bool,
     /// Buoyancy falls as this power of the carrier's fraction.
     pub hindering: f64,
@@ -75,6 +83,6 @@ pub struct Interface {
     /// Indices into `Case::fluids`, in the order written.
     pub between: [usize; 2],
     pub tension: f64,
-    /// In degrees, through the first fluid.
+    /// In degrees, measured through the first fluid.
     pub contact_angle: f64,
 }

@@ -6,7 +6,8 @@ use crate::base::{Expression, InputError, Vector, VectorExpression, readable};
 /// How far fractions may stray from [0, 1], and their sum from 1.
 pub const FRACTION_TOLERANCE: f64 = 1e-6;
 
-/// Evaluates the formulas of one entry of the case, such as `fill.2`, and blames it for bad values.
+/// Evaluates the formulas of one entry of the case, such as `fill.2`. An error for a bad value
+/// points at that entry.
 pub struct Formulas<'a> {
     pub case: &'a Case,
     pub table: &'static str,

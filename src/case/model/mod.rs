@@ -40,16 +40,16 @@ pub struct Case {
     /// Empty for a method that does not resolve them. A pair of fluids has at most one.
     pub interfaces: Vec<Interface>,
     pub fills: Vec<Fill>,
-    /// The file's, and then those that boundaries without a side make.
+    /// The file's solids, and then those that boundaries without a side make.
     pub solids: Vec<Solid>,
     pub boundaries: Vec<Boundary>,
-    /// It has already added to the domain, the fills and the boundaries.
+    /// Its reservoirs, fills and boundaries are already in the other fields.
     pub protocol: Option<Protocol>,
     /// The names of the transported scalars. Read them through `scalar_names`.
     pub scalars: Vec<String>,
     pub probes: Vec<Probe>,
     pub output: OutputSettings,
-    /// What was passed over, such as a section that belongs to another method.
+    /// What the user should know, such as a section that is passed over or an experimental option.
     pub notices: Vec<String>,
     pub source: Source,
 }
@@ -81,7 +81,7 @@ impl Case {
         ))
     }
 
-    /// When the series that drive its walls and boundaries are least and greatest.
+    /// The times at which the series of its walls and boundaries have their minima and maxima.
     pub fn turning_times(&self) -> Vec<f64> {
         let walls = self.solids.iter().flat_map(|solid| &solid.wall.velocity);
         let boundaries = self
@@ -96,13 +96,8 @@ impl Case {
         .collect()
     }
 
-    /// The index of the heaviest fluid, or of the first among equals.
     pub fn heaviest_fluid(&self) -> usize {
-        let density = |fluid: &usize| self.fluids[*fluid].density;
-        let indices = (0..self.fluids.len()).rev();
-        indices
-            .max_by(|a, b| density(a).total_cmp(&density(b)))
-            .unwrap_or(0)
+        heaviest(&self.fluids)
     }
 
     /// The index of the lightest fluid, or of the last among equals.
@@ -135,7 +130,7 @@ impl Case {
         self.protocol.is_some() || shapes.any(|s| matches!(s, Shape::Image(_) | Shape::Grains(_)))
     }
 
-    /// The error for an open boundary of which the spacing leaves no face.
+    /// The error for an open boundary that has no open cell face at this spacing.
     pub fn shut_boundary(&self, entry: usize) -> InputError {
         let (boundary, key) = (&self.boundaries[entry], format!("boundary.{entry}"));
         if boundary.side.is_none() {

@@ -18,7 +18,7 @@ pub struct Probe {
     pub sampling: Sampling,
     /// When the time means begin.
     pub mean_from: f64,
-    /// Only on a line, in a case with two fluids.
+    /// Present only on a line, in a case with two fluids.
     pub aeration: Option<Aeration>,
 }
 
@@ -32,14 +32,14 @@ impl Probe {
 /// A probe that finds its own points to sample.
 #[derive(Debug, Clone)]
 pub enum Gauge {
-    Level(Staff),
+    Level(GaugeLine),
     /// The force on some walls, and its moment about the probe's point.
     Load(Vec<WallOwner>),
 }
 
-/// The line along which a level is read, from one side of the domain to another.
+/// The line along which a level is measured. It runs from one side of the domain to another.
 #[derive(Debug, Clone)]
-pub struct Staff {
+pub struct GaugeLine {
     pub foot: Vector,
     /// A unit vector.
     pub up: Vector,
@@ -47,10 +47,10 @@ pub struct Staff {
     pub fluid: usize,
 }
 
-/// A section or a region.
+/// The section or the region over which a probe integrates.
 #[derive(Debug, Clone, Copy)]
 pub struct Extent {
-    /// Of a section: the unit vector along which its flow counts.
+    /// A section's unit normal, along which its flow counts as positive.
     pub normal: Option<Vector>,
     /// Whether a section also gives the energy that the heaviest fluid carries through it.
     pub with_energy: bool,
@@ -95,9 +95,10 @@ pub struct OutputSettings {
 #[derive(Debug, Clone, Copy)]
 pub struct StatisticsSettings {
     pub from: f64,
-    /// Without it, samples are as frequent as a small share of the run's work pays for.
+    /// The time between samples. Without it, they are as frequent as a small share of the run's
+    /// work allows.
     pub every: Option<f64>,
-    /// Of the grid that covers the domain.
+    /// The spacing of the grid that covers the domain.
     pub spacing: f64,
     /// The atmospheric pressure less the vapour pressure.
     pub pressure_margin: f64,

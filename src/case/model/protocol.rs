@@ -1,4 +1,4 @@
-//! A laboratory's procedure on a porous sample, which takes the place of open boundaries.
+//! A core-flooding procedure on a porous sample, which takes the place of open boundaries.
 
 use crate::base::Vector;
 
@@ -13,7 +13,7 @@ pub struct Protocol {
     pub mirrored: bool,
     /// The fluid that tables give the saturation of: the invader, or the one that wets.
     pub fluid: usize,
-    /// Whether that fluid is taken to wet.
+    /// Whether that fluid counts as the wetting one.
     pub wets: bool,
     /// The relative change at which a stage has settled.
     pub tolerance: f64,
@@ -24,12 +24,12 @@ pub struct Protocol {
 #[derive(Debug, Clone)]
 pub enum Procedure {
     Permeability,
-    /// At a fixed rate, which is this speed over the whole cross-section.
+    /// Injection at a fixed rate. `speed` is the Darcy flux.
     Injection {
         speed: f64,
         pore_volumes: Option<f64>,
     },
-    /// Capillary pressures.
+    /// One stage for each capillary pressure.
     PressureSteps {
         pressures: Vec<f64>,
     },
@@ -41,9 +41,9 @@ pub enum Procedure {
 
 #[derive(Debug, Clone, Copy)]
 pub enum Push {
-    /// In Pa/m.
+    /// A pressure gradient, in Pa/m.
     Gradient(f64),
-    /// The gradient that would drive the wetting fluid alone at this speed over the cross-section.
+    /// The gradient that would drive the wetting fluid alone at this Darcy flux.
     Speed(f64),
 }
 
@@ -52,7 +52,7 @@ impl Protocol {
         self.ends[1] - self.ends[0]
     }
 
-    /// A capillary pressure is this times the own fluid's pressure above the other's.
+    /// The capillary pressure is this times the pressure of `fluid` less that of the other.
     pub fn capillary_sign(&self) -> f64 {
         if self.wets { -1.0 } else { 1.0 }
     }

@@ -30,7 +30,7 @@ pub struct Solid {
 
 impl Solid {
     /// Whether this is a moving solid that covers the point at the start.
-    pub fn starts_over(&self, point: &Vector) -> bool {
+    pub fn covers_at_start(&self, point: &Vector) -> bool {
         self.motion.is_some() && self.shape.contains(&self.before_motion(point))
     }
 
@@ -69,13 +69,13 @@ pub enum WallOwner {
     PlainSide,
 }
 
-/// Later entries paint over earlier ones on the same side.
+/// Where entries overlap on a side, the last one holds.
 #[derive(Debug, Clone)]
 pub struct Boundary {
     /// The user's name for it, or else its side, such as `x-`.
     pub name: String,
     pub side: Option<Side>,
-    /// The part of the side that it covers. Without a side, what lies behind it.
+    /// The part of the side that it covers. Without a side, it is the space behind the patch.
     pub shape: Shape,
     pub condition: Condition,
 }
@@ -104,7 +104,7 @@ impl Condition {
 #[derive(Debug, Clone)]
 pub enum Drive {
     Velocity(VectorExpression),
-    /// Into the domain, in m²/s in 2D and m³/s in 3D.
+    /// The discharge into the domain, in m²/s in 2D and m³/s in 3D.
     Discharge(Expression),
     Pressure {
         value: Expression,

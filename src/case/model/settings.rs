@@ -20,13 +20,20 @@ pub struct SolverSettings {
     pub walls: WallTreatment,
 }
 
+impl SolverSettings {
+    /// The radius 2h of the SPH kernel.
+    pub fn kernel_support(&self) -> f64 {
+        2.0 * self.smoothing * self.spacing
+    }
+}
+
 /// How SPH finds the kernel's integrals over the solids.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum WallTreatment {
-    /// As sums over their volume.
+    /// As sums over ghost particles in their volume.
     Ghost,
-    /// As sums over their surface. It alone takes sheets without thickness.
+    /// As sums over facets of their surface. Only this takes sheets without thickness.
     SemiAnalytical,
 }
 
@@ -62,7 +69,7 @@ pub struct LatticeSettings {
     pub wetting: Wetting,
     /// The recolouring's beta.
     pub sharpness: f64,
-    /// Steps that relax the interfaces before the start.
+    /// The number of steps that relax the interfaces before the start.
     pub smoothing_steps: u32,
     /// A field that carries the fluids, in place of a solved one. It does not depend on time.
     pub velocity: Option<VectorExpression>,
@@ -122,9 +129,9 @@ pub enum Turbulence {
 #[derive(Debug, Clone)]
 pub struct TurbulenceSettings {
     pub closure: Closure,
-    /// Eddies longer than this are damped.
+    /// The length of Yap's correction, which damps longer eddies.
     pub yap_length: Option<f64>,
-    /// Whether layers of density make and destroy turbulence.
+    /// Whether stratification produces and destroys turbulence.
     pub buoyancy: bool,
 }
 
@@ -137,11 +144,12 @@ pub enum Closure {
 
 #[derive(Debug, Clone, Copy)]
 pub struct PhaseField {
-    /// Otherwise conservative Allen-Cahn.
+    /// Whether the interface follows the Cahn-Hilliard equation, and not the conservative
+    /// Allen-Cahn one.
     pub cahn_hilliard: bool,
-    /// Otherwise harmonic.
+    /// Whether the viscosity in an interface is the linear mean, and not the harmonic one.
     pub linear_viscosity: bool,
-    /// In cells: the profile is tanh(2 x / width).
+    /// The interface's width in cells. Its profile is tanh(2 x / width).
     pub width: f64,
     /// How fast an interface regains its profile, over the reference speed.
     pub mobility: f64,

@@ -76,7 +76,7 @@ pub fn misplaced_time(table: &CsvTable) -> Option<usize> {
         })
     };
     let has_time_unit =
-        unit_over(table, 0, TIME).is_some_and(|unit| factor_of(&unit, TIME).is_some());
+        unit_of_column(table, 0, TIME).is_some_and(|unit| factor_of(&unit, TIME).is_some());
     let first_row = &table.rows[0].1;
     let mut named = (0..first_row.len()).filter(is_named_time);
     named
@@ -84,16 +84,16 @@ pub fn misplaced_time(table: &CsvTable) -> Option<usize> {
         .filter(|&column| column > 0 && !has_time_unit && is_number(&first_row[column]))
 }
 
-/// From a row of units below the names, or from a heading's brackets.
-pub fn unit_over(table: &CsvTable, column: usize, dimension: Dimension) -> Option<String> {
+/// A column's unit, from a row of units below the names or from its heading's brackets.
+pub fn unit_of_column(table: &CsvTable, column: usize, dimension: Dimension) -> Option<String> {
     let (last, above) = table.headings.split_last()?;
     let is_units_row = !above.is_empty() && factor_of(&last[0], TIME).is_some();
     let nearest = last.get(column).and_then(|cell| match is_units_row {
         true => Some(cell.as_str()),
         false => split_heading(cell).1,
     });
-    // As in `Q(t)`, or `angle (deg)`.
-    let says_nothing = |unit: &&str| {
+    // Some brackets hold no unit to convert, as in `Q(t)` or `angle (deg)`.
+    let is_no_unit = |unit: &&str| {
         ["t", ""].contains(unit)
             || (dimension.si_unit.is_empty() && ["-", "deg", "°"].contains(unit))
     };
@@ -101,7 +101,7 @@ pub fn unit_over(table: &CsvTable, column: usize, dimension: Dimension) -> Optio
     let higher = (above.iter().rev())
         .filter_map(|row| split_heading(row.get(column)?).1)
         .find(|unit| factor_of(unit, dimension).is_some());
-    match nearest.filter(|unit| !says_nothing(unit)) {
+    match nearest.filter(|unit| !is_no_unit(unit)) {
         None | Some("-") if higher.is_some() => higher,
         nearest => nearest,
     }

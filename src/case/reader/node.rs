@@ -56,6 +56,11 @@ impl<'a> Node<'a> {
         self.path.last().map_or("", String::as_str)
     }
 
+    /// The value that its declaration offers as an example.
+    pub fn example(&self) -> &'static str {
+        self.key.example.as_deref().unwrap_or_default()
+    }
+
     /// An error that reads as the key followed by `predicate`.
     pub fn error(&self, predicate: impl AsRef<str>, help: impl Into<String>) -> InputError {
         self.report(self.sentence(predicate.as_ref()), help.into())

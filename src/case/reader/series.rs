@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::headings::{choose_column, factor_of, misplaced_time, unit_over};
+use super::headings::{choose_column, factor_of, misplaced_time, unit_of_column};
 use super::{Node, Section};
 use crate::base::diagnostic::Result;
 use crate::base::expression::Series;
@@ -11,25 +11,26 @@ use crate::base::{Expression, readable};
 use crate::case::formats::csv_table::CsvTable;
 use crate::case::formats::text::read_text;
 
-const LARGEST_FILE_MIB: usize = 64;
+const MAX_FILE_MIB: usize = 64;
 const LAYOUT: &str = "give a table whose first column is the time, with a row of numbers for each";
 
 pub fn read(node: &Node, dimension: Dimension) -> Result<Expression> {
     let section = Section::open(node)?;
     let file = section.value("file")?;
     let path = Path::new(file.text()?);
-    let unfit = |problem| file.error(format!("names {}, which {problem}", path.display()), LAYOUT);
-    let text = read_text(path, LARGEST_FILE_MIB)
-        .map_err(|problem| unfit(format!("cannot be read: {problem}")))?;
-    let table = CsvTable::parse(&text.text).map_err(unfit)?;
+    let invalid =
+        |problem| file.error(format!("names {}, which {problem}", path.display()), LAYOUT);
+    let text = read_text(path, MAX_FILE_MIB)
+        .map_err(|problem| invalid(format!("cannot be read: {problem}")))?;
+    let table = CsvTable::parse(&text.text).map_err(invalid)?;
     if let Some(column) = misplaced_time(&table) {
-        return Err(unfit(format!("has its time in column {}", column + 1)));
+        return Err(invalid(format!("has its time in column {}", column + 1)));
     }
 
     let column = choose_column(&table, node, section.get("column"))?;
     let in_si = |column: usize, key: &str, dimension| -> Result<Vec<f64>> {
         let given = section.optional(key, |unit| Ok(unit.text()?.to_owned()))?;
-        let written = given.or_else(|| unit_over(&table, column, dimension));
+        let written = given.or_else(|| unit_of_column(&table, column, dimension));
         let factor = written.map_or(Ok(1.0), |symbols| {
             factor_of(&symbols, dimension).ok_or_else(|| {
                 let (noun, unit) = (dimension.noun, dimension.si_unit);
@@ -39,7 +40,7 @@ pub fn read(node: &Node, dimension: Dimension) -> Result<Expression> {
                 )
             })
         })?;
-        let values = table.column(column).map_err(unfit)?;
+        let values = table.column(column).map_err(invalid)?;
         Ok(values.into_iter().map(|value| value * factor).collect())
     };
     let (times, values) = (
@@ -47,7 +48,7 @@ pub fn read(node: &Node, dimension: Dimension) -> Result<Expression> {
         in_si(column, "unit", dimension)?,
     );
     if let Some(row) = times.windows(2).position(|pair| pair[1] < pair[0]) {
-        return Err(unfit(format!(
+        return Err(invalid(format!(
             "goes back in time on line {}",
             table.rows[row + 1].0
         )));

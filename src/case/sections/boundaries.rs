@@ -10,7 +10,7 @@ use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH};
 use crate::base::{AXES, Expression};
 use crate::case::keys::SIDES;
 use crate::case::reader::{Node, Section, vector_example};
-use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Solid, SolverSettings};
+use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Solid, SolverSettings, heaviest};
 use crate::geometry::{Domain, Side};
 
 /// Patches within the domain add to `solids`.
@@ -44,7 +44,7 @@ pub fn read(
             shape,
             condition: read_condition(&mut section, side, domain, fluids)?,
         };
-        solids.extend(patches::complete(
+        solids.extend(patches::build_patch(
             &mut boundary,
             (&section, index),
             domain,
@@ -136,12 +136,10 @@ fn read_condition(
     Ok(Condition::Open { drive, inflow })
 }
 
-/// The heaviest fluid, unless given.
+/// The fluid under a `level`, which is the heaviest unless given.
 fn read_tailwater(entry: &Section, fluids: &[Fluid], dimensions: usize) -> Result<Fractions> {
     let Some(given) = entry.at_most_one("contents")? else {
-        let most = fluids.iter().map(|fluid| fluid.density).fold(0.0, f64::max);
-        let heaviest = fluids.iter().position(|fluid| fluid.density == most);
-        return Ok(pure(heaviest.unwrap_or(0), fluids.len()));
+        return Ok(pure(heaviest(fluids), fluids.len()));
     };
     let inflow = read_composition(entry, fluids, dimensions)?;
     match is_lightest_fluid(&inflow, fluids) {

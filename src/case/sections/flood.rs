@@ -7,17 +7,17 @@ use crate::base::{InputError, Vector};
 use crate::case::reader::{Node, Section};
 use crate::case::walls::{patch_at, solid_at};
 use crate::case::{Case, fit, too_fine};
-use crate::geometry::{Flood, Shape};
+use crate::geometry::{FloodFill, Shape};
 
-/// No method takes more.
+/// No method takes more cells than this.
 const MAX_CELLS: f64 = 1e9;
 
-/// Once the solids and boundaries are known.
+/// Replaces the shapes of the fills that flood, once the solids and boundaries are known.
 pub fn apply(file: &Section, case: &mut Case) -> Result<()> {
     for (index, entry) in file.entries("fill")?.iter().enumerate() {
         if let Some(node) = entry.peek("flood") {
             let flood = read(&node, case, case.fills[index].shape.clone())?;
-            case.fills[index].shape = Shape::Flood(Arc::new(flood));
+            case.fills[index].shape = Shape::FloodFill(Arc::new(flood));
         }
     }
     Ok(())
@@ -30,7 +30,7 @@ pub fn level_without_gravity(level: &Node) -> InputError {
     )
 }
 
-fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
+fn read(node: &Node, case: &Case, limit: Shape) -> Result<FloodFill> {
     let (section, domain) = (Section::open(node)?, &case.domain);
     let (from, source) = section.vector("from", domain.dimensions)?;
     if source.sup(&domain.min).inf(&domain.max) != source {
@@ -70,7 +70,7 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
     let is_free = |point: &Vector| {
         solid_at(case, point).is_none()
             && patch_at(case, point).is_none()
-            && !case.solids.iter().any(|solid| solid.starts_over(point))
+            && !case.solids.iter().any(|solid| solid.covers_at_start(point))
     };
     let solids = case.solids.clone();
     let is_blocked = Box::new(move |from: &Vector, to: &Vector| {
@@ -80,7 +80,7 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<Flood> {
         })
     });
     let spacing = case.solver.spacing;
-    Flood::new(domain, spacing, source, level, limit, is_free, is_blocked).ok_or_else(|| {
+    FloodFill::new(domain, spacing, source, level, limit, is_free, is_blocked).ok_or_else(|| {
         from.error(
             "has no room for fluid: it lies in a solid, a gap under a spacing or outside the fill's shape",
             "move it into the open; if the water belongs inside a closed STL model, give that container = true",

@@ -7,8 +7,8 @@ use crate::case::reader::{Node, Section};
 use crate::case::{FRACTION_TOLERANCE, Fluid, Fractions, MAX_FLUIDS};
 
 pub fn read(file: &Section) -> Result<Vec<Fluid>> {
-    let example = "[fluids.water], with density and viscosity";
     let table = file.value("fluids")?;
+    let example = table.example();
     let members = table.members(example)?;
     if members.is_empty() {
         return Err(table.error("is empty", format!("add {example}")));
@@ -58,7 +58,7 @@ pub fn read_composition(entry: &Section, fluids: &[Fluid], dimensions: usize) ->
         return Ok(pure(node.position_in(&names)?, names.len()));
     }
     let fractions = read_fractions(&node, &names, dimensions)?;
-    let is_partial = |share: f64| share > 0.0 && share < 1.0;
+    let is_partial = |fraction: f64| fraction > 0.0 && fraction < 1.0;
     let mut constants = fractions.iter().filter_map(Expression::as_constant);
     if constants.any(is_partial) {
         node.check_situation("contents.fractions")?;
@@ -78,7 +78,7 @@ fn read_fractions(node: &Node, names: &[&str], dimensions: usize) -> Result<Frac
     let member = |name: &&str| members.iter().find(|member| member.name() == *name);
     let given = (names.iter()).map(|name| member(name).map(read_fraction).transpose());
     let given = given.collect::<Result<Vec<_>>>()?;
-    let omitted = share_of_omitted(&given);
+    let omitted = fraction_of_omitted(&given);
     let or_omitted = |fraction: Option<_>| fraction.unwrap_or_else(|| omitted.clone());
     let fractions: Fractions = given.into_iter().map(or_omitted).collect();
     let constants: Option<Vec<f64>> = fractions.iter().map(Expression::as_constant).collect();
@@ -96,11 +96,12 @@ fn read_fractions(node: &Node, names: &[&str], dimensions: usize) -> Result<Frac
     Ok(constants.into_iter().map(normalised).collect())
 }
 
-/// The rest for a fluid that alone is left out, and otherwise nothing.
-fn share_of_omitted(given: &[Option<Expression>]) -> Expression {
+/// The fraction of a fluid that is left out: the remainder if it is the only such fluid, and
+/// otherwise zero.
+fn fraction_of_omitted(given: &[Option<Expression>]) -> Expression {
     let parts = given.iter().flatten();
     let is_alone = given.len() > 1 && parts.clone().count() + 1 == given.len();
-    let rest = Expression::rest(parts);
+    let rest = Expression::one_minus_sum(parts);
     // A constant rest may be negative, or no more than the rounding of a sum of 1.
     let is_left = rest
         .as_constant()

@@ -33,7 +33,7 @@ pub fn read(file: &Section, fluids: &[Fluid]) -> Result<Vec<Interface>> {
 }
 
 fn read_pair(node: &Node, fluids: &[Fluid]) -> Result<[usize; 2]> {
-    let example = "[\"water\", \"air\"]";
+    let example = node.example();
     let pair = node.list(example)?;
     let indices = pair.iter().map(|name| name.position_in(&names(fluids)));
     match indices.collect::<Result<Vec<_>>>()?[..] {

@@ -43,7 +43,7 @@ pub fn read(
 /// A width, or a flag for the narrowest, which is the kernel's support.
 fn read_air_band(node: &Node, solver: &SolverSettings) -> Result<Option<f64>> {
     match node.flag() {
-        Ok(wanted) => Ok(wanted.then_some(2.0 * solver.smoothing * solver.spacing)),
+        Ok(wanted) => Ok(wanted.then_some(solver.kernel_support())),
         Err(_) => node.number().map(Some),
     }
 }

@@ -4,7 +4,7 @@ use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section};
 
 /// Leaves room for a suffix within the 255 bytes of a file name.
-const LONGEST_NAME: usize = 60;
+const MAX_NAME_LENGTH: usize = 60;
 
 /// The keys of these tables become column, dataset and file names, so they must be plain, and
 /// distinct on a file system that ignores case.
@@ -15,11 +15,11 @@ pub fn check_output_names(members: &[Node]) -> Result<()> {
     let mut seen = std::collections::HashMap::new();
     for member in members {
         let name = member.name();
-        let fits = (1..=LONGEST_NAME).contains(&name.chars().count());
+        let fits = (1..=MAX_NAME_LENGTH).contains(&name.chars().count());
         if !(fits && name.chars().all(is_plain) && name.trim() == name) {
             return Err(member.error(
                 "has a name that cannot be used for files and columns",
-                format!("use 1 to {LONGEST_NAME} letters, digits, _, - and inner spaces"),
+                format!("use 1 to {MAX_NAME_LENGTH} letters, digits, _, - and inner spaces"),
             ));
         }
         if let Some(twin) = seen.insert(name.to_lowercase(), name) {

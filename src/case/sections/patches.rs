@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::shapes::thin_walls::{refuse_thickness, watertight};
+use super::shapes::thin_walls::{refuse_thickness, thickened_wall};
 use super::shapes::{self, stl};
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Vector, readable};
 use crate::case::reader::{Node, Section, vector_example, zero_vector};
 use crate::case::{Boundary, Condition, Solid, SolverSettings, Wall};
-use crate::geometry::{Domain, Mesh, OpenSheet, Shape, Side, Surface};
+use crate::geometry::{Domain, Mesh, MeshSurface, OpenSheet, Shape, Side};
 
 /// How far from a side a mesh may lie and still mark it, in spacings.
-const ON_SIDE: f64 = 0.05;
+const ON_SIDE_TOLERANCE: f64 = 0.05;
 
-/// The side, which a flat shape that lies on one need not name, and the shape.
+/// Reads the side and the shape. A flat shape that lies on a side need not name it.
 pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Option<Side>, Shape)> {
     let given = entry.optional("side", |node| read_side(node, domain))?;
     let mut shape = shapes::read(entry, domain, true, spacing)?;
@@ -33,7 +33,7 @@ pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Opt
     if let Shape::Mesh(mesh) = &mut shape
         && let Some(mesh) = Arc::get_mut(mesh)
     {
-        mesh.coat(ON_SIDE * spacing);
+        mesh.inflate(ON_SIDE_TOLERANCE * spacing);
     }
     let (mut low, mut high, level) = (domain.min, domain.max, domain.place_of(side));
     (low[side.axis], high[side.axis]) = (level, level);
@@ -62,20 +62,20 @@ fn read_side(node: &Node, domain: &Domain) -> Result<Side> {
 }
 
 fn side_under(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Side> {
-    let (bounds, slack) = match shape {
+    let (bounds, tolerance) = match shape {
         Shape::Box { min, max } => ([*min, *max], 0.0),
-        _ => (shape.mesh()?.bounds(), ON_SIDE * spacing),
+        _ => (shape.mesh()?.bounds(), ON_SIDE_TOLERANCE * spacing),
     };
     let axes = (0..domain.dimensions).filter(|&axis| !domain.periodic[axis]);
     let mut sides = axes.flat_map(|axis| [false, true].map(|upper| Side { axis, upper }));
     sides.find(|&side| {
         bounds
             .iter()
-            .all(|x| (x[side.axis] - domain.place_of(side)).abs() <= slack)
+            .all(|x| (x[side.axis] - domain.place_of(side)).abs() <= tolerance)
     })
 }
 
-/// Of a flat box.
+/// A flat box as a mesh of two triangles.
 fn as_sheet(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Shape> {
     let &Shape::Box { mut min, mut max } = shape else {
         return None;
@@ -86,17 +86,18 @@ fn as_sheet(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Shape> {
     let across = (0..3).find(|&axis| min[axis] == max[axis])?;
     let along = (across + 1) % 3;
     let edge = Vector::ith(along, max[along] - min[along]);
-    let surface = Surface::new(
+    let surface = MeshSurface::new(
         &[[min, min + edge, max], [min, max, max - edge]],
         0.0,
         false,
     );
-    let region = stl::region(domain, spacing, false);
+    let region = stl::query_region(domain, spacing, false);
     (!surface.triangles.is_empty()).then(|| Shape::Mesh(Arc::new(Mesh::new(surface, region))))
 }
 
-/// Makes the patch of entry `index` ready, and returns the solid that it is or that encases it.
-pub fn complete(
+/// Builds the patch of entry `index`. Returns the solid that a wall patch is, or the casing of an
+/// open one.
+pub fn build_patch(
     boundary: &mut Boundary,
     (entry, index): (&Section, usize),
     domain: &Domain,
@@ -107,11 +108,11 @@ pub fn complete(
     if is_open || boundary.side.is_some() {
         refuse_thickness(entry)?;
     }
-    // A sheet keeps its `inward` when the domain is cut down to it.
-    let has_landed = boundary.side.is_some() && entry.get("side").is_none();
+    // A sheet may keep its `inward` when the domain is cut down so that it lies on a side.
+    let lies_on_side = boundary.side.is_some() && entry.get("side").is_none();
     if let Some(inward) = entry
         .get("inward")
-        .filter(|_| !(is_open && (is_sheet || has_landed)))
+        .filter(|_| !(is_open && (is_sheet || lies_on_side)))
     {
         return Err(inward.error("applies only to an open sheet", "remove it"));
     }
@@ -124,7 +125,7 @@ pub fn complete(
     let shape = std::mem::replace(&mut boundary.shape, Shape::Everywhere);
     let (name, shape, wall) = match (&boundary.condition, shape) {
         (Condition::Wall(wall), shape) => {
-            boundary.shape = watertight(shape, entry, domain, solver)?;
+            boundary.shape = thickened_wall(shape, entry, domain, solver)?;
             (
                 entry.get("name").map(|_| boundary.name.clone()),
                 boundary.shape.clone(),
@@ -132,7 +133,7 @@ pub fn complete(
             )
         }
         (_, Shape::Mesh(sheet)) if is_sheet => {
-            let open_sheet = read_socket(entry, sheet, domain, solver)?;
+            let open_sheet = read_open_sheet(entry, sheet, domain, solver)?;
             boundary.shape = Shape::OpenSheet(open_sheet.clone());
             let wall = Wall {
                 slip: false,
@@ -156,7 +157,7 @@ pub fn complete(
     }))
 }
 
-fn read_socket(
+fn read_open_sheet(
     entry: &Section,
     sheet: Arc<Mesh>,
     domain: &Domain,
@@ -168,16 +169,16 @@ fn read_socket(
     );
     let node = entry.require("inward", &example)?;
     let inward = node.vector(domain.dimensions)?;
-    let support = 2.0 * solver.smoothing * solver.spacing;
+    let support = solver.kernel_support();
     let open_sheet = Arc::into_inner(sheet)
         .and_then(|sheet| OpenSheet::new(sheet, &inward, support, solver.spacing));
-    let astray = || {
+    let wrong_direction = || {
         node.error(
             "does not point away from the sheet",
             format!("give {example}"),
         )
     };
-    open_sheet.map(Arc::new).ok_or_else(astray)
+    open_sheet.map(Arc::new).ok_or_else(wrong_direction)
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ pub fn apply(node: &Node, case: &mut Case) -> Result<()> {
 
     let (fluid, procedure) = match name {
         "permeability" => (0, Procedure::Permeability),
-        "relative-permeability" => read_relative(&section, case)?,
+        "relative-permeability" => read_relative_permeability(&section, case)?,
         _ => read_flood(&section, case, axis, name == "imbibition")?,
     };
     let tolerance = section.optional("tolerance", Node::number)?;
@@ -56,8 +56,8 @@ fn check_case(node: &Node, case: &Case, axis: usize) -> Result<()> {
     Err(node.error(problem, help))
 }
 
-/// The fluid named by `key`, or else the one that the contact angle makes wet, or not.
-fn read_role(section: &Section, case: &Case, key: &str, wets: bool) -> Result<usize> {
+/// The fluid named by `key`, or else the wetting or the non-wetting one by the contact angle.
+fn read_fluid_by_wetting(section: &Section, case: &Case, key: &str, wets: bool) -> Result<usize> {
     let angled = case.interfaces.iter().find(|i| i.contact_angle != 90.0);
     let by_angle = angled.map(|i| i.between[usize::from((i.contact_angle < 90.0) != wets)]);
     let node = match (section.get(key), by_angle) {
@@ -72,8 +72,8 @@ fn read_role(section: &Section, case: &Case, key: &str, wets: bool) -> Result<us
     Ok(fluid)
 }
 
-/// The speed over the whole cross-section that gives `fluid` this capillary number.
-fn read_speed(node: &Node, case: &Case, fluid: usize) -> Result<f64> {
+/// The Darcy flux that gives `fluid` this capillary number.
+fn read_darcy_flux(node: &Node, case: &Case, fluid: usize) -> Result<f64> {
     let number = node.number()?;
     match case.interfaces.iter().find(|pair| pair.tension > 0.0) {
         Some(pair) => Ok(number * pair.tension / case.fluids[fluid].viscosity),
@@ -99,7 +99,7 @@ fn read_flood(
         let help = format!("take \"{}\" out of domain.periodic", AXES[axis]);
         return Err(section.node.error("needs an inlet and an outlet", help));
     }
-    let invader = read_role(section, case, "invader", wets)?;
+    let invader = read_fluid_by_wetting(section, case, "invader", wets)?;
     let help = "add capillary_number = 1e-4, or pressures = [\"1 kPa\", \"2 kPa\"]";
     let node = section.exactly_one("drive", help)?;
     let procedure = match node.name() {
@@ -107,21 +107,21 @@ fn read_flood(
             pressures: read_stages(&node)?,
         },
         _ => Procedure::Injection {
-            speed: read_speed(&node, case, invader)?,
+            speed: read_darcy_flux(&node, case, invader)?,
             pore_volumes: section.optional("pore_volumes", Node::number)?,
         },
     };
     Ok((invader, procedure))
 }
 
-fn read_relative(section: &Section, case: &Case) -> Result<(usize, Procedure)> {
-    let wetting = read_role(section, case, "wetting", true)?;
+fn read_relative_permeability(section: &Section, case: &Case) -> Result<(usize, Procedure)> {
+    let wetting = read_fluid_by_wetting(section, case, "wetting", true)?;
     let saturations = read_stages(&section.value("saturations")?)?;
     let help = "add capillary_number = 1e-3";
     let node = section.exactly_one("drive", help)?;
     let push = match node.name() {
         "pressure_gradient" => Push::Gradient(node.number()?),
-        _ => Push::Speed(read_speed(&node, case, wetting)?),
+        _ => Push::Speed(read_darcy_flux(&node, case, wetting)?),
     };
     if !case.fills.is_empty() {
         let help = "remove the [[fill]] entries";

@@ -3,7 +3,7 @@
 use super::fluids::read_composition;
 use super::interfaces::read_degrees;
 use super::names::read_entry_name;
-use super::shapes::thin_walls::{refuse_thickness, watertight};
+use super::shapes::thin_walls::{refuse_thickness, thickened_wall};
 use super::{motion, shapes};
 use crate::base::VectorExpression;
 use crate::base::diagnostic::Result;
@@ -47,7 +47,7 @@ pub fn read_solids(file: &Section, domain: &Domain, solver: &SolverSettings) -> 
             name: name.map(Into::into),
             wall: read_wall(&section, slip, domain.dimensions)?,
             motion: section.optional("motion", |n| motion::read(n, domain.dimensions))?,
-            shape: watertight(shape, &section, domain, solver)?,
+            shape: thickened_wall(shape, &section, domain, solver)?,
             key: ("solid", solids.len()),
         });
     }

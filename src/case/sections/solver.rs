@@ -16,7 +16,7 @@ pub fn read(section: &Section, domain: &Domain, voxel: Option<f64>) -> Result<So
         _ => read_spacing(&section.value("spacing")?, domain, method)?,
     };
     let number = |name| section.optional(name, Node::number);
-    let usual_smoothing = if domain.dimensions == 2 { 2.0 } else { 1.3 };
+    let default_smoothing = if domain.dimensions == 2 { 2.0 } else { 1.3 };
     Ok(SolverSettings {
         method,
         spacing,
@@ -25,7 +25,7 @@ pub fn read(section: &Section, domain: &Domain, voxel: Option<f64>) -> Result<So
         reference_speed: number("reference_speed")?,
         sound_speed: section.if_used("sound_speed", Node::number)?,
         time_step: section.if_used("time_step", Node::number)?,
-        smoothing: number("smoothing")?.unwrap_or(usual_smoothing),
+        smoothing: number("smoothing")?.unwrap_or(default_smoothing),
         courant: section.number("courant")?,
         walls: match section.if_used("walls", Node::choice)? {
             Some(walls) => walls,
@@ -99,7 +99,7 @@ fn ways_to_fit(domain: &Domain, spacing: f64) -> String {
 #[cfg(test)]
 mod tests {
     use crate::case::testing::{self, *};
-    use crate::case::{Precision, Turbulence};
+    use crate::case::{Precision, Turbulence, keys};
 
     #[test]
     fn defaults_follow_the_dimension() {
@@ -108,6 +108,14 @@ mod tests {
         assert_eq!(solver.precision, Precision::F32);
         assert_eq!(solver.turbulence, Turbulence::None);
         assert_eq!(testing::read("", &IN_3D).unwrap().solver.smoothing, 1.3);
+    }
+
+    #[test]
+    fn each_method_has_the_name_that_chooses_it() {
+        for name in keys::key(keys::METHOD).choices(3) {
+            let case = testing::read("", &[&format!("solver.method={name}")]).unwrap();
+            assert_eq!(case.solver.method.name(), name);
+        }
     }
 
     #[test]

@@ -10,9 +10,9 @@ use toml_edit::{DocumentMut, Item};
 pub struct DataFile {
     pub key: Vec<String>,
     pub files: Vec<PathBuf>,
-    /// Of the numbers read, so that it does not matter how the files were saved.
+    /// The checksum of the numbers read, so that it does not matter how the files were saved.
     pub checksum: String,
-    /// The one that the table gives, as a saved case does.
+    /// The checksum that the table gives, as it does in a saved case.
     pub recorded: Option<String>,
 }
 

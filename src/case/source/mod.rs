@@ -94,11 +94,11 @@ impl Source {
         mut help: String,
     ) -> InputError {
         let (span, in_file) = self.locate(path);
-        let culprit = self.overrides.iter().rev().find(|setting| {
+        let responsible = self.overrides.iter().rev().find(|setting| {
             let created_it = !in_file && setting.path.starts_with(path);
             path.starts_with(&setting.path) || created_it
         });
-        if let Some(setting) = culprit {
+        if let Some(setting) = responsible {
             return setting.error(message, help);
         }
         // A line of the file can be wrong only because --set changed another.
@@ -168,7 +168,7 @@ impl VisitMut for FilePaths<'_> {
     }
 }
 
-/// Written into the text, because a saved copy has another file name.
+/// The title is written into the text, because a saved copy has another file name.
 fn add_default_title(document: &mut DocumentMut, name: &str) {
     let stem = Path::new(name).file_stem().unwrap_or_default();
     let title = Item::from(stem.to_string_lossy().as_ref());

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-/// An absolute path. A case from Windows may have backslashes, and letters in another case than
-/// the disk's; that counts only where the path as written names nothing.
+/// Makes the path absolute. If it names nothing as written, it is tried with slashes for
+/// backslashes and in any letter case, as a case from Windows may need.
 pub fn locate(folder: &Path, file: &Path) -> PathBuf {
     let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
     let written = absolute(folder.join(file));

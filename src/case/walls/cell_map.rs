@@ -1,10 +1,13 @@
-//! What each cell of the lattice is: room for fluid, solid, or outside an open side.
+//! Classifies each cell of the lattice as fluid, solid, or outside an open boundary.
 
 use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::cuts::{Cut, SAMPLED, cut_by_solids, is_screened, room_beside_sheets, thin_meshes};
+use super::cuts::{
+    CutCell, SAMPLE_REACH, cut_by_solids, free_centre_beside_sheets, sheet_lies_between,
+    thin_meshes,
+};
 use super::owners::{fixed_solids, side_wall, solid_at};
 use super::patch_at;
 use crate::base::Vector;
@@ -14,7 +17,7 @@ use crate::geometry::Lattice;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum CellKind {
-    /// Wholly or partly.
+    /// Fluid fills all or part of the cell.
     Fluid,
     Solid,
     Open,
@@ -23,11 +26,13 @@ pub enum CellKind {
 pub struct CellMap {
     pub lattice: Lattice,
     pub kinds: Vec<CellKind>,
-    pub cuts: HashMap<usize, Cut>,
-    /// The room in each cell that a sheet or a thin plate passes through.
+    pub cuts: HashMap<usize, CutCell>,
+    /// For each cell that a sheet or a thin plate passes through, the centre of its free part, if
+    /// it has one.
     divided: HashMap<usize, Option<Vector>>,
-    /// The cells that moving solids take at the start. All else here is of the fixed ones.
-    pub taken: HashSet<usize>,
+    /// The cells that moving solids cover at the start. The other fields describe only the fixed
+    /// solids.
+    pub under_moving_solids: HashSet<usize>,
 }
 
 impl CellMap {
@@ -43,7 +48,7 @@ impl CellMap {
         let near_space = dilate(&lattice, inverse, [1; 3]);
         let may_be_cut = |&index: &usize| {
             let cell = lattice.cell(index);
-            let (centre, half) = (lattice.centre(cell), SAMPLED * lattice.cell_size);
+            let (centre, half) = (lattice.centre(cell), SAMPLE_REACH * lattice.cell_size);
             let meets = |(_, solid): (usize, &Solid)| {
                 let known = solid
                     .shape
@@ -53,7 +58,7 @@ impl CellMap {
             lattice.clamped(cell) == cell && fixed_solids(case).any(meets)
         };
         let cut = |index| cut_by_solids(case, &lattice, lattice.cell(index));
-        let sampled: HashMap<usize, Option<Cut>> = (indices().filter(may_be_cut))
+        let sampled: HashMap<usize, Option<CutCell>> = (indices().filter(may_be_cut))
             .map(|index| (index, cut(index)))
             .collect();
 
@@ -89,7 +94,7 @@ impl CellMap {
             .map(|index| {
                 (
                     index,
-                    room_beside_sheets(case, &lattice, lattice.cell(index)),
+                    free_centre_beside_sheets(case, &lattice, lattice.cell(index)),
                 )
             })
             .collect();
@@ -98,13 +103,13 @@ impl CellMap {
             .filter(|(index, _)| kinds[*index] == CellKind::Fluid))
         .filter_map(|(index, cut)| Some((index, cut?)))
         .collect();
-        let is_taken = |index: &usize| {
+        let is_under_moving_solid = |index: &usize| {
             let centre = || lattice.centre(lattice.cell(*index));
             let mut moving = case.solids.iter().filter(|solid| solid.motion.is_some());
-            moving.any(|solid| solid.starts_over(&centre()))
+            moving.any(|solid| solid.covers_at_start(&centre()))
         };
         Self {
-            taken: indices().filter(is_taken).collect(),
+            under_moving_solids: indices().filter(is_under_moving_solid).collect(),
             lattice,
             kinds,
             cuts,
@@ -115,15 +120,19 @@ impl CellMap {
     /// Where a cell's particle starts, if most of the cell is free.
     pub fn room(&self, index: usize) -> Option<Vector> {
         match self.cuts.get(&index) {
-            _ if self.kinds[index] != CellKind::Fluid || self.taken.contains(&index) => None,
+            _ if self.kinds[index] != CellKind::Fluid
+                || self.under_moving_solids.contains(&index) =>
+            {
+                None
+            }
             _ if self.divided.contains_key(&index) => self.divided[&index],
             Some(cut) => (cut.solid_fraction < 0.5).then_some(cut.fluid_centre),
             None => Some(self.lattice.centre(self.lattice.cell(index))),
         }
     }
 
-    /// The kinds as a particle that arrives there finds them. Behind an opening the walls go on
-    /// straight, so fluid that follows a slope out passes through the edge of them.
+    /// The kinds as a particle that leaves the domain finds them. Behind an opening the walls go on
+    /// straight, so fluid that follows a slope out must be let through their edge.
     pub fn with_exits(&self) -> impl Iterator<Item = CellKind> {
         let mut kinds = self.kinds.clone();
         let lattice = &self.lattice;
@@ -152,9 +161,9 @@ impl CellMap {
                 .is_none_or(|cut| cut.solid_fraction < 0.5)
     }
 
-    /// Whether a sheet or a thin plate parts the rooms of two neighbouring cells.
+    /// Whether a sheet or a thin plate lies between the particles of two neighbouring cells.
     pub fn parts(&self, case: &Case, from: &Vector, to: &Vector) -> bool {
-        !self.divided.is_empty() && is_screened(case, from, to)
+        !self.divided.is_empty() && sheet_lies_between(case, from, to)
     }
 
     /// Marks the cells within `depth` metres of one that is not wholly solid.
@@ -173,7 +182,7 @@ impl CellMap {
         )
     }
 
-    /// For a solid or cut cell.
+    /// The entry that makes the wall of a solid or cut cell.
     pub fn wall_owner(&self, case: &Case, index: usize) -> WallOwner {
         let cell = self.lattice.cell(index);
         let inside = self.lattice.clamped(cell);
@@ -189,7 +198,7 @@ impl CellMap {
         match (solid, side_wall(case, &self.lattice, cell)) {
             (Some(solid), side) if covered || side.is_none() => WallOwner::Solid(solid),
             (_, side) => {
-                // So it is behind a sheet that lines a side.
+                // The same holds behind a sheet that lines a side.
                 let (from, to) = (self.lattice.centre(inside), self.lattice.centre(cell));
                 let lines = |(_, solid): &(usize, &Solid)| {
                     (solid.shape.mesh()).is_some_and(|mesh| !mesh.crossings(&from, &to).is_empty())

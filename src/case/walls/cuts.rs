@@ -6,21 +6,21 @@ use crate::case::{Case, Solid};
 use crate::geometry::{Lattice, Mesh};
 
 /// How far from a cell's centre its samples lie, at most, in cells.
-pub const SAMPLED: f64 = 0.49;
+pub const SAMPLE_REACH: f64 = 0.49;
 
 /// A cell that a solid's surface passes through.
 #[derive(Debug, Clone)]
-pub struct Cut {
+pub struct CutCell {
     pub solid_fraction: f64,
     pub solid_centre: Vector,
-    /// Of the box with the same second moments as the solid part.
+    /// The half size of the box that has the same second moments as the solid part.
     pub half_size: Vector,
     pub fluid_centre: Vector,
     pub solid: usize,
 }
 
 /// Whether a sheet, or a plate thinner than a cell, lies between two points.
-pub fn is_screened(case: &Case, from: &Vector, to: &Vector) -> bool {
+pub fn sheet_lies_between(case: &Case, from: &Vector, to: &Vector) -> bool {
     thin_meshes(case).any(|mesh| !mesh.crossings(from, to).is_empty())
 }
 
@@ -30,28 +30,33 @@ pub fn thin_meshes(case: &Case) -> impl Iterator<Item = &Mesh> {
 }
 
 /// The middle of the part of a cell on its centre's side of all sheets, if that is half the cell.
-pub fn room_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Vector> {
-    // Even a centre that lies on a sheet must have a side.
-    let aside = Vector::new(1.3e-4, 0.7e-4, 1.9e-4).component_mul(&lattice.cell_size);
-    let centre = lattice.centre(cell) + aside;
-    let hidden =
-        |point: &Vector| solid_at(case, point).or(is_screened(case, &centre, point).then_some(0));
+pub fn free_centre_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Vector> {
+    // The offset puts even a centre that lies on a sheet to one side of it.
+    let offset = Vector::new(1.3e-4, 0.7e-4, 1.9e-4).component_mul(&lattice.cell_size);
+    let centre = lattice.centre(cell) + offset;
+    let hidden = |point: &Vector| {
+        solid_at(case, point).or(sheet_lies_between(case, &centre, point).then_some(0))
+    };
     match cut_by(lattice, cell, hidden) {
         Some(cut) => (cut.solid_fraction <= 0.5).then_some(cut.fluid_centre),
         None => Some(lattice.centre(cell)),
     }
 }
 
-pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<Cut> {
-    let (centre, half) = (lattice.centre(cell), SAMPLED * lattice.cell_size);
-    let is_blunt = |(_, solid): (usize, &Solid)| {
-        solid.shape.mesh().is_some_and(Mesh::is_all_skin)
+pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCell> {
+    let (centre, half) = (lattice.centre(cell), SAMPLE_REACH * lattice.cell_size);
+    let is_thick_or_absent = |(_, solid): (usize, &Solid)| {
+        solid
+            .shape
+            .mesh()
+            .is_some_and(Mesh::is_only_thickened_sheets)
             || !solid.shape.may_touch(&(centre - half), &(centre + half))
     };
-    if lattice.dimensions == 2 || !fixed_solids(case).all(is_blunt) {
+    if lattice.dimensions == 2 || !fixed_solids(case).all(is_thick_or_absent) {
         return cut_by(lattice, cell, |point| solid_at(case, point));
     }
-    // A thickened sheet is costly to ask, but too blunt to hide between the ends of a row.
+    // A thickened sheet is costly to query, but too thick to fit between the ends of a row, so
+    // those decide where they agree.
     let row = std::cell::Cell::new(([f64::NAN; 2], [None; 2]));
     cut_by(lattice, cell, |point| {
         if row.get().0 != [point.y, point.z] {
@@ -73,7 +78,7 @@ pub fn cut_by(
     lattice: &Lattice,
     cell: Cell,
     solid_at: impl Fn(&Vector) -> Option<usize>,
-) -> Option<Cut> {
+) -> Option<CutCell> {
     let per_axis: usize = if lattice.dimensions == 2 { 12 } else { 6 };
     let samples = per_axis.pow(lattice.dimensions as u32);
     let step = lattice.cell_size / per_axis as f64;
@@ -95,7 +100,7 @@ pub fn cut_by(
     }
     let mean = sum / hits;
     let variance = squares / hits - mean.component_mul(&mean) + step.component_mul(&step) / 12.0;
-    Some(Cut {
+    Some(CutCell {
         solid: owner?,
         solid_fraction: hits / samples as f64,
         solid_centre: centre + mean,

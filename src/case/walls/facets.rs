@@ -1,33 +1,33 @@
-//! The wetted side of all walls, cut into flat pieces of at most one cell.
+//! The wetted side of all walls, cut into flat facets of at most one cell.
 
 use rayon::prelude::*;
 
 use super::rays::{Hit, Ray, Scene};
-use super::scenes::{Alone, Fixed, LAG};
+use super::scenes::{FixedWalls, RAY_OFFSET, SingleShape};
 use super::{CellMap, WallOwner};
 use crate::base::{Cell, Vector};
 use crate::case::Case;
 use crate::geometry::{Lattice, Shape};
 
 /// The cosine of the widest angle between the normals within a facet.
-const FLAT: f64 = 0.9;
+const MIN_NORMAL_COSINE: f64 = 0.9;
 
 #[derive(Debug, Clone)]
 pub struct Facet {
     pub centre: Vector,
-    /// Into the fluid.
+    /// It points into the fluid.
     pub normal: Vector,
     /// A length in 2D.
     pub area: f64,
-    /// Of a box about the centre that holds it.
+    /// The half size of a box about the centre that holds the facet.
     pub half_size: Vector,
     pub owner: WallOwner,
 }
 
-/// Of the sides and the fixed solids. They go on into the margins behind an open side.
-pub fn facets(case: &Case, sites: &CellMap) -> Vec<Facet> {
-    let (lattice, scene) = (&sites.lattice, Fixed { case, sites });
-    let of_cell = |cell| match scene.survey(cell) {
+/// The facets of the sides and the fixed solids. They go on into the margins behind an open side.
+pub fn facets(case: &Case, cell_map: &CellMap) -> Vec<Facet> {
+    let (lattice, scene) = (&cell_map.lattice, FixedWalls { case, cell_map });
+    let of_cell = |cell| match scene.needs_search(cell) {
         Some(searches) => facets_in(&scene, lattice, cell, searches),
         None => Vec::new(),
     };
@@ -37,16 +37,17 @@ pub fn facets(case: &Case, sites: &CellMap) -> Vec<Facet> {
     cells.flat_map_iter(of_cell).collect()
 }
 
-/// Of one moving solid, before its motion.
+/// The facets of one moving solid, before its motion.
 pub fn facets_of_moving(case: &Case, lattice: &Lattice, solid: usize) -> Vec<Facet> {
-    let scene = Alone(&case.solids[solid].shape, solid);
+    let scene = SingleShape(&case.solids[solid].shape, solid);
     let cells = cells_near(scene.0, lattice).into_par_iter();
     cells
         .flat_map_iter(|cell| facets_in(&scene, lattice, cell, true))
         .collect()
 }
 
-/// The cells that a moving solid may touch. It may wait outside the domain, as far as that is long.
+/// The cells that a moving solid may touch. It may start outside the domain, by up to the domain's
+/// length.
 pub fn cells_near(shape: &Shape, lattice: &Lattice) -> Vec<Cell> {
     let beyond = |axis: usize| match axis < lattice.dimensions && !lattice.periodic[axis] {
         true => lattice.counts[axis],
@@ -90,7 +91,7 @@ fn facets_in(scene: &dyn Scene, lattice: &Lattice, cell: Cell, searches: bool) -
         let section: f64 = others().map(|other| pitch[other]).product();
         for ray in 0..across.pow(dimensions as u32 - 1) {
             let length = lattice.cell_size[axis];
-            let mut from = corner + Vector::ith(axis, LAG * length);
+            let mut from = corner + Vector::ith(axis, RAY_OFFSET * length);
             for (other, place) in others().zip([ray % across, ray / across]) {
                 from[other] += (place as f64 + 0.5) * pitch[other];
             }
@@ -101,15 +102,18 @@ fn facets_in(scene: &dyn Scene, lattice: &Lattice, cell: Cell, searches: bool) -
                 dimensions,
             };
             for hit in ray.hits(scene, searches) {
-                // Each axis's rays answer for the share of the area that is the square of the
+                // The rays of each axis account for the share of the area that is the square of the
                 // normal's component, so grazing rays add little noise.
                 let area = section * hit.normal[axis].abs();
-                let is_level_with = |first: &Hit| {
+                let is_coplanar_with = |first: &Hit| {
                     first.owner == hit.owner
-                        && first.normal.dot(&hit.normal) > FLAT
+                        && first.normal.dot(&hit.normal) > MIN_NORMAL_COSINE
                         && (hit.point - first.point).dot(&first.normal).abs() < 0.3 * length
                 };
-                match groups.iter_mut().find(|group| is_level_with(&group[0].0)) {
+                match groups
+                    .iter_mut()
+                    .find(|group| is_coplanar_with(&group[0].0))
+                {
                     Some(group) => group.push((hit, area)),
                     None => groups.push(vec![(hit, area)]),
                 }

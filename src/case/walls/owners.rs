@@ -26,7 +26,8 @@ pub fn face_at(case: &Case, lattice: &Lattice, cell: Cell, side: Side) -> (Vecto
     )
 }
 
-/// The open patch whose outside a cell is part of. That goes on through a side that is a wall.
+/// The open patch behind which a cell lies. The space behind a patch goes on through a side that is
+/// a wall.
 pub fn patch_over(case: &Case, lattice: &Lattice, cell: Cell) -> Option<usize> {
     let beyond = || {
         patch_at(case, &lattice.centre(cell))
@@ -50,11 +51,11 @@ fn wall_of_side(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner>
 /// The last fixed solid that covers the point.
 pub fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
     let point = (case.protocol.as_ref()).map_or(Some(*point), |p| p.in_sample(point))?;
-    let mouth = case.boundaries.iter().find_map(|entry| match &entry.shape {
-        Shape::OpenSheet(open_sheet) => open_sheet.mouth(&point),
+    let point_in_front = case.boundaries.iter().find_map(|entry| match &entry.shape {
+        Shape::OpenSheet(open_sheet) => open_sheet.point_in_front(&point),
         _ => None,
     });
-    let point = mouth.unwrap_or(point);
+    let point = point_in_front.unwrap_or(point);
     let last = |casings: bool| {
         (case.solids.iter()).rposition(|solid| {
             solid.motion.is_none() && solid.is_casing() == casings && solid.shape.contains(&point)

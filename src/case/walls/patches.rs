@@ -1,12 +1,12 @@
 //! Open boundaries that lie within the domain, at any angle.
 
 use super::rays::Ray;
-use super::scenes::Alone;
+use super::scenes::SingleShape;
 use crate::base::{Cell, Vector};
 use crate::case::{Case, Condition};
 use crate::geometry::{Lattice, Shape};
 
-/// The last open patch whose outside holds the point.
+/// The last open patch behind which the point lies.
 pub fn patch_at(case: &Case, point: &Vector) -> Option<usize> {
     case.boundaries.iter().rposition(|entry| {
         entry.side.is_none()
@@ -33,7 +33,7 @@ pub fn patch_normal(shape: &Shape, lattice: &Lattice, cell: Cell, axis: usize) -
                 .first()?;
             normal.dot(&open_sheet.inward).signum() * normal
         }
-        _ => ray.hits(&Alone(shape, 0), true).first()?.normal,
+        _ => ray.hits(&SingleShape(shape, 0), true).first()?.normal,
     };
     // Rounding must not choose between two axes at 45°.
     let weighted = normal.component_mul(&Vector::new(1.0, 1.023, 1.047));

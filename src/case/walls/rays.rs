@@ -3,19 +3,22 @@
 use super::WallOwner;
 use crate::base::Vector;
 
-/// Between two parallel rays that measure a slope, and across a sheet, as a share of a ray.
-const HAIR: f64 = 1e-4;
-/// Surfaces closer than this share of a ray are one wall, with no gap between them.
-const CREVICE: f64 = 0.01;
-/// No particle enters between parallel walls closer than this, and the further would count twice.
-const SLOT: f64 = 0.4;
-const PARALLEL: f64 = 0.99;
-/// A ray that grazes a surface more than this leaves it to the other axes' rays.
-const STEEPEST: f64 = 30.0;
-/// The points along a ray that are looked at.
-const STOPS: usize = 4;
+/// A small distance, as a fraction of a ray's length. It separates the two rays that measure a
+/// slope, and steps off a surface.
+const NUDGE: f64 = 1e-4;
+/// Surfaces closer than this fraction of a ray's length are one wall, with no gap between them.
+const MERGE_DISTANCE: f64 = 0.01;
+/// No particle enters between parallel walls that are closer than this, in cells, and the further
+/// wall would be counted twice.
+const MIN_SLOT_WIDTH: f64 = 0.4;
+const PARALLEL_COSINE: f64 = 0.99;
+/// A surface whose slope against a ray's cross-section exceeds this is left to the rays of the
+/// other axes.
+const MAX_SLOPE: f64 = 30.0;
+/// The number of steps in which a whole ray is searched for a change from fluid to wall.
+const SEARCH_STEPS: usize = 4;
 
-/// Space, as the rays see it.
+/// The geometry that rays are cast at.
 pub trait Scene: Sync {
     /// `None` where fluid can be.
     fn wall_at(&self, point: &Vector) -> Option<WallOwner>;
@@ -25,8 +28,8 @@ pub trait Scene: Sync {
 
 /// Where a segment passes through a surface that is known exactly.
 pub struct Crossing {
-    pub share: f64,
-    /// Of either sign.
+    pub fraction: f64,
+    /// It may point to either side.
     pub normal: Vector,
     /// `None` for a side of the domain, which is a wall only if one lies behind it.
     pub solid: Option<usize>,
@@ -34,7 +37,7 @@ pub struct Crossing {
 
 pub struct Hit {
     pub point: Vector,
-    /// Into the fluid.
+    /// It points into the fluid.
     pub normal: Vector,
     pub owner: WallOwner,
 }
@@ -47,38 +50,39 @@ pub struct Ray {
 }
 
 impl Ray {
-    fn at(&self, share: f64) -> Vector {
-        self.from + Vector::ith(self.axis, share * self.length)
+    fn at(&self, fraction: f64) -> Vector {
+        self.from + Vector::ith(self.axis, fraction * self.length)
     }
 
-    /// In order, and as far as `margin` beyond both ends.
+    /// The crossings in order, as far as `margin` beyond both ends.
     fn crossings(&self, scene: &dyn Scene, margin: f64) -> Vec<Crossing> {
         let mut crossings = scene.crossings(&self.at(-margin), &self.at(1.0 + margin));
         for crossing in &mut crossings {
-            crossing.share = crossing.share * (1.0 + 2.0 * margin) - margin;
+            crossing.fraction = crossing.fraction * (1.0 + 2.0 * margin) - margin;
         }
-        crossings.sort_by(|a, b| a.share.total_cmp(&b.share));
+        crossings.sort_by(|a, b| a.fraction.total_cmp(&b.fraction));
         crossings
     }
 
-    /// A sheet with room on both sides is hit twice. Unless it `searches`, a ray finds only the
-    /// scene's crossings.
+    /// A sheet with fluid on both sides is hit twice. Unless it `searches`, a ray finds only the
+    /// scene's exact crossings.
     pub fn hits(&self, scene: &dyn Scene, searches: bool) -> Vec<Hit> {
-        let mut crossings = self.crossings(scene, CREVICE);
+        let mut crossings = self.crossings(scene, MERGE_DISTANCE);
         if !crossings.is_empty() {
             crossings = self.crossings(scene, 1.0);
         }
         let walls: Vec<_> = crossings
-            .chunk_by(|a, b| b.share - a.share < CREVICE)
+            .chunk_by(|a, b| b.fraction - a.fraction < MERGE_DISTANCE)
             .collect();
-        let beyond =
-            |crossing: &Crossing, side: f64| scene.wall_at(&self.at(crossing.share + side * HAIR));
+        let beyond = |crossing: &Crossing, side: f64| {
+            scene.wall_at(&self.at(crossing.fraction + side * NUDGE))
+        };
         let faces_slot = |own: &Crossing, side: f64| {
             crossings.iter().any(|other| {
-                let gap = side * (other.share - own.share);
-                gap >= CREVICE
-                    && gap * own.normal[self.axis].abs() < SLOT
-                    && other.normal.dot(&own.normal).abs() > PARALLEL
+                let gap = side * (other.fraction - own.fraction);
+                gap >= MERGE_DISTANCE
+                    && gap * own.normal[self.axis].abs() < MIN_SLOT_WIDTH
+                    && other.normal.dot(&own.normal).abs() > PARALLEL_COSINE
                     && (other.solid.is_some() || beyond(other, side).is_some())
             })
         };
@@ -88,11 +92,11 @@ impl Ray {
         for layers in walls {
             let (first, last) = (&layers[0], &layers[layers.len() - 1]);
             if searches {
-                self.search(scene, start, (first.share - HAIR).min(1.0), &mut hits);
+                self.search(scene, start, (first.fraction - NUDGE).min(1.0), &mut hits);
             }
-            start = (last.share + HAIR).max(0.0);
+            start = (last.fraction + NUDGE).max(0.0);
             for (outer, inner, side) in [(first, last, -1.0), (last, first, 1.0)] {
-                if !(0.0..1.0).contains(&outer.share)
+                if !(0.0..1.0).contains(&outer.fraction)
                     || beyond(outer, side).is_some()
                     || faces_slot(outer, side)
                 {
@@ -101,7 +105,7 @@ impl Ray {
                 let mesh = layers.iter().filter_map(|crossing| crossing.solid).max();
                 let owner = mesh.map(WallOwner::Solid).or_else(|| beyond(inner, -side));
                 hits.extend(owner.map(|owner| Hit {
-                    point: self.at(outer.share),
+                    point: self.at(outer.fraction),
                     normal: side * outer.normal[self.axis].signum() * outer.normal,
                     owner,
                 }));
@@ -113,16 +117,17 @@ impl Ray {
         hits
     }
 
-    /// Adds the surfaces between two shares of the ray that are not crossings.
+    /// Adds the surfaces between two fractions of the ray that have no exact crossings, by sampling
+    /// and bisection.
     fn search(&self, scene: &dyn Scene, start: f64, end: f64, hits: &mut Vec<Hit>) {
         if end <= start {
             return;
         }
-        let stops = ((end - start) * STOPS as f64).ceil();
+        let steps = ((end - start) * SEARCH_STEPS as f64).ceil();
         let mut last = (start, scene.wall_at(&self.at(start)));
-        for stop in 1..=stops as usize {
-            let share = start + (end - start) * stop as f64 / stops;
-            let next = (share, scene.wall_at(&self.at(share)));
+        for step in 1..=steps as usize {
+            let fraction = start + (end - start) * step as f64 / steps;
+            let next = (fraction, scene.wall_at(&self.at(fraction)));
             if let ((free, None), (solid, Some(_))) | ((solid, Some(_)), (free, None)) =
                 (last, next)
             {
@@ -133,30 +138,30 @@ impl Ray {
     }
 
     fn hit_between(&self, scene: &dyn Scene, free: f64, solid: f64) -> Option<Hit> {
-        let share = self.bisect(scene, free, solid);
+        let fraction = self.bisect(scene, free, solid);
         let outward = (free - solid).signum();
         let mut normal = Vector::ith(self.axis, outward);
-        let reach = outward * STEEPEST * HAIR;
+        let reach = outward * MAX_SLOPE * NUDGE;
         for across in (0..self.dimensions).filter(|&across| across != self.axis) {
-            let from = self.from + Vector::ith(across, HAIR * self.length);
+            let from = self.from + Vector::ith(across, NUDGE * self.length);
             let beside = Self { from, ..*self };
-            let is_free = |share| scene.wall_at(&beside.at(share)).is_none();
-            if !is_free(share + reach) || is_free(share - reach) {
+            let is_free = |fraction| scene.wall_at(&beside.at(fraction)).is_none();
+            if !is_free(fraction + reach) || is_free(fraction - reach) {
                 return None;
             }
-            let rise = beside.bisect(scene, share + reach, share - reach) - share;
-            // Within the bisection's error, a wall along the axes is exactly so.
-            normal[across] = -outward * (rise / HAIR * 256.0).round() / 256.0;
+            let rise = beside.bisect(scene, fraction + reach, fraction - reach) - fraction;
+            // Rounding away the bisection's error makes a wall along the axes exactly so.
+            normal[across] = -outward * (rise / NUDGE * 256.0).round() / 256.0;
         }
         Some(Hit {
-            point: self.at(share),
+            point: self.at(fraction),
             normal: normal.normalize(),
-            owner: scene.wall_at(&self.at(share - outward * HAIR))?,
+            owner: scene.wall_at(&self.at(fraction - outward * NUDGE))?,
         })
     }
 
     fn bisect(&self, scene: &dyn Scene, mut free: f64, mut solid: f64) -> f64 {
-        while (free - solid).abs() > HAIR / 1024.0 {
+        while (free - solid).abs() > NUDGE / 1024.0 {
             let middle = (free + solid) / 2.0;
             match scene.wall_at(&self.at(middle)) {
                 None => free = middle,

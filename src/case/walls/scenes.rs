@@ -9,25 +9,27 @@ use crate::base::{Cell, Vector};
 use crate::case::Case;
 use crate::geometry::Shape;
 
-/// Rays begin this share of a cell late, so that a wall between two cells is met exactly once.
-pub const LAG: f64 = 0.0137;
-/// A mesh within this share of a cell from a side lies on it.
-const FLUSH: f64 = 0.005;
+/// Rays begin this fraction of a cell beyond its face, so that a wall between two cells is hit
+/// exactly once.
+pub const RAY_OFFSET: f64 = 0.0137;
+/// A mesh within this fraction of a cell from a side lies on it.
+const ON_SIDE_TOLERANCE: f64 = 0.005;
 
-pub struct Fixed<'a> {
+pub struct FixedWalls<'a> {
     pub case: &'a Case,
-    pub sites: &'a CellMap,
+    pub cell_map: &'a CellMap,
 }
 
-impl Fixed<'_> {
-    /// `None` if a cell's rays can meet no wall, and otherwise whether they must search for it.
-    pub fn survey(&self, cell: Cell) -> Option<bool> {
+impl FixedWalls<'_> {
+    /// Whether a cell's rays must search for walls, as opposed to taking only exact crossings. It
+    /// is `None` if they can hit no wall at all.
+    pub fn needs_search(&self, cell: Cell) -> Option<bool> {
         let CellMap {
             lattice,
             kinds,
             cuts,
             ..
-        } = self.sites;
+        } = self.cell_map;
         let is_solid = |cell| {
             lattice
                 .index(cell)
@@ -54,7 +56,7 @@ impl Fixed<'_> {
         let centre = lattice.centre(lattice.clamped(cell));
         let (low, high) = (
             centre - 0.5 * lattice.cell_size,
-            centre + (0.5 + 2.0 * LAG) * lattice.cell_size,
+            centre + (0.5 + 2.0 * RAY_OFFSET) * lattice.cell_size,
         );
         let (mut crosses, mut searches) = (false, false);
         for (_, solid) in fixed_solids(self.case) {
@@ -86,20 +88,20 @@ impl Fixed<'_> {
 
     /// The point of the domain that stands for one behind its sides.
     fn inside(&self, point: &Vector) -> Vector {
-        let (domain, hair) = (&self.case.domain, 1e-3 * self.sites.lattice.cell_size);
+        let (domain, nudge) = (&self.case.domain, 1e-3 * self.cell_map.lattice.cell_size);
         Vector::from_fn(|axis, _| {
             let (min, max) = (domain.min[axis], domain.max[axis]);
             match domain.periodic[axis] {
                 true => min + (point[axis] - min).rem_euclid(max - min),
-                false => point[axis].clamp(min + hair[axis], max - hair[axis]),
+                false => point[axis].clamp(min + nudge[axis], max - nudge[axis]),
             }
         })
     }
 }
 
-impl Scene for Fixed<'_> {
+impl Scene for FixedWalls<'_> {
     fn wall_at(&self, point: &Vector) -> Option<WallOwner> {
-        let lattice = &self.sites.lattice;
+        let lattice = &self.cell_map.lattice;
         let mut cell = lattice.cell_at(point);
         for axis in lattice.axes().filter(|&axis| lattice.periodic[axis]) {
             cell[axis] = cell[axis].rem_euclid(lattice.counts[axis]);
@@ -112,30 +114,37 @@ impl Scene for Fixed<'_> {
         let (domain, axis) = (&self.case.domain, (to - from).iamax());
         let [first, last] =
             [domain.min, domain.max].map(|x| (x[axis] - from[axis]) / (to - from)[axis]);
-        let flush = FLUSH * self.sites.lattice.cell_size[axis] / (to - from)[axis];
-        let is_wall = |share: f64| {
-            let cell = self.sites.lattice.cell_at(&from.lerp(to, share));
-            !domain.periodic[axis] && side_wall(self.case, &self.sites.lattice, cell).is_some()
+        let on_side_tolerance =
+            ON_SIDE_TOLERANCE * self.cell_map.lattice.cell_size[axis] / (to - from)[axis];
+        let is_wall = |fraction: f64| {
+            let cell = self.cell_map.lattice.cell_at(&from.lerp(to, fraction));
+            !domain.periodic[axis] && side_wall(self.case, &self.cell_map.lattice, cell).is_some()
         };
-        // A mesh may line a side that is a wall, but it does not shut an open one.
-        let counts = |&Crossing { share, .. }: &Crossing| match (share - first, last - share) {
-            (room, _) if room < flush => room > -flush && is_wall(first - flush),
-            (_, room) if room < flush => room > -flush && is_wall(last + flush),
-            _ => true,
-        };
+        // A mesh may line a side that is a wall, but it does not close an open one.
+        let counts =
+            |&Crossing { fraction, .. }: &Crossing| match (fraction - first, last - fraction) {
+                (distance, _) if distance < on_side_tolerance => {
+                    distance > -on_side_tolerance && is_wall(first - on_side_tolerance)
+                }
+                (_, distance) if distance < on_side_tolerance => {
+                    distance > -on_side_tolerance && is_wall(last + on_side_tolerance)
+                }
+                _ => true,
+            };
         // Behind a side, a ray meets what it would meet just inside it.
         let mut moved = self.inside(from) - from;
         moved[axis] = 0.0;
         let (from, to) = (from + moved, to + moved);
-        // Nor does it shut a patch, or go on behind one.
+        // A mesh neither closes a patch nor goes on behind one.
         let is_within = |crossing: &Crossing| {
-            let is_outside = |share| patch_at(self.case, &from.lerp(&to, share)).is_some();
-            !is_outside(crossing.share - flush) && !is_outside(crossing.share + flush)
+            let is_outside = |fraction| patch_at(self.case, &from.lerp(&to, fraction)).is_some();
+            !is_outside(crossing.fraction - on_side_tolerance)
+                && !is_outside(crossing.fraction + on_side_tolerance)
         };
         let mut crossings = Vec::new();
         for (entry, solid) in fixed_solids(self.case) {
             crossings.extend(
-                Alone(&solid.shape, entry)
+                SingleShape(&solid.shape, entry)
                     .crossings(&from, &to)
                     .into_iter()
                     .filter(counts)
@@ -144,9 +153,9 @@ impl Scene for Fixed<'_> {
         }
         let sides = [first, last]
             .into_iter()
-            .filter(|share| (0.0..=1.0).contains(share));
-        crossings.extend(sides.map(|share| Crossing {
-            share,
+            .filter(|fraction| (0.0..=1.0).contains(fraction));
+        crossings.extend(sides.map(|fraction| Crossing {
+            fraction,
             normal: Vector::ith(axis, 1.0),
             solid: None,
         }));
@@ -154,18 +163,18 @@ impl Scene for Fixed<'_> {
     }
 }
 
-/// A shape, and the solid that it counts as.
-pub struct Alone<'a>(pub &'a Shape, pub usize);
+/// One shape, and the index of the solid that it counts as.
+pub struct SingleShape<'a>(pub &'a Shape, pub usize);
 
-impl Scene for Alone<'_> {
+impl Scene for SingleShape<'_> {
     fn wall_at(&self, point: &Vector) -> Option<WallOwner> {
         self.0.contains(point).then_some(WallOwner::Solid(self.1))
     }
 
     fn crossings(&self, from: &Vector, to: &Vector) -> Vec<Crossing> {
         let (crossings, solid) = (self.0.crossings(from, to).into_iter(), Some(self.1));
-        (crossings.map(|(share, normal)| Crossing {
-            share,
+        (crossings.map(|(fraction, normal)| Crossing {
+            fraction,
             normal,
             solid,
         }))
@@ -174,8 +183,8 @@ impl Scene for Alone<'_> {
 }
 
 /// Whether a point lies in a fixed solid, behind a side that is a wall, or beyond the margins.
-pub fn is_wall(case: &Case, sites: &CellMap, point: &Vector) -> bool {
-    let lattice = &sites.lattice;
+pub fn is_wall(case: &Case, cell_map: &CellMap, point: &Vector) -> bool {
+    let lattice = &cell_map.lattice;
     lattice.index(lattice.cell_at(point)).is_none()
-        || Fixed { case, sites }.wall_at(point).is_some()
+        || FixedWalls { case, cell_map }.wall_at(point).is_some()
 }

@@ -1,21 +1,21 @@
-//! A uniform grid that lists what lies in each of its bins. A set-up asks some 10⁸ questions of a
-//! mesh, too many to walk a tree for each.
+//! A uniform grid that lists the items in each of its bins. A set-up makes some 10⁸ queries of a
+//! mesh, which is too many to walk a tree for each.
 
 use rayon::prelude::*;
 
 use crate::base::Vector;
 
-type Place = [usize; 3];
+type BinCoordinates = [usize; 3];
 
 #[derive(Clone, Copy)]
-pub struct Grid {
+pub struct BinGrid {
     pub low: Vector,
     pub size: Vector,
-    pub counts: Place,
+    pub counts: BinCoordinates,
 }
 
-impl Grid {
-    /// About `bins` cubes over a box, none narrower than `least`.
+impl BinGrid {
+    /// Covers a box with about `bins` cubes, none of which is narrower than `least`.
     pub fn new([low, high]: [Vector; 2], bins: usize, least: f64) -> Self {
         let extent = (high - low).map(|length| length.max(f64::MIN_POSITIVE.sqrt()));
         let counts_at = |pitch: f64| extent.map(|length| (length / pitch).ceil().max(1.0));
@@ -35,17 +35,18 @@ impl Grid {
         self.counts.iter().product()
     }
 
-    pub fn index(&self, [x, y, z]: Place) -> usize {
+    pub fn index(&self, [x, y, z]: BinCoordinates) -> usize {
         x + self.counts[0] * (y + self.counts[1] * z)
     }
 
-    /// The point at `share` of the way through a bin.
-    pub fn point(&self, place: Place, share: [f64; 3]) -> Vector {
-        self.low + Vector::from_fn(|axis, _| (place[axis] as f64 + share[axis]) * self.size[axis])
+    /// The point at these fractions of a bin's edges.
+    pub fn point(&self, place: BinCoordinates, fraction: [f64; 3]) -> Vector {
+        self.low
+            + Vector::from_fn(|axis, _| (place[axis] as f64 + fraction[axis]) * self.size[axis])
     }
 
     /// The first and the last bin that a box meets.
-    pub fn span(&self, low: &Vector, high: &Vector) -> Option<[Place; 2]> {
+    pub fn span(&self, low: &Vector, high: &Vector) -> Option<[BinCoordinates; 2]> {
         let mut span = [[0; 3]; 2];
         for axis in 0..3 {
             let [first, last] = [low, high].map(|x| (x[axis] - self.low[axis]) / self.size[axis]);
@@ -58,10 +59,11 @@ impl Grid {
         Some(span)
     }
 
-    /// Halves the span for as long as `meets` holds of its centre and half size.
+    /// Collects the bins of a span that an item overlaps, by bisection. `meets` tests a box, given
+    /// its centre and half size.
     fn descend(
         &self,
-        [first, last]: [Place; 2],
+        [first, last]: [BinCoordinates; 2],
         meets: &impl Fn(&Vector, &Vector) -> bool,
         found: &mut Vec<u32>,
     ) {
@@ -85,7 +87,7 @@ impl Grid {
 }
 
 pub struct Bins {
-    pub grid: Grid,
+    pub grid: BinGrid,
     starts: Vec<u32>,
     items: Vec<u32>,
 }
@@ -93,7 +95,7 @@ pub struct Bins {
 impl Bins {
     /// `bounds` is `None` for an item to leave out; `meets` takes a box's centre and half size.
     pub fn new(
-        grid: Grid,
+        grid: BinGrid,
         count: usize,
         bounds: impl Fn(usize) -> Option<[Vector; 2]> + Sync,
         meets: impl Fn(usize, &Vector, &Vector) -> bool + Sync,
@@ -128,19 +130,19 @@ impl Bins {
         }
     }
 
-    pub fn in_bin(&self, place: Place) -> impl Iterator<Item = usize> {
+    pub fn in_bin(&self, place: BinCoordinates) -> impl Iterator<Item = usize> {
         self.in_row(place, place[0])
     }
 
-    fn in_row(&self, first: Place, last_x: usize) -> impl Iterator<Item = usize> {
+    fn in_row(&self, first: BinCoordinates, last_x: usize) -> impl Iterator<Item = usize> {
         let bin = self.grid.index(first);
         let range = self.starts[bin] as usize..self.starts[bin + 1 + last_x - first[0]] as usize;
         self.items[range].iter().map(|&item| item as usize)
     }
 
-    /// An item comes once for each of its bins that the box meets.
+    /// The items in the bins that a box overlaps. An item comes once for each such bin.
     pub fn near(&self, low: &Vector, high: &Vector) -> impl Iterator<Item = usize> + use<'_> {
-        let rows = |[first, last]: [Place; 2]| {
+        let rows = |[first, last]: [BinCoordinates; 2]| {
             let layer = move |z| (first[1]..=last[1]).map(move |y| ([first[0], y, z], last[0]));
             (first[2]..=last[2]).flat_map(layer)
         };

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::repair::{Edge, Joined, Sets};
+use super::repair::{Edge, IndexedMesh, UnionFind};
 use super::triangle::{Corners, Triangle, bounds_of};
 use crate::base::Vector;
 
@@ -27,41 +27,41 @@ impl Shell {
         let passes = self
             .triangles
             .iter()
-            .filter_map(|t| t.pierced(&far, &point));
+            .filter_map(|t| t.intersect_segment(&far, &point));
         (0..3).all(|i| low[i] < other.bounds[0][i] && other.bounds[1][i] < high[i])
             && passes.map(|(_, sign)| sign).sum::<i32>() != 0
     }
 }
 
-pub struct Surface {
+pub struct MeshSurface {
     pub triangles: Vec<Triangle>,
-    /// The solid is what lies around its outermost shells.
+    /// Whether the solid is what lies outside its outermost shells.
     pub container: bool,
     /// The middle of an edge that only one triangle has.
     pub opening: Option<Vector>,
 }
 
-impl Surface {
+impl MeshSurface {
     /// Holes narrower than `hole` are closed.
-    pub fn new(loose: &[Corners], hole: f64, container: bool) -> Self {
-        let joined = Joined::new(loose, hole);
-        let (mut shells, mut triangles) = sort_out(&joined, container);
+    pub fn new(soup: &[Corners], hole: f64, container: bool) -> Self {
+        let mesh = IndexedMesh::new(soup, hole);
+        let (mut shells, mut triangles) = classify(&mesh, container);
         shells.sort_by(|a, b| b.volume.total_cmp(&a.volume));
-        let hollow = find_hollow(&shells, container);
-        for (shell, is_hollow) in shells.into_iter().zip(hollow) {
+        let hollow = find_cavities(&shells, container);
+        for (shell, is_cavity) in shells.into_iter().zip(hollow) {
             triangles.extend(shell.triangles.into_iter().map(|mut triangle| {
-                if is_hollow {
+                if is_cavity {
                     triangle.corners.swap(1, 2);
                     triangle.normal.neg_mut();
                 }
                 triangle
             }));
         }
-        let middle = |edge: Edge| edge.ends.iter().map(|&end| joined.points[end] / 2.0).sum();
+        let middle = |edge: Edge| edge.ends.iter().map(|&end| mesh.points[end] / 2.0).sum();
         Self {
             triangles,
             container,
-            opening: joined.free_edges().next().map(middle),
+            opening: mesh.free_edges().next().map(middle),
         }
     }
 
@@ -75,66 +75,69 @@ impl Surface {
     }
 }
 
-/// The front of triangle `t` is side `2 t`, and its back is the next.
-fn spaces_of(joined: &Joined) -> Sets {
-    let mut spaces = Sets::new(2 * joined.triangles.len());
+/// Groups the sides of triangles by the space that they border. The front of triangle `t` is side
+/// `2 t`, and its back is side `2 t + 1`.
+fn spaces_of(mesh: &IndexedMesh) -> UnionFind {
+    let mut spaces = UnionFind::new(2 * mesh.triangles.len());
     let mut around = Vec::new();
-    for fan in joined.fans() {
+    for uses in mesh.uses_by_edge() {
         around.clear();
-        around.extend_from_slice(fan);
-        if fan.len() > 2 {
-            let [a, b] = fan[0].ends.map(|end| joined.points[end]);
+        around.extend_from_slice(uses);
+        if uses.len() > 2 {
+            let [a, b] = uses[0].ends.map(|end| mesh.points[end]);
             let along = (b - a).normalize();
             let first = along.cross(&Vector::ith(along.iamin(), 1.0));
             let angle = |edge: &Edge| {
-                let wing = joined
+                let into_triangle = mesh
                     .corners(edge.triangle)
                     .iter()
                     .map(|x| x - a)
                     .sum::<Vector>();
-                wing.dot(&along.cross(&first)).atan2(wing.dot(&first))
+                into_triangle
+                    .dot(&along.cross(&first))
+                    .atan2(into_triangle.dot(&first))
             };
             around.sort_by(|p, q| angle(p).total_cmp(&angle(q)));
         }
         let ahead = |edge: &Edge| 2 * edge.triangle + usize::from(!edge.forward);
         for (edge, next) in around.iter().zip(around.iter().cycle().skip(1)) {
-            spaces.join(ahead(edge), ahead(next) ^ 1);
+            spaces.union(ahead(edge), ahead(next) ^ 1);
         }
     }
     spaces
 }
 
 /// The outer shell of each connected part, and the sheets. Only a container keeps its partitions.
-fn sort_out(joined: &Joined, container: bool) -> (Vec<Shell>, Vec<Triangle>) {
-    let (mut spaces, count) = (spaces_of(joined), joined.triangles.len());
+fn classify(mesh: &IndexedMesh, container: bool) -> (Vec<Shell>, Vec<Triangle>) {
+    let (mut spaces, count) = (spaces_of(mesh), mesh.triangles.len());
     let sides: Vec<_> = (0..count)
-        .map(|t| [2 * t, 2 * t + 1].map(|side| spaces.of(side)))
+        .map(|t| [2 * t, 2 * t + 1].map(|side| spaces.find(side)))
         .collect();
     let mut parts = spaces;
     sides
         .iter()
-        .for_each(|&[front, back]| parts.join(front, back));
+        .for_each(|&[front, back]| parts.union(front, back));
 
-    // Only the space around a part finds a positive volume behind the sides that face it.
+    // Of the spaces that a part borders, only the one around it has a positive signed volume.
     let mut volumes = vec![0.0; 2 * count];
     for (triangle, &[front, back]) in sides.iter().enumerate().filter(|(_, [a, b])| a != b) {
-        let origin = joined.corners(parts.of(front) / 2)[0];
-        let [a, b, c] = joined.corners(triangle).map(|corner| corner - origin);
+        let origin = mesh.corners(parts.find(front) / 2)[0];
+        let [a, b, c] = mesh.corners(triangle).map(|corner| corner - origin);
         let volume = a.dot(&b.cross(&c)) / 6.0;
         volumes[front] += volume;
         volumes[back] -= volume;
     }
     let mut outer: Vec<_> = (0..2 * count).collect();
     for &space in sides.iter().flatten() {
-        let best = &mut outer[parts.of(space)];
+        let best = &mut outer[parts.find(space)];
         if volumes[space] > volumes[*best] {
             *best = space;
         }
     }
 
-    let (mut hulls, mut sheets) = (BTreeMap::<usize, (Vec<Triangle>, f64)>::new(), Vec::new());
+    let (mut shells, mut sheets) = (BTreeMap::<usize, (Vec<Triangle>, f64)>::new(), Vec::new());
     for (index, &[front, back]) in sides.iter().enumerate() {
-        let (outside, [a, b, c]) = (outer[parts.of(front)], joined.corners(index));
+        let (outside, [a, b, c]) = (outer[parts.find(front)], mesh.corners(index));
         if (front == outside) != (back == outside) {
             let corners = if front == outside {
                 [a, b, c]
@@ -142,7 +145,7 @@ fn sort_out(joined: &Joined, container: bool) -> (Vec<Shell>, Vec<Triangle>) {
                 [a, c, b]
             };
             if let Some(triangle) = Triangle::new(corners, true) {
-                let (triangles, agreement) = hulls.entry(outside).or_default();
+                let (triangles, agreement) = shells.entry(outside).or_default();
                 *agreement += if front == outside { 1.0 } else { -1.0 } * triangle.area();
                 triangles.push(triangle);
             }
@@ -156,11 +159,12 @@ fn sort_out(joined: &Joined, container: bool) -> (Vec<Shell>, Vec<Triangle>) {
         volume: volumes[space],
         outward: agreement > 0.0,
     };
-    (hulls.into_iter().map(shell).collect(), sheets)
+    (shells.into_iter().map(shell).collect(), sheets)
 }
 
-/// Of shells in falling size. A cavity lies within a body and faces the other way in the file.
-fn find_hollow(shells: &[Shell], container: bool) -> Vec<bool> {
+/// Which shells are cavities, given in order of falling volume. A cavity lies within a body and
+/// faces the other way in the file.
+fn find_cavities(shells: &[Shell], container: bool) -> Vec<bool> {
     let mut hollow: Vec<bool> = Vec::new();
     let (mut facing, mut outermost) = ([Vec::new(), Vec::new()], Vec::new());
     for (index, shell) in shells.iter().enumerate() {

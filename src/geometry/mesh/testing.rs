@@ -5,7 +5,8 @@ use tempfile::NamedTempFile;
 use super::{Corners, prism};
 use crate::base::Vector;
 
-/// Its 16 triangles face outward; each upright face's come with one of the bottom and the top.
+/// A box of 16 triangles that face outward. Each group of four has two of an upright face, one of
+/// the bottom and one of the top.
 pub fn block(min: [f64; 3], max: [f64; 3]) -> Vec<Corners> {
     let outline = [(min, min), (max, min), (max, max), (min, max)];
     let outline = outline.map(|(x, y)| Vector::new(x[0], y[1], min[2]));

@@ -269,21 +269,6 @@ fn a_saved_case_shows_that_its_model_has_changed() {
 }
 
 #[test]
-fn a_saved_case_shows_that_its_series_has_changed() {
-    let series = Stl::holding("0,1\n5,2\n");
-    let gravity = format!("domain.gravity=[{{ file = {:?} }}, -9]", series.0.path());
-    let saved = read("", &[&gravity])
-        .unwrap()
-        .source
-        .effective_text()
-        .to_owned();
-    std::fs::write(&series.0, "0,1\n5,3\n").unwrap();
-    let now = read("", &[&gravity]).unwrap();
-    let changes = now.differences_from(&now.earlier("checkpoint", &saved, &[]).unwrap());
-    assert_eq!(changes[0].key, "domain.gravity.0.file");
-}
-
-#[test]
 fn sheets_that_nearly_coincide_make_one_wall() {
     let sheets = Stl::of(
         &[0.49, 0.495, 0.51]

@@ -1,4 +1,4 @@
-//! One triangle against a segment, a point and a box.
+//! Tests of one triangle against a segment, a point and a box.
 
 use crate::base::Vector;
 
@@ -14,20 +14,20 @@ pub fn bounds_of<'a>(points: impl IntoIterator<Item = &'a Vector>) -> [Vector; 2
 #[derive(Clone)]
 pub struct Triangle {
     pub corners: Corners,
-    /// Of a body, it points out of the solid.
+    /// On a body, it points out of the solid.
     pub normal: Vector,
     /// Whether it bounds a body; otherwise it is part of a sheet.
-    pub encloses: bool,
+    pub bounds_body: bool,
 }
 
 impl Triangle {
     /// `None` if it has no area.
-    pub fn new(corners: Corners, encloses: bool) -> Option<Self> {
+    pub fn new(corners: Corners, bounds_body: bool) -> Option<Self> {
         let [a, b, c] = corners;
         Some(Self {
             corners,
             normal: (b - a).cross(&(c - a)).try_normalize(0.0)?,
-            encloses,
+            bounds_body,
         })
     }
 
@@ -41,21 +41,27 @@ impl Triangle {
         (b - a).cross(&(c - a)).norm() / 2.0
     }
 
-    pub fn height_of(&self, point: &Vector) -> f64 {
+    pub fn signed_distance(&self, point: &Vector) -> f64 {
         self.normal.dot(&(point - self.corners[0]))
     }
 
-    /// The share of the way at which a segment passes through, and 1 if it does so from the front
-    /// or else -1. A segment through an edge or a corner meets just one of the triangles there.
-    pub fn pierced(&self, from: &Vector, to: &Vector) -> Option<(f64, i32)> {
-        let (start, end) = (self.height_of(from), self.height_of(to));
+    /// The fraction of the segment at which it crosses the triangle, and 1 if it comes from the
+    /// front or else -1. A segment through an edge or a corner crosses just one of the triangles
+    /// there.
+    pub fn intersect_segment(&self, from: &Vector, to: &Vector) -> Option<(f64, i32)> {
+        let (start, end) = (self.signed_distance(from), self.signed_distance(to));
         if (start > 0.0) == (end > 0.0) {
             return None;
         }
-        let way = to - from;
+        let direction = to - from;
         // Swapping an edge's ends negates this exactly. A tie is settled by a shift of the segment.
-        let passes_left = |u: &Vector, v: &Vector| match u.cross(v).dot(&way) {
-            0.0 => Vector::new(0.53, 0.31, 0.79).cross(&(u - v)).dot(&way) > 0.0,
+        let passes_left = |u: &Vector, v: &Vector| match u.cross(v).dot(&direction) {
+            0.0 => {
+                Vector::new(0.53, 0.31, 0.79)
+                    .cross(&(u - v))
+                    .dot(&direction)
+                    > 0.0
+            }
             turn => turn > 0.0,
         };
         let [a, b, c] = self.corners.map(|corner| corner - from);
@@ -65,7 +71,10 @@ impl Triangle {
     }
 
     pub fn nearest_to(&self, point: &Vector) -> Vector {
-        let mut nearest = (f64::INFINITY, point - self.height_of(point) * self.normal);
+        let mut nearest = (
+            f64::INFINITY,
+            point - self.signed_distance(point) * self.normal,
+        );
         for [a, b] in self.edges() {
             let (edge, offset) = (b - a, point - a);
             if edge.cross(&offset).dot(&self.normal) < 0.0 {
@@ -80,12 +89,12 @@ impl Triangle {
     }
 
     pub fn is_within(&self, distance: f64, point: &Vector) -> bool {
-        self.height_of(point).abs() < distance
+        self.signed_distance(point).abs() < distance
             && (self.nearest_to(point) - point).norm_squared() < distance * distance
     }
 
-    /// By the separating axes (Akenine-Möller 2001).
-    pub fn meets_box(&self, centre: &Vector, half: &Vector) -> bool {
+    /// The separating-axis test (Akenine-Möller 2001).
+    pub fn overlaps_box(&self, centre: &Vector, half: &Vector) -> bool {
         let corners = self.corners.map(|corner| corner - centre);
         let separates = |axis: Vector| {
             let (reach, [a, b, c]) = (half.dot(&axis.abs()), corners.map(|x| x.dot(&axis)));
@@ -98,8 +107,8 @@ impl Triangle {
             || self.edges().into_iter().any(beside))
     }
 
-    /// A point amid the part that lies in a box.
-    pub fn middle_within(&self, [low, high]: &[Vector; 2]) -> Option<Vector> {
+    /// A point in the middle of the part that lies in a box.
+    pub fn centre_within(&self, [low, high]: &[Vector; 2]) -> Option<Vector> {
         let mut outline = self.corners.to_vec();
         for axis in 0..3 {
             outline = clipped(&outline, axis, low[axis], 1.0);
@@ -110,34 +119,34 @@ impl Triangle {
 
     /// Where it meets the plane z = 0, as two triangles that stand upright on that plane.
     pub fn section(&self) -> Option<[Self; 2]> {
-        let meeting = |rises: bool| {
+        let intersection = |rises: bool| {
             let mut edges = self.edges().into_iter();
             let [a, b] = edges.find(|[a, b]| (a.z > 0.0) != rises && (b.z > 0.0) == rises)?;
             // The neighbour across the edge must find the very same point.
             let (under, over) = if rises { (a, b) } else { (b, a) };
             Some((under + under.z / (under.z - over.z) * (over - under)).xy())
         };
-        let (from, to) = (meeting(false)?, meeting(true)?);
+        let (from, to) = (intersection(false)?, intersection(true)?);
         let [a, b, c, d] =
             [(from, -1.0), (to, -1.0), (to, 2.0), (from, 2.0)].map(|(x, z)| x.push(z));
         Some([
-            Self::new([a, b, c], self.encloses)?,
-            Self::new([a, c, d], self.encloses)?,
+            Self::new([a, b, c], self.bounds_body)?,
+            Self::new([a, c, d], self.bounds_body)?,
         ])
     }
 }
 
 /// The part of a convex outline that lies at `level`, or beyond it in the direction of `sign`.
 fn clipped(outline: &[Vector], axis: usize, level: f64, sign: f64) -> Vec<Vector> {
-    let room = |point: &Vector| sign * (point[axis] - level);
+    let distance = |point: &Vector| sign * (point[axis] - level);
     let mut kept = Vec::new();
     for (a, b) in outline.iter().zip(outline.iter().cycle().skip(1)) {
-        let (here, next) = (room(a), room(b));
+        let (here, next) = (distance(a), distance(b));
         kept.extend((here >= 0.0).then_some(a));
         if (here >= 0.0) != (next >= 0.0) {
-            let mut meeting = a + here / (here - next) * (b - a);
-            meeting[axis] = level;
-            kept.push(meeting);
+            let mut intersection = a + here / (here - next) * (b - a);
+            intersection[axis] = level;
+            kept.push(intersection);
         }
     }
     kept

@@ -1,13 +1,13 @@
 //! Reads scans page by page, with their values as they are stored.
 
-mod array;
-mod binary;
-mod picture;
+mod hdf5_file;
+mod png_file;
+mod raw_file;
 mod slices;
-mod stack;
 #[cfg(test)]
 mod tests;
-mod text;
+mod text_file;
+mod tiff_file;
 
 use std::fmt::Display;
 use std::fs::File;
@@ -22,26 +22,26 @@ pub type Size = [usize; 3];
 /// More than this in one page is a damaged header.
 const MAX_PIXELS: usize = 1 << 30;
 
-/// What a file may not say about itself.
+/// What the user says about a file whose format does not record it.
 #[derive(Debug, Clone, Default)]
 pub struct Hints {
     pub size: Option<Size>,
-    /// Of a raw file's voxel.
+    /// The bits of each voxel of a raw file.
     pub bits: Option<u32>,
     pub big_endian: bool,
-    /// In an HDF5 file.
+    /// The dataset to take from an HDF5 file.
     pub dataset: Option<String>,
 }
 
 #[derive(Debug)]
-pub struct Problem {
+pub struct ScanError {
     cause: String,
     help: String,
 }
 
-type Result<T> = std::result::Result<T, Problem>;
+type Result<T> = std::result::Result<T, ScanError>;
 
-impl Problem {
+impl ScanError {
     pub fn new(cause: impl Into<String>, help: impl Into<String>) -> Self {
         Self {
             cause: cause.into(),
@@ -60,13 +60,13 @@ impl Problem {
         Self::new("it is in colour", "save it as grey values or as labels")
     }
 
-    pub fn about(&self, path: &Path) -> InputError {
+    pub fn for_file(&self, path: &Path) -> InputError {
         let message = format!("cannot use the image {}: {}", path.display(), self.cause);
         InputError::new(message, &self.help)
     }
 }
 
-impl From<std::io::Error> for Problem {
+impl From<std::io::Error> for ScanError {
     fn from(cause: std::io::Error) -> Self {
         match cause.kind() {
             std::io::ErrorKind::UnexpectedEof => Self::damaged(cause),
@@ -93,7 +93,7 @@ impl Pages {
         Self::of(size, move |page| Ok(values[page * area..][..area].to_vec()))
     }
 
-    /// The content decides, since scanners and users name their files freely.
+    /// Detects the format from the content, since scanners and users name their files freely.
     fn open(path: &Path, hints: &Hints) -> Result<Self> {
         if path.is_dir() {
             return slices::open(path);
@@ -101,16 +101,16 @@ impl Pages {
         let mut start = Vec::new();
         File::open(path)?.take(4096).read_to_end(&mut start)?;
         match start[..] {
-            [] => Err(Problem::damaged("it is empty")),
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => stack::open(path),
-            [0x89, b'P', b'N', b'G', ..] => picture::open(path),
-            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => binary::open_npy(path),
-            [0x89, b'H', b'D', b'F', ..] => array::open(path, hints),
+            [] => Err(ScanError::damaged("it is empty")),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff_file::open(path),
+            [0x89, b'P', b'N', b'G', ..] => png_file::open(path),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => raw_file::open_npy(path),
+            [0x89, b'H', b'D', b'F', ..] => hdf5_file::open(path, hints),
             [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, 8, ..] if hints.size.is_none() => {
-                Err(Problem::new("it is an archive", "unpack it first"))
+                Err(ScanError::new("it is an archive", "unpack it first"))
             }
-            _ if text::begins_as_numbers(&start) => text::open(path, hints),
-            _ => binary::open_raw(path, hints),
+            _ if text_file::begins_as_numbers(&start) => text_file::open(path, hints),
+            _ => raw_file::open_raw(path, hints),
         }
     }
 }
@@ -125,10 +125,13 @@ impl Scan {
         let checked = |pages: Pages| {
             let size = pages.size;
             if size.contains(&0) || size[0].saturating_mul(size[1]) > MAX_PIXELS {
-                return Err(Problem::damaged(format!("it measures {}", describe(size))));
+                return Err(ScanError::damaged(format!(
+                    "it measures {}",
+                    describe(size)
+                )));
             }
             match hints.size {
-                Some(given) if given != size => Err(Problem::new(
+                Some(given) if given != size => Err(ScanError::new(
                     format!("it measures {}, not {}", describe(size), describe(given)),
                     "leave the size out: this file has its own",
                 )),
@@ -137,7 +140,7 @@ impl Scan {
         };
         let pages = Pages::open(path, hints).and_then(checked);
         Ok(Self {
-            pages: pages.map_err(|problem| problem.about(path))?,
+            pages: pages.map_err(|problem| problem.for_file(path))?,
             path: path.to_owned(),
         })
     }
@@ -146,15 +149,15 @@ impl Scan {
         self.pages.size
     }
 
-    /// Row by row.
+    /// The values of a page, row by row.
     pub fn page(&self, page: usize) -> Result<Vec<f32>> {
         let values = (self.pages.read)(page)?;
         let [columns, rows, _] = self.size();
         if values.len() != columns * rows {
-            return Err(Problem::damaged(format!("page {page} is incomplete")));
+            return Err(ScanError::damaged(format!("page {page} is incomplete")));
         }
         match values.iter().find(|value| !value.is_finite()) {
-            Some(value) => Err(Problem::new(
+            Some(value) => Err(ScanError::new(
                 format!("page {page} holds {value}"),
                 "give every voxel a value",
             )),
@@ -168,12 +171,12 @@ pub fn describe(size: Size) -> String {
     Vec::from_iter(axes.iter().map(usize::to_string)).join(" x ")
 }
 
-/// Of an array whose last index runs fastest.
+/// The size of an array whose last index runs fastest.
 fn size_of_array(shape: &[usize]) -> Result<Size> {
     match *shape {
         [rows, columns] => Ok([columns, rows, 1]),
         [pages, rows, columns] => Ok([columns, rows, pages]),
-        _ => Err(Problem::new(
+        _ => Err(ScanError::new(
             format!("its array has the shape {shape:?}"),
             "save it as (rows, columns) or (pages, rows, columns)",
         )),
@@ -183,7 +186,7 @@ fn size_of_array(shape: &[usize]) -> Result<Size> {
 /// One value for each pixel of several channels, if those that carry colour agree.
 fn grey_of(values: Vec<f32>, channels: usize) -> Result<Vec<f32>> {
     let grey = |pixel: &[f32]| match *pixel {
-        [red, green, blue, ..] if red != green || red != blue => Err(Problem::in_colour()),
+        [red, green, blue, ..] if red != green || red != blue => Err(ScanError::in_colour()),
         _ => Ok(pixel[0]),
     };
     match channels {
@@ -192,7 +195,7 @@ fn grey_of(values: Vec<f32>, channels: usize) -> Result<Vec<f32>> {
     }
 }
 
-/// Pixels of fewer than 8 bits, from the highest bit on. Each row begins with a byte.
+/// Unpacks pixels of fewer than 8 bits, from the highest bit on. Each row begins on a new byte.
 fn unpack(bytes: &[u8], bits: usize, columns: usize) -> Vec<f32> {
     let pixel = |row: &[u8], column: usize| {
         let first = column * bits;

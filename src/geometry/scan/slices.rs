@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Hints, Pages, Problem, Result, describe};
+use super::{Hints, Pages, Result, ScanError, describe};
 
 const EXTENSIONS: [&str; 3] = ["tif", "tiff", "png"];
 
@@ -11,7 +11,7 @@ fn name_of(path: &Path) -> String {
     name.to_string_lossy().into_owned()
 }
 
-/// With every number padded, so that slice 9 comes before slice 10.
+/// Pads every number in the name, so that slice 9 comes before slice 10.
 fn sort_key(path: &Path) -> String {
     let name: Vec<char> = name_of(path).to_lowercase().chars().collect();
     let parts = name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
@@ -25,9 +25,9 @@ fn sort_key(path: &Path) -> String {
 fn open_slice(path: &Path) -> Result<Pages> {
     let pages = Pages::open(path, &Hints::default()).and_then(|pages| match pages.size[2] {
         1 => Ok(pages),
-        _ => Err(Problem::new("it is a stack", "name that file by itself")),
+        _ => Err(ScanError::new("it is a stack", "name that file by itself")),
     });
-    pages.map_err(|problem| Problem {
+    pages.map_err(|problem| ScanError {
         cause: format!("of its slice {}, {}", name_of(path), problem.cause),
         ..problem
     })
@@ -45,7 +45,7 @@ pub fn open(folder: &Path) -> Result<Pages> {
     files.sort_by_cached_key(|path| sort_key(path));
     let Some(first) = files.first() else {
         let help = "name the folder that holds the slices, or one file";
-        return Err(Problem::new("the folder has no TIFF or PNG slices", help));
+        return Err(ScanError::new("the folder has no TIFF or PNG slices", help));
     };
     let size = open_slice(first)?.size;
     Ok(Pages::of([size[0], size[1], files.len()], move |page| {
@@ -57,7 +57,7 @@ pub fn open(folder: &Path) -> Result<Pages> {
                 describe(slice.size),
                 describe(size)
             );
-            return Err(Problem::new(cause, "keep only the slices in the folder"));
+            return Err(ScanError::new(cause, "keep only the slices in the folder"));
         }
         (slice.read)(0)
     }))

@@ -37,7 +37,7 @@ fn read(path: &Path, hints: &Hints) -> std::result::Result<(Size, Vec<f32>), Inp
     let pages = (0..scan.size()[2]).map(|page| scan.page(page));
     let pages = pages
         .collect::<Result<Vec<_>>>()
-        .map_err(|problem| problem.about(path))?;
+        .map_err(|problem| problem.for_file(path))?;
     Ok((scan.size(), pages.concat()))
 }
 

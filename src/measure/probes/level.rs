@@ -1,7 +1,7 @@
 //! The water level and the clear-water depth along a staff gauge.
 
 use crate::base::{Result, Vector};
-use crate::case::{Case, Sampling, Staff};
+use crate::case::{Case, GaugeLine, Sampling};
 use crate::measure::Row;
 use crate::measure::sampling::is_free;
 use crate::measure::sampling::moving_solids::MovingSolids;
@@ -15,7 +15,7 @@ const SURFACE_FRACTION: f64 = 0.5;
 
 /// Samples a staff at evenly spaced points, from its foot up.
 pub struct LevelGauge {
-    staff: Staff,
+    staff: GaugeLine,
     points: Vec<Vector>,
     /// Whether fluid can occupy each point.
     free: Vec<bool>,
@@ -23,7 +23,7 @@ pub struct LevelGauge {
 }
 
 impl LevelGauge {
-    pub fn new(case: &Case, staff: &Staff) -> Self {
+    pub fn new(case: &Case, staff: &GaugeLine) -> Self {
         let count = (POINTS_PER_SPACING * staff.length / case.solver.spacing).round();
         let count = count.clamp(1.0, MAX_POINTS);
         let step = staff.length / count;

@@ -20,14 +20,14 @@ pub fn read(
 ) -> Result<OutputSettings> {
     let section = file.table("output")?;
     let every = section.optional("every", |n| read_interval(n, end_time, MAX_OUTPUTS))?;
-    let usual_picture = match fluids.len() {
+    let default_picture = match fluids.len() {
         1 => PictureField::Speed,
         _ => PictureField::Fraction,
     };
     let read_statistics = |node: &Node| statistics::read(node, end_time, domain, solver);
     Ok(OutputSettings {
         every: every.unwrap_or(end_time / 10.0),
-        picture: (section.optional("picture", Node::choice)?).unwrap_or(usual_picture),
+        picture: (section.optional("picture", Node::choice)?).unwrap_or(default_picture),
         statistics: section.optional("statistics", read_statistics)?,
     })
 }

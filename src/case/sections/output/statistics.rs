@@ -9,7 +9,7 @@ use crate::geometry::Domain;
 
 const MAX_SAMPLES: f64 = 1e7;
 /// One rank holds the whole grid.
-const USUAL_CELLS: f64 = 4e6;
+const MAX_DEFAULT_CELLS: f64 = 4e6;
 const MAX_CELLS: f64 = 5e7;
 
 pub fn read(
@@ -28,7 +28,7 @@ pub fn read(
     Ok(StatisticsSettings {
         from,
         every: section.optional("every", |n| read_interval(n, end_time, MAX_SAMPLES))?,
-        spacing: spacing.unwrap_or_else(|| usual_spacing(domain, solver)),
+        spacing: spacing.unwrap_or_else(|| default_spacing(domain, solver)),
         pressure_margin: section.number("atmospheric_pressure")?
             - section.number("vapour_pressure")?,
     })
@@ -50,15 +50,15 @@ fn read_spacing(node: &Node, domain: &Domain) -> Result<f64> {
     }
 }
 
-/// In 3D a kernel's mean is so dear, and so wide, that every second spacing will do.
-fn usual_spacing(domain: &Domain, solver: &SolverSettings) -> f64 {
+/// In 3D a kernel average is so costly, and so wide, that every second spacing is enough.
+fn default_spacing(domain: &Domain, solver: &SolverSettings) -> f64 {
     let finest = if domain.dimensions == 3 && !solver.method.is_lattice() {
         2.0
     } else {
         1.0
     };
     let fitting =
-        (cells(domain, solver.spacing) / USUAL_CELLS).powf(1.0 / domain.dimensions as f64);
+        (cells(domain, solver.spacing) / MAX_DEFAULT_CELLS).powf(1.0 / domain.dimensions as f64);
     solver.spacing * fitting.ceil().max(finest)
 }
 

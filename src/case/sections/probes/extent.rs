@@ -2,7 +2,7 @@
 
 use super::read_at;
 use crate::base::diagnostic::Result;
-use crate::base::{AXES, Vector, readable};
+use crate::base::{Vector, readable};
 use crate::case::reader::{Node, Section, vector_example};
 use crate::case::sections::shapes;
 use crate::case::walls::{patch_at, solid_at};
@@ -20,12 +20,13 @@ struct Plane {
 }
 
 impl Plane {
-    /// The axis that is nearest to the normal. Points are laid out across it, and then lifted.
+    /// The axis that is nearest to the normal. Points are laid out across it, and then projected
+    /// onto the plane.
     fn axis(&self) -> usize {
         self.normal.iamax()
     }
 
-    fn lift(&self, mut point: Vector) -> Vector {
+    fn project(&self, mut point: Vector) -> Vector {
         let axis = self.axis();
         point[axis] -= (point - self.at).dot(&self.normal) / self.normal[axis];
         point
@@ -39,7 +40,8 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
     let plane = is_section.then(|| read_plane(&keys, domain)).transpose()?;
     let shape = shapes::read(&keys, domain, is_section, 0.0)?;
 
-    // A slanted plane cuts cells and walls anywhere, and any plane a free surface.
+    // A slanted plane cuts cells and walls anywhere, and any plane may cut a free surface, so these
+    // are sampled more finely.
     let has_free_surface = !case.solver.method.is_lattice() && case.fluids.len() == 1;
     let mut spacing = case.solver.spacing;
     if plane.is_some_and(|plane| plane.is_slanted || has_free_surface) {
@@ -47,9 +49,9 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
     }
     let rows = loop {
         let rows = [0, 1, 2].map(|axis| match plane {
-            Some(plane) if plane.axis() == axis => Row::at(plane.at[axis]),
-            _ if axis >= domain.dimensions => Row::at(0.0),
-            _ => Row::across(&shape, domain, axis, spacing),
+            Some(plane) if plane.axis() == axis => AxisSamples::at(plane.at[axis]),
+            _ if axis >= domain.dimensions => AxisSamples::at(0.0),
+            _ => AxisSamples::across(&shape, domain, axis, spacing),
         });
         if rows.iter().map(|row| row.count).product::<f64>() <= MAX_POINTS {
             break rows;
@@ -62,7 +64,7 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
     let is_open =
         |x: &Vector| domain.contains(x) && solid_at(case, x).or(patch_at(case, x)).is_none();
     let points = zs.centres().flat_map(layer);
-    let points = points.map(|point| plane.map_or(point, |plane| plane.lift(point)));
+    let points = points.map(|point| plane.map_or(point, |plane| plane.project(point)));
     let points: Vec<_> = points.filter(|x| shape.contains(x) && is_open(x)).collect();
     if points.is_empty() {
         let help = "it must cover the centre of a cell that lies in the domain and in no solid";
@@ -78,7 +80,6 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
 }
 
 fn read_plane(keys: &Section, domain: &Domain) -> Result<Plane> {
-    let axes = &AXES[..domain.dimensions];
     let example = vector_example(domain.dimensions);
     let help =
         format!("write it as section = {{ x = 0.5 }}, or {{ at = {example}, normal = {example} }}");
@@ -92,7 +93,7 @@ fn read_plane(keys: &Section, domain: &Domain) -> Result<Plane> {
             is_slanted: true,
         });
     }
-    let axis = axes.iter().take_while(|name| **name != node.name()).count();
+    let axis = shapes::axis_of_key(&node);
     let (level, low, high) = (node.number()?, domain.min[axis], domain.max[axis]);
     if !(low..=high).contains(&level) {
         let help = format!("keep it from {} to {}", readable(low), readable(high));
@@ -106,13 +107,13 @@ fn read_plane(keys: &Section, domain: &Domain) -> Result<Plane> {
 }
 
 /// Evenly spaced coordinates along one axis.
-struct Row {
+struct AxisSamples {
     first: f64,
     step: f64,
     count: f64,
 }
 
-impl Row {
+impl AxisSamples {
     fn at(level: f64) -> Self {
         Self {
             first: level,

@@ -5,7 +5,7 @@ use crate::base::Vector;
 use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section, vector_example};
 use crate::case::sections::fluids;
-use crate::case::{Case, Condition, Gauge, Staff, WallOwner};
+use crate::case::{Case, Condition, Gauge, GaugeLine, WallOwner};
 
 pub fn read_level(node: &Node, case: &Case) -> Result<(Vector, Gauge)> {
     let (keys, domain) = (Section::open(node)?, &case.domain);
@@ -16,19 +16,19 @@ pub fn read_level(node: &Node, case: &Case) -> Result<(Vector, Gauge)> {
         return Err(node.error("has no gravity to tell which way is up", help));
     };
     // How far the line runs before it leaves the domain.
-    let reach = |way: Vector| {
-        let side = |axis: usize| if way[axis] > 0.0 { domain.max } else { domain.min }[axis];
-        let axes = (0..3).filter(|&axis| way[axis] != 0.0);
-        (axes.map(|axis| (side(axis) - at[axis]) / way[axis])).fold(f64::INFINITY, f64::min)
+    let reach = |direction: Vector| {
+        let side = |axis: usize| if direction[axis] > 0.0 { domain.max } else { domain.min }[axis];
+        let axes = (0..3).filter(|&axis| direction[axis] != 0.0);
+        (axes.map(|axis| (side(axis) - at[axis]) / direction[axis])).fold(f64::INFINITY, f64::min)
     };
     let fluid = keys.optional("fluid", |n| n.position_in(&fluids::names(&case.fluids)))?;
-    let staff = Staff {
+    let gauge_line = GaugeLine {
         foot: at - reach(-up) * up,
         up,
         length: reach(-up) + reach(up),
         fluid: fluid.unwrap_or(case.heaviest_fluid()),
     };
-    Ok((at, Gauge::Level(staff)))
+    Ok((at, Gauge::Level(gauge_line)))
 }
 
 /// The name is a solid's, or that of the boundaries that are walls.
@@ -57,13 +57,13 @@ mod tests {
     use crate::case::testing::*;
 
     #[test]
-    fn a_staff_runs_from_side_to_side() {
+    fn a_gauge_line_runs_from_side_to_side() {
         let case = tank("[probes.a]\nlevel = { at = [0.3, 1], up = [3, 4] }");
-        let Some(Gauge::Level(staff)) = &case.probes[0].gauge else {
+        let Some(Gauge::Level(gauge_line)) = &case.probes[0].gauge else {
             panic!("no level");
         };
-        assert!((staff.foot - Vector::new(0.0, 0.6, 0.0)).norm() < 1e-12);
-        assert!((staff.length - 1.0 / 0.6).abs() < 1e-12);
+        assert!((gauge_line.foot - Vector::new(0.0, 0.6, 0.0)).norm() < 1e-12);
+        assert!((gauge_line.length - 1.0 / 0.6).abs() < 1e-12);
     }
 
     #[test]

@@ -145,7 +145,7 @@ fn read_aeration(node: &Node) -> Result<Option<Aeration>> {
     Ok(Some(Aeration { discharge }))
 }
 
-/// Not an error beyond the end, so that a run can be cut short with `--set time.end`.
+/// A start beyond the end is no error, so that a run can be cut short with `--set time.end`.
 fn read_mean_from(node: &Node, end_time: f64) -> Result<f64> {
     let start = node.number()?;
     if start > end_time {

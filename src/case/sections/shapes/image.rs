@@ -71,8 +71,8 @@ fn per_axis<T>(
 ) -> Result<[T; 3]> {
     let mut values = (node.list(example)?.iter().map(read)).collect::<Result<Vec<_>>>()?;
     values.extend((values.len() == 2).then_some(flat));
-    let unfit = |_| node.error("must have 2 or 3 entries", format!("write it as {example}"));
-    values.try_into().map_err(unfit)
+    let invalid = |_| node.error("must have 2 or 3 entries", format!("write it as {example}"));
+    values.try_into().map_err(invalid)
 }
 
 fn read_size(node: &Node) -> Result<Size> {

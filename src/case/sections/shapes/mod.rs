@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Vector, readable};
 use crate::case::reader::{Node, Section};
-use crate::geometry::{Domain, Grains, MAX_GRAINS, Polygon, Recipe, Shape};
+use crate::geometry::{Domain, GrainSettings, Grains, MAX_GRAINS, Polygon, Shape};
 
 /// A box `may_be_flat` where it marks out part of a side. Holes in a mesh that are narrower than
 /// `spacing` are closed.
@@ -66,13 +66,13 @@ fn read_grains(node: &Node, domain: &Domain) -> Result<Shape> {
     let (radius, porosity) = (section.value("radius")?, section.value("porosity")?);
     let width = (domain.max - domain.min).max();
     let within_domain = |node: &Node| node.check_range(node.number()?, 0.0..=width);
-    let recipe = Recipe {
+    let settings = GrainSettings {
         radius: within_domain(&radius)?,
         porosity: porosity.number()?,
         gap: section.optional("gap", within_domain)?,
         seed: section.value("seed")?.whole_number()?,
     };
-    if recipe.room_in(domain) > MAX_GRAINS {
+    if settings.domain_volume_in_grains(domain) > MAX_GRAINS {
         let problem = format!("is so small that the domain holds over {MAX_GRAINS:e} grains");
         return Err(radius.error(problem, "make the grains larger"));
     }
@@ -83,7 +83,7 @@ fn read_grains(node: &Node, domain: &Domain) -> Result<Shape> {
             "raise it, or leave `gap` out so that grains overlap",
         )
     };
-    let grains = Grains::new(recipe, domain).map_err(jammed)?;
+    let grains = Grains::new(settings, domain).map_err(jammed)?;
     Ok(Shape::Grains(Arc::new(grains)))
 }
 
@@ -105,6 +105,11 @@ pub fn read_corners(
         }
     }
     Ok((min, max))
+}
+
+/// The axis that a key `x`, `y` or `z` is named after.
+pub fn axis_of_key(node: &Node) -> usize {
+    AXES.iter().take_while(|&&axis| axis != node.name()).count()
 }
 
 /// The two different points `from` and `to`.

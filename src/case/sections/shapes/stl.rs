@@ -6,17 +6,19 @@ use nalgebra::Rotation3;
 
 use crate::base::diagnostic::{Result, suggest};
 use crate::base::units::{LENGTH, Unit};
-use crate::base::{AXES, Vector, readable};
+use crate::base::{Vector, readable};
 use crate::case::formats::stl;
 use crate::case::reader::{Node, Section};
-use crate::geometry::{Corners, Domain, Mesh, Surface, bounds_of, checksum};
+use crate::geometry::{Corners, Domain, Mesh, MeshSurface, bounds_of, checksum, other_axes};
 
-/// A model without a `scale` is suspect from this size on, in metres or against the domain's.
-const SUSPECT_SIZE: f64 = 1000.0;
-const SUSPECT_RATIO: f64 = 20.0;
+/// A model without a `scale` gets a notice from this size in metres, or from this ratio to the
+/// domain's size.
+const SUSPICIOUS_SIZE: f64 = 1000.0;
+const SUSPICIOUS_RATIO: f64 = 20.0;
 
-/// Where a mesh will be asked about: as far behind the sides as anything looks.
-pub fn region(domain: &Domain, spacing: f64, moves: bool) -> [Vector; 2] {
+/// The box in which a mesh will be queried, which reaches as far behind the sides as any method
+/// looks.
+pub fn query_region(domain: &Domain, spacing: f64, moves: bool) -> [Vector; 2] {
     let margin = if moves {
         f64::INFINITY
     } else {
@@ -39,16 +41,16 @@ pub fn read(node: &Node, domain: &Domain, spacing: f64, moves: bool) -> Result<M
     let angles = section.value("rotate")?.vector(3)?;
     let [x, y, z] = angles.map(f64::to_radians).into();
     // Quarter turns must leave a face exactly along the axes.
-    let turn = Rotation3::from_euler_angles(x, y, z).into_inner();
-    let turn = turn.map(|part| if part.abs() < 1e-15 { 0.0 } else { part });
-    move_all(&mut triangles, |point| turn * (scale * point));
+    let rotation = Rotation3::from_euler_angles(x, y, z).into_inner();
+    let rotation = rotation.map(|part| if part.abs() < 1e-15 { 0.0 } else { part });
+    move_all(&mut triangles, |point| rotation * (scale * point));
     let bounds = bounds_of(triangles.iter().flatten());
     let size = (bounds[1] - bounds[0]).max();
     check_size(node, size, section.get("scale").is_some(), domain, spacing)?;
 
     if domain.dimensions == 2 {
         let (normal, level) = read_plane(&section.value("section")?, &bounds)?;
-        let [u, v] = [[1, 2], [0, 2], [0, 1]][normal];
+        let [u, v] = other_axes(normal);
         move_all(&mut triangles, |x| {
             Vector::new(x[u], x[v], x[normal] - level)
         });
@@ -63,9 +65,12 @@ pub fn read(node: &Node, domain: &Domain, spacing: f64, moves: bool) -> Result<M
     } else {
         spacing.min(size / 4.0)
     };
-    let mut surface = Surface::new(&triangles, hole, section.flag("container")?);
+    let mut surface = MeshSurface::new(&triangles, hole, section.flag("container")?);
     if let Some(container) = section.get("container").filter(|_| surface.container)
-        && !surface.triangles.iter().any(|triangle| triangle.encloses)
+        && !surface
+            .triangles
+            .iter()
+            .any(|triangle| triangle.bounds_body)
     {
         let place = surface
             .opening
@@ -82,7 +87,7 @@ pub fn read(node: &Node, domain: &Domain, spacing: f64, moves: bool) -> Result<M
         let help = "check the model, and in 2D that the section passes through it";
         return Err(node.error("leaves no surface with an area", help));
     }
-    Ok(Mesh::new(surface, region(domain, spacing, moves)))
+    Ok(Mesh::new(surface, query_region(domain, spacing, moves)))
 }
 
 fn move_all(triangles: &mut [Corners], moved: impl Fn(Vector) -> Vector) {
@@ -146,16 +151,16 @@ fn check_size(
     domain: &Domain,
     spacing: f64,
 ) -> Result<()> {
-    let (room, across) = ((domain.max - domain.min).max(), readable(size));
-    if size > 1e6 * room.max(1.0) {
+    let (domain_size, across) = ((domain.max - domain.min).max(), readable(size));
+    if size > 1e6 * domain_size.max(1.0) {
         let help = "give its unit, as in scale = \"mm\", or remove its stray vertices";
         return Err(node.error(format!("is {size:.1e} m across"), help));
     }
-    if !has_scale && size > SUSPECT_SIZE.min(SUSPECT_RATIO * room) {
+    if !has_scale && size > SUSPICIOUS_SIZE.min(SUSPICIOUS_RATIO * domain_size) {
         node.notice(format!(
             "is {across} m across, in a domain of {} m; if it was drawn in millimetres, add \
              scale = \"mm\" (or scale = 1 for metres)",
-            readable(room)
+            readable(domain_size)
         ));
     } else if size < spacing {
         node.notice(format!(
@@ -165,21 +170,18 @@ fn check_size(
     Ok(())
 }
 
-/// The axis across the section, and its place on that: the model's middle, unless given.
+/// The axis normal to the section, and its coordinate, which is the model's middle unless given.
 fn read_plane(node: &Node, [low, high]: &[Vector; 2]) -> Result<(usize, f64)> {
     if node.value.is_str() {
         let axis = node.index(3)?;
         return Ok((axis, (low[axis] + high[axis]) / 2.0));
     }
     let place = Section::open(node)?.exactly_one("plane", "write it as { y = 0.5 }")?;
-    let axis = AXES
-        .iter()
-        .take_while(|&&name| name != place.name())
-        .count();
+    let axis = super::axis_of_key(&place);
     let (level, low, high) = (place.number()?, low[axis], high[axis]);
     // A section on an end face is taken just inside it.
-    let hair = 1e-5 * (high - low);
-    if level < low - hair || level > high + hair {
+    let nudge = 1e-5 * (high - low);
+    if level < low - nudge || level > high + nudge {
         let help = format!(
             "the model reaches from {} to {} m",
             readable(low),
@@ -187,5 +189,5 @@ fn read_plane(node: &Node, [low, high]: &[Vector; 2]) -> Result<(usize, f64)> {
         );
         return Err(place.error("misses the model", help));
     }
-    Ok((axis, level.max(low + hair).min(high - hair)))
+    Ok((axis, level.max(low + nudge).min(high - nudge)))
 }

@@ -7,13 +7,14 @@ use crate::base::diagnostic::Result;
 use crate::base::{Vector, readable};
 use crate::case::reader::Section;
 use crate::case::{SolverSettings, WallTreatment};
-use crate::geometry::{Corners, Domain, Mesh, Shape, Surface, prism};
+use crate::geometry::{Corners, Domain, Mesh, MeshSurface, Shape, prism};
 
-/// In spacings: more than the longest link between two cells.
+/// A wall's least thickness on a lattice, in spacings. It exceeds the longest link between two
+/// cells.
 const LATTICE_THICKNESS: f64 = 1.5;
 
-/// The shape of the wall that `entry` describes.
-pub fn watertight(
+/// The shape of the wall that `entry` describes, thickened where fluid would leak through it.
+pub fn thickened_wall(
     shape: Shape,
     entry: &Section,
     domain: &Domain,
@@ -24,7 +25,7 @@ pub fn watertight(
     let given =
         given.map(|node| node.check_range(node.number()?, 0.0..=(domain.max - domain.min).max()));
     let given = given.transpose()?;
-    let (needed, needer) = match solver.walls {
+    let (needed, reason) = match solver.walls {
         _ if solver.method.is_lattice() => (LATTICE_THICKNESS * spacing, "a lattice needs"),
         WallTreatment::SemiAnalytical if !moves => (0.0, ""),
         // Particles half a spacing from either face are then a support apart.
@@ -52,7 +53,7 @@ pub fn watertight(
         let is_thin = mesh.thicken(least, thickness, (!moves).then_some(domain));
         if is_thin && needed > given.unwrap_or(0.0) {
             entry.node.notice(format!(
-                "has sheets or parts too thin for the spacing, which are thickened to {} m, as {needer}",
+                "has sheets or parts too thin for the spacing, which are thickened to {} m, as {reason}",
                 readable(thickness)
             ));
         }
@@ -64,11 +65,11 @@ pub fn watertight(
             Shape::Mesh(mesh)
         }
         (Some(triangles), shape) => {
-            let mut surface = Surface::new(&triangles, 0.0, false);
+            let mut surface = MeshSurface::new(&triangles, 0.0, false);
             if domain.dimensions == 2 {
                 surface = surface.section();
             }
-            let mut mesh = Mesh::new(surface, stl::region(domain, spacing, moves));
+            let mut mesh = Mesh::new(surface, stl::query_region(domain, spacing, moves));
             if thickened(&mut mesh) {
                 Shape::Mesh(Arc::new(mesh))
             } else {
@@ -79,7 +80,7 @@ pub fn watertight(
     })
 }
 
-/// For an entry that is no wall within the domain.
+/// Refuses `stl.thickness` in an entry that is not a wall within the domain.
 pub fn refuse_thickness(entry: &Section) -> Result<()> {
     let given = entry.get("stl").and_then(|stl| stl.peek("thickness"));
     given.map_or(Ok(()), |node| {
@@ -87,7 +88,8 @@ pub fn refuse_thickness(entry: &Section) -> Result<()> {
     })
 }
 
-/// Of a box or a polygon that may be a plate. One that is small every way is no wall.
+/// The triangles of a box or a polygon that may be a thin plate. One that is small in every
+/// direction is no plate.
 fn as_triangles(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Vec<Corners>> {
     let length = (domain.max - domain.min).max();
     let (outline, axis, [start, end]) = match shape {

@@ -6,15 +6,15 @@ use std::path::Path;
 
 use png::{ColorType, Decoder, Limits};
 
-use super::{MAX_PIXELS, Pages, Problem, Result, grey_of, unpack};
+use super::{MAX_PIXELS, Pages, Result, ScanError, grey_of, unpack};
 
 pub fn open(path: &Path) -> Result<Pages> {
     let limits = Limits { bytes: MAX_PIXELS };
     let decoder = Decoder::new_with_limits(BufReader::new(File::open(path)?), limits);
-    let mut reader = decoder.read_info().map_err(Problem::damaged)?;
+    let mut reader = decoder.read_info().map_err(ScanError::damaged)?;
     let length = reader.output_buffer_size().filter(|&n| n <= MAX_PIXELS);
-    let mut bytes = vec![0; length.ok_or_else(|| Problem::damaged("it is too large"))?];
-    let frame = reader.next_frame(&mut bytes).map_err(Problem::damaged)?;
+    let mut bytes = vec![0; length.ok_or_else(|| ScanError::damaged("it is too large"))?];
+    let frame = reader.next_frame(&mut bytes).map_err(ScanError::damaged)?;
     let size = [frame.width as usize, frame.height as usize, 1];
     let word = |pair: &[u8]| f32::from(u16::from_be_bytes([pair[0], pair[1]]));
     let values = match frame.bit_depth as usize {
@@ -30,7 +30,7 @@ pub fn open(path: &Path) -> Result<Pages> {
     {
         for value in &mut values {
             let grey = greys.get(*value as usize);
-            *value = *grey.ok_or_else(|| Problem::damaged("its palette is too short"))?;
+            *value = *grey.ok_or_else(|| ScanError::damaged("its palette is too short"))?;
         }
     }
     Ok(Pages::in_memory(size, values))

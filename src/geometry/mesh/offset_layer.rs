@@ -1,20 +1,20 @@
 //! The layer about a mesh's triangles that gives a sheet or a thin plate its thickness.
 
-use super::bins::{Bins, Grid};
+use super::bins::{BinGrid, Bins};
 use super::triangle::{Triangle, bounds_of};
 use crate::base::Vector;
 
-pub struct Skin {
-    /// On either side of each triangle.
+pub struct OffsetLayer {
+    /// The layer's depth on either side of each triangle.
     depths: Vec<f64>,
-    pub deepest: f64,
+    pub max_depth: f64,
     bins: Bins,
 }
 
-impl Skin {
-    /// It is known only within `region`, and is `None` if it has no depth.
+impl OffsetLayer {
+    /// The layer is known only within `region`. It is `None` if it has no depth anywhere.
     pub fn new(triangles: &[Triangle], depths: Vec<f64>, region: &[Vector; 2]) -> Option<Self> {
-        let deepest = depths
+        let max_depth = depths
             .iter()
             .copied()
             .reduce(f64::max)
@@ -22,19 +22,19 @@ impl Skin {
         let grown = |[low, high]: [Vector; 2], by: f64| [low.add_scalar(-by), high.add_scalar(by)];
         let [low, high] = grown(
             bounds_of(triangles.iter().flat_map(|t| &t.corners)),
-            deepest,
+            max_depth,
         );
         let bounds = [low.sup(&region[0]), high.inf(&region[1])];
-        let grid = Grid::new(bounds, super::bins_for(triangles, &bounds), deepest);
+        let grid = BinGrid::new(bounds, super::bin_count(triangles, &bounds), max_depth);
         let bins = Bins::new(
             grid,
             triangles.len(),
             |t| (depths[t] > 0.0).then(|| grown(bounds_of(&triangles[t].corners), depths[t])),
-            |t, centre, half| triangles[t].meets_box(centre, &half.add_scalar(depths[t])),
+            |t, centre, half| triangles[t].overlaps_box(centre, &half.add_scalar(depths[t])),
         );
         Some(Self {
             depths,
-            deepest,
+            max_depth,
             bins,
         })
     }

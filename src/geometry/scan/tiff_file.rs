@@ -9,15 +9,15 @@ use tiff::TiffError;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
-use super::binary::{Encoding, Kind};
-use super::{Pages, Problem, Result, grey_of, unpack};
+use super::raw_file::{Encoding, NumberKind};
+use super::{Pages, Result, ScanError, grey_of, unpack};
 
 const WHITE_IS_ZERO: u64 = 0;
 const UNCOMPRESSED: u64 = 1;
 const SIGNED: u64 = 2;
 const FLOAT: u64 = 3;
 
-impl From<TiffError> for Problem {
+impl From<TiffError> for ScanError {
     fn from(cause: TiffError) -> Self {
         match cause {
             TiffError::UnsupportedError(cause) => Self::new(
@@ -29,9 +29,9 @@ impl From<TiffError> for Problem {
     }
 }
 
-struct Stack(Decoder<BufReader<File>>);
+struct TiffStack(Decoder<BufReader<File>>);
 
-impl Stack {
+impl TiffStack {
     fn numbers(&mut self, tag: Tag) -> Result<Vec<u64>> {
         Ok(self.0.find_tag_unsigned_vec(tag)?.unwrap_or_default())
     }
@@ -40,31 +40,31 @@ impl Stack {
         Ok(self.numbers(tag)?.first().copied().unwrap_or(default))
     }
 
-    /// Where each piece of the current page begins, and its length.
-    fn pieces(&mut self) -> Result<Vec<(u64, u64)>> {
-        let mut pieces = Vec::new();
+    /// The offset and the length of each strip or tile of the current page.
+    fn data_blocks(&mut self) -> Result<Vec<(u64, u64)>> {
+        let mut data_blocks = Vec::new();
         for (offsets, lengths) in [
             (Tag::StripOffsets, Tag::StripByteCounts),
             (Tag::TileOffsets, Tag::TileByteCounts),
         ] {
             let offsets = self.numbers(offsets)?;
-            pieces.extend(offsets.into_iter().zip(self.numbers(lengths)?));
+            data_blocks.extend(offsets.into_iter().zip(self.numbers(lengths)?));
         }
-        Ok(pieces)
+        Ok(data_blocks)
     }
 
     /// The current page's encoding and offset, if it can be read like a raw file. The decoder
     /// refuses labels with a palette, which are stored so.
     fn as_raw(&mut self) -> Result<Option<(Encoding, u64)>> {
-        let (bits, strips) = (self.number(Tag::BitsPerSample, 1)?, self.pieces()?);
+        let (bits, strips) = (self.number(Tag::BitsPerSample, 1)?, self.data_blocks()?);
         let is_plain = self.number(Tag::Compression, UNCOMPRESSED)? == UNCOMPRESSED
             && self.number(Tag::SamplesPerPixel, 1)? == 1
             && self.number(Tag::TileWidth, 0)? == 0
             && (strips.windows(2)).all(|pair| pair[0].0.checked_add(pair[0].1) == Some(pair[1].0));
         let kind = match (self.number(Tag::SampleFormat, 1)?, bits) {
-            (FLOAT, 32 | 64) => Kind::Float,
-            (SIGNED, 8 | 16 | 32 | 64) => Kind::Signed,
-            (..FLOAT, 8 | 16 | 32 | 64) => Kind::Unsigned,
+            (FLOAT, 32 | 64) => NumberKind::Float,
+            (SIGNED, 8 | 16 | 32 | 64) => NumberKind::Signed,
+            (..FLOAT, 8 | 16 | 32 | 64) => NumberKind::Unsigned,
             _ => return Ok(None),
         };
         let encoding = Encoding {
@@ -94,7 +94,7 @@ impl Stack {
             DecodingResult::F64(values) => reals(values),
             _ => {
                 let cause = format!("its voxels have {bits} bits");
-                return Err(Problem::new(cause, "save it with 8 or 16"));
+                return Err(ScanError::new(cause, "save it with 8 or 16"));
             }
         };
         // The decoder has inverted such a page, as for a screen.
@@ -110,24 +110,25 @@ impl Stack {
         grey_of(values, self.number(Tag::SamplesPerPixel, 1)? as usize)
     }
 
-    /// ImageJ describes only the first page of a large stack, and puts the count in a remark.
+    /// ImageJ describes only the first page of a large stack, and puts the count in the image's
+    /// description.
     fn stated_pages(&mut self) -> Option<usize> {
         let remark = self.0.get_tag_ascii_string(Tag::ImageDescription).ok()?;
         let mut lines = remark.strip_prefix("ImageJ")?.lines();
         lines.find_map(|line| line.strip_prefix("images=")?.parse().ok())
     }
 
-    /// Also sees that all are whole and of one size.
+    /// Also checks that all pages are complete and of one size.
     fn count_pages(&mut self, length: u64) -> Result<usize> {
         let (first, mut count) = (self.0.dimensions()?, 0);
         loop {
             let is_cut = |&(offset, bytes): &(u64, u64)| offset.saturating_add(bytes) > length;
-            if self.pieces()?.iter().any(is_cut) {
-                return Err(Problem::damaged(format!("it ends within page {count}")));
+            if self.data_blocks()?.iter().any(is_cut) {
+                return Err(ScanError::damaged(format!("it ends within page {count}")));
             }
             if self.0.dimensions()? != first {
                 let cause = format!("page {count} differs in size from the first");
-                return Err(Problem::new(cause, "save it without previews"));
+                return Err(ScanError::new(cause, "save it without previews"));
             }
             count += 1;
             if !self.0.more_images() {
@@ -142,7 +143,7 @@ pub fn open(path: &Path) -> Result<Pages> {
     let file = File::open(path)?;
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 4 * super::MAX_PIXELS;
-    let mut stack = Stack(Decoder::new(BufReader::new(File::open(path)?))?.with_limits(limits));
+    let mut stack = TiffStack(Decoder::new(BufReader::new(File::open(path)?))?.with_limits(limits));
     let (columns, rows) = stack.0.dimensions()?;
     let (columns, rows) = (columns as usize, rows as usize);
     if let (Some(pages), Some((encoding, offset))) = (stack.stated_pages(), stack.as_raw()?)

@@ -1,4 +1,4 @@
-//! The space that fluid reaches from a point without rising above a level.
+//! A flood fill: the space that fluid reaches from a point without rising above a level.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -7,67 +7,70 @@ use super::{Domain, Lattice, Shape};
 use crate::base::{Cell, Vector};
 
 /// Whether a solid lies between two points.
-type Blocked = Box<dyn Fn(&Vector, &Vector) -> bool + Send + Sync>;
+type ObstacleTest = Box<dyn Fn(&Vector, &Vector) -> bool + Send + Sync>;
 
-/// From a cell's centre to its node, in cells, so that no node lies exactly on a sheet.
-const ASIDE: Vector = Vector::new(1.37e-3, 0.71e-3, 1.93e-3);
+/// The offset of a cell's node from its centre, in cells, so that no node lies exactly on a sheet.
+const NODE_OFFSET: Vector = Vector::new(1.37e-3, 0.71e-3, 1.93e-3);
 
-pub struct Flood {
-    /// It goes no further than this shape.
+pub struct FloodFill {
+    /// The fill goes no further than this shape.
     pub limit: Shape,
-    source: Vector,
+    seed: Vector,
     up: Vector,
     level: f64,
     lattice: Lattice,
-    is_blocked: Blocked,
-    wet: Vec<bool>,
+    is_blocked: ObstacleTest,
+    filled: Vec<bool>,
 }
 
-impl fmt::Debug for Flood {
+impl fmt::Debug for FloodFill {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        (&self.limit, self.source, self.level).fmt(out)
+        (&self.limit, self.seed, self.level).fmt(out)
     }
 }
 
-impl Flood {
-    /// `None` if there is no room at `source`.
+impl FloodFill {
+    /// Returns `None` if fluid cannot be at `seed`.
     pub fn new(
         domain: &Domain,
         spacing: f64,
-        source: Vector,
+        seed: Vector,
         level: f64,
         limit: Shape,
         is_free: impl Fn(&Vector) -> bool,
-        is_blocked: Blocked,
+        is_blocked: ObstacleTest,
     ) -> Option<Self> {
         let lattice = Lattice::new(domain, spacing, 0.0);
         let mut flood = Self {
             limit,
-            source,
+            seed,
             up: domain.up().unwrap_or_default(),
             level,
-            wet: vec![false; lattice.len()],
+            filled: vec![false; lattice.len()],
             lattice,
             is_blocked,
         };
-        let is_room = |flood: &Self, point: &Vector| flood.allows(point) && is_free(point);
-        let mut front = VecDeque::new();
-        let visit = |flood: &mut Self, from: &Vector, cell: Cell, front: &mut VecDeque<usize>| {
-            if let Some(index) = flood.lattice.index(cell).filter(|&index| !flood.wet[index])
-                && is_room(flood, &flood.node(flood.lattice.cell(index)))
-                && flood.sees(from, cell)
+        let is_available = |flood: &Self, point: &Vector| flood.allows(point) && is_free(point);
+        let mut queue = VecDeque::new();
+        let visit = |flood: &mut Self, from: &Vector, cell: Cell, queue: &mut VecDeque<usize>| {
+            if let Some(index) = flood
+                .lattice
+                .index(cell)
+                .filter(|&index| !flood.filled[index])
+                && is_available(flood, &flood.node(flood.lattice.cell(index)))
+                && flood.has_line_of_sight(from, cell)
             {
-                flood.wet[index] = true;
-                front.push_back(index);
+                flood.filled[index] = true;
+                queue.push_back(index);
             }
         };
-        for cell in flood.cells_around(&source) {
-            visit(&mut flood, &source, cell, &mut front);
+        for cell in flood.cells_around(&seed) {
+            visit(&mut flood, &seed, cell, &mut queue);
         }
-        if front.is_empty() || !is_room(&flood, &source) {
+        if queue.is_empty() || !is_available(&flood, &seed) {
             return None;
         }
-        while let Some(index) = front.pop_front() {
+        while let Some(index) = queue.pop_front() {
             let cell = flood.lattice.cell(index);
             let from = flood.node(cell);
             for (axis, step) in flood
@@ -77,21 +80,22 @@ impl Flood {
             {
                 let mut next = cell;
                 next[axis] += step;
-                visit(&mut flood, &from, next, &mut front);
+                visit(&mut flood, &from, next, &mut queue);
             }
         }
         Some(flood)
     }
 
-    /// It may also hold points just within a solid.
+    /// This may also be true of points just inside a solid.
     pub fn contains(&self, point: &Vector) -> bool {
-        let is_wet = |cell| {
+        let is_filled = |cell| {
             self.lattice
                 .index(cell)
-                .is_some_and(|index| self.wet[index])
+                .is_some_and(|index| self.filled[index])
         };
         self.allows(point)
-            && (self.cells_around(point)).any(|cell| is_wet(cell) && self.sees(point, cell))
+            && (self.cells_around(point))
+                .any(|cell| is_filled(cell) && self.has_line_of_sight(point, cell))
     }
 
     fn allows(&self, point: &Vector) -> bool {
@@ -99,7 +103,7 @@ impl Flood {
     }
 
     fn node(&self, cell: Cell) -> Vector {
-        self.lattice.centre(cell) + ASIDE.component_mul(&self.lattice.cell_size)
+        self.lattice.centre(cell) + NODE_OFFSET.component_mul(&self.lattice.cell_size)
     }
 
     /// The point's own cell, and then those whose centres surround it.
@@ -114,7 +118,7 @@ impl Flood {
         })
     }
 
-    fn sees(&self, from: &Vector, cell: Cell) -> bool {
+    fn has_line_of_sight(&self, from: &Vector, cell: Cell) -> bool {
         !(self.is_blocked)(from, &self.node(cell))
     }
 }

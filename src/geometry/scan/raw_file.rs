@@ -1,4 +1,4 @@
-//! Voxels that lie one after another: raw files and NumPy's.
+//! Raw files and NumPy arrays, whose voxels are stored one after another.
 
 use std::fs::File;
 use std::io::Seek;
@@ -7,10 +7,10 @@ use std::path::Path;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{Hints, Pages, Problem, Result, Size, describe, size_of_array};
+use super::{Hints, Pages, Result, ScanError, Size, describe, size_of_array};
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum NumberKind {
     Unsigned,
     Signed,
     Float,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy)]
 pub struct Encoding {
-    pub kind: Kind,
+    pub kind: NumberKind,
     /// 1, 2, 4 or 8, and at least 4 for a float.
     pub bytes: usize,
     pub big_endian: bool,
@@ -33,10 +33,10 @@ impl Encoding {
         };
         let unused = 64 - 8 * self.bytes;
         match self.kind {
-            Kind::Unsigned => bits as f32,
-            Kind::Signed => ((bits << unused) as i64 >> unused) as f32,
-            Kind::Float if self.bytes == 4 => f32::from_bits(bits as u32),
-            Kind::Float => f64::from_bits(bits) as f32,
+            NumberKind::Unsigned => bits as f32,
+            NumberKind::Signed => ((bits << unused) as i64 >> unused) as f32,
+            NumberKind::Float if self.bytes == 4 => f32::from_bits(bits as u32),
+            NumberKind::Float => f64::from_bits(bits) as f32,
         }
     }
 
@@ -52,14 +52,16 @@ impl Encoding {
         size.iter().fold(self.bytes as u64, times)
     }
 
-    /// Of a file whose voxels begin at `offset`.
+    /// The pages of a file whose voxels begin at `offset`.
     pub fn pages(self, file: File, offset: u64, size: Size) -> Result<Pages> {
         let (length, end) = (
             file.metadata()?.len(),
             offset.saturating_add(self.length(size)),
         );
         if length < end {
-            return Err(Problem::damaged(format!("it has {length} of {end} bytes")));
+            return Err(ScanError::damaged(format!(
+                "it has {length} of {end} bytes"
+            )));
         }
         let area = size[0] * size[1];
         let start = move |page: usize| offset + (page * area * self.bytes) as u64;
@@ -73,7 +75,7 @@ pub fn open_raw(path: &Path, hints: &Hints) -> Result<Pages> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
     let Some(size) = hints.size else {
-        return Err(Problem::new(
+        return Err(ScanError::new(
             format!("its {length} bytes are not TIFF, PNG, NumPy, HDF5 or text"),
             "for a raw file, give its size in columns, rows and pages, as in --size 400x400x300, \
              or size = [400, 400, 300] in a case",
@@ -81,7 +83,7 @@ pub fn open_raw(path: &Path, hints: &Hints) -> Result<Pages> {
     };
     let bits = hints.bits.unwrap_or(8);
     let encoding = Encoding {
-        kind: Kind::Unsigned,
+        kind: NumberKind::Unsigned,
         bytes: bits as usize / 8,
         big_endian: hints.big_endian,
     };
@@ -98,24 +100,24 @@ pub fn open_raw(path: &Path, hints: &Hints) -> Result<Pages> {
     } else {
         "correct the size; if that is right, the file is truncated or has a header"
     };
-    Err(Problem::new(cause, help))
+    Err(ScanError::new(cause, help))
 }
 
 pub fn open_npy(path: &Path) -> Result<Pages> {
     let mut file = File::open(path)?;
-    let header = NpyHeader::from_reader(&mut file).map_err(Problem::damaged)?;
-    let unfit = || {
+    let header = NpyHeader::from_reader(&mut file).map_err(ScanError::damaged)?;
+    let invalid = || {
         let cause = format!("its array is of type {}", header.dtype().descr());
-        Problem::new(cause, "save it as uint8 or uint16")
+        ScanError::new(cause, "save it as uint8 or uint16")
     };
     let DType::Plain(scalar) = header.dtype() else {
-        return Err(unfit());
+        return Err(invalid());
     };
     let kind = match (scalar.type_char(), scalar.size_field()) {
-        (TypeChar::Bool | TypeChar::Uint, 1..=8) => Kind::Unsigned,
-        (TypeChar::Int, 1..=8) => Kind::Signed,
-        (TypeChar::Float, 4 | 8) => Kind::Float,
-        _ => return Err(unfit()),
+        (TypeChar::Bool | TypeChar::Uint, 1..=8) => NumberKind::Unsigned,
+        (TypeChar::Int, 1..=8) => NumberKind::Signed,
+        (TypeChar::Float, 4 | 8) => NumberKind::Float,
+        _ => return Err(invalid()),
     };
     let encoding = Encoding {
         kind,
@@ -130,7 +132,8 @@ pub fn open_npy(path: &Path) -> Result<Pages> {
     }
 }
 
-/// Every page has a part of each stored one, so all are read at once.
+/// Transposes a Fortran-ordered array. Every page takes a part of each stored one, so all are read
+/// at once.
 fn transposed(stored: Pages) -> Result<Pages> {
     let [pages, rows, columns] = stored.size;
     let mut values = vec![0.0; columns * rows * pages];

@@ -3,8 +3,8 @@
 
 use std::path::Path;
 
-use super::{Hints, Pages, Problem, Result, Size, describe};
-use crate::base::{encoding_of, is_remark};
+use super::{Hints, Pages, Result, ScanError, Size, describe};
+use crate::base::{encoding_of, is_comment};
 
 fn is_separator(letter: char) -> bool {
     letter.is_whitespace() || ",;\"".contains(letter)
@@ -16,7 +16,7 @@ fn decode(bytes: &[u8]) -> String {
 
 fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let numbered = text.split(['\n', '\r']).zip(1..);
-    numbered.filter(|(line, _)| !is_remark(line))
+    numbered.filter(|(line, _)| !is_comment(line))
 }
 
 pub fn begins_as_numbers(start: &[u8]) -> bool {
@@ -43,7 +43,7 @@ pub fn open(path: &Path, hints: &Hints) -> Result<Pages> {
         for word in line.split(is_separator).filter(|word| !word.is_empty()) {
             values.push(word.parse::<f32>().map_err(|_| {
                 let cause = format!("line {number} has {word:.20?}, which is no number");
-                Problem::new(cause, "begin a heading or a remark with #")
+                ScanError::new(cause, "begin a heading or a remark with #")
             })?);
         }
         widths.push(values.len() - before);
@@ -51,7 +51,7 @@ pub fn open(path: &Path, hints: &Hints) -> Result<Pages> {
     let count = values.len();
     let size = hints.size.or_else(|| size_from_layout(&widths));
     let size = size.ok_or_else(|| {
-        Problem::new(
+        ScanError::new(
             format!("its {count} values do not form rows and pages of equal length"),
             "give its size, as in --size 400x400, or size = [400, 400] in a case; \
              or see whether it is truncated",
@@ -59,7 +59,7 @@ pub fn open(path: &Path, hints: &Hints) -> Result<Pages> {
     })?;
     let wanted = size.iter().fold(1, |all: usize, &n| all.saturating_mul(n));
     if count != wanted {
-        return Err(Problem::new(
+        return Err(ScanError::new(
             format!(
                 "it has {count} values, but a size of {} takes {wanted}",
                 describe(size)
