@@ -34,6 +34,7 @@ if case == "garbled":
     sys.exit(print("{", file=open(words[words.index("--out") + 1] + "/validation.json", "w")))
 value = case[words[words.index("--backend") + 1]]
 check = dict(measure="error", value=value, passed=value is not None and value <= 1, min=None, max=1, source=None, known_gap=case.get("gap"))
+check.update(ceiling=3 if "gap" in case else None, within_ceiling="gap" in case and value is not None and 1 < value <= 3)
 out = pathlib.Path(words[words.index("--out") + 1])
 out.mkdir(parents=True, exist_ok=True)
 outcome = dict(reference="<script>", error=None, checks=[check])
@@ -114,6 +115,16 @@ class Nights(unittest.TestCase):
             "<script>", (self.folder / "cuda-full/one/index.html").read_text()
         )
         self.assertEqual(self.night("one", cases, words="gaps"), 2)
+
+    def test_a_known_gap_fails_beyond_its_ceiling_and_without_a_value(self) -> None:
+        values = {"within": 3, "beyond": 3.1, "void": None}
+        cases = {name: {"cuda": x, "gap": "too coarse"} for name, x in values.items()}
+        self.assertEqual(self.night("one", cases, words="--part validation"), 1)
+        expected = {"within skipped", "beyond failure", "void failure"}
+        self.assertEqual(self.troubles("one"), {f"validation {x}" for x in expected})
+        page = (self.folder / "cuda-full/one/index.html").read_text()
+        self.assertEqual(page.count("within its ceiling of 3: too coarse"), 1)
+        self.assertEqual(page.count("BEYOND its ceiling of 3: too coarse"), 2)
 
     def test_a_slowdown_fails_for_as_long_as_it_lasts(self) -> None:
         shares = [0.5, 0.3, 0.3, 0.3, 0.45]

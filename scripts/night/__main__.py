@@ -11,8 +11,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from . import pages
-from .processes import BrokenError
-from .records import BROKEN, FAILED, Night, Step, replace
+from .processes import StepError
+from .records import BROKEN, FAILED, Night, Step, write_atomically
 from .steps import PARTS, Runner
 
 
@@ -49,7 +49,7 @@ def parser() -> argparse.ArgumentParser:
     return parser
 
 
-def plan(
+def select_steps(
     runner: Runner, parts: list[str], patterns: list[str]
 ) -> list[tuple[str, str]]:
     steps = [
@@ -57,7 +57,7 @@ def plan(
     ]
     for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for _, name in steps):
-            raise BrokenError(f"nothing to run is named {pattern!r}")
+            raise StepError(f"nothing to run is named {pattern!r}")
     return [step for step in steps if any(fnmatchcase(step[1], p) for p in patterns)]
 
 
@@ -67,10 +67,10 @@ def run(runner: Runner, steps: list[tuple[str, str]], again: bool) -> list[Step]
         step = night.find(part, name)
         if again or step is None or not step.is_done():
             started = time.monotonic()
-            step = runner.take(part, name)
+            step = runner.run_step(part, name)
             step.seconds, step.ended = time.monotonic() - started, time.time()
             night.save(step)
-            # So that a night that is cut short has its pages too.
+            # The pages are written after every step, in case the night is interrupted.
             publish(night)
         print(f"{step.status():10} {part} {name}\n{step.summary()}".strip(), flush=True)
         results.append(step)
@@ -80,13 +80,13 @@ def run(runner: Runner, steps: list[tuple[str, str]], again: bool) -> list[Step]
 
 def publish(night: Night) -> None:
     steps = night.steps()
-    replace(night.folder / "index.html", pages.page(night, steps))
-    replace(night.folder / "junit.xml", pages.junit(steps))
+    write_atomically(night.folder / "index.html", pages.page(night, steps))
+    write_atomically(night.folder / "junit.xml", pages.junit(steps))
 
 
 def main() -> int:
     options = parser().parse_args()
-    # As an exception, so that the step under way is stopped too.
+    # A signal raises SystemExit, so that the running step's processes are stopped too.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda received, _: sys.exit(128 + received))
@@ -101,11 +101,11 @@ def main() -> int:
         options.hours,
     )
     try:
-        steps = plan(runner, options.part or PARTS, options.names or ["*"])
+        steps = select_steps(runner, options.part or PARTS, options.names or ["*"])
         night.folder.mkdir(parents=True, exist_ok=True)
         with (options.out / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # Two states of a changed checkout share one name.
+            # Different uncommitted changes share one folder, so its results cannot be reused.
             results = run(
                 runner, steps, options.again or options.commit.endswith("-dirty")
             )
@@ -114,10 +114,10 @@ def main() -> int:
             f"error: another night is still running in {options.out}", file=sys.stderr
         )
         return 2
-    except (BrokenError, OSError) as error:
+    except (StepError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    print(f"{pages.tally(results)}. The page is {night.folder / 'index.html'}")
+    print(f"{pages.status_counts(results)}. The page is {night.folder / 'index.html'}")
     return int(any(step.status() in (FAILED, BROKEN) for step in results))
 
 

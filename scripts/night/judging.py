@@ -1,4 +1,4 @@
-"""What each part holds its results to."""
+"""The checks that each part of a night applies to its results."""
 
 from __future__ import annotations
 
@@ -14,18 +14,20 @@ from .covering import Row, meets
 from .options import KNOWN_GAPS
 from .records import PASSED, Check, Step
 
-# A benchmark fails below this share of its median over the last few nights on the same device.
-SLOWEST, NIGHTS = 0.8, 5
-# Turbulent flows drift apart, so two back ends need agree only to this share of a tolerance.
+# A benchmark fails below this fraction of its median over the last few nights on the same device.
+MIN_SPEED_RATIO, COMPARED_NIGHTS = 0.8, 5
+# Turbulent flows drift apart, so two back ends need agree only to this fraction of a tolerance.
 AGREEMENT = 0.5
-# Of a fluid's volume in a short run, which rounding in f32 keeps well within.
-DRIFT = 1e-4
+# The relative change in a fluid's volume in a short run. Rounding in f32 stays well below it.
+MAX_VOLUME_DRIFT = 1e-4
 
 
 def speed(figures: dict[str, Any], earlier: list[Step]) -> list[Check]:
     # A slow night is left out, or a slowdown would soon become the standard.
     good = [step.checks[0].value or 0.0 for step in earlier if step.status() == PASSED]
-    least = SLOWEST * statistics.median(good[-NIGHTS:]) if good else None
+    least = (
+        MIN_SPEED_RATIO * statistics.median(good[-COMPARED_NIGHTS:]) if good else None
+    )
     return [
         Check.within(
             "share of the bandwidth's limit", figures["share_of_limit"], least
@@ -53,10 +55,10 @@ def soundness(row: Row, results: Path) -> list[Check]:
             for line in csv.DictReader(file)
         ]
     first, last = totals[0], totals[-1]
-    gaps = sum(not math.isfinite(x) for line in totals for x in line.values())
+    non_finite = sum(not math.isfinite(x) for line in totals for x in line.values())
     ignored = sum("passed over" in notice for notice in summary["notices"])
     checks = [
-        Check.within("totals that are not finite", gaps, most=0),
+        Check.within("totals that are not finite", non_finite, most=0),
         Check.within("options passed over", ignored, most=0),
         Check.within("particles lost", last["lost"], most=0),
         Check.within("top speed", last["max_speed"], least=0.01),
@@ -75,7 +77,7 @@ def soundness(row: Row, results: Path) -> list[Check]:
         )
         kept = (line[volume] - line[inflow] + line[outflow] for line in totals)
         drift = max(abs(amount / first[volume] - 1) for amount in kept)
-        checks.append(Check.within(f"drift of {fluid}", drift, most=DRIFT))
+        checks.append(Check.within(f"drift of {fluid}", drift, most=MAX_VOLUME_DRIFT))
     return checks
 
 
@@ -83,11 +85,13 @@ def with_known_gaps(row: Row, checks: list[Check]) -> list[Check]:
     for where, label, cause in KNOWN_GAPS:
         for check in checks:
             if meets(row, where) and check.label.startswith(label):
-                check.known_gap = cause
+                # These checks count an event, and a known gap excuses it once.
+                check.known_gap, check.ceiling = cause, 1
+                check.within_ceiling = check.value == check.ceiling
     return checks
 
 
-def validated(found: dict[str, Any]) -> Check:
+def from_validation_json(found: dict[str, Any]) -> Check:
     return Check(
         label=f"{found.get('run', '')} {found['measure']}".strip(),
         value=found["value"],
@@ -96,6 +100,8 @@ def validated(found: dict[str, Any]) -> Check:
         most=found["max"],
         source="" if found["source"] is None else str(found["source"]),
         known_gap=found["known_gap"] or "",
+        ceiling=found["ceiling"],
+        within_ceiling=found["within_ceiling"],
     )
 
 

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from .records import BROKEN, FAILED, KNOWN_GAP, PASSED, SKIPPED, Check, Night, Step
 
 TREND_NIGHTS = 30
-ORDER = [BROKEN, FAILED, KNOWN_GAP, SKIPPED, PASSED]
+WORST_FIRST = [BROKEN, FAILED, KNOWN_GAP, SKIPPED, PASSED]
 STYLE = """
 body { font: 15px system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
 details { border-top: 1px solid #ccc; padding: .4rem 0 } summary { cursor: pointer }
@@ -21,12 +21,14 @@ img { max-width: 100% } pre { white-space: pre-wrap }
 """
 
 
-def tally(steps: list[Step]) -> str:
+def status_counts(steps: list[Step]) -> str:
     counts = Counter(step.status() for step in steps)
-    return ", ".join(f"{counts[status]} {status}" for status in ORDER if counts[status])
+    return ", ".join(
+        f"{counts[status]} {status}" for status in WORST_FIRST if counts[status]
+    )
 
 
-def trend(label: str, history: list[tuple[str, Step]]) -> str:
+def sparkline(label: str, history: list[tuple[str, Step]]) -> str:
     values = [
         (commit, check.value)
         for commit, step in history[-TREND_NIGHTS:]
@@ -45,10 +47,10 @@ def trend(label: str, history: list[tuple[str, Step]]) -> str:
     return f'<svg width="120" height="24"><title>{title}</title>{line}</svg>'
 
 
-def row(check: Check, history: list[tuple[str, Step]]) -> str:
-    result = "" if check.passed else f"missed. {check.known_gap}"
-    texts = [check.label, check.figure(), check.tolerance(), check.source, result]
-    cells = [*map(escape, texts), trend(check.label, history)]
+def table_row(check: Check, history: list[tuple[str, Step]]) -> str:
+    result = "" if check.passed else f"Missed. {check.known_gap_text()}"
+    texts = [check.label, check.value_text(), check.tolerance(), check.source, result]
+    cells = [*map(escape, texts), sparkline(check.label, history)]
     return "<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
 
 
@@ -68,7 +70,7 @@ def section(night: Night, step: Step) -> str:
             *(f"<th>{heading}</th>" for heading in headings),
             "</tr>",
         ]
-        parts += [*(row(check, history) for check in step.checks), "</table>"]
+        parts += [*(table_row(check, history) for check in step.checks), "</table>"]
     if step.plot and (plot := night.folder / step.plot).is_file():
         picture = base64.b64encode(plot.read_bytes()).decode()
         parts.append(
@@ -80,10 +82,10 @@ def section(night: Night, step: Step) -> str:
 def page(night: Night, steps: list[Step]) -> str:
     title = escape(f"Nappe {night.folder.name}, {night.folder.parent.name}")
     devices = escape("; ".join(sorted({step.device for step in steps if step.device})))
-    worst_first = sorted(steps, key=lambda step: ORDER.index(step.status()))
+    worst_first = sorted(steps, key=lambda step: WORST_FIRST.index(step.status()))
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
-        f"<style>{STYLE}</style><h1>{title}</h1><p>{tally(steps)}. {devices}</p>\n"
+        f"<style>{STYLE}</style><h1>{title}</h1><p>{status_counts(steps)}. {devices}</p>\n"
         + "".join(section(night, step) for step in worst_first)
     )
 

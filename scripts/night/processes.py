@@ -8,11 +8,13 @@ from contextlib import suppress
 from subprocess import DEVNULL, PIPE, CompletedProcess, Popen, TimeoutExpired
 
 
-class BrokenError(Exception):
-    pass
+class StepError(Exception):
+    """A step could not be run to its end, so its status is "broken"."""
 
 
-def call(command: list[str], hours: float, **variables: str) -> CompletedProcess[str]:
+def run_process(
+    command: list[str], hours: float, **variables: str
+) -> CompletedProcess[str]:
     try:
         process = Popen(
             command,
@@ -25,19 +27,19 @@ def call(command: list[str], hours: float, **variables: str) -> CompletedProcess
             start_new_session=True,
         )
     except OSError as error:
-        raise BrokenError(f"cannot start {command[0]}: {error}") from error
+        raise StepError(f"cannot start {command[0]}: {error}") from error
     with process:
         try:
             output, errors = process.communicate(timeout=3600 * hours)
         except TimeoutExpired as error:
-            raise BrokenError(f"it was stopped after {hours:g} hours") from error
+            raise StepError(f"it was stopped after {hours:g} hours") from error
         finally:
-            # With its children, which would slow the steps after it.
+            # The whole process group is killed, or its children would slow the later steps.
             if process.returncode is None:
                 with suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)
     return CompletedProcess(command, process.returncode, output, errors)
 
 
-def broken(done: CompletedProcess[str]) -> BrokenError:
-    return BrokenError(f"status {done.returncode}: {done.stderr[-2000:].strip()}")
+def exit_error(done: CompletedProcess[str]) -> StepError:
+    return StepError(f"status {done.returncode}: {done.stderr[-2000:].strip()}")

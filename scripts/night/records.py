@@ -1,4 +1,4 @@
-"""What a night's steps leave on the disk, and the history that earlier nights make."""
+"""The results of a night's steps on disk, and the history of earlier nights."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ PASSED, KNOWN_GAP, SKIPPED, FAILED, BROKEN = (
 
 @dataclass
 class Check:
+    """Its fields are stored by name, and are read back from earlier nights."""
+
     label: str
     value: float | None
     passed: bool
@@ -24,6 +26,9 @@ class Check:
     most: float | None = None
     source: str = ""
     known_gap: str = ""
+    ceiling: float | None = None
+    # Whether a miss is a known gap that goes no further than its ceiling.
+    within_ceiling: bool = False
 
     @staticmethod
     def within(
@@ -38,8 +43,19 @@ class Check:
             f"{sign} {bound:.4g}" for sign, bound in bounds if bound is not None
         )
 
-    def figure(self) -> str:
+    def value_text(self) -> str:
         return "none" if self.value is None else f"{self.value:.4g}"
+
+    def known_gap_text(self) -> str:
+        if self.passed or self.ceiling is None:
+            return ""
+        state = "within" if self.within_ceiling else "BEYOND"
+        return f"Known gap, {state} its ceiling of {self.ceiling:g}: {self.known_gap}"
+
+    def miss_text(self) -> str:
+        expected = self.tolerance() or "as on the CPU"
+        miss = f"{self.label} is {self.value_text()}, and must be {expected}."
+        return f"{miss} {self.known_gap_text()}".strip()
 
 
 @dataclass
@@ -64,21 +80,17 @@ class Step:
             return BROKEN
         if self.skipped:
             return SKIPPED
-        if any(not check.known_gap for check in missed):
+        if any(not check.within_ceiling for check in missed):
             return FAILED
         return KNOWN_GAP if missed else PASSED
 
     def summary(self) -> str:
-        missed = [check for check in self.checks if not check.passed]
-        lines = [
-            f"{c.label} is {c.figure()}, and must be {c.tolerance() or 'as on the CPU'}"
-            for c in missed
-        ]
+        lines = [check.miss_text() for check in self.checks if not check.passed]
         return self.error or self.skipped or "\n".join(lines)
 
 
-def replace(path: Path, text: str) -> None:
-    """A night that is cut short leaves each file whole."""
+def write_atomically(path: Path, text: str) -> None:
+    """Writes through a temporary file, so that an interrupted night leaves no partial file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(path.name + ".part")
     draft.write_text(text, encoding="utf-8")
@@ -87,7 +99,7 @@ def replace(path: Path, text: str) -> None:
 
 @dataclass
 class Night:
-    """One commit's folder. Its siblings have the same back end and tier."""
+    """The folder of one commit. The folders beside it have the same back end and tier."""
 
     folder: Path
 
@@ -95,13 +107,15 @@ class Night:
         return self.folder / "steps" / f"{part}.{name}.json"
 
     def save(self, step: Step) -> None:
-        replace(self.file(step.part, step.name), json.dumps(asdict(step), indent=1))
+        write_atomically(
+            self.file(step.part, step.name), json.dumps(asdict(step), indent=1)
+        )
 
     def find(self, part: str, name: str) -> Step | None:
-        return read(self.file(part, name))
+        return read_step(self.file(part, name))
 
     def steps(self) -> list[Step]:
-        found = map(read, sorted(self.folder.glob("steps/*.json")))
+        found = map(read_step, sorted(self.folder.glob("steps/*.json")))
         return [step for step in found if step]
 
     def history(self, part: str, name: str) -> list[tuple[str, Step]]:
@@ -115,7 +129,7 @@ class Night:
         )
 
 
-def read(path: Path) -> Step | None:
+def read_step(path: Path) -> Step | None:
     if not path.is_file():
         return None
     try:

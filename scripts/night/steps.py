@@ -1,4 +1,4 @@
-"""How a step of each part is taken."""
+"""Runs one step of any part of a night."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from subprocess import CompletedProcess
 
 from . import judging, tank
 from .options import trials
-from .processes import BrokenError, broken, call
+from .processes import StepError, exit_error, run_process
 from .records import FAILED, Check, Night, Step
 
-# In order. The tests come last, as they may rebuild the program.
+# The parts run in this order. The tests come last, as they may rebuild the program.
 PARTS = ["bench", "options", "validation", "agreement", "tests"]
-# The program's exit status.
+# The program's exit status when a run diverges.
 DIVERGED = 3
 
 
@@ -30,12 +30,12 @@ class Runner:
     hours: float
 
     def call(self, *arguments: str) -> CompletedProcess[str]:
-        return call([self.nappe, *arguments], self.hours)
+        return run_process([self.nappe, *arguments], self.hours)
 
     def printed(self, *command: str) -> str:
         done = self.call(*command)
         if done.returncode:
-            raise broken(done)
+            raise exit_error(done)
         return done.stdout
 
     def listed(self, *command: str) -> list[str]:
@@ -52,11 +52,11 @@ class Runner:
             return [] if self.backend == "cpu" else self.listed("validate", "--quick")
         return [] if self.tier == "quick" else ["all"]
 
-    def take(self, part: str, name: str) -> Step:
+    def run_step(self, part: str, name: str) -> Step:
         work = [self.bench, self.options, self.validation, self.agreement, self.tests]
         try:
             return work[PARTS.index(part)](name)
-        except (BrokenError, OSError) as error:
+        except (StepError, OSError) as error:
             return Step(part, name, error=str(error))
         except (ValueError, LookupError) as error:
             return Step(part, name, error=f"its results cannot be read: {error!r}")
@@ -66,7 +66,7 @@ class Runner:
         small = ["--size", "0.002", "--steps", "4"] * quick
         done = self.call("bench", name, "--json", "--backend", self.backend, *small)
         if done.returncode:
-            raise broken(done)
+            raise exit_error(done)
         report = json.loads(done.stdout)
         figures = report["benchmarks"][0]
         device = f"{report['device']}, {report['threads']} threads"
@@ -89,11 +89,11 @@ class Runner:
         if refusal:
             return Step("options", name, about, judging.refusal(done, refusal))
         if done.returncode not in (0, DIVERGED):
-            return Step("options", name, about, error=str(broken(done)))
+            return Step("options", name, about, error=str(exit_error(done)))
         checks = [Check.within("diverged", int(done.returncode == DIVERGED), most=0)]
         checks += [] if done.returncode else judging.soundness(row, out)
         step = Step("options", name, about, judging.with_known_gaps(row, checks))
-        return tidied(step, out)
+        return without_bulky_output(step, out)
 
     def validate(self, name: str, backend: str, tier: str, folder: Path) -> Step:
         flags = tier_flags(tier) + (["--data", str(self.data)] if self.data else [])
@@ -106,15 +106,15 @@ class Runner:
                 "validation", name, skipped="it needs measurements, which --data names"
             )
         if not report.is_file():
-            raise broken(done)
+            raise exit_error(done)
         found = json.loads(report.read_text(encoding="utf-8"))
         case = found["cases"][0]
-        checks = [judging.validated(check) for check in case["checks"]]
+        checks = [judging.from_validation_json(check) for check in case["checks"]]
         step = Step("validation", name, case["reference"], checks, case["error"] or "")
         step.device = found["device"]
         if (plot := folder / name / "comparison.png").is_file():
             step.plot = str(plot.relative_to(self.night.folder))
-        return tidied(step, folder / name)
+        return without_bulky_output(step, folder / name)
 
     def validation(self, name: str) -> Step:
         folder = self.night.folder / "validation"
@@ -126,7 +126,7 @@ class Runner:
         if gpu is None or not gpu.is_done():
             gpu = self.validate(name, self.backend, "quick", folder / self.backend)
         cpu = self.validate(name, "cpu", "quick", folder / "cpu")
-        step = Step("agreement", name, "The GPU's measure less the CPU's")
+        step = Step("agreement", name, "The GPU's measure minus the CPU's")
         step.error, step.skipped = gpu.error or cpu.error, gpu.skipped
         step.checks, step.device = judging.agreement(gpu, cpu), gpu.device
         return step
@@ -135,7 +135,7 @@ class Runner:
         # An empty runner selects the machine's own driver in place of the simulator.
         on_gpu = {"NAPPE_REQUIRE_CUDA": "1", "NAPPE_CUDA_RUNNER": ""}
         needs = on_gpu if self.backend == "cuda" else {}
-        done = call([self.test_script, "--full"], self.hours, **needs)
+        done = run_process([self.test_script, "--full"], self.hours, **needs)
         log = self.night.folder / "tests.log"
         log.write_text(done.stdout + done.stderr, encoding="utf-8")
         status = Check.within("exit status", done.returncode, 0, 0)
@@ -146,8 +146,8 @@ def tier_flags(tier: str) -> list[str]:
     return [] if tier == "full" else [f"--{tier}"]
 
 
-def tidied(step: Step, results: Path) -> Step:
-    """The bulky results are kept only where there is something to look into."""
+def without_bulky_output(step: Step, results: Path) -> Step:
+    """Deletes the fields and checkpoints, unless the step failed or broke."""
     if not step.error and step.status() != FAILED:
         for folder in [*results.rglob("fields"), *results.rglob("checkpoints")]:
             shutil.rmtree(folder)

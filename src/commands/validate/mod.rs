@@ -67,18 +67,18 @@ fn name_matches(pattern: &str, name: &str) -> bool {
 mod tests {
     use std::collections::BTreeSet;
 
-    use super::plan::Check;
+    use super::plan::{Check, Series};
     use super::studies::synthetic::SyntheticRun;
     use super::*;
     use crate::run::methods::Discretisation;
 
     fn checks(validation: &Validation) -> Vec<Check> {
-        let of_series = validation
-            .series()
-            .into_iter()
-            .flat_map(|series| series.checks);
-        let of_runs = validation.runs().flat_map(|run| run.checks);
-        of_runs.chain(of_series).collect()
+        let series = validation.series();
+        series
+            .iter()
+            .flat_map(Series::all_checks)
+            .cloned()
+            .collect()
     }
 
     fn validations_of_every_tier() -> impl Iterator<Item = Validation> {
@@ -110,6 +110,34 @@ mod tests {
             }
         }
         assert!(refusals.is_empty(), "{}", refusals.join("\n"));
+    }
+
+    #[test]
+    fn the_manual_lists_every_known_gap_with_its_ceiling() {
+        let manual = include_str!("../../../docs/validation.md");
+        let section = manual
+            .split("\n## ")
+            .find(|text| text.starts_with("Known gaps"));
+        let rows = section
+            .unwrap()
+            .lines()
+            .filter(|line| line.starts_with("| `"));
+        let listed = rows.map(|row| {
+            let cells = Vec::from_iter(row.split('|').map(str::trim));
+            let name = |cell: &str| cell.split('`').nth(1).unwrap().to_owned();
+            (name(cells[1]), name(cells[2]), cells[5].replace('−', "-"))
+        });
+        let mut planned = BTreeSet::new();
+        for validation in select(&[], Tier::Fine).unwrap() {
+            for check in checks(&validation)
+                .into_iter()
+                .filter(|check| check.known_gap.is_some())
+            {
+                let ceiling = check.ceiling.unwrap().to_string();
+                planned.insert((validation.name.to_owned(), check.measure, ceiling));
+            }
+        }
+        assert_eq!(BTreeSet::from_iter(listed), planned);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -79,8 +80,7 @@ struct SeriesPlan {
     label: String,
     set: Vec<String>,
     tier: Tier,
-    /// Its runs are there for comparison, and are held to no tolerance.
-    reported_only: bool,
+
     /// The label of an earlier series, whose runs its own are compared with.
     compare_with: Option<String>,
     /// Checks of the slopes that the trend fits across this series' runs.
@@ -99,6 +99,8 @@ pub struct Check {
     pub source: Option<PublishedValue>,
     /// Why the tolerance is known to be missed. The check fails all the same.
     pub known_gap: Option<String>,
+    /// The worst value that the known gap excuses. It lies above `max` or below `min`.
+    pub ceiling: Option<f64>,
     #[serde(default, skip_serializing)]
     tier: Tier,
 }
@@ -151,10 +153,12 @@ impl Plan {
             }
         }
         let mut amended = plan.series.iter().flat_map(|series| series.run.keys());
-        match amended.find(|&label| plan.run.iter().all(|run| run.label != *label)) {
-            Some(label) => Err(format!("a series amends `{label}`, which is no run")),
-            None => Ok(plan),
+        if let Some(label) = amended.find(|&label| plan.run.iter().all(|run| run.label != *label)) {
+            return Err(format!("a series amends `{label}`, which is no run"));
         }
+        let all_series = plan.series(Tier::Fine);
+        (all_series.iter().flat_map(Series::all_checks)).try_for_each(Check::verify_known_gap)?;
+        Ok(plan)
     }
 
     /// The series that have at least one run in this tier.
@@ -196,11 +200,7 @@ impl Plan {
         if tier == Tier::Quick {
             settings.append(&mut quick_settings);
         }
-        if series.reported_only {
-            for check in &mut checks {
-                (check.min, check.max) = (None, None);
-            }
-        }
+
         let path = |series: &str, run: &str| format!("{series}/{run}").trim_matches('/').to_owned();
         let start_from = (run.start_from.as_ref()).map(|earlier| path(&series.label, earlier));
         let counterpart = (series.compare_with.as_ref()).map(|other| path(other, &run.label));
@@ -228,7 +228,16 @@ fn amend(checks: &mut Vec<Check>, change: Check) {
     check.max = change.max.or(check.max);
     check.source = change.source.or(check.source.take());
     check.known_gap = change.known_gap.or(check.known_gap.take());
+    check.ceiling = change.ceiling.or(check.ceiling);
     check.tier = check.tier.max(change.tier);
+}
+
+impl Series<'_> {
+    /// The checks of its runs, and then its own.
+    pub fn all_checks(&self) -> impl Iterator<Item = &Check> {
+        let of_runs = self.runs.iter().flat_map(|run| &run.checks);
+        of_runs.chain(&self.checks)
+    }
 }
 
 impl Run<'_> {
@@ -240,6 +249,31 @@ impl Run<'_> {
 impl Check {
     pub fn is_bounded(&self) -> bool {
         self.min.or(self.max).is_some()
+    }
+
+    /// The values that pass. NaN and the infinities never do.
+    pub fn tolerance(&self) -> RangeInclusive<f64> {
+        self.min.unwrap_or(f64::MIN)..=self.max.unwrap_or(f64::MAX)
+    }
+
+    /// Whether the value misses the tolerance on the side of the ceiling, and goes no further.
+    pub fn is_known_gap(&self, value: f64) -> bool {
+        let (min, max) = self.tolerance().into_inner();
+        self.ceiling.is_some_and(|ceiling| {
+            (max < value && value <= ceiling) || (ceiling <= value && value < min)
+        })
+    }
+
+    fn verify_known_gap(&self) -> Result<(), String> {
+        let problem = match (&self.known_gap, self.ceiling) {
+            (Some(_), None) => "has a `known_gap` without a `ceiling`",
+            (None, Some(_)) => "has a `ceiling` without a `known_gap`",
+            (_, Some(ceiling)) if !(ceiling.is_finite() && self.is_known_gap(ceiling)) => {
+                "needs a finite `ceiling` above its `max` or below its `min`"
+            }
+            _ => return Ok(()),
+        };
+        Err(format!("the check of `{}` {problem}", self.measure))
     }
 }
 
@@ -274,15 +308,15 @@ mod tests {
         run = [{ label = 'coarse', set = ['run'] }, { label = 'fine', tier = 'full', start_from = 'coarse' }]
 
         [[series]]
-        label = 'judged'
+        label = 'first'
         set = ['series']
         run.coarse.set = ['amendment']
         run.coarse.check = [{ measure = 'error', max = 2, source = 1.5e-3 }, { measure = 'other' }]
 
         [[series]]
-        label = 'shown'
+        label = 'second'
         tier = 'fine'
-        reported_only = true
+        run.fine.check = [{ measure = 'error', known_gap = 'too coarse', ceiling = 3 }]
     ";
 
     fn runs(plan: &Plan, tier: Tier) -> Vec<Run<'_>> {
@@ -298,14 +332,16 @@ mod tests {
             .map(|run| (run.label.as_str(), run.checks[0].min, run.checks[0].max))
             .collect();
         let expected = [
-            ("judged/coarse", Some(0.0), Some(2.0)),
-            ("judged/fine", Some(0.0), Some(1.0)),
-            ("shown/coarse", None, None),
-            ("shown/fine", None, None),
+            ("first/coarse", Some(0.0), Some(2.0)),
+            ("first/fine", Some(0.0), Some(1.0)),
+            ("second/coarse", Some(0.0), Some(1.0)),
+            ("second/fine", Some(0.0), Some(1.0)),
         ];
         assert_eq!(limits, expected);
         assert_eq!(runs[0].settings, ["folder", "series", "run", "amendment"]);
-        assert_eq!(runs[3].start_from.as_deref(), Some("shown/coarse"));
+        assert_eq!(runs[3].start_from.as_deref(), Some("second/coarse"));
+        assert_eq!(runs[2].checks[0].ceiling, None);
+        assert_eq!(runs[3].checks[0].ceiling, Some(3.0));
         let checks = serde_json::to_value(&runs[0].checks).unwrap();
         assert_eq!(checks[0]["source"], "1.5e-3");
         assert_eq!(checks[1]["measure"], "other");
@@ -326,6 +362,12 @@ mod tests {
             ("run.coarse.set", "run.course.set", "`course`"),
             ("study.kind = 'still-tank'", "", "no study"),
             ("set = ['run']", "start_from = 'fine'", "no earlier run"),
+            (", ceiling = 3", "", "without a `ceiling`"),
+            ("known_gap = 'too coarse',", "", "without a `known_gap`"),
+            ("ceiling = 3", "ceiling = 1", "finite `ceiling`"),
+            ("ceiling = 3", "ceiling = inf", "finite `ceiling`"),
+            ("ceiling = 3", "ceiling = nan", "finite `ceiling`"),
+            (", min = 0, max = 1", "", "finite `ceiling`"),
         ] {
             let error = Plan::parse(&PLAN.replace(from, to)).err().unwrap();
             assert!(error.contains(cause), "{error}");

@@ -48,6 +48,8 @@ struct CheckResult {
     /// The value is NaN if the run failed or the measure could not be taken.
     value: f64,
     passed: bool,
+    /// Whether it misses the tolerance as a known gap, without going beyond the ceiling.
+    within_ceiling: bool,
 }
 
 /// The results of one folder of the suite.
@@ -78,14 +80,14 @@ impl ValidationResult {
     pub(super) fn evaluate(&mut self, run: &str, checks: &[Check], measures: &Measures) {
         for check in checks {
             let value = measures.get(&check.measure).copied().unwrap_or(f64::NAN);
-            let allowed = check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX);
-            let passed = allowed.contains(&value);
+            let passed = check.tolerance().contains(&value);
             self.passed &= passed;
             self.checks.push(CheckResult {
                 run: run.into(),
                 check: check.clone(),
                 value,
                 passed,
+                within_ceiling: check.is_known_gap(value),
             });
         }
     }
@@ -143,9 +145,19 @@ impl fmt::Display for CheckResult {
         let source = source.unwrap_or_default();
         let line = format!("  {name:45} {value:>9}  {tolerance:15} {result:7} {source}");
         out.write_str(line.trim_end())?;
-        match check.known_gap.as_ref().filter(|_| !self.passed) {
-            Some(gap) => write!(out, "\n    known gap: {gap}"),
-            None => Ok(()),
+        match (&check.known_gap, check.ceiling.map(PublishedValue::Number)) {
+            (Some(cause), Some(ceiling)) if !self.passed => {
+                let state = if self.within_ceiling {
+                    "within"
+                } else {
+                    "BEYOND"
+                };
+                write!(
+                    out,
+                    "\n    known gap, {state} its ceiling of {ceiling}: {cause}"
+                )
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -154,8 +166,10 @@ impl fmt::Display for CheckResult {
 mod tests {
     use super::*;
 
+    const CHECK: &str = "measure = 'error'\nmin = -1\nmax = 2";
+
     fn result_with(name: &str, value: f64) -> ValidationResult {
-        let check = toml::from_str("measure = 'error'\nmin = -1\nmax = 2").unwrap();
+        let check = toml::from_str(CHECK).unwrap();
         let mut result = ValidationResult::new("case", "exact");
         result.evaluate("coarse", &[check], &[(name.into(), value)].into());
         result
@@ -172,6 +186,29 @@ mod tests {
         ] {
             assert!(!missed.passed);
             assert!(missed.to_string().contains("FAILED"));
+        }
+    }
+
+    #[test]
+    fn a_known_gap_excuses_only_values_between_the_tolerance_and_the_ceiling() {
+        for (ceiling, within, beyond) in [
+            (3.0, [2.1, 3.0], [3.1, -1.1]),
+            (-4.0, [-1.1, -4.0], [-4.1, 2.1]),
+        ] {
+            let gap = format!("{CHECK}\nknown_gap = 'too coarse'\nceiling = {ceiling}");
+            let checks = [toml::from_str(&gap).unwrap()];
+            for value in within.into_iter().chain(beyond).chain([f64::NAN]) {
+                let mut result = ValidationResult::new("case", "exact");
+                result.evaluate("", &checks, &[("error".into(), value)].into());
+                let is_within = within.contains(&value);
+                let json = serde_json::to_value(&result).unwrap();
+                assert_eq!(json["passed"], false);
+                assert_eq!(json["checks"][0]["ceiling"], ceiling);
+                assert_eq!(json["checks"][0]["within_ceiling"], is_within, "{value}");
+                let state = if is_within { "within" } else { "BEYOND" };
+                let words = format!("{state} its ceiling of {ceiling}");
+                assert!(result.to_string().contains(&words), "{result}");
+            }
         }
     }
 

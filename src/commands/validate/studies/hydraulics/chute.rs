@@ -49,7 +49,7 @@ pub fn analyse(run: &RunOutput, discharge: f64, regime: Regime, window: f64) -> 
     );
     findings.add("inflow_error", inflow / (discharge * window) - 1.0);
     findings.add("outflow_over_inflow_error", outflow / inflow - 1.0);
-    findings.add("water_held_back", 1.0 - outflow / inflow);
+
     let in_last_half = |total: fn(&Snapshot) -> f64| run.gain_since(start + window / 2.0, total);
     let ratio = in_last_half(|flow| flow.outflow[0]) / in_last_half(|flow| flow.inflow[0]);
     findings.add("last_outflow_error", ratio - 1.0);
