@@ -22,20 +22,20 @@ pub struct Counters {
     pub kernels: Option<BTreeMap<&'static str, KernelCost>>,
 }
 
-thread_local!(pub static METER: RefCell<Counters> = RefCell::default());
+thread_local!(pub static COUNTERS: RefCell<Counters> = RefCell::default());
 
 pub(super) fn launch(
     name: &'static str,
     start: impl FnOnce() -> Result<()>,
     wait: impl Fn() -> Result<()>,
 ) -> Result<()> {
-    if METER.with_borrow(|counters| counters.kernels.is_none()) {
+    if COUNTERS.with_borrow(|counters| counters.kernels.is_none()) {
         return start();
     }
     wait()?;
     let started = Instant::now();
     start().and_then(|()| wait())?;
-    METER.with_borrow_mut(|counters| {
+    COUNTERS.with_borrow_mut(|counters| {
         let cost = counters
             .kernels
             .get_or_insert_default()

@@ -24,7 +24,7 @@ mod upload;
 use std::marker::PhantomData;
 
 pub use cache::cache_folder;
-pub use counters::METER;
+pub use counters::COUNTERS;
 pub use cpu::{Cpu, compiler_version, processor_name};
 pub use cuda::{Gpu, OLDEST_TARGET, gpu_count};
 pub use kernel_files::kernel_folder;
@@ -139,7 +139,7 @@ impl Device {
             Self::Cpu(_) => Memory::Cpu(cpu::Memory::zeroed(bytes)?),
             Self::Cuda(gpu) => Memory::Cuda(on_gpu(gpu, bytes)?),
         };
-        METER.with_borrow_mut(|counters| counters.bytes += len * size_of::<T>());
+        COUNTERS.with_borrow_mut(|counters| counters.bytes += len * size_of::<T>());
         Ok(Buffer {
             memory,
             len,
@@ -207,7 +207,7 @@ pub struct Buffer<T> {
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         let bytes = self.len * size_of::<T>();
-        METER.with_borrow_mut(|counters| counters.bytes = counters.bytes.saturating_sub(bytes));
+        COUNTERS.with_borrow_mut(|counters| counters.bytes = counters.bytes.saturating_sub(bytes));
     }
 }
 
@@ -226,7 +226,7 @@ impl<T: Plain> Buffer<T> {
     pub fn write(&mut self, first: usize, values: &[T]) -> Result<()> {
         assert!(first + values.len() <= self.len);
         let offset = first * size_of::<T>();
-        METER.with_borrow_mut(|counters| counters.waits += u64::from(!values.is_empty()));
+        COUNTERS.with_borrow_mut(|counters| counters.waits += u64::from(!values.is_empty()));
         match &mut self.memory {
             _ if values.is_empty() => Ok(()),
             // SAFETY: the assertion keeps the copy within the buffer.
@@ -250,7 +250,7 @@ impl<T: Plain> Buffer<T> {
         #[cfg(test)]
         testing::USAGE.with_borrow_mut(|usage| usage.bytes_read += size_of_val(values));
         let offset = first * size_of::<T>();
-        METER.with_borrow_mut(|counters| counters.waits += 1);
+        COUNTERS.with_borrow_mut(|counters| counters.waits += 1);
         match &self.memory {
             // SAFETY: the assertion keeps the copy within the buffer.
             Memory::Cpu(memory) => unsafe { memory.read(offset, values) },

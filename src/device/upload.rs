@@ -1,6 +1,6 @@
 //! An array that the host rewrites at every step, without waiting for a GPU.
 
-use super::{Buffer, Device, METER, Memory, Plain, Ptr, cuda};
+use super::{Buffer, COUNTERS, Device, Memory, Plain, Ptr, cuda};
 use crate::base::Result;
 
 /// Limits on the ring of staging slots. The host waits for the GPU whenever the ring is full.
@@ -41,7 +41,7 @@ impl<T: Plain> Upload<T> {
             return self.buffer.write(0, values);
         };
         if self.next == staging.values().len() {
-            METER.with_borrow_mut(|counters| counters.waits += 1);
+            COUNTERS.with_borrow_mut(|counters| counters.waits += 1);
             self.device.wait()?;
             self.next = 0;
         }

@@ -101,7 +101,7 @@ impl<R: Real> HaloExchange<R> {
     }
 
     /// Tells each peer how many entries it will get, and returns how many each will send.
-    pub fn announce(&self, counts: &[usize]) -> Vec<usize> {
+    pub fn exchange_counts(&self, counts: &[usize]) -> Vec<usize> {
         let counts: Vec<_> = counts.iter().map(|&count| [count as u64]).collect();
         let lists: Vec<_> = self
             .peers
@@ -181,7 +181,7 @@ impl<R: Real> HaloExchange<R> {
 }
 
 /// Finds the elements to send to each peer: those in the fixed runs of cells that its halo covers.
-pub struct Selection {
+pub struct HaloSelection {
     runs: Buffer<[i32; 2]>,
     /// The index of each peer's first run, and then the number of runs.
     first_runs: Vec<usize>,
@@ -191,7 +191,7 @@ pub struct Selection {
     counts: Vec<usize>,
 }
 
-impl Selection {
+impl HaloSelection {
     /// The elements must be sorted by the cells of `window`.
     pub fn new(
         device: &Device,

@@ -14,7 +14,7 @@ pub use cell_grid::CellGrid;
 pub use comm::Comm;
 pub use exchange_plan::ExchangePlan;
 pub use halo_exchange::{
-    Entries, ExchangeKernels, HaloExchange, MAX_FIELDS, PackedFields, Selection,
+    Entries, ExchangeKernels, HaloExchange, HaloSelection, MAX_FIELDS, PackedFields,
 };
 pub use partition::Partition;
 

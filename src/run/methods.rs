@@ -109,7 +109,7 @@ impl Discretisation {
     pub fn new(case: &Case) -> Result<Self> {
         Ok(match case.solver.method {
             Method::SphMixture | Method::SphImmiscible => {
-                Self::Sph(sph::Setup::outline(case)?.into())
+                Self::Sph(sph::Setup::without_particles(case)?.into())
             }
             Method::LbmColour | Method::LbmPhaseField => {
                 Self::Lbm(lbm::Discretisation::new(case)?.into())

@@ -39,6 +39,11 @@ pub trait Solver {
         None
     }
 
+    /// The names of the values in `Sample::scalars`.
+    fn scalar_names(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Interpolates the flow at each point.
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
 

@@ -31,6 +31,15 @@ impl Sample {
         self.scalars.get(index).copied().unwrap_or(0.0)
     }
 
+    /// k or epsilon, by its name in the output.
+    pub fn member(&mut self, name: &str) -> Option<&mut f64> {
+        match name {
+            "turbulent_energy" => Some(&mut self.turbulent_energy),
+            "dissipation" => Some(&mut self.dissipation),
+            _ => None,
+        }
+    }
+
     pub fn holds_fluid(&self) -> bool {
         self.fractions.iter().any(|&fraction| fraction != 0.0)
     }

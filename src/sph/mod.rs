@@ -1,48 +1,21 @@
 //! The methods `sph-mixture` and `sph-immiscible`: the host's side of `kernels/sph`.
+//!
+//! Each folder uses only those before it: `model` turns a case into the constants of the physics,
+//! `kernels` declares what the kernels are given, `setup` makes the geometry and the first
+//! particles, `boundaries` and `particles` hold one rank's arrays, and `stepping` advances them.
 
-mod absorption;
-mod arguments;
-mod atmosphere;
-mod balance;
-mod band;
-mod bodies;
-mod boundary_control;
-mod cavitation;
-mod composition;
-mod divergence;
-mod engine;
-mod faces;
-mod fields;
-mod fill;
-mod frame;
-mod halo;
-mod hydrostatic;
-mod interfaces;
+mod boundaries;
 mod kernels;
-mod layout;
-mod memory;
 mod model;
-mod moving;
-mod open;
-mod outlets;
 mod particles;
-mod pieces;
-mod readout;
-mod saved;
-mod seeding;
-mod slip;
-mod solver;
-mod speed;
-mod step;
-mod storage;
-mod territory;
+mod setup;
+mod stepping;
 #[cfg(test)]
 mod tests;
-mod walls;
 
-use engine::Engine;
-pub use layout::Setup;
-use solver::SphSolver;
+use particles::Context;
+pub use setup::Setup;
+use stepping::{SphSolver, checkpoint};
 
 use crate::base::Result;
 use crate::case::Case;
@@ -52,30 +25,31 @@ use crate::solver::{SavedState, Solver};
 
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    mut layout: Setup,
+    mut setup: Setup,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
-    memory::check_device(case, &layout, device, comm)?;
-    let particles = std::mem::take(&mut layout.particles);
-    let engine = Engine::<R>::new(case, layout, device, comm)?;
-    Ok(Box::new(SphSolver::start(engine, particles)?))
+    let particles = std::mem::take(&mut setup.particles);
+    let context = Context::<R>::new(case, setup, device, comm)?;
+    Ok(Box::new(SphSolver::start(context, particles)?))
 }
 
 pub fn resume<'a, R: Real>(
     case: &'a Case,
     device: &Device,
     comm: Comm,
-    state: SavedState,
+    saved: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let mut layout = Setup::outline(case)?;
-    memory::check_device(case, &layout, device, comm)?;
-    let (books, partition, parked) = saved::restore(&mut layout, state, comm.size())?;
-    let engine = Engine::<R>::new(case, layout, device, comm)?;
-    Ok(Box::new(SphSolver::new(engine, books, partition, parked)?))
+    let mut setup = Setup::without_particles(case)?;
+    checkpoint::restore_speeds(&mut setup, &saved)?;
+    let context = Context::<R>::new(case, setup, device, comm)?;
+    let (state, partition, particles) = checkpoint::restore(&context, saved)?;
+    Ok(Box::new(SphSolver::new(
+        context, state, partition, particles,
+    )?))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.
-pub fn compile<R: Real>(layout: &Setup, target: &Target) -> Result<()> {
-    target.compile(&kernels::program::<R>(layout.structure, target.lanes::<R>()).0)
+pub fn compile<R: Real>(setup: &Setup, target: &Target) -> Result<()> {
+    target.compile(&kernels::program::<R>(setup.options, target.lanes::<R>()).0)
 }

@@ -13,7 +13,7 @@ pub use suite::{Benchmark, select};
 
 use crate::base::Result;
 use crate::case::Case;
-use crate::device::{Device, METER};
+use crate::device::{COUNTERS, Device};
 use crate::parallel::Comm;
 use crate::run::methods::Setup;
 use crate::solver::Solver;
@@ -56,12 +56,12 @@ impl BenchRunner<'_> {
             // initial guess.
             self.advance(solver, steps.div_ceil(5), f64::MAX)?;
         }
-        let waits = METER.with_borrow(|meter| meter.waits);
+        let waits = COUNTERS.with_borrow(|meter| meter.waits);
         let timed = match steps {
             Some(steps) => self.advance(solver, steps, f64::MAX)?,
             None => self.advance(solver, u64::MAX, case.end_time)?,
         };
-        let (bytes, waits) = METER.with_borrow(|meter| (meter.bytes, meter.waits - waits));
+        let (bytes, waits) = COUNTERS.with_borrow(|meter| (meter.bytes, meter.waits - waits));
         let bytes: u64 = self.comm.all_gather(bytes as u64).iter().sum();
         let kernels = self.time_kernels(solver, timed.steps.div_ceil(5).clamp(2, 40))?;
 
@@ -117,9 +117,9 @@ impl BenchRunner<'_> {
 
     /// Times this rank's kernels. It takes separate steps, as waiting for each launch slows a GPU.
     fn time_kernels(&self, solver: &mut dyn Solver, steps: u64) -> Result<Vec<KernelFigures>> {
-        METER.with_borrow_mut(|meter| meter.kernels = Some(BTreeMap::new()));
+        COUNTERS.with_borrow_mut(|meter| meter.kernels = Some(BTreeMap::new()));
         let timed = self.advance(solver, steps, f64::MAX);
-        let costs = METER.with_borrow_mut(|meter| meter.kernels.take());
+        let costs = COUNTERS.with_borrow_mut(|meter| meter.kernels.take());
         let timed = timed?;
         let mut kernels =
             Vec::from_iter(

@@ -138,7 +138,7 @@ fn wall_of(case: &Case, owner: WallOwner) -> Option<&Wall> {
     }
 }
 
-/// The wall law of `kernels/sph/wall_law.cuh`. A test checks that the two agree.
+/// The wall law of `kernels/sph/walls/wall_law.cuh`. A test checks that the two agree.
 fn friction_velocity(speed: f64, distance: f64, nu: f64, roughness: f64) -> f64 {
     let laminar = (nu * speed / distance).sqrt();
     if distance.max(roughness) * laminar <= SUBLAYER_EDGE * nu {
@@ -181,7 +181,7 @@ mod tests {
             }
         }
         let (device, mut program) = (testing::cpu(), Program::<f64>::new(2));
-        program.include(&kernel_files!["sph/wall_law.cuh"]);
+        program.include(&kernel_files!["sph/walls/wall_law.cuh"]);
         program.define(TABULATE);
         let (kernel, count) = (program.kernel("tabulate"), rows.len());
         let (table, frictions) = (device.upload(&rows).unwrap(), device.zeroed(count).unwrap());

@@ -19,14 +19,14 @@ fn rising_pool(settings: &[&str]) -> Case {
 
 #[test]
 fn a_band_follows_the_water_and_leaves_its_level_and_pressure_as_they_were() {
-    let [banded, full] = ["true", "false"].map(|band| {
+    let [air_band, full] = ["true", "false"].map(|band| {
         let case = rising_pool(&[&format!("mixture.air_band={band}")]);
         advance(solver(&case, &cpu()).as_mut(), 2.0)
     });
-    let top = banded.positions.iter().map(|x| x.y).fold(0.0, f64::max);
+    let top = air_band.positions.iter().map(|x| x.y).fold(0.0, f64::max);
     assert!((1.1..1.45).contains(&top), "{top}");
-    assert_near(volume(&banded, 0), volume(&full, 0), 1e-6);
-    for flow in [&banded, &full] {
+    assert_near(volume(&air_band, 0), volume(&full, 0), 1e-6);
+    for flow in [&air_band, &full] {
         assert_near(2.0 * centroid(flow, 0).y, 0.9, 0.025);
         let index = nearest(flow, 0.25, 0.3);
         let head = (0.9 - flow.positions[index].y) * 1000.0 * (9.81 + 0.3);

@@ -7,7 +7,7 @@ use crate::device::testing::{
 };
 use crate::device::{Cpu, Device, Simd};
 use crate::solver::Sample;
-use crate::sph::kernels::{Structure, program};
+use crate::sph::kernels::{KernelOptions, program};
 
 /// Every model, with particles entering and leaving within a few steps.
 const CHANNEL: &str = r#"format = 1
@@ -184,7 +184,7 @@ fn every_vector_width_gives_the_same_flow() {
 
 #[test]
 #[ignore = "compiles many programs"]
-fn every_vector_width_agrees_in_every_structure_and_precision() {
+fn every_vector_width_agrees_in_every_option_set_and_precision() {
     other_widths().for_each(|device| assert_agrees_in_both_precisions(&device));
 }
 
@@ -226,7 +226,7 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     assert_agree(&parse(DROP, &[]), &cpu(), &gpu, 1e-9);
     assert_agree(&parse(GATE, &[]), &cpu(), &gpu, 1e-9);
     let launched = USAGE.take().kernels;
-    let (program, _) = program::<f32>(structures().next().unwrap(), 1);
+    let (program, _) = program::<f32>(option_sets().next().unwrap(), 1);
     // These need a second rank, which tests/ranks.rs gives them.
     let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
     let kernels = program.kernels().iter().copied();
@@ -240,7 +240,7 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
 
 #[test]
 #[ignore = "compiles many programs"]
-fn cuda_runs_every_structure_in_both_precisions() {
+fn cuda_runs_every_option_set_in_both_precisions() {
     let Some(gpu) = gpu_or_skip() else { return };
     assert_agree(&parse(SAND, &[]), &cpu(), &gpu, 1e-9);
     assert_agrees_in_both_precisions(&gpu);
@@ -259,39 +259,39 @@ fn cuda_copies_under_a_kilobyte_to_the_host_in_a_step() {
 }
 
 /// Each switch both ways in each dimension.
-fn structures() -> impl Iterator<Item = Structure> {
+fn option_sets() -> impl Iterator<Item = KernelOptions> {
     [(2, true), (3, false), (3, true), (2, false)]
         .into_iter()
-        .map(|(dimensions, on)| Structure {
+        .map(|(dimensions, on)| KernelOptions {
             dimensions,
             phases: if on { 2 } else { dimensions + 1 },
             immiscible: !on,
-            tension: !on,
+            surface_tension: !on,
             mixture: on,
             drag_slip: on,
             pressure_slip: on,
             limited_flux: on,
             momentum_transfer: on,
             robin_walls: on,
-            packed: on,
-            sediment: on,
-            banded: on && dimensions == 2,
+            packing_limit: on,
+            sediment_viscosity: on,
+            air_band: on && dimensions == 2,
             turbulent: on,
             realizable: dimensions == 3,
-            buoyant: on,
+            buoyant_turbulence: on,
             free_surface: on == (dimensions == 3),
-            open: on,
+            open_boundaries: on,
             facets: on,
-            sheets: on && dimensions == 3,
-            moving: dimensions == 3,
+            thin_walls: on && dimensions == 3,
+            moving_walls: dimensions == 3,
         })
 }
 
 #[test]
 fn kernels_compile_without_warnings_for_every_instruction_set() {
-    for (structure, simd) in structures().zip(Simd::ALL.into_iter().cycle()) {
-        assert_compiles_cleanly(simd, |lanes| program::<f32>(structure, lanes).0);
-        assert_compiles_cleanly(simd, |lanes| program::<f64>(structure, lanes).0);
+    for (options, simd) in option_sets().zip(Simd::ALL.into_iter().cycle()) {
+        assert_compiles_cleanly(simd, |lanes| program::<f32>(options, lanes).0);
+        assert_compiles_cleanly(simd, |lanes| program::<f64>(options, lanes).0);
     }
 }
 
@@ -299,11 +299,11 @@ fn kernels_compile_without_warnings_for_every_instruction_set() {
 #[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
     assert_assemble(
-        structures()
+        option_sets()
             .enumerate()
-            .map(|(index, structure)| match index {
-                0..3 => program::<f32>(structure, 1).0.cuda_source().unwrap(),
-                _ => program::<f64>(structure, 1).0.cuda_source().unwrap(),
+            .map(|(index, options)| match index {
+                0..3 => program::<f32>(options, 1).0.cuda_source().unwrap(),
+                _ => program::<f64>(options, 1).0.cuda_source().unwrap(),
             }),
     );
 }

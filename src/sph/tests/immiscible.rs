@@ -16,10 +16,6 @@ fn flow_at(time: f64, settings: &[&str]) -> Snapshot {
     advance(solver(&parse(BOX, settings), &cpu()).as_mut(), time)
 }
 
-fn top_speed(flow: &Snapshot) -> f64 {
-    flow.velocities.iter().map(Vector::norm).fold(0.0, f64::max)
-}
-
 fn pressure_near(flow: &Snapshot, x: f64, y: f64) -> f64 {
     flow.pressures[nearest(flow, x, y)]
 }

@@ -4,8 +4,6 @@ use super::*;
 use crate::case::Sampling;
 use crate::geometry::testing::{Stl, fence};
 
-const TREATMENTS: [&str; 2] = ["solver.walls='ghost'", "solver.walls='semi-analytical'"];
-
 fn sheet(line: &[[f64; 2]]) -> (Stl, String) {
     let file = Stl::of(&fence(line));
     let key = file.key("section = 'z'");
@@ -19,7 +17,7 @@ fn a_flood_stops_at_its_level_and_at_sheets_through_the_cell_centres() {
     for (level, area) in [(0.7, 0.525 * 0.7), (0.9, 0.9)] {
         let flood = format!("fill=[{{ flood = {{ from = [0.1, 0.1], level = {level} }} }}]");
         let case = parse(TANK, &[TREATMENTS[1], &weir, &flood]);
-        let start = layout(&case).snapshot(&case);
+        let start = setup(&case).snapshot(&case);
         assert_near(volume(&start, 0), area, 0.026 * 0.7);
         for (place, pressure) in start.positions.iter().zip(&start.pressures) {
             assert!(place.y > 0.8 || (place.x - 0.525).abs() > 0.01);
@@ -36,7 +34,7 @@ fn a_flood_stops_at_a_gate_and_needs_room_to_start() {
         TANK,
         &[gate, "fill=[{ flood = { from = [0.1, 0.1], level = 1 } }]"],
     );
-    assert_near(volume(&layout(&case).snapshot(&case), 0), 0.4, 1e-9);
+    assert_near(volume(&setup(&case).snapshot(&case), 0), 0.4, 1e-9);
     for (from, problem) in [
         ("[0.5, 0.1]", "no room"),
         ("[0.1, 1.5]", "above"),
@@ -134,14 +132,14 @@ fn air_lies_over_a_tailwater() {
         fills,
         "boundary=[{ side = 'x+', type = 'pressure', level = 0.5 }]",
     ]);
-    let openings = layout(&case).openings;
-    for (face, values) in openings
+    let open_boundaries = setup(&case).open_boundaries;
+    for (face, values) in open_boundaries
         .faces
         .iter()
-        .zip(openings.values(&case, 0.0).unwrap())
+        .zip(open_boundaries.values(&case, 0.0).unwrap())
     {
         let y = face.position.y;
-        assert_eq!(values.fraction, f64::from(y > 0.5));
+        assert_eq!(values.composition, f64::from(y > 0.5));
         assert_near(
             values.pressure,
             9.81 * (1.23 * (2.0 - y.max(0.5)) + 1000.0 * (0.5 - y).max(0.0)),
@@ -158,5 +156,5 @@ fn the_sound_speed_allows_for_a_late_flood_peak() {
         "boundary=[{{ side = 'x-', type = 'discharge', discharge.file = {:?} }}]",
         file.path()
     );
-    assert!(layout(&parse(TANK, &[&inlet])).reference_speed > 20.0);
+    assert!(setup(&parse(TANK, &[&inlet])).reference_speed > 20.0);
 }

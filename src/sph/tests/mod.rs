@@ -1,16 +1,16 @@
 mod air_band;
 mod back_ends;
 mod immiscible;
+mod initial_pressure;
 mod meshes;
 mod momentum;
-mod open_ends;
 mod physics;
 mod properties;
-mod set_up;
+mod setup;
 mod slip;
 mod sound;
-mod starts;
 mod turbulence;
+mod two_fluid_boundaries;
 mod walls;
 
 use super::Setup;
@@ -39,11 +39,17 @@ const AIR: [&str; 2] = [
     "mixture = { dispersed = 'air', diameter = 1e-3 }",
 ];
 
+const TREATMENTS: [&str; 2] = ["solver.walls='ghost'", "solver.walls='semi-analytical'"];
+
+fn top_speed(flow: &Snapshot) -> f64 {
+    flow.velocities.iter().map(Vector::norm).fold(0.0, f64::max)
+}
+
 fn example(name: &str, settings: &[&str]) -> Case {
     Example::named(name).unwrap().case(settings)
 }
 
-fn layout(case: &Case) -> Setup {
+fn setup(case: &Case) -> Setup {
     Setup::new(case, Comm::alone()).unwrap_or_else(|error| panic!("{error}"))
 }
 

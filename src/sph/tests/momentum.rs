@@ -4,7 +4,7 @@ use super::*;
 use crate::case::Sampling;
 
 /// The change of momentum up to a time, over the sum of its magnitudes at the start.
-fn drift(case: &Case, time: f64) -> f64 {
+fn motion(case: &Case, time: f64) -> f64 {
     let momenta = |flow: &Snapshot| -> Vec<Vector> {
         let density = |a: usize| -> f64 {
             let shares = case.fluids.iter().zip(&flow.fractions);
@@ -30,8 +30,8 @@ fn two_unequal_drops_that_collide_off_centre_keep_their_momentum() {
         parse(TANK, &[domain, &format!("fill=[{drops}]")]),
         with_air(&[domain, &format!("fill=[{{ fluid = 'air' }}, {drops}]")]),
     ] {
-        let drift = drift(&case, 0.8);
-        assert!(drift < 0.005, "{drift} with {} fluids", case.fluids.len());
+        let motion = motion(&case, 0.8);
+        assert!(motion < 0.005, "{motion} with {} fluids", case.fluids.len());
     }
 }
 
@@ -47,8 +47,8 @@ fn a_disordered_periodic_flow_keeps_its_momentum() {
         parse(TANK, &[domain, &format!("fill=[{{ {velocity} }}]")]),
         with_air(&[domain, &format!("fill=[{{ {bubbly}, {velocity} }}]")]),
     ] {
-        let drift = drift(&case, 2.0);
-        assert!(drift < 0.005, "{drift} with {} fluids", case.fluids.len());
+        let motion = motion(&case, 2.0);
+        assert!(motion < 0.005, "{motion} with {} fluids", case.fluids.len());
     }
 }
 

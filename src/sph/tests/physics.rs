@@ -60,7 +60,7 @@ fn a_discharge_fills_an_empty_tank() {
 }
 
 #[test]
-fn a_mixture_flows_in_and_back_out_and_the_books_balance() {
+fn a_mixture_flows_in_and_back_out_and_the_volumes_balance() {
     let case = with_air(&[
         "domain = { min = [0, 0], max = [1, 0.4], periodic = ['y'] }",
         "fill=[{ fluid = 'water' }]",

@@ -95,7 +95,7 @@ fn a_discharge_is_drawn_whole_through_the_wet_part_of_its_side() {
 }
 
 #[test]
-fn a_column_that_leaves_a_closed_end_boils_there_until_it_has_stopped() {
+fn a_column_that_leaves_a_closed_end_cavitates_there_until_it_has_stopped() {
     let column = [
         "solver.sound_speed=100",
         "domain={ min = [0, 0], max = [3, 0.4], periodic = ['y'] }",

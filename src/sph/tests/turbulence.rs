@@ -57,7 +57,7 @@ fn strain_lowers_the_realizable_viscosity() {
 }
 
 #[test]
-fn a_stable_layering_takes_energy_and_an_unstable_one_gives_it() {
+fn a_stable_stratification_takes_energy_and_an_unstable_one_gives_it() {
     for slope in [0.2, -0.2] {
         let fill = format!("fill=[{{ fractions = {{ air = '0.5 + {slope} * (y - 1.025)' }} }}]");
         let column =

@@ -6,12 +6,6 @@ use super::*;
 use crate::case::Sampling;
 use crate::solver::Solver;
 
-const TREATMENTS: [&str; 2] = ["solver.walls='ghost'", "solver.walls='semi-analytical'"];
-
-fn top_speed(flow: &Snapshot) -> f64 {
-    flow.velocities.iter().map(Vector::norm).fold(0.0, f64::max)
-}
-
 fn pressure_at(solver: &mut dyn Solver, x: f64, y: f64) -> f64 {
     let point = [Vector::new(x, y, 0.0)];
     solver.sample(&point, Sampling::Kernel).unwrap()[0].pressure

@@ -1,0 +1,101 @@
+//! The host's feedback on the open boundaries: it lets sound out, and meets the set discharges.
+
+use super::Faces;
+use super::absorption::{Absorption, BoundarySums, Relaxation};
+use super::outlets::{Outlet, demand};
+use crate::base::Result;
+use crate::case::Case;
+use crate::device::Real;
+use crate::parallel::Comm;
+use crate::sph::kernels::arguments::{BoundaryResponse, VOLUME_UNIT};
+use crate::sph::setup::Setup;
+
+/// What the boundaries remember from step to step, in the case's order. It is the same on all ranks.
+#[derive(Default)]
+pub struct BoundaryState {
+    pub relaxations: Vec<Relaxation>,
+    pub outlets: Vec<Outlet>,
+}
+
+pub struct BoundaryControl {
+    absorption: Absorption,
+    pub state: BoundaryState,
+}
+
+impl BoundaryControl {
+    /// A boundary that `state` does not cover starts afresh.
+    pub fn new(case: &Case, setup: &Setup, mut state: BoundaryState) -> Self {
+        let count = case.boundaries.len();
+        state.relaxations.resize(count, Relaxation::default());
+        state.outlets.resize(count, Outlet::default());
+        Self {
+            absorption: Absorption::new(case, setup),
+            state,
+        }
+    }
+
+    pub fn send<R: Real>(&self, setup: &Setup, faces: &mut Faces<R>) -> Result<()> {
+        if !setup.options.open_boundaries {
+            return Ok(());
+        }
+        let response = |(relaxation, outlet): (&Relaxation, &Outlet)| BoundaryResponse {
+            impedance: R::from_f64(relaxation.impedance),
+            velocity: R::from_f64(relaxation.excess[0]),
+            pressure: R::from_f64(relaxation.excess[1]),
+            released_share: R::from_f64(relaxation.released_share),
+            outflow_factor: R::from_f64(outlet.factor),
+        };
+        let states = self.state.relaxations.iter().zip(&self.state.outlets);
+        faces.responses.send(&Vec::from_iter(states.map(response)))
+    }
+
+    /// Takes in the sums over all ranks' faces, `elapsed` after the last ones. Returns the
+    /// boundaries that cannot draw their discharge.
+    pub fn update(
+        &mut self,
+        case: &Case,
+        setup: &Setup,
+        sums: &[BoundarySums],
+        time: f64,
+        elapsed: f64,
+    ) -> Vec<usize> {
+        let relaxations = &mut self.state.relaxations;
+        (self.absorption).update(case, setup.sound_speed, relaxations, sums, elapsed);
+        let mut unmet = Vec::new();
+        for (entry, (outlet, &[.., wet])) in self.state.outlets.iter_mut().zip(sums).enumerate() {
+            match demand(case, setup, entry, time) {
+                Some(demand) if !outlet.adjust(case, setup, entry, demand, wet) => {
+                    unmet.push(entry)
+                }
+                Some(_) => {}
+                None => *outlet = Outlet::default(),
+            }
+        }
+        unmet
+    }
+
+    /// Sets what the outlets have drawn against their discharge, in a step that began at `time`.
+    pub fn count_drawn<R: Real>(
+        &mut self,
+        case: &Case,
+        setup: &Setup,
+        faces: &Faces<R>,
+        comm: Comm,
+        time: f64,
+        duration: f64,
+    ) -> Result<()> {
+        let entries = 0..case.boundaries.len();
+        let demands = Vec::from_iter(entries.map(|entry| demand(case, setup, entry, time)));
+        if demands.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        let counts = faces.drawn.read(0, faces.drawn.len())?;
+        let mut drawn = Vec::from_iter(counts.into_iter().map(|count| count as f64));
+        comm.sum(&mut drawn);
+        let unit = setup.cell_map.lattice.cell_volume() / f64::from(VOLUME_UNIT);
+        for ((outlet, demand), drawn) in self.state.outlets.iter_mut().zip(demands).zip(drawn) {
+            outlet.shortfall += demand.map_or(0.0, |demand| demand * duration - drawn * unit);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! The SPH program: its switches, its arguments and its kernels.
+
+pub mod arguments;
+mod field;
+mod fields;
+mod options;
+pub mod transported;
+
+use arguments::{
+    CAVITY_BLOCK, CAVITY_SLOTS, ProbeArguments, RESOLVED_BIT, SUM_BITS, Sph, VOLUME_UNIT,
+};
+pub use field::{Field, Pass, Pointers, Shape};
+pub use fields::{EachState, EachWork};
+pub use options::KernelOptions;
+
+use crate::case::walls::CellKind;
+use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
+use crate::parallel::ExchangeKernels;
+
+/// How many consecutive particles share a neighbour list.
+pub fn cluster_size(lanes: usize) -> usize {
+    lanes.max(8)
+}
+
+/// How many arrays a table's fields have.
+pub fn array_count(fields: &[Field], options: &KernelOptions) -> usize {
+    fields.iter().map(|field| field.width(options)).sum()
+}
+
+pub struct Kernels<R: Real> {
+    pub scan: ScanKernels,
+    pub exchange: ExchangeKernels<R>,
+    pub bin_after_step: Kernel<Sph<R>>,
+    pub bin_owned: Kernel<Sph<R>>,
+    pub list_cell_members: Kernel<Sph<R>>,
+    pub reorder: Kernel<Sph<R>>,
+    pub build_lists: Kernel<Sph<R>>,
+    pub gradients: Kernel<Sph<R>>,
+    pub slow_terms: Kernel<Sph<R>>,
+    pub wet_facets: Kernel<Sph<R>>,
+    pub advance_scalars: Kernel<Sph<R>>,
+    pub momentum: Kernel<Sph<R>>,
+    pub continuity: Kernel<Sph<R>>,
+    pub shift_particles: Kernel<Sph<R>>,
+    pub update_faces: Kernel<Sph<R>>,
+    pub fill_buffers: Kernel<Sph<R>>,
+    pub release_particles: Kernel<Sph<R>>,
+    pub find_vacancies: Kernel<Sph<R>>,
+    pub fill_vacancies: Kernel<Sph<R>>,
+    pub sample_points: Kernel<ProbeArguments<R>>,
+}
+
+pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Kernels<R>) {
+    let mut program = Program::new(options.dimensions);
+    options.add_to(&mut program);
+    let state_arrays = array_count(EachState::FIELDS, &options);
+    program.integer("STATE_ARRAYS", state_arrays as i32);
+    program.integer("TRANSPORTED", transported::scalars(options).count() as i32);
+    program.integer("CLUSTER", cluster_size(lanes) as i32);
+    program.integer("VOLUME_UNIT", VOLUME_UNIT);
+    program.integer("SUM_BITS", SUM_BITS);
+    program.integer("CAVITY_SLOTS", CAVITY_SLOTS as i32);
+    program.integer("CAVITY_BLOCK", CAVITY_BLOCK);
+    program.integer("RESOLVED_BIT", RESOLVED_BIT);
+    program.integer("CELL_FLUID", CellKind::Fluid as i32);
+    program.integer("CELL_SOLID", CellKind::Solid as i32);
+    program.integer("CELL_OPEN", CellKind::Open as i32);
+    program.include(&kernel_files![
+        "sph/particles/grid.cuh",
+        "sph/particles/smoothing.cuh",
+        "sph/walls/thin_walls.cuh",
+        "sph/particles/particle.cuh",
+        "sph/particles/sort.cuh",
+        "sph/particles/neighbours.cuh",
+        "sph/walls/facets.cuh",
+        "sph/walls/integrals.cuh",
+        "sph/flow/free_surface.cuh",
+        "sph/mixture/air_band.cuh",
+        "sph/immiscible/summed_density.cuh",
+        "sph/flow/velocity_gradient.cuh",
+        "sph/flow/volume_correction.cuh",
+        "sph/flow/shifting.cuh",
+        "sph/flow/effective_density.cuh",
+        "sph/open/absorption.cuh",
+        "sph/flow/cavitation.cuh",
+        "sph/walls/edges.cuh",
+        "sph/flow/momentum.cuh",
+        "sph/flow/continuity.cuh",
+        "sph/immiscible/surface_tension.cuh",
+        "sph/flow/riemann_dissipation.cuh",
+        "sph/walls/wall_law.cuh",
+        "sph/flow/turbulence.cuh",
+        "sph/mixture/slip.cuh",
+        "sph/mixture/sediment.cuh",
+        "sph/flow/viscosity.cuh",
+        "sph/mixture/phase_exchange.cuh",
+        "sph/slow_terms.cuh",
+        "sph/open/faces.cuh",
+        "sph/walls/wet_facets.cuh",
+        "sph/probes.cuh",
+    ]);
+    let kernels = Kernels {
+        scan: ScanKernels::add_to(&mut program),
+        exchange: ExchangeKernels::add_to(&mut program),
+        bin_after_step: program.kernel("bin_after_step"),
+        bin_owned: program.kernel("bin_owned"),
+        list_cell_members: program.kernel("list_cell_members"),
+        reorder: program.kernel("reorder"),
+        build_lists: program.kernel("build_lists"),
+        gradients: program.kernel("gradients"),
+        slow_terms: program.kernel("slow_terms"),
+        wet_facets: program.kernel("wet_facets"),
+        advance_scalars: program.kernel("advance_scalars"),
+        momentum: program.kernel("momentum"),
+        continuity: program.kernel("continuity"),
+        shift_particles: program.kernel("shift_particles"),
+        update_faces: program.kernel("update_faces"),
+        fill_buffers: program.kernel("fill_buffers"),
+        release_particles: program.kernel("release_particles"),
+        find_vacancies: program.kernel("find_vacancies"),
+        fill_vacancies: program.kernel("fill_vacancies"),
+        sample_points: program.kernel("sample_points"),
+    };
+    (program, kernels)
+}

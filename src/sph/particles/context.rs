@@ -1,0 +1,80 @@
+//! What stays the same through a run: the case, its geometry and the compiled kernels.
+
+use crate::base::Result;
+use crate::case::Case;
+use crate::device::{Buffer, Device, Module, Plain, Real};
+use crate::parallel::Comm;
+use crate::sph::kernels::arguments::Sph;
+use crate::sph::kernels::transported::Ambient;
+use crate::sph::kernels::{self, Kernels};
+use crate::sph::model::time_step::MACH;
+use crate::sph::model::{
+    air_band, atmosphere, components, fluids, interfaces, slip, smoothing, turbulence,
+};
+use crate::sph::setup::{Setup, memory};
+
+pub struct Context<'a, R: Real> {
+    pub case: &'a Case,
+    pub setup: Setup,
+    pub comm: Comm,
+    pub device: Device,
+    pub module: Module,
+    pub kernels: Kernels<R>,
+    pub cell_kinds: Buffer<u8>,
+    pub ambient: Ambient,
+    /// The kernels' arguments, with null addresses.
+    pub constants: Sph<R>,
+}
+
+impl<'a, R: Real> Context<'a, R> {
+    pub fn new(case: &'a Case, setup: Setup, device: &Device, comm: Comm) -> Result<Self> {
+        memory::check_device(case, &setup, device, comm)?;
+        let (program, kernels) = kernels::program(setup.options, device.lanes::<R>());
+        let cell_kinds = Vec::from_iter(setup.cell_map.with_exits().map(|kind| kind as u8));
+        let speed = setup.reference_speed;
+        let ambient = Ambient::new(case, speed);
+        let constants = Sph {
+            kernel: smoothing::constants(case, &setup.cell_map.lattice),
+            fluids: fluids::constants(case),
+            interfaces: interfaces::constants(case),
+            slip: slip::constants(case, case.domain.gravity),
+            band: air_band::constants(case, &setup.coordinates),
+            inverse_yap_length: R::from_f64(case.turbulence.yap_length.map_or(0.0, f64::recip)),
+            ambient_tke: R::from_f64(turbulence::ambient_tke(case, speed)),
+            ambient_dissipation: R::from_f64(turbulence::ambient_dissipation(case, speed)),
+            ambient: ambient.complete(&[]).map(R::from_f64),
+            ambient_pressure_gradient: components(&atmosphere::ambient_pressure_gradient(case)),
+            gravity: components(&case.domain.gravity),
+            spacing: R::from_f64(case.solver.spacing),
+            sound_speed: R::from_f64(setup.sound_speed),
+            background_pressure: R::from_f64(setup.fill_summary.background_pressure),
+            static_pressure: R::from_f64(static_pressure(case, &setup)),
+            vapour_pressure: R::from_f64(match setup.has_atmosphere {
+                true => -case.pressure_margin(),
+                false => f64::NEG_INFINITY,
+            }),
+            ..Sph::zeroed()
+        };
+        Ok(Self {
+            case,
+            setup,
+            comm,
+            device: device.clone(),
+            module: device.load(&program)?,
+            kernels,
+            cell_kinds: device.upload(&cell_kinds)?,
+            ambient,
+            constants,
+        })
+    }
+}
+
+/// How far the pressure of slow flow can be from the background: by its weight, or by what open
+/// boundaries impose, for which the sound speed was chosen.
+fn static_pressure(case: &Case, setup: &Setup) -> f64 {
+    let dynamic = (MACH * setup.sound_speed).powi(2) / 2.0;
+    let imposed = f64::from(setup.options.open_boundaries) * dynamic;
+    let (gravity, domain) = (case.domain.balanced_gravity(), &case.domain);
+    let by_weight = gravity.abs().dot(&(domain.max - domain.min));
+    fluids::heaviest(case).density * by_weight.max(imposed)
+}

@@ -1,0 +1,142 @@
+//! What passes between neighbouring ranks: particles that change owner, and the halo of copies.
+
+use std::mem::swap;
+
+use super::{Context, Particles};
+use crate::base::Result;
+use crate::device::{Buffer, Kernel, Real};
+use crate::parallel::{Entries, HaloExchange, HaloSelection, PackedFields};
+use crate::sph::kernels::Pass;
+use crate::sph::kernels::arguments::Sph;
+use crate::sph::setup::Subdomain;
+
+pub struct Halo<R: Real> {
+    pub exchange: HaloExchange<R>,
+    pub(super) cell_start: Buffer<i32>,
+    /// This rank's particles that have moved into a peer's region.
+    leaving: HaloSelection,
+    /// Those that a peer needs copies of.
+    border: HaloSelection,
+    /// How many copies this rank holds from each peer.
+    copies: Vec<usize>,
+}
+
+impl<R: Real> Halo<R> {
+    pub fn new(context: &Context<R>, subdomain: &Subdomain) -> Result<Self> {
+        let Subdomain {
+            owned,
+            with_halo,
+            peers,
+        } = subdomain;
+        let (device, kernels) = (&context.device, &context.kernels);
+        let grid = &context.setup.coordinates.cells;
+        let theirs = peers.iter().map(|(_, peer)| grid.border(peer, owned));
+        let ours = peers.iter().map(|(_, peer)| grid.border(owned, peer));
+        let ranks = peers.iter().map(|&(rank, _)| rank).collect();
+        let cells = usize::from(!peers.is_empty()) * (with_halo.len() + 1);
+        Ok(Self {
+            exchange: HaloExchange::new(context.comm, ranks, device, kernels.exchange)?,
+            cell_start: device.zeroed(cells)?,
+            leaving: HaloSelection::new(device, kernels.scan, with_halo, theirs)?,
+            border: HaloSelection::new(device, kernels.scan, with_halo, ours)?,
+            copies: vec![0; peers.len()],
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.copies.iter().sum()
+    }
+}
+
+impl<R: Real> Particles<'_, R> {
+    /// Hands the particles that have left this rank's region to their new owners.
+    pub fn migrate(&mut self) -> Result<()> {
+        if !self.halo.exchange.has_peers() {
+            return Ok(());
+        }
+        let context = self.context.clone();
+        let (device, module, halo) = (&context.device, &context.module, &mut self.halo);
+        (halo.leaving).select(device, module, context.kernels.exchange, &self.cell_start)?;
+        let counts = halo.exchange.exchange_counts(halo.leaving.entries().counts);
+        let arrivals: usize = counts.iter().sum();
+        self.reserve(arrivals)?;
+
+        let (outgoing, [now, _]) = (self.halo.leaving.entries(), self.arrays.state_addresses());
+        if arrivals + outgoing.counts.iter().sum::<usize>() == 0 {
+            return Ok(());
+        }
+        let incoming = Entries {
+            counts: &counts,
+            first: self.first + self.count,
+            indices: None,
+        };
+        let fields = PackedFields {
+            from: &now,
+            to: &now,
+            stride: 1,
+        };
+        (self.halo.exchange).exchange(module, &fields, outgoing, incoming, || Ok(()))?;
+        self.count += arrivals;
+        self.keep_owned()
+    }
+
+    /// Gets copies of the peers' particles near the borders, sorted into cells of their own.
+    pub fn fetch_halo(&mut self) -> Result<()> {
+        // New particles may overwrite the halo, as they come after its last use in a step.
+        let releases = self.faces.own_count();
+        if !self.halo.exchange.has_peers() {
+            return self.reserve(releases).map(drop);
+        }
+        let context = self.context.clone();
+        let (device, module, halo) = (&context.device, &context.module, &mut self.halo);
+        (halo.border).select(device, module, context.kernels.exchange, &self.cell_start)?;
+        halo.copies = halo.exchange.exchange_counts(halo.border.entries().counts);
+        let first = self.reserve(self.halo.count().max(releases))?;
+
+        // The copies arrive in the next state's arrays, and are sorted from there into the present.
+        let (halo, [now, next]) = (&mut self.halo, self.arrays.state_addresses());
+        let fields = PackedFields {
+            from: &now,
+            to: &next,
+            stride: 1,
+        };
+        let incoming = Entries {
+            counts: &halo.copies,
+            first,
+            indices: None,
+        };
+        let clear = || halo.cell_start.clear();
+        (halo.exchange).exchange(module, &fields, halo.border.entries(), incoming, clear)?;
+
+        let (cell_start, mut arguments) = (&self.halo.cell_start, self.arguments());
+        let kept = (context.setup.coordinates).cells_of(&self.subdomain.with_halo);
+        arguments.sort = self.arrays.sort_arguments(cell_start, first, kept);
+        swap(&mut arguments.now, &mut arguments.next);
+        swap(&mut arguments.sort.from, &mut arguments.sort.to);
+        let bin = context.kernels.bin_owned;
+        self.sort(bin, self.halo.count(), &arguments, cell_start)
+    }
+
+    /// Launches a kernel that reads what `last_pass` has changed of its neighbours. The interior is
+    /// computed while the halo's new values are on their way.
+    pub fn sweep_with_halo(&mut self, kernel: Kernel<Sph<R>>, last_pass: Pass) -> Result<()> {
+        let (items, mut arguments) = (self.lane_groups(), self.arguments());
+        let (module, halo) = (&self.context.module, &mut self.halo);
+        let changed = self.arrays.changed_by(last_pass);
+        let fields = PackedFields {
+            from: &changed,
+            to: &changed,
+            stride: 1,
+        };
+        let incoming = Entries {
+            counts: &halo.copies,
+            first: 0,
+            indices: Some(&self.arrays.sorted_places),
+        };
+        let interior = || module.launch(kernel, items, &arguments);
+        (halo.exchange).exchange(module, &fields, halo.border.entries(), incoming, interior)?;
+        arguments.step.needs_halo = 1;
+        let items = if arguments.halo_count > 0 { items } else { 0 };
+        module.launch(kernel, items, &arguments)
+    }
+}

@@ -1,0 +1,119 @@
+//! How much memory a case needs, checked before any of it is asked for.
+
+use super::Setup;
+use crate::base::{InputError, Result, Vector};
+use crate::case::{
+    Boundary, Case, Condition, Precision, check_gpu_memory, fill_at, shortfall, too_fine,
+};
+use crate::device::{Device, free_host_memory};
+use crate::parallel::Comm;
+use crate::sph::kernels::{EachState, EachWork, KernelOptions, array_count};
+
+/// Cells and particles are indexed by `i32`, with room to grow.
+const MAX_CELLS: f64 = 1e9;
+/// Each cell's kind, and the starts of the cells in the three sorted sets.
+const BYTES_PER_CELL: f64 = 8.0;
+const SORT_BYTES_PER_PARTICLE: usize = 3 * size_of::<i32>();
+/// The set-up, and later a snapshot for output.
+const HOST_BYTES_PER_PARTICLE: f64 = 150.0;
+
+/// What the table of fields and the sort take.
+pub fn field_bytes_per_particle(case: &Case, options: &KernelOptions) -> usize {
+    let real = match case.solver.precision {
+        Precision::F32 => size_of::<f32>(),
+        Precision::F64 => size_of::<f64>(),
+    };
+    let arrays =
+        2 * array_count(EachState::FIELDS, options) + array_count(EachWork::FIELDS, options);
+    arrays * real + SORT_BYTES_PER_PARTICLE
+}
+
+fn total_bytes(case: &Case, options: &KernelOptions, cells: f64, particles: f64) -> f64 {
+    // A cluster that spans the end of a row lists about two boxes around four particles each.
+    let entries = 2.0 * (4.0 * case.solver.smoothing + 2.5).powi(options.dimensions as i32);
+    let on_device = field_bytes_per_particle(case, options) as f64 + entries * 4.0 / 8.0;
+    cells * BYTES_PER_CELL + particles * (on_device + HOST_BYTES_PER_PARTICLE)
+}
+
+/// On the host and the device together.
+pub fn estimate(case: &Case, setup: &Setup) -> f64 {
+    let (cells, particles) = (setup.cell_map.kinds.len(), setup.fill_summary.count);
+    total_bytes(case, &setup.options, cells as f64, particles as f64)
+}
+
+/// The share of the domain that starts filled, from a low-discrepancy sample.
+fn filled_share(case: &Case) -> f64 {
+    const SAMPLES: u32 = 4096;
+    let strides = Vector::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
+    let filled = (0..SAMPLES).filter(|&sample| {
+        let share = (strides * f64::from(sample)).map(|x| (x + 0.5).fract());
+        let point = case.domain.min + share.component_mul(&(case.domain.max - case.domain.min));
+        fill_at(case, &point).is_some()
+            && !case.solids.iter().any(|solid| solid.shape.contains(&point))
+    });
+    filled.count() as f64 / f64::from(SAMPLES)
+}
+
+/// This works from the case alone, as even the lattice may not fit. `ranks` are those that will
+/// hold the particles; without them only the lattice has to fit.
+pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), InputError> {
+    let (extent, share) = (case.domain.max - case.domain.min, filled_share(case));
+    let count = |spacing: f64, margin: f64| -> f64 {
+        (0..case.domain.dimensions)
+            .map(|axis| extent[axis] / spacing + margin)
+            .product()
+    };
+    let cells = |spacing| count(spacing, 4.0 * case.solver.smoothing);
+    let on_node = ranks.map_or(1.0, |comm| comm.ranks_on_node() as f64);
+    let held = ranks.map_or(0.0, |comm| on_node / comm.size() as f64);
+    let is_open = |boundary: &Boundary| matches!(boundary.condition, Condition::Open { .. });
+    let options = KernelOptions {
+        free_surface: share < 1.0,
+        open_boundaries: case.boundaries.iter().any(is_open),
+        ..KernelOptions::of(case)
+    };
+    let needs = |spacing| {
+        total_bytes(
+            case,
+            &options,
+            on_node * cells(spacing),
+            held * share * count(spacing, 0.0),
+        )
+    };
+    let free = free_host_memory() as f64;
+    let fits = |spacing| needs(spacing) <= free && cells(spacing) <= MAX_CELLS;
+    let spacing = case.solver.spacing;
+    if fits(spacing) {
+        return Ok(());
+    }
+    let problem = if needs(spacing) > free {
+        shortfall(
+            share * count(spacing, 0.0),
+            "particles",
+            needs(spacing),
+            free,
+            "this machine",
+        )
+    } else {
+        format!(
+            "this spacing makes {:.1e} cells, and the limit is {MAX_CELLS:e}",
+            cells(spacing)
+        )
+    };
+    Err(too_fine(case, problem, fits))
+}
+
+pub fn check_device(case: &Case, setup: &Setup, device: &Device, comm: Comm) -> Result<()> {
+    let Device::Cuda(_) = device else {
+        return Ok(());
+    };
+    let particles = setup.fill_summary.count as f64;
+    let bytes = (estimate(case, setup) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
+    let free = device.free_memory()? as f64;
+    Ok(check_gpu_memory(
+        case,
+        (particles, "particles"),
+        bytes,
+        free,
+    )?)
+}

@@ -1,0 +1,178 @@
+//! Makes the starting particles, a layer of the lattice at a time. Every rank looks at them all, so
+//! that all agree on errors and derived numbers, and keeps only its share.
+
+use rayon::prelude::*;
+
+use super::fill::{Particle, particle_in};
+use super::hydrostatic::HydrostaticPressure;
+use super::open_boundaries::OpenBoundaries;
+use super::reference_speed::SpeedAndPressureRange;
+use crate::base::Result;
+use crate::case::walls::CellMap;
+use crate::case::{Case, Method, Sampling, fill_at};
+use crate::parallel::Comm;
+use crate::solver::Solver;
+use crate::sph::kernels::transported;
+use crate::sph::model::composition;
+
+#[derive(Clone, Copy)]
+pub enum KeptParticles {
+    /// They are only counted.
+    None,
+    /// They are dealt out to the ranks in turn, and the first partition takes each to its owner.
+    Of(Comm),
+}
+
+/// What the fills come to, over all ranks' particles.
+pub struct FillSummary {
+    pub count: usize,
+    pub fills_used: Vec<bool>,
+    /// The starting pressure of a full domain's highest pressure boundary, or zero.
+    pub datum: f64,
+    /// The datum, or in a closed mixture the mean of the pressures that the fills give.
+    pub background_pressure: f64,
+}
+
+pub fn seed(
+    case: &Case,
+    cell_map: &CellMap,
+    open_boundaries: &OpenBoundaries,
+    free_surface: bool,
+    kept_particles: KeptParticles,
+    mut source_run: Option<&mut dyn Solver>,
+) -> Result<(Vec<Particle>, FillSummary, SpeedAndPressureRange)> {
+    let (gravity, values) = (
+        case.domain.balanced_gravity(),
+        open_boundaries.values(case, 0.0)?,
+    );
+    let datum = (open_boundaries.faces.iter().zip(&values))
+        .filter(|(face, _)| face.imposes_pressure(case) && !free_surface)
+        .min_by(|(a, _), (b, _)| {
+            gravity
+                .dot(&a.position)
+                .total_cmp(&gravity.dot(&b.position))
+        });
+    let mut hydrostatic = HydrostaticPressure::new(case, cell_map, open_boundaries, &values);
+    let mut range = SpeedAndPressureRange::new(case, free_surface);
+    let mut fill_summary = FillSummary {
+        count: 0,
+        fills_used: vec![false; case.fills.len()],
+        datum: datum.as_ref().map_or(0.0, |(_, values)| values.pressure),
+        background_pressure: 0.0,
+    };
+    let (mut kept, mut given) = (Vec::new(), 0.0);
+    for cells in hydrostatic.layers() {
+        let indices: Vec<_> = cells
+            .iter()
+            .filter_map(|&cell| cell_map.lattice.index(cell))
+            .collect();
+        let layer: Vec<_> = indices
+            .par_iter()
+            .map(|&cell| particle_in(case, cell_map, cell))
+            .collect();
+        let mut layer = layer
+            .into_iter()
+            .collect::<std::result::Result<Vec<_>, _>>()?;
+        for particle in layer.iter().flatten() {
+            range.note_fluid(
+                case,
+                &particle.position,
+                &particle.velocity,
+                particle.composition,
+            );
+            if particle.body.is_none() {
+                range.note_pressure(particle.pressure);
+                given += particle.pressure;
+            }
+            if fill_summary.fills_used.contains(&false) {
+                fill_at(case, &particle.position)
+                    .inspect(|&fill| fill_summary.fills_used[fill] = true);
+            }
+        }
+        hydrostatic.integrate_layer(&cells, &mut layer);
+        if let Some(source_run) = &mut source_run {
+            interpolate_flow(
+                case,
+                cell_map,
+                &indices,
+                &mut layer,
+                *source_run,
+                free_surface,
+            )?;
+        }
+        for particle in layer.into_iter().flatten() {
+            if matches!(kept_particles, KeptParticles::Of(comm) if fill_summary.count % comm.size() == comm.rank())
+            {
+                kept.push(particle);
+            }
+            fill_summary.count += 1;
+        }
+    }
+
+    let is_closed = datum.is_none() && !free_surface && case.solver.method == Method::SphMixture;
+    fill_summary.background_pressure = match is_closed {
+        true => given / fill_summary.count.max(1) as f64,
+        false => fill_summary.datum,
+    };
+    let offsets = hydrostatic.bodies.offsets(fill_summary.datum);
+    for particle in &mut kept {
+        particle.pressure += particle.body.map_or(0.0, |body| offsets[body]);
+    }
+    Ok((kept, fill_summary, range))
+}
+
+/// Replaces a layer by another run's flow. In a full domain, the fills stay where that has none.
+fn interpolate_flow(
+    case: &Case,
+    cell_map: &CellMap,
+    cells: &[usize],
+    layer: &mut [Option<Particle>],
+    source_run: &mut dyn Solver,
+    free_surface: bool,
+) -> Result<()> {
+    let free_cells = cells
+        .iter()
+        .enumerate()
+        .filter_map(|(slot, &cell)| Some((slot, cell_map.room(cell)?)));
+    let (slots, points): (Vec<_>, Vec<_>) = free_cells.unzip();
+    let (names, source_names) = (transported::names(case), source_run.scalar_names());
+    // A kernel average would smear a surface over the other run's whole support.
+    let (smooth, sharp) = (
+        source_run.sample(&points, Sampling::Kernel)?,
+        source_run.sample(&points, Sampling::Nearest)?,
+    );
+    for (((slot, position), smooth), sharp) in slots.into_iter().zip(points).zip(smooth).zip(sharp)
+    {
+        if sharp.fractions.iter().sum::<f64>() > 0.5 {
+            let composition = composition::from_fractions(case, &sharp.fractions);
+            // The water's pressure must not leak into the air beside it, which it would accelerate
+            // violently.
+            let mut pairs = smooth.fractions.iter().zip(&sharp.fractions);
+            let mixed = pairs.any(|(smooth, sharp)| (smooth - sharp).abs() > 1e-3);
+            let flow = if mixed { &sharp } else { &smooth };
+            // A scalar that the other run lacks keeps what the fills give it.
+            let filled = layer[slot].take().map(|particle| particle.transported);
+            let (has_turbulence, mut smooth) = (smooth.dissipation > 0.0, smooth.clone());
+            let value = |(index, name): (usize, &String)| {
+                if let Some(member) = smooth.member(name) {
+                    return has_turbulence.then_some(*member);
+                }
+                match source_names.iter().position(|other| other == name) {
+                    Some(place) => Some(smooth.scalar(place)),
+                    None => *filled.as_ref()?.get(index)?,
+                }
+            };
+            layer[slot] = Some(Particle {
+                position,
+                velocity: flow.velocity,
+                composition,
+                pressure: flow.pressure,
+                body: None,
+                transported: names.iter().enumerate().map(value).collect(),
+            });
+        } else if free_surface {
+            layer[slot] = None;
+        }
+    }
+    Ok(())
+}
