@@ -23,16 +23,17 @@ inline ProbeSample kernel_sample(const Sph& sph, const position& x, real concent
     const vec linear_correction = scale * covariance.bounded_inverse().times(centroid);
 
     ProbeSample sum{};
+    TransportedMean transported;
     for_each_particle_near(sph, x, [&](int index, const KernelValues<real>& to) {
         const ProbeSample b = sample_of(sph, index, -1.0_r * to.d);
         const real fitted = to.w * (1 / concentration - dot(linear_correction, to.d - centroid));
         EACH_AXIS(i) sum.velocity[i] += fitted * b.velocity[i];
         sum.pressure += fitted * b.pressure;
         EACH_PHASE(phase) sum.fractions[phase] += to.w * b.fractions[phase];
-        EACH_TRANSPORTED(i) sum.transported[i] += to.w * b.transported[i];
+        transported.add(sph, index, particle_at(sph, index).alpha, to.w);
     });
     EACH_PHASE(phase) sum.fractions[phase] /= concentration;
-    EACH_TRANSPORTED(i) sum.transported[i] /= concentration;
+    sum.transported = transported.values(concentration);
     return sum;
 }
 

@@ -60,6 +60,7 @@ inline void slow_terms(const Sph& sph, int item) {
     Shifting shifting;
     PhaseExchange exchange(sph, first);
     TurbulenceTransport turbulence(sph, first);
+    TracerTransport tracers(sph, first);
     CapillaryForce capillary(sph, first);
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, mu, pair);
@@ -80,8 +81,10 @@ inline void slow_terms(const Sph& sph, int item) {
         capillary.add(sph, pair);
         if (IMMISCIBLE && MULTIPHASE && !pair.in_buffer)
             acceleration += transposed_stress(sph, a, mu, gradient, pair, molecular);
+        PhaseFlux flux;
         if constexpr (MIXTURE)
-            exchange.add(sph, a, pair, eddy_rate);
+            flux = exchange.add(sph, a, pair, eddy_rate);
+        tracers.add(sph, a, pair, eddy_rate, flux);
         if constexpr (FREE_SURFACE)
             surface_proximity = max(surface_proximity, proximity_to_surface(sph, pair));
     });
@@ -102,9 +105,11 @@ inline void slow_terms(const Sph& sph, int item) {
         exchange.save(sph, first);
     if constexpr (TURBULENT)
         turbulence.save(sph, first, a.alpha, strain_rate, wall, shear.friction_velocity);
+    tracers.save(sph, first);
 
-    const Real fastest =
-        max(exchange.fastest_rate(), viscous_rate + shear.rate + exchange.momentum_rate);
+    Real fastest = max(exchange.fastest_rate(), viscous_rate + shear.rate + exchange.momentum_rate);
+    if constexpr (TRACERS > 0)
+        fastest = max(fastest, tracers.limiting_rate(sph, exchange.carrier_rate));
     reduce_max(&sph.limits->max_rate, fastest, lanes_in_use(sph, item));
 }
 
@@ -116,6 +121,7 @@ inline void advance_scalars(const Sph& sph, int item) {
         separate_at_edges(sph, first);
     if constexpr (MIXTURE)
         advance_fraction(sph, first, sph.step.duration);
+    advance_tracers(sph, first, sph.step.duration);
     if constexpr (TURBULENT)
         advance_turbulence(sph, first, sph.step.duration);
     if constexpr (AIR_BAND)

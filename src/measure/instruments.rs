@@ -85,6 +85,7 @@ impl<'a> Instruments<'a> {
                     &gravity,
                     &probe.points,
                     &samples,
+                    &solver.scalar_names(),
                 ))
             }
             Instrument::Level(gauge) => {

@@ -10,7 +10,7 @@ pub struct Totals<'a> {
     case: &'a Case,
     max_speed: f64,
     fluids: Vec<FluidSums>,
-    /// Each transported scalar's name and its sum, weighted as the heaviest fluid's sums are.
+    /// Each transported scalar's name and its sum, weighted as the carrier's sums are.
     scalars: Vec<(String, f64)>,
 }
 
@@ -23,13 +23,12 @@ struct FluidSums {
 }
 
 impl<'a> Totals<'a> {
-    pub fn new(case: &'a Case) -> Self {
-        let names = case.scalar_names().into_iter();
+    pub fn new(case: &'a Case, scalars: &[String]) -> Self {
         Self {
             case,
             max_speed: 0.0,
             fluids: vec![FluidSums::default(); case.fluids.len()],
-            scalars: names.map(|name| (name, 0.0)).collect(),
+            scalars: scalars.iter().map(|name| (name.clone(), 0.0)).collect(),
         }
     }
 
@@ -51,8 +50,8 @@ impl<'a> Totals<'a> {
             }
         }
         for (name, sum) in &mut self.scalars {
-            let water = weights(self.case.heaviest_fluid());
-            let weighted = |values: &[f64]| water.zip(values).map(|(w, value)| w * value).sum();
+            let carrier = weights(self.case.carrier());
+            let weighted = |values: &[f64]| carrier.zip(values).map(|(w, value)| w * value).sum();
             *sum += chunk.scalar(name).map_or(f64::NAN, weighted);
         }
     }
@@ -78,9 +77,9 @@ impl<'a> Totals<'a> {
                 row.push_vector(&format!("{quantity}_{name}_"), &mean, dimensions);
             }
         }
-        let water = &self.fluids[self.case.heaviest_fluid()];
+        let carrier = &self.fluids[self.case.carrier()];
         for (name, sum) in &self.scalars {
-            row.push(format!("{name}_mean"), sum / water.elements);
+            row.push(format!("{name}_mean"), sum / carrier.elements);
         }
         row.at(header.time)
     }

@@ -62,6 +62,8 @@ impl OutputPosition {
 
 pub struct Recorder<'a> {
     case: &'a Case,
+    /// The names of the scalars that the method transports.
+    scalars: Vec<String>,
     pub folder: Folder,
     pub probes: Vec<ProbeFiles<'a>>,
     totals: CsvFile,
@@ -81,14 +83,19 @@ pub struct SnapshotOutput<'r, 'a> {
 
 impl<'a> Recorder<'a> {
     /// Removes whatever was written after the position. It can be repeated if it is interrupted.
-    pub fn open(case: &'a Case, folder: Folder, position: &OutputPosition) -> Result<Self> {
+    pub fn open(
+        case: &'a Case,
+        scalars: Vec<String>,
+        folder: Folder,
+        position: &OutputPosition,
+    ) -> Result<Self> {
         remove_files(folder.path(), |name| name == SUMMARY)?;
         folder.remove_statistics()?;
         let totals = CsvFile::open(&folder.path().join(TOTALS), position.totals_bytes)?;
         folder.write_case(case)?;
         let probes = case.probes.iter().map(|probe| {
             let position = position.probes.get(&probe.name).cloned();
-            ProbeFiles::open(case, probe, &folder, position.unwrap_or_default())
+            ProbeFiles::open(case, probe, &scalars, &folder, position.unwrap_or_default())
         });
         let outputs = position.output_times.len();
         Ok(Self {
@@ -99,6 +106,7 @@ impl<'a> Recorder<'a> {
             frames: Frames::open(case, &folder, outputs, &position.colour_range)?,
             synced_outputs: outputs,
             folder,
+            scalars,
         })
     }
 
@@ -111,7 +119,7 @@ impl<'a> Recorder<'a> {
         Ok(SnapshotOutput {
             field_file: self.fields.begin(header, elements)?,
             raster: self.frames.begin(),
-            totals: Totals::new(self.case),
+            totals: Totals::new(self.case, &self.scalars),
             recorder: self,
         })
     }

@@ -15,7 +15,7 @@ pub struct Sample {
     pub fractions: Vec<f64>,
     pub turbulent_energy: f64,
     pub dissipation: f64,
-    /// The transported scalars, in the order of `Case::scalar_names`. It is empty where there is
+    /// The transported scalars, in the order of `Solver::scalar_names`. It is empty where there is
     /// no fluid.
     pub scalars: Vec<f64>,
 }

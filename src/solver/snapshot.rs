@@ -17,7 +17,7 @@ pub struct Snapshot {
     pub fractions: Vec<Vec<f64>>,
     /// Each element's mass over its nominal mass, taken as 1 if absent. Only the totals use it.
     pub compressions: Option<Vec<f64>>,
-    /// Further fields by their output names, among them those of `Case::scalar_names`.
+    /// Further fields by their output names, among them those of `Solver::scalar_names`.
     pub scalars: Vec<(String, Vec<f64>)>,
     /// The volume of each fluid that has entered through open boundaries so far.
     pub inflow: Vec<f64>,

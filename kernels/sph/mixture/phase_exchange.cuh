@@ -37,6 +37,12 @@ inline Real limited_increment(const Sph& sph, T alpha, Real difference, Real pre
     return min(max(half, least), most);
 }
 
+// Of one pair: the rate at which the particle's alpha grows, and the coefficient of diffusion in
+// it.
+struct PhaseFlux {
+    Real gain{}, diffusion{};
+};
+
 struct PhaseExchange {
     Slip<Real> slip;
     Vec gradient{};
@@ -58,9 +64,9 @@ struct PhaseExchange {
     }
 
     // `eddy_rate` is 2 f times the pair's eddy viscosity.
-    void add(const Sph& sph, const Particle<Real>& a, const Pair& pair, Real eddy_rate) {
+    PhaseFlux add(const Sph& sph, const Particle<Real>& a, const Pair& pair, Real eddy_rate) {
         if (pair.in_buffer)
-            return;
+            return {};
         const Real alpha = a.alpha;
         const real other = pair.b.alpha;
         const Real difference = other - alpha;
@@ -87,6 +93,7 @@ struct PhaseExchange {
         constexpr real MAX_RECONSTRUCTION = LIMITED_FLUX ? 2 : 1;
         dispersed_rate += MAX_RECONSTRUCTION * outflow_rate + diffusion;
         carrier_rate += MAX_RECONSTRUCTION * JAMMING * inflow_rate + diffusion;
+        return {gain, diffusion};
     }
 
     // Water that took on the speed of the air that it spreads into would lose its momentum, and a

@@ -15,6 +15,7 @@ struct Interior {
 // `inflow_density` is the density of the fluid that the face lets in.
 inline Interior interior_of(const Sph& sph, const position& x, real inflow_density) {
     Interior sum;
+    TransportedMean transported;
     Particle<real>& mean = sum.state;
     real volume = TINY, mass = TINY, specific_volume = TINY, closeness = 0, nearest = 0;
     for_each_particle_near(sph, x, [&](int index, const KernelValues<real>& to) {
@@ -34,11 +35,11 @@ inline Interior interior_of(const Sph& sph, const position& x, real inflow_densi
         mean.alpha += w * b.alpha;
         nearest = to.w > closeness ? b.alpha : nearest;
         closeness = max(closeness, to.w);
-        EACH_TRANSPORTED(i) sum.transported[i] += w * sph.transported[i][index];
+        transported.add(sph, index, b.alpha, w);
     });
     const real alpha = IMMISCIBLE ? nearest : mean.alpha / volume;
     mean = make_particle(sph, (1 / mass) * mean.v, mean.p / specific_volume, alpha);
-    EACH_TRANSPORTED(i) sum.transported[i] /= volume;
+    sum.transported = transported.values(volume);
     return sum;
 }
 

@@ -25,6 +25,32 @@ inline real volume_fraction(int phase, real alpha) {
     return MIXTURE ? (phase == 0 ? 1 - alpha : alpha) : real(alpha == real(phase));
 }
 
+// Rounding can leave alpha just above one.
+template <class T> inline T carrier_fraction(T alpha) {
+    return MIXTURE ? max(1 - alpha, 0.0_r) : 1 - T{};
+}
+
+// A mean of the transported scalars over some particles. One that belongs to the carrier alone is
+// also weighted by the carrier's fraction.
+struct TransportedMean {
+    TransportedValues sums{};
+    real carrier = TINY;
+
+    void add(const Sph& sph, int index, real alpha, real weight) {
+        const real in_carrier = weight * carrier_fraction(alpha);
+        carrier += in_carrier;
+        EACH_TRANSPORTED(i) {
+            sums[i] += (IN_CARRIER >> i & 1 ? in_carrier : weight) * sph.transported[i][index];
+        }
+    }
+
+    TransportedValues values(real total_weight) const {
+        TransportedValues means{};
+        EACH_TRANSPORTED(i) means[i] = sums[i] / (IN_CARRIER >> i & 1 ? carrier : total_weight);
+        return means;
+    }
+};
+
 template <class T, int N> inline T property_of(const Array<real, N>& property, T alpha) {
     if constexpr (MIXTURE)
         return property[0] + alpha * (property[1] - property[0]);

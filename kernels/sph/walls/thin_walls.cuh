@@ -61,7 +61,7 @@ template <class T> struct ThinWalls {
     // Conservation needs both to agree that they are hidden, so each particle's planes are kept for
     // its neighbours.
     void save(const Sph& sph, int first) const {
-        if constexpr (THIN_WALLS && MIXTURE) {
+        if constexpr (THIN_WALLS && (MIXTURE || TRACERS > 0)) {
             store(sph.work.thin_wall_distances, first, distances);
             EACH_AXIS(i) store(sph.work.thin_wall_normals[i], first, normals[i]);
         }

@@ -8,6 +8,7 @@ mod probes;
 mod protocol;
 mod regions;
 mod settings;
+mod tracers;
 
 pub use fluids::*;
 pub use formulas::{FRACTION_TOLERANCE, Formulas, fill_at};
@@ -16,6 +17,7 @@ pub use probes::*;
 pub use protocol::*;
 pub use regions::*;
 pub use settings::*;
+pub use tracers::*;
 
 use super::keys;
 use super::source::Source;
@@ -45,8 +47,8 @@ pub struct Case {
     pub boundaries: Vec<Boundary>,
     /// Its reservoirs, fills and boundaries are already in the other fields.
     pub protocol: Option<Protocol>,
-    /// The names of the transported scalars. Read them through `scalar_names`.
-    pub scalars: Vec<String>,
+    /// Empty for a method that has none.
+    pub tracers: Vec<Tracer>,
     pub probes: Vec<Probe>,
     pub output: OutputSettings,
     /// What the user should know, such as a section that is passed over or an experimental option.
@@ -55,9 +57,9 @@ pub struct Case {
 }
 
 impl Case {
-    /// The output names of the transported scalars, in the order of `Sample::scalars`.
-    pub fn scalar_names(&self) -> Vec<String> {
-        self.scalars.clone()
+    /// The fluid that tracers move with: a mixture's carrier, or else the heaviest.
+    pub fn carrier(&self) -> usize {
+        (self.mixture.as_ref()).map_or(self.heaviest_fluid(), |mixture| 1 - mixture.dispersed)
     }
 
     /// The atmospheric pressure less the vapour pressure.

@@ -65,8 +65,8 @@ pub enum ProbeField {
     Velocity,
     Fraction,
     Turbulence,
-    /// An index into `Case::scalar_names`.
-    Scalar(usize),
+    /// And any other scalar that the method transports.
+    Tracers,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -110,8 +110,7 @@ pub enum PictureField {
     Fraction,
     Speed,
     Pressure,
-    /// An index into `Case::scalar_names`.
-    #[cfg_attr(not(test), expect(dead_code))]
+    /// An index into the case's tracers.
     #[serde(skip)]
-    Scalar(usize),
+    Tracer(usize),
 }

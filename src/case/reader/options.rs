@@ -11,6 +11,7 @@ fn options_in<'a>(root: &Node<'a>) -> Result<Vec<(Node<'a>, String)>> {
     let mut options = Vec::new();
     for key in keys_of(root) {
         let tables = match root.peek(&key.name) {
+            Some(node) if key.kind == "{table}" => node.members("")?,
             Some(node) => node.list("").unwrap_or(vec![node]),
             None if key.kind == "table" => vec![root.child(key, &EMPTY_TABLE)],
             None => Vec::new(),

@@ -17,6 +17,7 @@ mod regions;
 mod shapes;
 mod solver;
 mod time;
+mod tracers;
 
 use toml_edit::Value;
 
@@ -68,7 +69,11 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         ));
     }
 
-    let output = output::read(&file, end_time, &fluids, &domain, &solver)?;
+    let mut tracers = tracers::read(&file, domain.dimensions)?;
+    let output = output::read(&file, end_time, &fluids, &tracers, &domain, &solver)?;
+    if !file.uses("tracers")? {
+        tracers.clear();
+    }
     let mut case = Case {
         title,
         solver,
@@ -85,7 +90,7 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         solids,
         boundaries,
         protocol: None,
-        scalars: Vec::new(),
+        tracers,
         probes: Vec::new(),
         output,
         notices: Vec::new(),

@@ -1,7 +1,7 @@
 //! What follows from the table of fields.
 
 use super::*;
-use crate::device::METER;
+use crate::device::COUNTERS;
 use crate::lbm::allocate;
 use crate::lbm::discretisation::memory::estimate;
 use crate::lbm::fields::{Field, values_per_cell};
@@ -15,7 +15,7 @@ fn the_memory_estimate_counts_every_array_of_the_fields() {
         let options = KernelOptions::of(&parse(text, &[]));
         let [small, large] = [1024, 2048].map(|cells| {
             let _arrays = FieldArrays::<f32>::new(&options, &cpu(), cells, cells, vec![0]).unwrap();
-            METER.with_borrow(|meter| meter.bytes)
+            COUNTERS.with_borrow(|meter| meter.bytes)
         });
         assert_eq!(large - small, 1024 * 4 * values_per_cell(&options));
     }
@@ -40,7 +40,7 @@ fn the_memory_estimate_matches_what_is_allocated() {
             let setup = Setup::new(&case, Comm::alone()).unwrap();
             let cells = [setup.cell_count(), setup.lattice.len()].map(|count| count as f64);
             let _solver = allocate::<f64>(&case, setup, &cpu(), Comm::alone()).unwrap();
-            let allocated = METER.with_borrow(|meter| meter.bytes) as f64;
+            let allocated = COUNTERS.with_borrow(|meter| meter.bytes) as f64;
             (estimate(&case, cells[0], cells[1]), allocated)
         });
         let ratio = (large.0 - small.0) / (large.1 - small.1);

@@ -13,6 +13,7 @@ pub fn row(
     gravity: &Vector,
     points: &[Vector],
     samples: &[Sample],
+    scalars: &[String],
 ) -> Row {
     let mut row = Row::default();
     // Empty space has no pressure, and does not count.
@@ -42,12 +43,11 @@ pub fn row(
         let flux = energy_flux(case, gravity, &normal, points, samples);
         row.push(ENERGY_FLUX, flux * extent.weight);
     }
-    // The heaviest fluid carries the scalars.
-    let water = |at: &Sample| at.fraction(case.heaviest_fluid());
-    for (index, name) in case.scalar_names().iter().enumerate() {
-        let amount = |at: &Sample| water(at) * at.scalar(index);
+    let carrier = |at: &Sample| at.fraction(case.carrier());
+    for (index, name) in scalars.iter().enumerate() {
+        let amount = |at: &Sample| carrier(at) * at.scalar(index);
         let total: f64 = samples.iter().map(amount).sum();
-        row.push(name, total / samples.iter().map(water).sum::<f64>());
+        row.push(name, total / samples.iter().map(carrier).sum::<f64>());
         if let Some(normal) = extent.normal {
             let flux: Vector = samples.iter().map(|at| amount(at) * at.velocity).sum();
             row.push(format!("flux_{name}"), flux.dot(&normal) * extent.weight);

@@ -6,8 +6,13 @@ use crate::measure::Row;
 use crate::solver::Sample;
 
 /// A row for each point. The order of the columns is fixed, whatever that of the probe's `fields`.
-pub fn rows(case: &Case, probe: &Probe, samples: &[Sample]) -> impl Iterator<Item = Row> {
-    let (dimensions, scalars) = (case.domain.dimensions, case.scalar_names());
+pub fn rows(
+    case: &Case,
+    probe: &Probe,
+    samples: &[Sample],
+    scalars: &[String],
+) -> impl Iterator<Item = Row> {
+    let dimensions = case.domain.dimensions;
     let wants = |field| probe.fields.contains(&field);
     let row = move |(point, sample): (&Vector, &Sample)| {
         let mut row = Row::default();
@@ -28,7 +33,7 @@ pub fn rows(case: &Case, probe: &Probe, samples: &[Sample]) -> impl Iterator<Ite
             row.push("dissipation", sample.dissipation);
         }
         for (index, name) in scalars.iter().enumerate() {
-            if wants(ProbeField::Scalar(index)) {
+            if wants(ProbeField::Tracers) {
                 row.push(name, sample.scalar(index));
             }
         }

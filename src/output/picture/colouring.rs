@@ -69,6 +69,8 @@ pub struct Colouring {
     /// The fluid whose fraction is shown, and whether it is the lighter one.
     fluid: usize,
     fluid_is_light: bool,
+    /// The name of the tracer's field, if one is shown, and the fluid that carries it.
+    tracer: Option<(String, usize)>,
     /// The least and greatest values so far, zero included.
     extremes: [f64; 2],
     limits: [f64; 2],
@@ -84,6 +86,12 @@ impl Colouring {
         let shown = &case.fluids[fluid];
         Self {
             field: case.output.picture,
+            tracer: match case.output.picture {
+                PictureField::Tracer(index) => {
+                    Some((case.tracers[index].output_name(), case.carrier()))
+                }
+                _ => None,
+            },
             blends_fluids: case.output.picture == PictureField::Fraction && case.fluids.len() > 2,
             fluid,
             fluid_is_light: case
@@ -96,7 +104,10 @@ impl Colouring {
                 PictureField::Fraction => format!("volume fraction of {}", shown.name),
                 PictureField::Speed => "speed (m/s)".to_owned(),
                 PictureField::Pressure => "pressure (Pa)".to_owned(),
-                PictureField::Scalar(index) => case.scalar_names().swap_remove(index),
+                PictureField::Tracer(index) => match &case.tracers[index] {
+                    tracer if tracer.is_age => format!("{} (s)", tracer.name),
+                    tracer => tracer.name.clone(),
+                },
             },
         }
     }
@@ -118,6 +129,7 @@ impl Colouring {
             blends_fluids: false,
             fluid: 0,
             fluid_is_light: true,
+            tracer: None,
             extremes,
             limits: [0.0; 2],
             label: label.into(),
@@ -153,15 +165,22 @@ impl Colouring {
         if self.field == PictureField::Fraction {
             return;
         }
-        let values = (0..chunk.positions.len()).map(|element| self.value(chunk, element));
+        let shown = (0..chunk.positions.len()).filter(|&element| self.is_shown(chunk, element));
+        let values = shown.map(|element| self.value(chunk, element));
         self.extremes = values.fold(self.extremes, extended);
     }
 
     pub fn shade(&self, chunk: &Snapshot, element: usize) -> Shade {
         match self.blends_fluids {
             true => Shade::Blend(blend(chunk.fractions.iter().map(|fluid| fluid[element]))),
+            false if !self.is_shown(chunk, element) => Shade::Blend(EMPTY),
             false => Shade::Value(self.value(chunk, element)),
         }
+    }
+
+    /// A tracer is left out of the air above Y90, which holds only a trace of its carrier.
+    fn is_shown(&self, chunk: &Snapshot, element: usize) -> bool {
+        (self.tracer.as_ref()).is_none_or(|&(_, carrier)| chunk.fractions[carrier][element] >= 0.1)
     }
 
     fn value(&self, chunk: &Snapshot, element: usize) -> f64 {
@@ -169,10 +188,9 @@ impl Colouring {
             PictureField::Fraction => chunk.fractions[self.fluid][element],
             PictureField::Speed => chunk.velocities[element].norm(),
             PictureField::Pressure => chunk.pressures[element],
-            // A scalar's label is its name.
-            PictureField::Scalar(_) => {
-                (chunk.scalar(&self.label)).map_or(f64::NAN, |all| all[element])
-            }
+            PictureField::Tracer(_) => (self.tracer.as_ref())
+                .and_then(|(name, _)| chunk.scalar(name))
+                .map_or(f64::NAN, |all| all[element]),
         }
     }
 

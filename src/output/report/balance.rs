@@ -112,7 +112,7 @@ pub fn render(run: &RunFolder) -> Result<Markup> {
             } }
             (speed.draw("All fluids", "time (s)")?)
             @for name in run.scalar_names() {
-                (scalar_mean(name).draw("Mean in the heaviest fluid", "time (s)")?)
+                (scalar_mean(name).draw("Mean in the carrier", "time (s)")?)
             }
         }
     })

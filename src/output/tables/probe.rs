@@ -18,6 +18,8 @@ use crate::output::files::names::{PROBES, probe_file, probe_suffix};
 pub struct ProbeFiles<'a> {
     case: &'a Case,
     pub probe: &'a Probe,
+    /// The names of each sample's scalars.
+    scalars: Vec<String>,
     folder: PathBuf,
     samples: CsvFile,
     last_time: Option<f64>,
@@ -37,6 +39,7 @@ impl<'a> ProbeFiles<'a> {
     pub fn open(
         case: &'a Case,
         probe: &'a Probe,
+        scalars: &[String],
         folder: &Folder,
         position: ProbePosition,
     ) -> Result<Self> {
@@ -54,6 +57,7 @@ impl<'a> ProbeFiles<'a> {
         let files = Self {
             case,
             probe,
+            scalars: scalars.into(),
             samples: CsvFile::open(
                 &probe_file(folder.path(), &probe.name, probe_suffix::SAMPLES),
                 position.bytes,
@@ -79,7 +83,7 @@ impl<'a> ProbeFiles<'a> {
         match reading {
             ProbeReading::Integrals(row) => self.samples.append([row.at(time)]),
             ProbeReading::Samples(samples) => {
-                let rows = points::rows(self.case, self.probe, &samples);
+                let rows = points::rows(self.case, self.probe, &samples, &self.scalars);
                 self.samples.append(rows.map(|row| row.at(time)))?;
                 self.mean.add(time, samples);
                 Ok(())
@@ -92,7 +96,7 @@ impl<'a> ProbeFiles<'a> {
         match self.mean.means() {
             Some(means) => CsvFile::replace(
                 &self.file(probe_suffix::MEANS),
-                points::rows(self.case, self.probe, &means),
+                points::rows(self.case, self.probe, &means, &self.scalars),
             ),
             None => Ok(()),
         }

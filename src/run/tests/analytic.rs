@@ -15,7 +15,7 @@ pub struct AnalyticFlow {
     pub steady_at: f64,
     /// The compression of the elements in the left half.
     pub compression: Option<f64>,
-    /// Whether it transports a scalar, `dye_age`, which is 10 t + y.
+    /// Whether it transports a scalar, `tracer_age`, which is 10 t + y.
     pub has_scalar: bool,
     pub warnings: Vec<String>,
 }
@@ -93,6 +93,10 @@ impl Solver for AnalyticFlow {
         self.progress.time >= self.steady_at
     }
 
+    fn scalar_names(&self) -> Vec<String> {
+        Vec::from_iter(self.has_scalar.then(|| "tracer_age".into()))
+    }
+
     fn sample(&mut self, points: &[Vector], _: Sampling) -> Result<Vec<Sample>> {
         Ok(points.iter().map(|point| self.at(point)).collect())
     }
@@ -126,7 +130,7 @@ impl Solver for AnalyticFlow {
         };
         if self.has_scalar {
             let values = list(&|sample| sample.scalar(0));
-            snapshot.scalars.push(("dye_age".into(), values));
+            snapshot.scalars.push(("tracer_age".into(), values));
         }
         if self.progress.time >= self.diverges_at {
             for (index, bad) in [f64::NAN, f64::INFINITY, f64::MIN].into_iter().enumerate() {

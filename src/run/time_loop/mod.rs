@@ -123,7 +123,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
             .as_ref()
             .map(|folder| CheckpointStore::open(folder, run_state.checkpoints));
         let store = store.transpose()?;
-        let open = |folder| Recorder::open(case, folder, &run_state.output);
+        let open = |folder| Recorder::open(case, solver.scalar_names(), folder, &run_state.output);
         let recorder = folder.map(|folder| timed("preparing the output", || open(folder)));
 
         let mut intervals = vec![case.output.every];

@@ -10,7 +10,7 @@ use crate::parallel::{Comm, Entries, HaloExchange, PackedFields};
 use crate::sph::kernels::arguments::{
     BoundaryResponse, BufferParticle, Face, FaceState, ImposedValues, OpenBoundaryArrays,
 };
-use crate::sph::kernels::transported::Ambient;
+use crate::sph::kernels::transported::{self, Ambient};
 use crate::sph::model::components;
 use crate::sph::setup::open_boundaries::{BufferPoint, FaceValues, OpenFace};
 use crate::sph::setup::{Setup, Subdomain};
@@ -121,7 +121,8 @@ impl<R: Real> Faces<R> {
             own,
         };
         faces.update(case, setup, 0.0)?;
-        faces.unsteady = setup.open_boundaries.is_unsteady(case);
+        faces.unsteady = setup.open_boundaries.is_unsteady(case)
+            || (0..case.boundaries.len()).any(|entry| transported::is_unsteady(case, entry));
         Ok(faces)
     }
 

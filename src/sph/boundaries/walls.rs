@@ -9,9 +9,8 @@ use crate::sph::kernels::arguments::{FacetData, WallElementData, Walls};
 use crate::sph::model::components;
 use crate::sph::model::coordinates::{Cells, Coordinates};
 use crate::sph::model::smoothing::wall_support;
-use crate::sph::setup::Setup;
-use crate::sph::setup::Subdomain;
 use crate::sph::setup::wall_elements::{ElementKind, WallElement};
+use crate::sph::setup::{Setup, Subdomain};
 
 fn element_data<R: Real>(
     case: &Case,

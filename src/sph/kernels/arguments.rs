@@ -10,6 +10,7 @@ use crate::sph::model::fluids::Fluids;
 use crate::sph::model::interfaces::Interfaces;
 use crate::sph::model::slip::SlipLaw;
 use crate::sph::model::smoothing::Smoothing;
+use crate::sph::model::tracers::Tracers;
 
 /// One particle's volume in a `StepReport`.
 pub const VOLUME_UNIT: i32 = 1 << 30;
@@ -30,6 +31,7 @@ kernel_struct! {
         interfaces: Interfaces<R>,
         slip: SlipLaw<R>,
         band: AirBand<R>,
+        tracers: Tracers<R>,
         /// The inverse of the length in Yap's correction, or zero.
         inverse_yap_length: R,
         ambient_tke: R,

@@ -1,7 +1,7 @@
 //! What a row of the table of fields says, and the types that are generated from the table.
 
 use super::KernelOptions;
-use crate::base::{AXES, InputError};
+use crate::base::{AXES, Expression};
 use crate::case::{Case, Formulas};
 use crate::device::{Plain, Ptr};
 
@@ -14,15 +14,18 @@ pub enum Shape {
     Vector,
     Tensor,
     Symmetric,
+    /// A scalar for each of the case's tracers.
+    PerTracer,
 }
 
 impl Shape {
-    pub const fn components(self, dimensions: usize) -> usize {
+    pub const fn components(self, dimensions: usize, tracers: usize) -> usize {
         match self {
             Self::Scalar => 1,
             Self::Position | Self::Vector => dimensions,
             Self::Tensor => dimensions * dimensions,
             Self::Symmetric => dimensions * (dimensions + 1) / 2,
+            Self::PerTracer => tracers,
         }
     }
 }
@@ -36,8 +39,8 @@ pub enum Pass {
     Continuity,
 }
 
-/// The value that a fill or a boundary gives one component of a transported field, if any.
-type Given = fn(&Formulas, usize) -> Result<Option<f64>, InputError>;
+/// The formula that a fill or a boundary gives one component of a transported field, if any.
+type Given = for<'a> fn(&Formulas<'a>, usize) -> Option<&'a Expression>;
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -48,6 +51,8 @@ pub struct Field {
     /// The halo's copies are renewed after this pass. The state also arrives whole at each step.
     pub halo_after: Option<Pass>,
     pub is_transported: bool,
+    /// Whether it is a property of the carrier alone, so that its means are weighted by that.
+    pub is_in_carrier: bool,
     pub given: Given,
     /// The value where none is given, from the case and its reference speed.
     pub ambient: fn(&Case, f64) -> f64,
@@ -63,7 +68,8 @@ impl Field {
             exists: |_| true,
             halo_after: None,
             is_transported: false,
-            given: |_, _| Ok(None),
+            is_in_carrier: false,
+            given: |_, _| None,
             ambient: |_, _| 0.0,
         }
     }
@@ -84,20 +90,31 @@ impl Field {
         self
     }
 
+    pub const fn in_carrier(mut self) -> Self {
+        self.is_in_carrier = true;
+        self
+    }
+
+    pub const fn given(self, given: Given) -> Self {
+        Self { given, ..self }
+    }
+
     pub const fn ambient(self, ambient: fn(&Case, f64) -> f64) -> Self {
         Self { ambient, ..self }
     }
 
     /// How many arrays it has: none in a case that does not need it.
     pub fn width(&self, options: &KernelOptions) -> usize {
-        usize::from((self.exists)(options)) * self.shape.components(options.dimensions)
+        usize::from((self.exists)(options))
+            * self.shape.components(options.dimensions, options.tracers)
     }
 
-    /// The name of one of its arrays in a checkpoint.
-    pub fn column_name(&self, component: usize) -> String {
+    /// The name of one of its arrays in a checkpoint, and in the output.
+    pub fn column_name(&self, case: &Case, component: usize) -> String {
         match self.shape {
             Shape::Scalar => self.name.into(),
             Shape::Position | Shape::Vector => format!("{}_{}", self.name, AXES[component]),
+            Shape::PerTracer => case.tracers[component].output_name(),
             Shape::Tensor | Shape::Symmetric => format!("{}_{component}", self.name),
         }
     }
@@ -137,6 +154,7 @@ pub mod pointer_types {
     pub type Vector<R> = [Ptr<R>; 3];
     pub type Tensor<R> = [[Ptr<R>; 3]; 3];
     pub type Symmetric<R> = [Ptr<R>; 6];
+    pub type PerTracer<R> = [Ptr<R>; crate::case::MAX_TRACERS];
 }
 
 /// Makes two structs with a member for each row: the kernels' pointers, and one that holds any

@@ -6,6 +6,7 @@
 
 use super::field::{Field, Pass, Shape, field_table};
 use crate::device::{Ptr, Real, kernel_struct};
+use crate::sph::model::tracers;
 use crate::sph::model::turbulence::{ambient_dissipation, ambient_tke};
 
 field_table! {
@@ -25,6 +26,9 @@ field_table! {
         dissipation: Scalar = Field::transported("dissipation")
             .when(|case| case.turbulent)
             .ambient(ambient_dissipation),
+        tracers: PerTracer = Field::transported("tracers")
+            .in_carrier()
+            .given(tracers::given),
         /// As neighbours have passed it on, through the band of air.
         distance_to_water: Scalar = Field::saved("remoteness").when(|case| case.air_band),
     }
@@ -83,11 +87,13 @@ field_table! {
         dissipation_rate: Scalar = K_EPSILON,
         /// Zero away from walls.
         wall_mixing_length: Scalar = K_EPSILON,
+        tracer_change: PerTracer = Field::WORK,
+        tracer_weight: PerTracer = Field::WORK,
     }
 }
 
 const K_EPSILON: Field = Field::WORK.when(|case| case.turbulent);
 /// Only what particles exchange needs the planes of both.
 const THIN_WALL_PLANES: Field = Field::WORK
-    .when(|case| case.thin_walls && case.mixture)
+    .when(|case| case.thin_walls && (case.mixture || case.tracers > 0))
     .halo_after(Pass::Gradients);

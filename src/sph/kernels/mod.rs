@@ -56,6 +56,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
     let state_arrays = array_count(EachState::FIELDS, &options);
     program.integer("STATE_ARRAYS", state_arrays as i32);
     program.integer("TRANSPORTED", transported::scalars(options).count() as i32);
+    program.integer("IN_CARRIER", transported::in_carrier_bits(options));
     program.integer("CLUSTER", cluster_size(lanes) as i32);
     program.integer("VOLUME_UNIT", VOLUME_UNIT);
     program.integer("SUM_BITS", SUM_BITS);
@@ -94,6 +95,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
         "sph/mixture/sediment.cuh",
         "sph/flow/viscosity.cuh",
         "sph/mixture/phase_exchange.cuh",
+        "sph/flow/tracers.cuh",
         "sph/slow_terms.cuh",
         "sph/open/faces.cuh",
         "sph/walls/wet_facets.cuh",

@@ -10,6 +10,7 @@ macro_rules! kernel_options {
         pub struct KernelOptions {
             pub dimensions: usize,
             pub phases: usize,
+            pub tracers: usize,
             $($(#[$doc])* pub $field: bool,)*
         }
 
@@ -19,12 +20,14 @@ macro_rules! kernel_options {
                 Self {
                     dimensions: $case.domain.dimensions,
                     phases: $case.fluids.len(),
+                    tracers: $case.tracers.len(),
                     $($field: $is_on,)*
                 }
             }
 
             pub(super) fn add_to<R: Real>(&self, program: &mut Program<R>) {
                 program.integer("PHASES", self.phases as i32);
+                program.integer("TRACERS", self.tracers as i32);
                 $(program.switch(stringify!($constant), self.$field);)*
             }
         }

@@ -3,8 +3,8 @@
 use super::KernelOptions;
 use super::field::Field;
 use super::fields::EachState;
-use crate::base::InputError;
-use crate::case::{Case, Formulas};
+use crate::base::{Expression, InputError, Vector};
+use crate::case::{Case, Formulas, MAX_TRACERS};
 
 /// The most that any case has.
 pub const MAX_TRANSPORTED: usize = max_arrays(true);
@@ -15,7 +15,7 @@ const fn max_arrays(only_transported: bool) -> usize {
     let (mut count, mut rest) = (0, EachState::FIELDS);
     while let [field, others @ ..] = rest {
         if field.is_transported || !only_transported {
-            count += field.shape.components(3);
+            count += field.shape.components(3, MAX_TRACERS);
         }
         rest = others;
     }
@@ -33,19 +33,41 @@ pub fn scalars(options: KernelOptions) -> impl Iterator<Item = (&'static Field, 
 
 /// As the output has them.
 pub fn names(case: &Case) -> Vec<String> {
-    let name = |(field, component): (&Field, usize)| field.column_name(component);
+    let name = |(field, component): (&Field, usize)| field.column_name(case, component);
     scalars(KernelOptions::of(case)).map(name).collect()
 }
 
 /// What a fill or an open boundary sets at a point.
 pub fn given(formulas: &Formulas) -> Result<GivenValues, InputError> {
-    let values = scalars(KernelOptions::of(formulas.case))
-        .map(|(field, component)| (field.given)(formulas, component))
-        .collect::<Result<GivenValues, _>>()?;
+    let value = |(field, component): (&Field, usize)| {
+        let formula = (field.given)(formulas, component);
+        (formula.map(|formula| formulas.number(field.name, formula))).transpose()
+    };
+    let values = scalars(KernelOptions::of(formulas.case)).map(value);
+    let values: GivenValues = values.collect::<Result<_, _>>()?;
     Ok(match values.iter().any(Option::is_some) {
         true => values,
         false => GivenValues::default(),
     })
+}
+
+/// Whether what a boundary gives any scalar changes with time.
+pub fn is_unsteady(case: &Case, boundary: usize) -> bool {
+    let at = Formulas {
+        case,
+        table: "boundary",
+        entry: boundary,
+        point: Vector::zeros(),
+        time: 0.0,
+    };
+    let formula = |(field, component): (&Field, usize)| (field.given)(&at, component);
+    (scalars(KernelOptions::of(case)).filter_map(formula)).any(Expression::depends_on_time)
+}
+
+/// A bit for each scalar that belongs to the carrier alone.
+pub fn in_carrier_bits(options: KernelOptions) -> i32 {
+    let bits = scalars(options).map(|(field, _)| i32::from(field.is_in_carrier));
+    bits.zip(0..).map(|(bit, place)| bit << place).sum()
 }
 
 /// The values of fluid for which the case gives none.

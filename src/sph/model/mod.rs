@@ -9,6 +9,7 @@ pub mod interfaces;
 pub mod slip;
 pub mod smoothing;
 pub mod time_step;
+pub mod tracers;
 pub mod turbulence;
 
 use crate::base::Vector;

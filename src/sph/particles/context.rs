@@ -9,7 +9,7 @@ use crate::sph::kernels::transported::Ambient;
 use crate::sph::kernels::{self, Kernels};
 use crate::sph::model::time_step::MACH;
 use crate::sph::model::{
-    air_band, atmosphere, components, fluids, interfaces, slip, smoothing, turbulence,
+    air_band, atmosphere, components, fluids, interfaces, slip, smoothing, tracers, turbulence,
 };
 use crate::sph::setup::{Setup, memory};
 
@@ -39,6 +39,7 @@ impl<'a, R: Real> Context<'a, R> {
             interfaces: interfaces::constants(case),
             slip: slip::constants(case, case.domain.gravity),
             band: air_band::constants(case, &setup.coordinates),
+            tracers: tracers::constants(case, [0.0; 2]),
             inverse_yap_length: R::from_f64(case.turbulence.yap_length.map_or(0.0, f64::recip)),
             ambient_tke: R::from_f64(turbulence::ambient_tke(case, speed)),
             ambient_dissipation: R::from_f64(turbulence::ambient_dissipation(case, speed)),

@@ -18,6 +18,7 @@ pub use subdomain::Subdomain;
 use wall_elements::{WallElement, elements};
 
 use super::kernels::KernelOptions;
+use super::kernels::transported::{self, Ambient};
 use super::model::coordinates::Coordinates;
 use super::model::fluids::heaviest;
 use super::model::smoothing::smoothing_length;
@@ -222,6 +223,11 @@ impl Setup {
         let each = |value: fn(&Particle) -> f64| -> Vec<f64> {
             self.particles.iter().map(value).collect()
         };
+        let ambient = Ambient::new(case, self.reference_speed);
+        let scalar = |(name, index): (String, usize)| {
+            let value = |particle: &Particle| ambient.complete(&particle.transported)[index];
+            (name, self.particles.iter().map(value).collect())
+        };
         Snapshot {
             element_volume: self.cell_map.lattice.cell_volume(),
             positions: self
@@ -236,6 +242,9 @@ impl Setup {
                 .collect(),
             pressures: each(|particle| particle.pressure),
             fractions: composition::fractions(case, &each(|particle| particle.composition)),
+            scalars: (transported::names(case).into_iter().zip(0..))
+                .map(scalar)
+                .collect(),
             ..Snapshot::default()
         }
     }

@@ -92,7 +92,10 @@ pub fn save<R: Real>(
     };
     for (field, arrays) in host.particles.0.iter_mut() {
         for (component, words) in arrays.drain(..).enumerate() {
-            saved.insert(&field.column_name(component), to_column::<R>(field, words));
+            saved.insert(
+                &field.column_name(context.case, component),
+                to_column::<R>(field, words),
+            );
         }
     }
     saved
@@ -166,7 +169,7 @@ pub fn restore<R: Real>(
     let partition = (regions.len() == context.comm.size()).then_some(Partition(regions));
 
     let read = |field: &Field, component| {
-        let name = field.column_name(component);
+        let name = field.column_name(context.case, component);
         let column = saved.read(&name, 0..saved.elements)?;
         (column.and_then(|column| from_column::<R>(field, column))).ok_or_else(|| unfit(&name))
     };

@@ -178,7 +178,7 @@ impl SpeedMonitor {
             });
             format!(
                 "viscosity has brought the time step to a standstill: {}. Check its unit, and \
-                 that of any mixture.diffusivity or mixture.slip",
+                 that of any diffusivity or of mixture.slip",
                 named.unwrap_or_default()
             )
         } else {

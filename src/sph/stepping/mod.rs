@@ -20,6 +20,7 @@ use super::kernels::arguments::StepReport;
 use super::model::composition::per_fluid;
 use super::model::interfaces::reinitialisation_rate;
 use super::model::time_step::{DIFFUSION_NUMBER, TimeSteps};
+use super::model::tracers;
 use super::particles::host::HostParticles;
 use super::particles::{Context, HostState, Particles, readout};
 use super::setup::Particle;
@@ -197,6 +198,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
             duration => (duration, time + duration),
         };
         let steps = (duration / acoustic - 1e-6).ceil().max(1.0) as u64;
+        self.particles.constants.tracers = tracers::constants(context.case, [time, end]);
         let last_dt = self.state.last_dt;
         let report = passes::advance(&mut self.particles, time, duration, steps, last_dt)?;
         let reports = context.comm.all_gather(report);

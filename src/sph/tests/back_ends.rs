@@ -19,11 +19,12 @@ fluids.air = { density = 1.23, viscosity = 1.9e-5 }
 mixture = { dispersed = "air", diameter = 1e-3 }
 fill = [
     { fluid = "air", velocity = [1.1, 0] },
-    { fractions = { air = "0.2 * y" }, where = "y < 0.4", velocity = [1.1, 0] },
+    { fractions = { air = "0.2 * y" }, where = "y < 0.4", velocity = [1.1, 0], tracers.dye = "2 - x" },
 ]
+tracers.dye.diffusivity = 1e-3
 solid = [{ sphere = { centre = [0.52, -0.05], radius = 0.13 }, roughness = 1e-3 }]
 boundary = [
-    { side = "x-", type = "velocity", velocity = ["1.1 + t", 0], fractions = { air = "y > 0.4" } },
+    { side = "x-", type = "velocity", velocity = ["1.1 + t", 0], fractions = { air = "y > 0.4" }, tracers.dye = "1 + t" },
     { side = "x+", type = "pressure", pressure = "max(0, 9810 * (0.4 - y))", fluid = "air" },
     { side = "y+", type = "pressure", pressure = 0, fluid = "air" },
 ]
@@ -37,7 +38,8 @@ time = { end = 0.06 }
 fluids.water = { density = 1000, viscosity = 1e-3 }
 fluids.air = { density = 1.23, viscosity = 1.9e-5 }
 turbulence = { closure = "realizable", yap_length = 1e-3 }
-fill = [{ fluid = "air" }, { fractions = { air = "0.2 * y" }, where = "y < 0.9 and x < 0.4", velocity = [0, -1] }]
+fill = [{ fluid = "air" }, { fractions = { air = "0.2 * y" }, where = "y < 0.9 and x < 0.4", velocity = [0, -1], tracers.dye = "1 + x" }]
+tracers = { dye.diffusivity = 1e-3, age.type = "age" }
 boundary = [
     { side = "y-", type = "velocity", velocity = [0, -1], fluid = "water" },
     { side = "y+", type = "pressure", pressure = 0, fluid = "air" },
@@ -144,8 +146,10 @@ fn assert_agree(case: &Case, one: &Device, other: &Device, tolerance: f64) {
         assert_near((a.velocities[i] - b.velocities[j]).norm(), 0.0, tolerance);
         assert_near(a.pressures[i], b.pressures[j], 1e4 * tolerance);
         assert_near(a.fractions[0][i], b.fractions[0][j], tolerance);
-        for ((_, a), (_, b)) in a.scalars.iter().zip(&b.scalars) {
-            assert_near(a[i] / b[j], 1.0, 100.0 * tolerance);
+        for ((name, a), (_, b)) in a.scalars.iter().zip(&b.scalars) {
+            // k and epsilon are compared by their ratio, and tracers are of order one.
+            let scale = name.starts_with("tracer_").then_some(0.01);
+            assert_near(a[i], b[j], 100.0 * tolerance * scale.unwrap_or(b[j].abs()));
         }
     }
     for (a, b) in a_samples.iter().zip(&b_samples) {
@@ -265,6 +269,7 @@ fn option_sets() -> impl Iterator<Item = KernelOptions> {
         .map(|(dimensions, on)| KernelOptions {
             dimensions,
             phases: if on { 2 } else { dimensions + 1 },
+            tracers: if on || dimensions == 3 { dimensions } else { 0 },
             immiscible: !on,
             surface_tension: !on,
             mixture: on,

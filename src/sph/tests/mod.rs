@@ -9,6 +9,7 @@ mod properties;
 mod setup;
 mod slip;
 mod sound;
+mod tracers;
 mod turbulence;
 mod two_fluid_boundaries;
 mod walls;

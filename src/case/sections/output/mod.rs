@@ -2,10 +2,11 @@
 
 mod statistics;
 
+use super::tracers::undeclared;
 use crate::base::diagnostic::Result;
 use crate::base::readable;
 use crate::case::reader::{Node, Section};
-use crate::case::{Fluid, OutputSettings, PictureField, SolverSettings};
+use crate::case::{Fluid, OutputSettings, PictureField, SolverSettings, Tracer};
 use crate::geometry::Domain;
 
 /// Each output writes files, so more than this is a mistake in the unit.
@@ -15,6 +16,7 @@ pub fn read(
     file: &Section,
     end_time: f64,
     fluids: &[Fluid],
+    tracers: &[Tracer],
     domain: &Domain,
     solver: &SolverSettings,
 ) -> Result<OutputSettings> {
@@ -24,6 +26,12 @@ pub fn read(
         1 => PictureField::Speed,
         _ => PictureField::Fraction,
     };
+    let read_tracer = |node: &Node| match tracers {
+        [] => Err(undeclared(node)),
+        _ => node.position_in(&Vec::from_iter(tracers.iter().map(|t| t.name.as_str()))),
+    };
+    let tracer = section.if_used("tracer", read_tracer)?;
+    let default_picture = tracer.map_or(default_picture, PictureField::Tracer);
     let read_statistics = |node: &Node| statistics::read(node, end_time, domain, solver);
     Ok(OutputSettings {
         every: every.unwrap_or(end_time / 10.0),

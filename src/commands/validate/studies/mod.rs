@@ -13,8 +13,8 @@ use channels::{
     bent_channel, cavity, channel, couette, layered_channel, open_layers, plates, pores, slugs,
 };
 use hydraulics::{
-    air_profile, chute, dam_break, free_jets, kleefsman, ogee, plunging_jet, sluice_gate, swelling,
-    uniform_chute, wall_load, weir,
+    air_profile, chute, dam_break, free_jets, kleefsman, ogee, plunging_jet, residence_time,
+    sluice_gate, swelling, uniform_chute, wall_load, weir,
 };
 use interfaces::{
     bubbles, capillary, conservation, contact_angle, laplace, leaving_drop, pressure_solve,
@@ -94,6 +94,11 @@ pub enum Study {
     Swelling {
         reach: [f64; 2],
         height: f64,
+    },
+    /// `pulse` holds the times between which dye enters.
+    ResidenceTime {
+        discharge: f64,
+        pulse: [f64; 2],
     },
     Chute {
         discharge: f64,
@@ -198,6 +203,9 @@ impl Study {
             Self::Aerator { lip } => free_jets::aerator(run, *lip),
             Self::SluiceGate { opening } => sluice_gate::analyse(run, *opening),
             Self::Swelling { reach, height } => swelling::analyse(run, *reach, *height),
+            Self::ResidenceTime { discharge, pulse } => {
+                residence_time::analyse(run, *discharge, *pulse)
+            }
             Self::Chute {
                 discharge,
                 regime,

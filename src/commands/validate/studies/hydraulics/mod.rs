@@ -7,6 +7,7 @@ pub mod free_jets;
 pub mod kleefsman;
 pub mod ogee;
 pub mod plunging_jet;
+pub mod residence_time;
 pub mod sluice_gate;
 pub mod swelling;
 pub mod uniform_chute;
