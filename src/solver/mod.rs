@@ -3,6 +3,7 @@
 mod cavitation;
 mod core_flood;
 mod sample;
+pub mod scales;
 mod snapshot;
 mod state;
 

@@ -7,11 +7,12 @@ use crate::base::{InputError, Vector};
 use crate::case::walls::solid_at;
 use crate::case::{Case, Condition, Drive, Formulas, fill_at};
 use crate::lbm::cells::boundary_links::boundaries_depend_on_time;
+use crate::solver::scales::{
+    self, Interval, bernoulli_speed, channel_width, driving_gravity, greatest_tension,
+    poiseuille_speed, sample_point, sample_points,
+};
 
-const SAMPLES: usize = 4096;
 const FACE_SAMPLES: usize = 256;
-/// The points lie on only this many pages of a scan, because every rank has to read those pages.
-const SAMPLED_PAGES: f64 = 5.0;
 /// The peak speed of plane Poiseuille flow over its mean.
 const PEAK_OVER_MEAN: f64 = 1.5;
 
@@ -27,45 +28,16 @@ pub struct FlowScales {
     pub pores: Option<PoreScale>,
 }
 
-/// The times at which boundary values are sampled.
-fn sample_times(case: &Case, changing: bool) -> impl Iterator<Item = f64> {
-    let later = (0..if changing { 64 } else { 0 }).map(|i| 1e4 * 0.7_f64.powi(i));
-    let turns = case.turning_times().into_iter().filter(move |_| changing);
-    std::iter::once(0.0).chain(later).chain(turns)
-}
-
-/// Roberts's sequence, which spreads any number of points evenly.
-fn sample_point(case: &Case, index: usize) -> Vector {
-    let strides = [0.819_172_513_396, 0.671_043_606_704, 0.549_700_477_902];
-    let mut coordinates = Vector::from(strides.map(|stride| (0.5 + stride * index as f64).fract()));
-    if case.images().next().is_some() {
-        coordinates.z = ((coordinates.z * SAMPLED_PAGES).floor() + 0.5) / SAMPLED_PAGES;
-    }
-    case.domain.min + (case.domain.max - case.domain.min).component_mul(&coordinates)
-}
-
-pub fn sample_points(case: &Case) -> impl Iterator<Item = Vector> {
-    (0..SAMPLES).map(|index| sample_point(case, index))
-}
-
 /// The fraction of the domain's volume that is not solid.
 pub fn fluid_fraction(case: &Case) -> f64 {
-    let is_free = |point: &Vector| solid_at(case, point).is_none();
-    sample_points(case).filter(is_free).count() as f64 / SAMPLES as f64
+    scales::share_of_domain(case, |point| solid_at(case, point).is_none())
 }
 
-#[derive(Clone, Copy)]
-struct Interval(f64, f64);
-
-impl Interval {
-    const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
-
-    fn add(&mut self, value: f64) {
-        *self = Self(self.0.min(value), self.1.max(value));
-    }
-
-    fn width(self) -> f64 {
-        (self.1 - self.0).max(0.0)
+/// The times at which boundary values are sampled.
+fn sample_times(case: &Case, changing: bool) -> Vec<f64> {
+    match changing {
+        true => scales::sample_times(case, 1e4, 0.7, 64),
+        false => vec![0.0],
     }
 }
 
@@ -207,18 +179,9 @@ impl FlowScales {
         for entry in 0..case.boundaries.len() {
             given.add_boundary(case, entry, boundaries_depend_on_time(case));
         }
-        let (domain, axes) = (&case.domain, 0..case.domain.dimensions);
-        let extent = domain.max - domain.min;
-        let narrowest = |walled_only: bool| {
-            let axes = axes
-                .clone()
-                .filter(|&axis| !(walled_only && domain.periodic[axis]));
-            axes.map(|axis| extent[axis]).reduce(f64::min)
-        };
-        let (width, length) = (
-            narrowest(true).or(narrowest(false)).unwrap_or(0.0),
-            extent.max(),
-        );
+        let (domain, extent) = (&case.domain, case.domain.max - case.domain.min);
+        let width = channel_width(domain).unwrap_or(extent.rows(0, domain.dimensions).min());
+        let length = extent.max();
         let pores = case.is_porous().then(|| PoreScale::of(case));
         let width = pores.map_or(width, |pores| width.min(pores.chord));
         // A projection drives no flow with a pressure that is hydrostatic in any one fluid.
@@ -245,15 +208,17 @@ impl FlowScales {
         let buoyancy = (heavy - light) * balanced.abs().dot(&extent);
         let stokes_speed =
             (heavy - light) * balanced.norm() * width.powi(2) / (50.0 * min_viscosity);
-        let tension = case.interfaces.iter().map(|pair| pair.tension);
-        let tension = tension.fold(0.0, f64::max);
+        let tension = greatest_tension(case);
+        let body_force = driving_gravity(domain) * given.mean_density;
         let driven_speeds = [
             (buoyancy / (heavy + light)).sqrt().min(stokes_speed),
-            (domain.gravity - balanced).norm() * given.mean_density * width.powi(2)
-                / (8.0 * min_viscosity),
-            (2.0 * driving_pressure / light)
-                .sqrt()
-                .min(driving_pressure * width.powi(2) / (8.0 * min_viscosity * length)),
+            poiseuille_speed(body_force, 1.0, width, min_viscosity),
+            bernoulli_speed(driving_pressure, light).min(poiseuille_speed(
+                driving_pressure,
+                length,
+                width,
+                min_viscosity,
+            )),
             (tension / (min_viscosity + max_viscosity) / 4.0)
                 .min((8.0 * tension / (heavy + light) / width).sqrt()),
         ];

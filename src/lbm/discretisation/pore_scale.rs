@@ -1,9 +1,9 @@
 //! How wide a porous case's pores are, and what its protocol will drive through them.
 
-use super::flow_scales::sample_points;
 use crate::base::Vector;
 use crate::case::walls::solid_at;
 use crate::case::{Case, Procedure, Push};
+use crate::solver::scales::sample_points;
 
 /// The peak speed in the throats over the mean speed in the pores.
 const PEAK_OVER_MEAN: f64 = 5.0;

@@ -1,6 +1,5 @@
 //! What `sph-immiscible` adds on the host: tensions, and the rates that limit its steps.
 
-use super::fluids::heaviest;
 use super::smoothing::smoothing_length;
 use crate::case::{Case, Interface, MAX_FLUIDS, Method};
 use crate::device::{Plain, Real, kernel_struct};
@@ -35,13 +34,6 @@ pub fn constants<R: Real>(case: &Case) -> Interfaces<R> {
         }
     }
     tables
-}
-
-/// The speed at which the tension's pressure on a drop of radius 2h would drive the heaviest fluid.
-pub fn capillary_speed(case: &Case) -> f64 {
-    let tensions = case.interfaces.iter().map(|interface| interface.tension);
-    let curvature = (case.domain.dimensions - 1) as f64 / (2.0 * smoothing_length(case));
-    (tensions.fold(0.0, f64::max) * curvature / heaviest(case).density).sqrt()
 }
 
 /// The longest advection step that resolves the shortest capillary wave, and sums the density often

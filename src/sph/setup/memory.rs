@@ -1,12 +1,13 @@
 //! How much memory a case needs, checked before any of it is asked for.
 
 use super::Setup;
-use crate::base::{InputError, Result, Vector};
+use crate::base::{InputError, Result};
 use crate::case::{
     Boundary, Case, Condition, Precision, check_gpu_memory, fill_at, shortfall, too_fine,
 };
 use crate::device::{Device, free_host_memory};
 use crate::parallel::Comm;
+use crate::solver::scales::share_of_domain;
 use crate::sph::kernels::{EachState, EachWork, KernelOptions, array_count};
 
 /// Cells and particles are indexed by `i32`, with room to grow.
@@ -41,17 +42,11 @@ pub fn estimate(case: &Case, setup: &Setup) -> f64 {
     total_bytes(case, &setup.options, cells as f64, particles as f64)
 }
 
-/// The share of the domain that starts filled, from a low-discrepancy sample.
 fn filled_share(case: &Case) -> f64 {
-    const SAMPLES: u32 = 4096;
-    let strides = Vector::new(0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9);
-    let filled = (0..SAMPLES).filter(|&sample| {
-        let share = (strides * f64::from(sample)).map(|x| (x + 0.5).fract());
-        let point = case.domain.min + share.component_mul(&(case.domain.max - case.domain.min));
-        fill_at(case, &point).is_some()
-            && !case.solids.iter().any(|solid| solid.shape.contains(&point))
-    });
-    filled.count() as f64 / f64::from(SAMPLES)
+    share_of_domain(case, |point| {
+        fill_at(case, point).is_some()
+            && !case.solids.iter().any(|solid| solid.shape.contains(point))
+    })
 }
 
 /// This works from the case alone, as even the lattice may not fit. `ranks` are those that will

@@ -85,7 +85,7 @@ impl Setup {
         let free_surface = (0..cell_map.kinds.len()).into_par_iter().any(is_empty);
         air_band::check(case, free_surface)?;
         let open_boundaries = OpenBoundaries::new(case, &cell_map, !free_surface);
-        let (particles, fill_summary, range) = seeding::seed(
+        let (particles, fill_summary, prescribed) = seeding::seed(
             case,
             &cell_map,
             &open_boundaries,
@@ -123,7 +123,7 @@ impl Setup {
         let solver = &case.solver;
         setup.reference_speed = solver
             .reference_speed
-            .unwrap_or_else(|| reference_speed::estimate(case, &setup, range));
+            .unwrap_or_else(|| reference_speed::estimate(case, &setup, prescribed));
         setup.sound_speed = solver.sound_speed.unwrap_or(setup.reference_speed / MACH);
         Ok(setup)
     }

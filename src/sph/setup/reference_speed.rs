@@ -3,124 +3,101 @@
 use super::Setup;
 use crate::base::Vector;
 use crate::case::{Case, Slip};
+use crate::solver::scales::{
+    Interval, bernoulli_speed, channel_width, driving_gravity, greatest_tension, poiseuille_speed,
+    sample_times,
+};
 use crate::sph::model::composition::density;
 use crate::sph::model::fluids::{heaviest, lightest};
-use crate::sph::model::interfaces::capillary_speed;
+use crate::sph::model::smoothing::smoothing_length;
 
-/// When boundaries are looked at. The end time plays no part, so a longer run repeats a shorter.
-fn sample_times(case: &Case) -> impl Iterator<Item = f64> {
-    let early = (0..32).map(|i| 10.0 * 0.8_f64.powi(i));
-    std::iter::once(0.0)
-        .chain(early)
-        .chain(case.turning_times())
-}
+/// The top speed of a turbulent channel flow over its friction velocity.
+const TURBULENT_SPEED: f64 = 25.0;
 
-/// The speeds and pressures seen so far.
-pub struct SpeedAndPressureRange {
+/// The speeds and pressures that fills and boundaries prescribe.
+pub struct Prescribed {
     speed: f64,
-    pressures: (f64, f64),
+    pub pressures: Interval,
     gravity: Vector,
-    /// The potential at the domain's lowest point.
+    /// Gravity dotted with the domain's lowest point.
     bottom: f64,
     free_surface: bool,
 }
 
-impl SpeedAndPressureRange {
+impl Prescribed {
     pub fn new(case: &Case, free_surface: bool) -> Self {
         let (domain, gravity) = (&case.domain, case.domain.balanced_gravity());
-        let bottom = gravity
-            .component_mul(&domain.min)
-            .sup(&gravity.component_mul(&domain.max))
-            .sum();
-        let pressures = if free_surface {
-            (0.0, 0.0)
-        } else {
-            (f64::INFINITY, f64::NEG_INFINITY)
-        };
+        let [low, high] = [domain.min, domain.max].map(|corner| gravity.component_mul(&corner));
         Self {
             speed: 0.0,
-            pressures,
+            pressures: match free_surface {
+                true => Interval(0.0, 0.0),
+                false => Interval::EMPTY,
+            },
             gravity,
-            bottom,
+            bottom: low.sup(&high).sum(),
             free_surface,
         }
     }
 
-    pub fn note_pressure(&mut self, pressure: f64) {
-        self.pressures = (
-            self.pressures.0.min(pressure),
-            self.pressures.1.max(pressure),
-        );
-    }
-
     /// Fluid that is heavier than its surroundings may also fall to the bottom.
-    pub fn note_fluid(&mut self, case: &Case, point: &Vector, velocity: &Vector, fraction: f64) {
-        let falls = self.free_surface || density(case, fraction) > 1.001 * lightest(case).density;
-        let fall = if falls {
-            2.0 * (self.bottom - self.gravity.dot(point)).max(0.0)
-        } else {
-            0.0
+    pub fn add_fluid(&mut self, case: &Case, point: &Vector, velocity: &Vector, composition: f64) {
+        let is_heavy = density(case, composition) > 1.001 * lightest(case).density;
+        let fall = match self.free_surface || is_heavy {
+            true => 2.0 * (self.bottom - self.gravity.dot(point)).max(0.0),
+            false => 0.0,
         };
         self.speed = self.speed.max((fall + velocity.norm_squared()).sqrt());
     }
-}
 
-/// `seen` has noted the fills.
-pub fn estimate(case: &Case, setup: &Setup, mut seen: SpeedAndPressureRange) -> f64 {
-    let (domain, gravity, heavy) = (&case.domain, seen.gravity, heaviest(case));
-    let extent = domain.max - domain.min;
-    let mut speed: f64 = 0.0;
-    for time in sample_times(case) {
-        // A formula that fails at a time the run may never reach is no error yet.
+    /// A formula that fails at a time which the run may never reach is no error yet.
+    fn add_boundaries(&mut self, case: &Case, setup: &Setup, time: f64) {
         let values = setup.open_boundaries.values(case, time).unwrap_or_default();
         for (face, values) in setup.open_boundaries.faces.iter().zip(values) {
-            if face.imposes_pressure(case) {
-                seen.note_pressure(values.pressure);
-            } else {
-                seen.note_fluid(case, &face.position, &values.velocity, values.composition);
+            match face.imposes_pressure(case) {
+                true => self.pressures.add(values.pressure),
+                false => self.add_fluid(case, &face.position, &values.velocity, values.composition),
             }
         }
-        for ghost in setup
-            .elements
-            .iter()
-            .filter(|ghost| time == 0.0 || ghost.is_unsteady(case))
-        {
-            speed = speed.max(
-                ghost
-                    .velocity(case, time)
-                    .map_or(0.0, |velocity| velocity.norm()),
-            );
+        let walls = setup.elements.iter();
+        for wall in walls.filter(|wall| time == 0.0 || wall.is_unsteady(case)) {
+            let velocity = wall.velocity(case, time).unwrap_or_default();
+            self.speed = self.speed.max(velocity.norm());
         }
     }
-    let (lowest, highest) = seen.pressures;
-    speed = speed
-        .max(seen.speed)
-        .max((2.0 * (highest - lowest).max(0.0) / heavy.density).sqrt());
+}
+
+/// `given` has the fills already.
+pub fn estimate(case: &Case, setup: &Setup, mut given: Prescribed) -> f64 {
+    let (domain, heavy) = (&case.domain, heaviest(case));
+    for time in sample_times(case, 10.0, 0.8, 32) {
+        given.add_boundaries(case, setup, time);
+    }
+    let mut speed = bernoulli_speed(given.pressures.width(), heavy.density).max(given.speed);
     if let Some(Slip::Constant(slip)) = case.mixture.as_ref().map(|mixture| &mixture.slip) {
         speed = speed.max(slip.norm());
     }
 
     // Gravity along a periodic axis drives a channel flow, laminar or turbulent, whichever is slower.
-    let drive = (domain.gravity - gravity).norm();
-    let gaps = (0..domain.dimensions)
-        .filter(|&axis| !domain.periodic[axis])
-        .map(|axis| extent[axis]);
-    let gap = gaps.reduce(f64::min).unwrap_or(extent.max());
-    let depth = if setup.options.free_surface {
-        gap
-    } else {
-        gap / 2.0
+    let (gravity, length) = (driving_gravity(domain), (domain.max - domain.min).max());
+    let width = channel_width(domain).unwrap_or(length);
+    let depth = match setup.options.free_surface {
+        true => width,
+        false => width / 2.0,
     };
-    let laminar = drive * depth * depth * heavy.density / (2.0 * heavy.viscosity);
-    speed = speed.max(laminar.min(25.0 * (drive * depth).sqrt()));
+    let laminar = poiseuille_speed(gravity * heavy.density, 1.0, 2.0 * depth, heavy.viscosity);
+    speed = speed.max(laminar.min(TURBULENT_SPEED * (gravity * depth).sqrt()));
 
     // Viscous flow through open ends loses pressure, which compresses the fluid as a speed would.
     if setup.options.open_boundaries {
-        let drop = 8.0 * heavy.viscosity * speed * extent.max() / (gap * gap);
-        speed = speed.max((2.0 * drop / heavy.density).sqrt());
+        let drop = speed / poiseuille_speed(1.0, length, width, heavy.viscosity);
+        speed = speed.max(bernoulli_speed(drop, heavy.density));
     }
 
-    speed = speed.max(capillary_speed(case));
+    // Half of Laplace's pressure in a drop whose radius is the support.
+    let curvature = (domain.dimensions - 1) as f64 / (2.0 * smoothing_length(case));
+    let capillary = greatest_tension(case) * curvature / 2.0;
+    speed = speed.max(bernoulli_speed(capillary, heavy.density));
 
     // Any sound speed holds fluid that nothing moves.
     if speed > 0.0 { speed } else { 1.0 }

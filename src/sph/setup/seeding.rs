@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::fill::{Particle, particle_in};
 use super::hydrostatic::HydrostaticPressure;
 use super::open_boundaries::OpenBoundaries;
-use super::reference_speed::SpeedAndPressureRange;
+use super::reference_speed::Prescribed;
 use crate::base::Result;
 use crate::case::walls::CellMap;
 use crate::case::{Case, Method, Sampling, fill_at};
@@ -40,7 +40,7 @@ pub fn seed(
     free_surface: bool,
     kept_particles: KeptParticles,
     mut source_run: Option<&mut dyn Solver>,
-) -> Result<(Vec<Particle>, FillSummary, SpeedAndPressureRange)> {
+) -> Result<(Vec<Particle>, FillSummary, Prescribed)> {
     let (gravity, values) = (
         case.domain.balanced_gravity(),
         open_boundaries.values(case, 0.0)?,
@@ -53,7 +53,7 @@ pub fn seed(
                 .total_cmp(&gravity.dot(&b.position))
         });
     let mut hydrostatic = HydrostaticPressure::new(case, cell_map, open_boundaries, &values);
-    let mut range = SpeedAndPressureRange::new(case, free_surface);
+    let mut prescribed = Prescribed::new(case, free_surface);
     let mut fill_summary = FillSummary {
         count: 0,
         fills_used: vec![false; case.fills.len()],
@@ -74,14 +74,14 @@ pub fn seed(
             .into_iter()
             .collect::<std::result::Result<Vec<_>, _>>()?;
         for particle in layer.iter().flatten() {
-            range.note_fluid(
+            prescribed.add_fluid(
                 case,
                 &particle.position,
                 &particle.velocity,
                 particle.composition,
             );
             if particle.body.is_none() {
-                range.note_pressure(particle.pressure);
+                prescribed.pressures.add(particle.pressure);
                 given += particle.pressure;
             }
             if fill_summary.fills_used.contains(&false) {
@@ -118,7 +118,7 @@ pub fn seed(
     for particle in &mut kept {
         particle.pressure += particle.body.map_or(0.0, |body| offsets[body]);
     }
-    Ok((kept, fill_summary, range))
+    Ok((kept, fill_summary, prescribed))
 }
 
 /// Replaces a layer by another run's flow. In a full domain, the fills stay where that has none.
