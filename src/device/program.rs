@@ -62,12 +62,6 @@ impl<R: Real> Program<R> {
         self.paths.extend(paths);
     }
 
-    /// Adds C++ code after all files, such as a kernel that only a test needs.
-    #[cfg(test)]
-    pub fn define(&mut self, code: &str) {
-        self.entries += &format!("namespace nappe {{\n{code}}}\n");
-    }
-
     /// Exports a C++ function as a kernel, and declares its argument struct.
     pub fn kernel<A: Plain>(&mut self, name: &'static str) -> Kernel<A> {
         let arguments = A::declare(&mut self.declarations);

@@ -9,7 +9,7 @@ mod state;
 
 pub use cavitation::{CavitationFigures, CavitationPlace};
 pub use core_flood::{CoreFlood, CoreReading, Porosity, StageConditions};
-pub use sample::Sample;
+pub use sample::{Sample, WallFlow};
 pub use snapshot::{ChunkedSnapshot, Snapshot};
 pub use state::{Column, ColumnSource, SavedState, unfit};
 
@@ -47,6 +47,13 @@ pub trait Solver {
 
     /// Interpolates the flow at each point.
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>>;
+
+    /// By the method's law of the wall. One that has none takes the profile for linear.
+    fn friction_velocities(&mut self, flows: &[WallFlow]) -> Result<Vec<f64>> {
+        let linear =
+            |flow: &WallFlow| (flow.kinematic_viscosity * flow.speed / flow.distance).sqrt();
+        Ok(flows.iter().map(linear).collect())
+    }
 
     fn snapshot(&mut self) -> Result<Snapshot>;
 

@@ -20,6 +20,16 @@ pub struct Sample {
     pub scalars: Vec<f64>,
 }
 
+/// The flow along a wall, at some distance from it.
+#[derive(Debug, Clone, Copy)]
+pub struct WallFlow {
+    pub speed: f64,
+    pub distance: f64,
+    pub kinematic_viscosity: f64,
+    /// The wall's equivalent sand roughness.
+    pub roughness: f64,
+}
+
 impl Sample {
     /// One fluid's volume fraction, or zero where there is no fluid.
     pub fn fraction(&self, fluid: usize) -> f64 {

@@ -1,4 +1,4 @@
-// The Wendland kernel (Fonty 2019, eq. 2.9 to 2.13), times a particle's volume.
+// The smoothing kernel times a particle's volume, and searches around a point.
 
 inline real smoothing_length(const Sph& sph) { return sph.kernel.support / 2; }
 
@@ -13,15 +13,35 @@ template <class T> struct KernelValues {
 
 template <class T>
 inline KernelValues<T> kernel_at(const Smoothing& kernel, const VectorOf<T>& d, T r, real weight) {
-    const T t = max(1 - r * kernel.inverse_support, 0.0_r), squared = t * t;
-    const real scale = weight * kernel.value_scale;
-    return {d, r, t, square(squared) * (5 * scale - 4 * scale * t),
-            squared * ((weight * kernel.gradient_scale) * t)};
+    const T t = max(1 - r * kernel.inverse_support, 0.0_r);
+    return {d, r, t, wendland(t, weight * kernel.value_scale),
+            wendland_gradient(t, weight * kernel.gradient_scale)};
 }
 
 template <class T>
 inline KernelValues<T> kernel_at(const Smoothing& kernel, const VectorOf<T>& d, real weight = 1) {
     return kernel_at(kernel, d, norm(d), weight);
+}
+
+// Once in a run, scales the kernel so that its sums of a constant and of a slope are exact on the
+// starting lattice. Both scales come in as one.
+inline void normalise_kernel(const Normalisation& lattice, int) {
+    Smoothing& kernel = *lattice.kernel;
+    int reach[3]{}, cell[3];
+    EACH_AXIS(i) reach[i] = int(kernel.support / lattice.cell_size[i]);
+    double values = 0, layer = 0, slopes = 0;
+    for (cell[0] = -reach[0]; cell[0] <= reach[0]; ++cell[0])
+        for (cell[1] = -reach[1]; cell[1] <= reach[1]; ++cell[1])
+            for (cell[2] = -reach[2]; cell[2] <= reach[2]; ++cell[2]) {
+                const auto along = [&](int i) { return real(cell[i]) * lattice.cell_size[i]; };
+                const KernelValues<real> to = kernel_at(kernel, make_vector(along));
+                values += double(to.w);
+                layer += cell[0] == 0 ? double(to.w) : 0;
+                slopes += double(to.f * square(to.r)) / DIMENSIONS;
+            }
+    kernel.value_scale = real(1 / values);
+    kernel.gradient_scale = real(1 / slopes);
+    kernel.layer_share = real(layer / values);
 }
 
 // Calls `visit(index, kernel_values)` for each member of a sorted set within the support of a

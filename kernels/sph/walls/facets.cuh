@@ -1,22 +1,6 @@
 // Semi-analytical walls: the divergence theorem turns the kernel's integrals over a solid into sums
 // over the facets of its surface (Fonty 2019, eq. 2.49 and 2.55).
 
-constexpr real PI = 3.14159265358979323846_r;
-
-// W at r = q times the support, times the support to the power of the dimensions.
-template <class T> inline T unit_kernel(T q) {
-    const T t = max(1 - q, 0.0_r);
-    return (DIMENSIONS == 2 ? 7 / PI : 10.5_r / PI) * square(square(t)) * (1 + 4 * q);
-}
-
-// The kernel's share beyond q, per unit of solid angle, over q to the power of the dimensions.
-template <class T> inline T kernel_tail(T q) {
-    const T t = max(1 - q, 0.0_r), fifth = square(square(t)) * t;
-    if constexpr (DIMENSIONS == 2)
-        return fifth * (1 + q * (5 + 8 * q)) / (2 * PI * q * q + 1e-6_r);
-    return fifth * (1 + q * (5 + q * (15 + 21 * q))) / (4 * PI * q * q * q + 1e-6_r);
-}
-
 // A facet as seen from a particle, or from lanes of them.
 template <class T> struct FacetView {
     VectorOf<T> d;

@@ -22,3 +22,10 @@ inline Real friction_velocity(Real u, Real y, Real nu, Real roughness) {
     const Mask viscous = max(y, roughness) * laminar <= sublayer_edge * nu;
     return select(viscous, laminar, max(friction, laminar));
 }
+
+// For the loads and the wall maps, so that they have the stress that the particles feel.
+inline void apply_wall_law(const WallLawArguments& law, int item) {
+    const auto given = [&](int i) { return splat(law.flows[item][i]); };
+    const Real friction = friction_velocity(given(0), given(1), given(2), given(3));
+    law.friction_velocities[item] = lane_of(friction, 0);
+}

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::is_free;
 use super::moving_solids::MovingSolids;
-use super::wall_stress::{WallPoint, WallValues};
+use super::wall_stress::{WallPoint, WallValues, apply_wall_law};
 use crate::base::{Result, Vector};
 use crate::case::walls::{CellMap, Facet, WallOwner, facets, facets_of_moving};
 use crate::case::{Case, Sampling};
@@ -139,15 +139,16 @@ impl WallSampler {
                 ));
             }
             let samples = solver.sample(&points, Sampling::Kernel)?;
-            let mut rest = &samples[..];
-            for (index, (count, wall_point)) in (first..).zip(wall_points) {
+            let (mut rest, mut values) = (&samples[..], Vec::new());
+            for (count, wall_point) in &wall_points {
                 let own;
-                (own, rest) = rest.split_at(count);
-                take(
-                    index,
-                    &wall_point.facet,
-                    &wall_point.values(case, time, &gravity, own),
-                );
+                (own, rest) = rest.split_at(*count);
+                values.push(wall_point.values(case, time, &gravity, own));
+            }
+            apply_wall_law(solver, &mut values)?;
+            for (index, ((_, wall_point), values)) in (first..).zip(wall_points.iter().zip(&values))
+            {
+                take(index, &wall_point.facet, values);
             }
         }
         Ok(())

@@ -278,6 +278,12 @@ kernel_struct! {
         in_fluid: i32,
     }
 
+    struct WallLawArguments<R> {
+        /// The members of a `WallFlow` each, in their order.
+        flows: Ptr<[R; 4]>,
+        friction_velocities: Ptr<R>,
+    }
+
     struct ProbeArguments<R> {
         sph: Sph<R>,
         points: Ptr<[R::Fixed; 3]>,

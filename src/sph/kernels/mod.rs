@@ -8,11 +8,13 @@ pub mod transported;
 
 use arguments::{
     CAVITY_BLOCK, CAVITY_SLOTS, ProbeArguments, RESOLVED_BIT, SUM_BITS, Sph, VOLUME_UNIT,
+    WallLawArguments,
 };
 pub use field::{Field, Pass, Pointers, Shape};
 pub use fields::{EachState, EachWork};
 pub use options::KernelOptions;
 
+use super::model::smoothing::Normalisation;
 use crate::case::walls::CellKind;
 use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
 use crate::parallel::ExchangeKernels;
@@ -30,6 +32,7 @@ pub fn array_count(fields: &[Field], options: &KernelOptions) -> usize {
 pub struct Kernels<R: Real> {
     pub scan: ScanKernels,
     pub exchange: ExchangeKernels<R>,
+    pub normalise_kernel: Kernel<Normalisation<R>>,
     pub bin_after_step: Kernel<Sph<R>>,
     pub bin_owned: Kernel<Sph<R>>,
     pub list_cell_members: Kernel<Sph<R>>,
@@ -47,6 +50,7 @@ pub struct Kernels<R: Real> {
     pub release_particles: Kernel<Sph<R>>,
     pub find_vacancies: Kernel<Sph<R>>,
     pub fill_vacancies: Kernel<Sph<R>>,
+    pub apply_wall_law: Kernel<WallLawArguments<R>>,
     pub sample_points: Kernel<ProbeArguments<R>>,
 }
 
@@ -68,6 +72,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
     program.integer("CELL_OPEN", CellKind::Open as i32);
     program.include(&kernel_files![
         "sph/particles/grid.cuh",
+        "sph/particles/wendland.cuh",
         "sph/particles/smoothing.cuh",
         "sph/walls/thin_walls.cuh",
         "sph/particles/particle.cuh",
@@ -104,6 +109,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
     let kernels = Kernels {
         scan: ScanKernels::add_to(&mut program),
         exchange: ExchangeKernels::add_to(&mut program),
+        normalise_kernel: program.kernel("normalise_kernel"),
         bin_after_step: program.kernel("bin_after_step"),
         bin_owned: program.kernel("bin_owned"),
         list_cell_members: program.kernel("list_cell_members"),
@@ -121,6 +127,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
         release_particles: program.kernel("release_particles"),
         find_vacancies: program.kernel("find_vacancies"),
         fill_vacancies: program.kernel("fill_vacancies"),
+        apply_wall_law: program.kernel("apply_wall_law"),
         sample_points: program.kernel("sample_points"),
     };
     (program, kernels)

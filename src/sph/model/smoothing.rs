@@ -1,8 +1,9 @@
 //! The size and the normalisation of the smoothing kernel.
 
-use crate::base::Vector;
+use super::components;
+use crate::base::Result;
 use crate::case::Case;
-use crate::device::{Real, kernel_struct};
+use crate::device::{Device, Ptr, Real, kernel_struct};
 use crate::geometry::Lattice;
 
 kernel_struct! {
@@ -16,6 +17,11 @@ kernel_struct! {
         layer_share: R,
         /// Of the kernel that is integrated over facets.
         inverse_wall_support: R,
+    }
+
+    struct Normalisation<R> {
+        kernel: Ptr<Smoothing<R>>,
+        cell_size: [R; 3],
     }
 }
 
@@ -36,34 +42,25 @@ pub fn wall_support(case: &Case) -> f64 {
     (support.powi(2) - case.solver.spacing.powi(2) / 12.0 / variance).sqrt()
 }
 
-pub fn constants<R: Real>(case: &Case, lattice: &Lattice) -> Smoothing<R> {
+/// The kernel is known only on the device, so that finds its scales.
+pub fn constants<R: Real>(
+    case: &Case,
+    lattice: &Lattice,
+    device: &Device,
+    normalise: impl FnOnce(&Normalisation<R>) -> Result<()>,
+) -> Result<Smoothing<R>> {
     let support = 2.0 * smoothing_length(case);
-    let reach = |axis: usize| {
-        let size = lattice.cell_size[axis];
-        let cells = if axis < lattice.dimensions {
-            (support / size) as i32
-        } else {
-            0
-        };
-        (-cells..=cells).map(move |cell| f64::from(cell) * size)
-    };
-    let (mut values, mut layer, mut slopes) = (0.0, 0.0, 0.0);
-    for x in reach(0) {
-        for (y, z) in reach(1).flat_map(|y| reach(2).map(move |z| (y, z))) {
-            let distance = Vector::new(x, y, z).norm();
-            let falloff = (1.0 - distance / support).max(0.0);
-            let value = falloff.powi(4) * (5.0 - 4.0 * falloff);
-            values += value;
-            layer += if x == 0.0 { value } else { 0.0 };
-            slopes += falloff.powi(3) * distance.powi(2) / lattice.dimensions as f64;
-        }
-    }
-    Smoothing {
+    let kernel = device.upload(&[Smoothing {
         support: R::from_f64(support),
         inverse_support: R::from_f64(1.0 / support),
-        value_scale: R::from_f64(1.0 / values),
-        gradient_scale: R::from_f64(1.0 / slopes),
+        value_scale: R::from_f64(1.0),
+        gradient_scale: R::from_f64(1.0),
+        layer_share: R::from_f64(0.0),
         inverse_wall_support: R::from_f64(1.0 / wall_support(case)),
-        layer_share: R::from_f64(layer / values),
-    }
+    }])?;
+    normalise(&Normalisation {
+        kernel: kernel.ptr(),
+        cell_size: components(&lattice.cell_size),
+    })?;
+    Ok(kernel.read(0, 1)?[0])
 }

@@ -30,11 +30,13 @@ impl<'a, R: Real> Context<'a, R> {
     pub fn new(case: &'a Case, setup: Setup, device: &Device, comm: Comm) -> Result<Self> {
         memory::check_device(case, &setup, device, comm)?;
         let (program, kernels) = kernels::program(setup.options, device.lanes::<R>());
+        let module = device.load(&program)?;
+        let normalise = |lattice: &_| module.launch(kernels.normalise_kernel, 1, lattice);
         let cell_kinds = Vec::from_iter(setup.cell_map.with_exits().map(|kind| kind as u8));
         let speed = setup.reference_speed;
         let ambient = Ambient::new(case, speed);
         let constants = Sph {
-            kernel: smoothing::constants(case, &setup.cell_map.lattice),
+            kernel: smoothing::constants(case, &setup.cell_map.lattice, device, normalise)?,
             fluids: fluids::constants(case),
             interfaces: interfaces::constants(case),
             slip: slip::constants(case, case.domain.gravity),
@@ -61,7 +63,7 @@ impl<'a, R: Real> Context<'a, R> {
             setup,
             comm,
             device: device.clone(),
-            module: device.load(&program)?,
+            module,
             kernels,
             cell_kinds: device.upload(&cell_kinds)?,
             ambient,

@@ -1,12 +1,12 @@
 //! Brings the flow back to the host, for probes and for output.
 
-use super::Particles;
 use super::host::{Words, from_word};
+use super::{Context, Particles};
 use crate::base::{Result, Vector};
 use crate::case::{Case, MAX_FLUIDS, Sampling};
 use crate::device::Real;
-use crate::solver::{Sample, Snapshot};
-use crate::sph::kernels::arguments::{ProbeArguments, ProbeSample};
+use crate::solver::{Sample, Snapshot, WallFlow};
+use crate::sph::kernels::arguments::{ProbeArguments, ProbeSample, WallLawArguments};
 use crate::sph::kernels::transported::{self, MAX_TRANSPORTED};
 use crate::sph::model::composition::{self, per_fluid};
 
@@ -75,6 +75,32 @@ pub fn sample<R: Real>(
         sample
     };
     Ok(rows.into_iter().map(sample).collect())
+}
+
+pub fn friction_velocities<R: Real>(context: &Context<R>, flows: &[WallFlow]) -> Result<Vec<f64>> {
+    let row = |flow: &WallFlow| {
+        [
+            flow.speed,
+            flow.distance,
+            flow.kinematic_viscosity,
+            flow.roughness,
+        ]
+        .map(R::from_f64)
+    };
+    let rows = context
+        .device
+        .upload(&Vec::from_iter(flows.iter().map(row)))?;
+    let results = context.device.zeroed::<R>(flows.len())?;
+    let arguments = WallLawArguments {
+        flows: rows.ptr(),
+        friction_velocities: results.ptr(),
+    };
+    (context.module).launch(context.kernels.apply_wall_law, flows.len(), &arguments)?;
+    Ok(results
+        .read(0, flows.len())?
+        .into_iter()
+        .map(Into::into)
+        .collect())
 }
 
 /// This rank's particles alone: the caller adds the time and the volumes that have passed.

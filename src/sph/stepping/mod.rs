@@ -28,7 +28,7 @@ use crate::base::{Result, Vector};
 use crate::case::Sampling;
 use crate::device::Real;
 use crate::parallel::Partition;
-use crate::solver::{CavitationFigures, Progress, Sample, SavedState, Snapshot, Solver};
+use crate::solver::{CavitationFigures, Progress, Sample, SavedState, Snapshot, Solver, WallFlow};
 
 /// A step this far below the acoustic one would never reach the end.
 const STALLED: f64 = 1e-5;
@@ -241,6 +241,10 @@ impl<R: Real> Solver for SphSolver<'_, R> {
 
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {
         readout::sample(&self.particles, points, sampling)
+    }
+
+    fn friction_velocities(&mut self, flows: &[WallFlow]) -> Result<Vec<f64>> {
+        readout::friction_velocities(&self.context, flows)
     }
 
     fn snapshot(&mut self) -> Result<Snapshot> {

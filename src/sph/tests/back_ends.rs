@@ -6,7 +6,7 @@ use crate::device::testing::{
     USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
-use crate::solver::Sample;
+use crate::solver::{Sample, WallFlow};
 use crate::sph::kernels::{KernelOptions, program};
 
 /// Every model, with particles entering and leaving within a few steps.
@@ -129,6 +129,14 @@ fn outcome(case: &Case, device: &Device) -> (Snapshot, Vec<Sample>) {
     let points = [0.13, 0.31].map(|share| share * case.domain.max);
     let samples =
         [Sampling::Kernel, Sampling::Nearest].map(|how| solver.sample(&points, how).unwrap());
+    let wall = WallFlow {
+        speed: 2.0,
+        distance: 0.01,
+        kinematic_viscosity: 1e-6,
+        roughness: 2e-3,
+    };
+    let friction = solver.friction_velocities(&[wall]).unwrap()[0];
+    assert_near(friction * (5_f64.ln() / 0.41 + 8.5), 2.0, 0.01);
     (flow, samples.concat())
 }
 

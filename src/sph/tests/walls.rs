@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::case::Sampling;
-use crate::solver::Solver;
+use crate::solver::{Solver, WallFlow};
 
 fn pressure_at(solver: &mut dyn Solver, x: f64, y: f64) -> f64 {
     let point = [Vector::new(x, y, 0.0)];
@@ -109,4 +109,24 @@ fn a_drop_follows_a_changing_gravity() {
     let centre = centroid(&advance(solver(&case, &cpu()).as_mut(), 1.0), 0);
     assert_near(centre.x, 0.5 + 1.0 / (2.0 * PI), 0.002);
     assert_near(centre.y, 0.5, 0.003);
+}
+
+#[test]
+fn the_wall_law_gives_back_the_friction_of_its_three_profiles() {
+    let (friction, y): (f64, f64) = (0.2, 0.01);
+    let profiles = [
+        (1e-3, 0.0, y * friction / 1e-3),
+        (1e-6, 0.0, (y * friction / 1e-6).ln() / 0.41 + 5.2),
+        (1e-8, 2e-3, (y / 2e-3).ln() / 0.41 + 8.5),
+    ];
+    let flows = profiles.map(|(kinematic_viscosity, roughness, profile)| WallFlow {
+        speed: friction * profile,
+        distance: y,
+        kinematic_viscosity,
+        roughness,
+    });
+    let found = solver(&parse(TANK, &[]), &cpu()).friction_velocities(&flows);
+    for found in <[f64; 3]>::try_from(found.unwrap()).unwrap() {
+        assert_near(found / friction, 1.0, 2e-3);
+    }
 }
