@@ -4,7 +4,13 @@ use super::{Case, fit};
 use crate::base::{InputError, readable};
 
 /// The message for too little memory. `noun` names the elements, and `place` the machine or device.
-pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> String {
+pub fn memory_shortfall_message(
+    count: f64,
+    noun: &str,
+    bytes: f64,
+    free: f64,
+    place: &str,
+) -> String {
     let size = |bytes: f64| match bytes / 1e9 {
         gigabytes @ 0.1..1e6 => format!("{gigabytes:.1} GB"),
         gigabytes => format!("{gigabytes:.1e} GB"),
@@ -17,7 +23,7 @@ pub fn shortfall(count: f64, noun: &str, bytes: f64, free: f64, place: &str) -> 
 }
 
 /// The error for a spacing that is too fine. Its help offers a larger one that `fits`.
-pub fn too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
+pub fn spacing_too_fine(case: &Case, problem: String, fits: impl Fn(f64) -> bool) -> InputError {
     let present = case.solver.spacing;
     let is_lattice = case.solver.method.is_lattice();
     let dividing = is_lattice.then(|| fit::coarser_spacing(&case.domain, present, &fits));
@@ -47,8 +53,8 @@ pub fn check_gpu_memory(
     if fits(case.solver.spacing) {
         return Ok(());
     }
-    let problem = shortfall(count, noun, bytes, free, "the GPU");
-    Err(too_fine(case, problem, fits))
+    let problem = memory_shortfall_message(count, noun, bytes, free, "the GPU");
+    Err(spacing_too_fine(case, problem, fits))
 }
 
 fn round_spacings() -> impl Iterator<Item = f64> {
@@ -84,9 +90,10 @@ mod tests {
                 "whole multiples",
             ),
         ] {
-            let error = too_fine(&read("", settings).unwrap(), "too fine".into(), |spacing| {
-                spacing >= least
-            });
+            let error =
+                spacing_too_fine(&read("", settings).unwrap(), "too fine".into(), |spacing| {
+                    spacing >= least
+                });
             assert_mentions(&error.to_string(), &[help]);
         }
     }

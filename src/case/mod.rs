@@ -15,7 +15,7 @@ mod source;
 pub mod testing;
 pub mod walls;
 
-pub use capacity::{check_gpu_memory, shortfall, too_fine};
+pub use capacity::{check_gpu_memory, memory_shortfall_message, spacing_too_fine};
 pub use difference::Difference;
 pub use keys::schema;
 pub use model::*;

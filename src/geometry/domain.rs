@@ -49,7 +49,7 @@ impl Domain {
     }
 
     /// The coordinate of a side along its axis.
-    pub fn place_of(&self, side: Side) -> f64 {
+    pub fn coordinate_of(&self, side: Side) -> f64 {
         (if side.upper { self.max } else { self.min })[side.axis]
     }
 

@@ -9,7 +9,7 @@ use super::sampling::moving_solids::MovingSolids;
 use super::sampling::walls::WallSampler;
 use super::statistics::{ResumedStatistics, Statistics};
 use crate::base::{InputError, Result};
-use crate::case::{Case, Extent, Gauge, Probe};
+use crate::case::{Case, Gauge, IntegrationRegion, Probe};
 use crate::parallel::Comm;
 use crate::solver::{Sample, Solver};
 
@@ -22,7 +22,7 @@ pub struct Instruments<'a> {
 
 enum Instrument {
     Points(Option<PressureTap>),
-    Extent(Extent),
+    IntegrationRegion(IntegrationRegion),
     Level(LevelGauge),
     Load(WallSampler),
 }
@@ -39,7 +39,7 @@ impl<'a> Instruments<'a> {
         let mut walls = None;
         let instrument = |probe: &Probe| match &probe.gauge {
             None => Ok(match probe.extent {
-                Some(extent) => Instrument::Extent(extent),
+                Some(extent) => Instrument::IntegrationRegion(extent),
                 None => Instrument::Points(PressureTap::new(case, probe)),
             }),
             Some(Gauge::Level(staff)) => Ok(Instrument::Level(LevelGauge::new(case, staff))),
@@ -76,7 +76,7 @@ impl<'a> Instruments<'a> {
                 }
                 ProbeReading::Samples(samples)
             }
-            Instrument::Extent(extent) => {
+            Instrument::IntegrationRegion(extent) => {
                 let samples = moving_solids.sample(solver, &probe.points, probe.sampling)?;
                 let gravity = case.gravity_at(time)?;
                 ProbeReading::Integrals(integrals::row(

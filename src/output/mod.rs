@@ -14,7 +14,7 @@ mod summary;
 mod tables;
 
 pub use files::atomic::{create_folder, replace_json, replace_text};
-pub use files::folder::Folder;
+pub use files::folder::OutputFolder;
 pub use number::{remove_round_off, round_to_digits};
 pub use picture::draw_setup;
 pub use recorder::Recorder;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fields::{FieldFile, FieldSeries};
 use super::files::atomic::{remove_files, sync_to_disk};
-use super::files::folder::Folder;
+use super::files::folder::OutputFolder;
 use super::files::names::{
     CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix,
 };
@@ -42,7 +42,7 @@ impl OutputPosition {
     }
 
     /// Refuses a folder whose tables are shorter than they were at this position.
-    pub fn check(&self, folder: &Folder) -> Result<()> {
+    pub fn check(&self, folder: &OutputFolder) -> Result<()> {
         let probes = self.probes.iter().map(|(name, probe)| {
             let path = probe_file(folder.path(), name, probe_suffix::SAMPLES);
             (path, probe.bytes)
@@ -64,7 +64,7 @@ pub struct Recorder<'a> {
     case: &'a Case,
     /// The names of the scalars that the method transports.
     scalars: Vec<String>,
-    pub folder: Folder,
+    pub folder: OutputFolder,
     pub probes: Vec<ProbeFiles<'a>>,
     totals: CsvFile,
     fields: FieldSeries<'a>,
@@ -86,7 +86,7 @@ impl<'a> Recorder<'a> {
     pub fn open(
         case: &'a Case,
         scalars: Vec<String>,
-        folder: Folder,
+        folder: OutputFolder,
         position: &OutputPosition,
     ) -> Result<Self> {
         remove_files(folder.path(), |name| name == SUMMARY)?;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::files::atomic::{remove_files, replace_json};
-use super::files::folder::Folder;
+use super::files::folder::OutputFolder;
 use super::files::names::{PROGRESS, SUMMARY};
 use crate::base::Result;
 use crate::measure::aeration::AerationFigures;
@@ -80,14 +80,14 @@ impl Summary {
     pub const FORMAT: u32 = 1;
 
     /// Whether the folder's run has finished, at `end_time` or with a steady flow before it.
-    pub fn has_finished(folder: &Folder, end_time: f64) -> bool {
+    pub fn has_finished(folder: &OutputFolder, end_time: f64) -> bool {
         let text = std::fs::read(folder.path().join(SUMMARY)).unwrap_or_default();
         let summary: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
         let is_last = |time| time == end_time || (summary["steady"] == true && time < end_time);
         summary["status"] == "finished" && summary["time"].as_f64().is_some_and(is_last)
     }
 
-    pub fn write(&self, folder: &Folder) -> Result<()> {
+    pub fn write(&self, folder: &OutputFolder) -> Result<()> {
         if self.status == Status::Running {
             return replace_json(&folder.path().join(PROGRESS), self);
         }

@@ -11,7 +11,7 @@ pub use cavitation::{CavitationFigures, CavitationPlace};
 pub use core_flood::{CoreFlood, CoreReading, Porosity, StageConditions};
 pub use sample::{Sample, WallFlow};
 pub use snapshot::{ChunkedSnapshot, Snapshot};
-pub use state::{Column, ColumnSource, SavedState, unfit};
+pub use state::{ColumnSource, SavedColumn, SavedState, checkpoint_mismatch};
 
 use crate::base::{Result, Vector};
 use crate::case::Sampling;

@@ -33,7 +33,7 @@ impl Interval {
 pub fn sample_times(case: &Case, latest: f64, ratio: f64, count: i32) -> Vec<f64> {
     let series = (0..count).map(|i| latest * ratio.powi(i));
     let times = std::iter::once(0.0).chain(series);
-    times.chain(case.turning_times()).collect()
+    times.chain(case.extreme_times()).collect()
 }
 
 /// A point of the domain from Roberts's sequence, which spreads any number of them evenly.

@@ -57,7 +57,7 @@ impl Expression {
     }
 
     /// The times of a series' minimum and maximum. A formula has none.
-    pub fn turning_times(&self) -> Vec<f64> {
+    pub fn extreme_times(&self) -> Vec<f64> {
         match &self.0 {
             Term::Series(series) => series.extremes().map(|row| row[0]).into(),
             _ => Vec::new(),

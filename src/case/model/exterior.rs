@@ -1,6 +1,6 @@
 //! The fluid and the pressure outside an open boundary.
 
-use super::{Condition, Drive, Formulas, MAX_FLUIDS};
+use super::{Condition, FormulaEvaluator, Imposed, MAX_FLUIDS};
 use crate::base::InputError;
 
 #[derive(Default)]
@@ -11,16 +11,16 @@ pub struct ExteriorState {
     pub pressure: f64,
 }
 
-impl Formulas<'_> {
+impl FormulaEvaluator<'_> {
     /// The state outside this entry of the boundaries. Over a tailwater lies the lightest fluid if
     /// the domain `is_full`, and otherwise nothing.
-    pub fn outside(&self, is_full: bool) -> Result<ExteriorState, InputError> {
+    pub fn exterior_state(&self, is_full: bool) -> Result<ExteriorState, InputError> {
         let (case, domain) = (self.case, &self.case.domain);
         let Condition::Open { drive, inflow } = &case.boundaries[self.entry].condition else {
             return Ok(ExteriorState::default());
         };
         let mut fractions = self.fractions(inflow)?;
-        let Drive::Pressure {
+        let Imposed::Pressure {
             value,
             hydrostatic,
             level,

@@ -8,7 +8,7 @@ pub const FRACTION_TOLERANCE: f64 = 1e-6;
 
 /// Evaluates the formulas of one entry of the case, such as `fill.2`. An error for a bad value
 /// points at that entry.
-pub struct Formulas<'a> {
+pub struct FormulaEvaluator<'a> {
     pub case: &'a Case,
     pub table: &'static str,
     pub entry: usize,
@@ -16,7 +16,7 @@ pub struct Formulas<'a> {
     pub time: f64,
 }
 
-impl Formulas<'_> {
+impl FormulaEvaluator<'_> {
     pub fn error(&self, key: &str, problem: String, help: &str) -> InputError {
         let (place, time) = (self.case.domain.describe(&self.point), self.time);
         let key = format!("{}.{}.{key}", self.table, self.entry);
@@ -86,7 +86,7 @@ mod tests {
         let case = lattice_tank(&format!("{OIL}[[fill]]\nfractions = {{ oil = 'y' }}"));
         let at = |y| {
             let point = Vector::new(0.0, y, 0.0);
-            let formulas = Formulas {
+            let formulas = FormulaEvaluator {
                 case: &case,
                 table: "fill",
                 entry: 1,

@@ -11,7 +11,7 @@ mod settings;
 mod tracers;
 
 pub use fluids::*;
-pub use formulas::{FRACTION_TOLERANCE, Formulas, fill_at};
+pub use formulas::{FRACTION_TOLERANCE, FormulaEvaluator, fill_at};
 pub use motion::Motion;
 pub use probes::*;
 pub use protocol::*;
@@ -84,13 +84,13 @@ impl Case {
     }
 
     /// The times at which the series of its walls and boundaries have their minima and maxima.
-    pub fn turning_times(&self) -> Vec<f64> {
+    pub fn extreme_times(&self) -> Vec<f64> {
         let walls = self.solids.iter().flat_map(|solid| &solid.wall.velocity);
         let boundaries = self
             .boundaries
             .iter()
             .flat_map(|entry| entry.condition.formulas());
-        let turns = walls.chain(boundaries).flat_map(Expression::turning_times);
+        let turns = walls.chain(boundaries).flat_map(Expression::extreme_times);
         // At a jump, a series already has the value of its later row.
         (turns
             .flat_map(|time| [time.next_down(), time])
@@ -133,7 +133,7 @@ impl Case {
     }
 
     /// The error for an open boundary that has no open cell face at this spacing.
-    pub fn shut_boundary(&self, entry: usize) -> InputError {
+    pub fn closed_boundary_error(&self, entry: usize) -> InputError {
         let (boundary, key) = (&self.boundaries[entry], format!("boundary.{entry}"));
         if boundary.side.is_none() {
             return self.source.error_at(

@@ -11,7 +11,7 @@ pub struct Probe {
     /// One point, evenly spaced points along a line, the cells of the extent, or a gauge's place.
     pub points: Vec<Vector>,
     /// Present if the probe reports sums over its points.
-    pub extent: Option<Extent>,
+    pub extent: Option<IntegrationRegion>,
     pub gauge: Option<Gauge>,
     pub fields: Vec<ProbeField>,
     pub every: f64,
@@ -49,7 +49,7 @@ pub struct GaugeLine {
 
 /// The section or the region over which a probe integrates.
 #[derive(Debug, Clone, Copy)]
-pub struct Extent {
+pub struct IntegrationRegion {
     /// A section's unit normal, along which its flow counts as positive.
     pub normal: Option<Vector>,
     /// Whether a section also gives the energy that the heaviest fluid carries through it.

@@ -35,12 +35,12 @@ pub enum Procedure {
     },
     RelativePermeability {
         saturations: Vec<f64>,
-        push: Push,
+        push: Forcing,
     },
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Push {
+pub enum Forcing {
     /// A pressure gradient, in Pa/m.
     Gradient(f64),
     /// The gradient that would drive the wetting fluid alone at this Darcy flux.

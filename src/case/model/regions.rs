@@ -83,7 +83,7 @@ pub struct Boundary {
 #[derive(Debug, Clone)]
 pub enum Condition {
     Wall(Wall),
-    Open { drive: Drive, inflow: Fractions },
+    Open { drive: Imposed, inflow: Fractions },
 }
 
 impl Condition {
@@ -91,9 +91,9 @@ impl Condition {
         match self {
             Self::Wall(wall) => wall.velocity.iter().collect(),
             Self::Open { drive, inflow } => match drive {
-                Drive::Velocity(velocity) => inflow.iter().chain(velocity).collect(),
-                Drive::Discharge(value) => inflow.iter().chain([value]).collect(),
-                Drive::Pressure { value, level, .. } => {
+                Imposed::Velocity(velocity) => inflow.iter().chain(velocity).collect(),
+                Imposed::Discharge(value) => inflow.iter().chain([value]).collect(),
+                Imposed::Pressure { value, level, .. } => {
                     inflow.iter().chain([value]).chain(level).collect()
                 }
             },
@@ -102,7 +102,7 @@ impl Condition {
 }
 
 #[derive(Debug, Clone)]
-pub enum Drive {
+pub enum Imposed {
     Velocity(VectorExpression),
     /// The discharge into the domain, in m²/s in 2D and m³/s in 3D.
     Discharge(Expression),

@@ -83,7 +83,7 @@ mod tests {
     }
 
     fn discharge(case: &Case, time: f64) -> f64 {
-        use crate::case::{Condition::Open, Drive::Discharge};
+        use crate::case::{Condition::Open, Imposed::Discharge};
         let Open {
             drive: Discharge(q),
             ..

@@ -10,7 +10,9 @@ use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH};
 use crate::base::{AXES, Expression};
 use crate::case::keys::SIDES;
 use crate::case::reader::{Node, Section, vector_example};
-use crate::case::{Boundary, Condition, Drive, Fluid, Fractions, Solid, SolverSettings, heaviest};
+use crate::case::{
+    Boundary, Condition, Fluid, Fractions, Imposed, Solid, SolverSettings, heaviest,
+};
 use crate::geometry::{Domain, Side};
 
 /// Patches within the domain add to `solids`.
@@ -63,10 +65,10 @@ pub fn can_bring_fluid(boundary: &Boundary) -> bool {
     let may_be_positive =
         |value: &Expression, sign: f64| value.as_constant().is_none_or(|v| v * sign > 0.0);
     match drive {
-        Drive::Velocity(velocity) => (boundary.side)
+        Imposed::Velocity(velocity) => (boundary.side)
             .is_none_or(|side| may_be_positive(&velocity[side.axis], side.inward()[side.axis])),
-        Drive::Discharge(discharge) => may_be_positive(discharge, 1.0),
-        Drive::Pressure {
+        Imposed::Discharge(discharge) => may_be_positive(discharge, 1.0),
+        Imposed::Pressure {
             value, hydrostatic, ..
         } => *hydrostatic || may_be_positive(value, 1.0),
     }
@@ -97,7 +99,7 @@ fn read_condition(
     let absorbing = entry.if_used("absorbing", Node::flag)?;
     if let Some(level) = entry.get("level") {
         domain.up().ok_or_else(|| level_without_gravity(&level))?;
-        let drive = Drive::Pressure {
+        let drive = Imposed::Pressure {
             value: Expression::constant(0.0),
             hydrostatic: true,
             level: Some(level.formula(dimensions)?),
@@ -110,7 +112,7 @@ fn read_condition(
     let drive = match kind {
         "velocity" => {
             let node = entry.require(kind, &vector_example(dimensions))?;
-            Drive::Velocity(node.vector_formula(dimensions)?)
+            Imposed::Velocity(node.vector_formula(dimensions)?)
         }
         "discharge" => {
             let dimension = if dimensions == 2 {
@@ -118,14 +120,14 @@ fn read_condition(
             } else {
                 DISCHARGE
             };
-            Drive::Discharge(entry.value(kind)?.formula_of(dimension, dimensions)?)
+            Imposed::Discharge(entry.value(kind)?.formula_of(dimension, dimensions)?)
         }
         _ => {
             let value = entry.value(kind)?.formula(dimensions)?;
             let is_atmosphere = value.as_constant().is_some() && is_lightest_fluid(&inflow, fluids);
             let hydrostatic = entry.optional("hydrostatic", Node::flag)?;
             let hydrostatic = hydrostatic.unwrap_or(is_atmosphere);
-            Drive::Pressure {
+            Imposed::Pressure {
                 value,
                 hydrostatic,
                 level: None,
@@ -163,7 +165,7 @@ fn is_lightest_fluid(inflow: &Fractions, fluids: &[Fluid]) -> bool {
 #[cfg(test)]
 mod tests {
     use crate::case::testing::*;
-    use crate::case::{Condition, Drive};
+    use crate::case::{Condition, Imposed};
     use crate::geometry::Side;
 
     fn left(kind: &str, lines: &str) -> String {
@@ -182,7 +184,7 @@ mod tests {
         assert!(inlet.shape.contains(&[0.0, 0.5, 0.0].into()));
         assert!(matches!(
             &inlet.condition,
-            Condition::Open { drive: Drive::Discharge(q), inflow }
+            Condition::Open { drive: Imposed::Discharge(q), inflow }
                 if q.as_constant() == Some(0.18) && inflow[0].as_constant() == Some(1.0)
         ));
         assert!(read(&left("discharge", "discharge = '20 L/s'"), &IN_3D).is_ok());
@@ -207,7 +209,7 @@ mod tests {
             let case = tank(&(air.to_owned() + &left("pressure", lines)));
             let as_expected = matches!(
                 case.boundaries[0].condition,
-                Condition::Open { drive: Drive::Pressure { hydrostatic, .. }, .. }
+                Condition::Open { drive: Imposed::Pressure { hydrostatic, .. }, .. }
                     if hydrostatic == expected
             );
             assert!(as_expected, "{lines}");
@@ -249,7 +251,7 @@ mod tests {
             assert!(matches!(
                 case.boundaries[0].condition,
                 Condition::Open {
-                    drive: Drive::Pressure {
+                    drive: Imposed::Pressure {
                         absorbing: Some(false),
                         ..
                     },
@@ -270,7 +272,7 @@ mod tests {
             let outlet = left("pressure", &format!("pressure = 0\nfluid = '{fluid}'"));
             assert!(matches!(
                 lattice_tank(&format!("{OIL}{GAS_AND_BRINE}{outlet}")).boundaries[0].condition,
-                Condition::Open { drive: Drive::Pressure { hydrostatic, .. }, .. }
+                Condition::Open { drive: Imposed::Pressure { hydrostatic, .. }, .. }
                     if hydrostatic == expected
             ));
         }

@@ -6,7 +6,7 @@ use crate::base::diagnostic::Result;
 use crate::base::{InputError, Vector};
 use crate::case::reader::{Node, Section};
 use crate::case::walls::{patch_at, solid_at};
-use crate::case::{Case, fit, too_fine};
+use crate::case::{Case, fit, spacing_too_fine};
 use crate::geometry::{FloodFill, Shape};
 
 /// No method takes more cells than this.
@@ -61,7 +61,7 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<FloodFill> {
             <= MAX_CELLS
     };
     if !fits(case.solver.spacing) {
-        return Err(too_fine(
+        return Err(spacing_too_fine(
             case,
             format!("this spacing makes over {MAX_CELLS:e} cells to flood"),
             fits,

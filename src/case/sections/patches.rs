@@ -35,7 +35,7 @@ pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Opt
     {
         mesh.inflate(ON_SIDE_TOLERANCE * spacing);
     }
-    let (mut low, mut high, level) = (domain.min, domain.max, domain.place_of(side));
+    let (mut low, mut high, level) = (domain.min, domain.max, domain.coordinate_of(side));
     (low[side.axis], high[side.axis]) = (level, level);
     if !shape.may_touch(&low, &high) {
         let help = format!(
@@ -71,7 +71,7 @@ fn side_under(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Side> {
     sides.find(|&side| {
         bounds
             .iter()
-            .all(|x| (x[side.axis] - domain.place_of(side)).abs() <= tolerance)
+            .all(|x| (x[side.axis] - domain.coordinate_of(side)).abs() <= tolerance)
     })
 }
 

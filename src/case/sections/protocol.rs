@@ -4,7 +4,7 @@ use super::fluids::{names, pure};
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Expression};
 use crate::case::reader::{Node, Section, zero_vector};
-use crate::case::{Boundary, Case, Condition, Drive, Fill, Procedure, Protocol, Push};
+use crate::case::{Boundary, Case, Condition, Fill, Forcing, Imposed, Procedure, Protocol};
 use crate::geometry::{Shape, Side};
 
 /// The depth of each reservoir.
@@ -120,8 +120,8 @@ fn read_relative_permeability(section: &Section, case: &Case) -> Result<(usize, 
     let help = "add capillary_number = 1e-3";
     let node = section.exactly_one("drive", help)?;
     let push = match node.name() {
-        "pressure_gradient" => Push::Gradient(node.number()?),
-        _ => Push::Speed(read_darcy_flux(&node, case, wetting)?),
+        "pressure_gradient" => Forcing::Gradient(node.number()?),
+        _ => Forcing::Speed(read_darcy_flux(&node, case, wetting)?),
     };
     if !case.fills.is_empty() {
         let help = "remove the [[fill]] entries";
@@ -151,7 +151,7 @@ fn set_up(protocol: &Protocol, case: &mut Case) {
         },
     };
     // The solver adds each stage's pressure at the inlet.
-    let level = || Drive::Pressure {
+    let level = || Imposed::Pressure {
         value: Expression::constant(0.0),
         hydrostatic: false,
         level: None,
@@ -166,7 +166,7 @@ fn set_up(protocol: &Protocol, case: &mut Case) {
         Procedure::PressureSteps { .. } => (Some(level()), 1 - protocol.fluid),
         Procedure::Injection { speed, .. } => {
             let discharge = Expression::constant(speed * area);
-            (Some(Drive::Discharge(discharge)), 1 - protocol.fluid)
+            (Some(Imposed::Discharge(discharge)), 1 - protocol.fluid)
         }
     };
     if case.fills.is_empty() {

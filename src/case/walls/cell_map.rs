@@ -118,7 +118,7 @@ impl CellMap {
     }
 
     /// Where a cell's particle starts, if most of the cell is free.
-    pub fn room(&self, index: usize) -> Option<Vector> {
+    pub fn particle_position(&self, index: usize) -> Option<Vector> {
         match self.cuts.get(&index) {
             _ if self.kinds[index] != CellKind::Fluid
                 || self.under_moving_solids.contains(&index) =>
@@ -133,7 +133,7 @@ impl CellMap {
 
     /// The kinds as a particle that leaves the domain finds them. Behind an opening the walls go on
     /// straight, so fluid that follows a slope out must be let through their edge.
-    pub fn with_exits(&self) -> impl Iterator<Item = CellKind> {
+    pub fn kinds_for_outflow(&self) -> impl Iterator<Item = CellKind> {
         let mut kinds = self.kinds.clone();
         let lattice = &self.lattice;
         for index in (0..lattice.len()).filter(|&index| self.kinds[index] == CellKind::Open) {
@@ -162,12 +162,12 @@ impl CellMap {
     }
 
     /// Whether a sheet or a thin plate lies between the particles of two neighbouring cells.
-    pub fn parts(&self, case: &Case, from: &Vector, to: &Vector) -> bool {
+    pub fn is_separated_by_sheet(&self, case: &Case, from: &Vector, to: &Vector) -> bool {
         !self.divided.is_empty() && sheet_lies_between(case, from, to)
     }
 
     /// Marks the cells within `depth` metres of one that is not wholly solid.
-    pub fn exposed(&self, depth: f64) -> Vec<bool> {
+    pub fn near_fluid(&self, depth: f64) -> Vec<bool> {
         let mut cells = [0; 3];
         for axis in self.lattice.axes() {
             cells[axis] = (depth / self.lattice.cell_size[axis] - 1e-6).ceil() as i32;

@@ -37,7 +37,7 @@ pub fn free_centre_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> 
     let hidden = |point: &Vector| {
         solid_at(case, point).or(sheet_lies_between(case, &centre, point).then_some(0))
     };
-    match cut_by(lattice, cell, hidden) {
+    match sample_cell(lattice, cell, hidden) {
         Some(cut) => (cut.solid_fraction <= 0.5).then_some(cut.fluid_centre),
         None => Some(lattice.centre(cell)),
     }
@@ -53,12 +53,12 @@ pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCe
             || !solid.shape.may_touch(&(centre - half), &(centre + half))
     };
     if lattice.dimensions == 2 || !fixed_solids(case).all(is_thick_or_absent) {
-        return cut_by(lattice, cell, |point| solid_at(case, point));
+        return sample_cell(lattice, cell, |point| solid_at(case, point));
     }
     // A thickened sheet is costly to query, but too thick to fit between the ends of a row, so
     // those decide where they agree.
     let row = std::cell::Cell::new(([f64::NAN; 2], [None; 2]));
-    cut_by(lattice, cell, |point| {
+    sample_cell(lattice, cell, |point| {
         if row.get().0 != [point.y, point.z] {
             let end = |x| solid_at(case, &Vector::new(x, point.y, point.z));
             row.set((
@@ -74,7 +74,7 @@ pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCe
 }
 
 /// Samples a cell in rows along x; `None` if it meets no solid.
-pub fn cut_by(
+pub fn sample_cell(
     lattice: &Lattice,
     cell: Cell,
     solid_at: impl Fn(&Vector) -> Option<usize>,

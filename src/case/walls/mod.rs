@@ -10,8 +10,8 @@ mod scenes;
 
 pub use super::WallOwner;
 pub use cell_map::{CellKind, CellMap};
-pub use cuts::cut_by;
+pub use cuts::sample_cell;
 pub use facets::{Facet, cells_near, facets, facets_of_moving};
-pub use owners::{face_at, patch_over, sides_crossed, solid_at};
+pub use owners::{face_at, patch_covering, sides_crossed, solid_at};
 pub use patches::{patch_at, patch_normal};
 pub use scenes::is_wall;

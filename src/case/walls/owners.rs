@@ -18,7 +18,7 @@ pub fn sides_crossed(lattice: &Lattice, cell: Cell) -> impl Iterator<Item = Side
 /// The middle of the face on `side` that is nearest to `cell`, and the last entry that covers it.
 pub fn face_at(case: &Case, lattice: &Lattice, cell: Cell, side: Side) -> (Vector, Option<usize>) {
     let mut point = lattice.centre(lattice.clamped(cell));
-    point[side.axis] = case.domain.place_of(side);
+    point[side.axis] = case.domain.coordinate_of(side);
     let mut entries = case.boundaries.iter();
     (
         point,
@@ -28,7 +28,7 @@ pub fn face_at(case: &Case, lattice: &Lattice, cell: Cell, side: Side) -> (Vecto
 
 /// The open patch behind which a cell lies. The space behind a patch goes on through a side that is
 /// a wall.
-pub fn patch_over(case: &Case, lattice: &Lattice, cell: Cell) -> Option<usize> {
+pub fn patch_covering(case: &Case, lattice: &Lattice, cell: Cell) -> Option<usize> {
     let beyond = || {
         patch_at(case, &lattice.centre(cell))
             .filter(|_| wall_of_side(case, lattice, cell).is_some())
@@ -37,7 +37,7 @@ pub fn patch_over(case: &Case, lattice: &Lattice, cell: Cell) -> Option<usize> {
 }
 
 pub(super) fn side_wall(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner> {
-    wall_of_side(case, lattice, cell).filter(|_| patch_over(case, lattice, cell).is_none())
+    wall_of_side(case, lattice, cell).filter(|_| patch_covering(case, lattice, cell).is_none())
 }
 
 fn wall_of_side(case: &Case, lattice: &Lattice, cell: Cell) -> Option<WallOwner> {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::{CaseArguments, MachineArguments, run, say};
 use crate::base::{Error, InputError, Result, readable};
 use crate::case::Case;
-use crate::output::{Folder, compare};
+use crate::output::{OutputFolder, compare};
 use crate::parallel::Comm;
 use crate::run::Deadline;
 use crate::run::methods::Discretisation;
@@ -87,7 +87,7 @@ fn compare_methods(arguments: &Arguments, path: &Path, started: Instant) -> Resu
             let problem = format!("{method} at {spacing} m is asked for twice");
             return Err(InputError::new(problem, "name each method and spacing once").into());
         }
-        Folder::check(&folder, arguments.overwrite || arguments.resume)?;
+        OutputFolder::check(&folder, arguments.overwrite || arguments.resume)?;
         folders.push(folder);
     }
 

@@ -10,7 +10,7 @@ use crate::base::units::parse_length;
 use crate::base::{AXES, InputError, Result};
 use crate::case::Case;
 use crate::commands::permeability::{measure, print_json, print_text};
-use crate::geometry::scan::{Hints, Scan, Size};
+use crate::geometry::scan::{FormatHints, Scan, Size};
 use crate::geometry::{Placement, Selection, Voxels};
 use crate::parallel::Comm;
 
@@ -96,8 +96,8 @@ fn parse_crop(text: &str) -> std::result::Result<[Range<usize>; 3], &'static str
 }
 
 impl Arguments {
-    fn hints(&self) -> Hints {
-        Hints {
+    fn hints(&self) -> FormatHints {
+        FormatHints {
             size: self.size,
             bits: self.bits.as_ref().and_then(|bits| bits.parse().ok()),
             big_endian: self.big_endian,

@@ -7,7 +7,7 @@ use super::{CaseArguments, say};
 use crate::base::{Error, InputError, Result};
 use crate::commands::slurm::{self, Job, Resources, Template, absolute_text};
 use crate::output::checkpoint::{Checkpoint, GoodCheckpoint};
-use crate::output::{Folder, create_folder};
+use crate::output::{OutputFolder, create_folder};
 use crate::run::methods::Discretisation;
 use crate::run::{EarlierRun, check_start_from};
 
@@ -104,8 +104,8 @@ pub fn execute(arguments: &Arguments, verbosity: u8) -> Result<()> {
 
 /// The job always runs with `--resume`, so it would take any result in the folder for its own.
 fn refuse_result(out: &Path) -> Result<()> {
-    Folder::check(out, true)?;
-    if Folder::check(out, false).is_ok() {
+    OutputFolder::check(out, true)?;
+    if OutputFolder::check(out, false).is_ok() {
         return Ok(());
     }
     let message = format!("{} already holds a result", out.display());

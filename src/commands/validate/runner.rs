@@ -15,7 +15,7 @@ use crate::case::Case;
 use crate::commands::examples::Example;
 use crate::device::Device;
 use crate::measure::Columns;
-use crate::output::Folder;
+use crate::output::OutputFolder;
 use crate::parallel::Comm;
 use crate::run::methods::Setup;
 use crate::run::{self, Options};
@@ -84,7 +84,7 @@ impl Validation {
     pub fn check_folders(&self, out: &Path, overwrite: bool) -> Result<()> {
         let root = out.join(self.name);
         self.runs()
-            .try_for_each(|run| Folder::check(&root.join(run.label), overwrite))
+            .try_for_each(|run| OutputFolder::check(&root.join(run.label), overwrite))
     }
 
     /// A run that fails is recorded in the result, so that it does not stop the suite.
@@ -112,7 +112,7 @@ impl Validation {
             let mut runs: Vec<(&Run, Findings)> = Vec::new();
             let mut resampled = BTreeMap::new();
             for run in &series.runs {
-                let folder = Folder::create(&root.join(&run.label), overwrite)?;
+                let folder = OutputFolder::create(&root.join(&run.label), overwrite)?;
                 let setup = resampled.remove(&run.label);
                 let resample_final_state = |solver: &mut dyn Solver| {
                     for successor in series
@@ -183,7 +183,7 @@ fn run_and_analyse(
     resampled: Option<Result<Setup>>,
     measured: &Columns,
     device: &Device,
-    folder: Folder,
+    folder: OutputFolder,
     resample_final_state: impl FnOnce(&mut dyn Solver),
 ) -> Result<Findings> {
     let setup = resampled.unwrap_or_else(|| match &run.start_from {

@@ -5,7 +5,7 @@ use std::path::Path;
 use hdf5::{Dataset, File, Group};
 use ndarray::s;
 
-use super::{Hints, Pages, Result, ScanError, size_of_array};
+use super::{FormatHints, Pages, Result, ScanError, size_of_array};
 
 /// Groups may link back to their parents.
 const MAX_GROUP_DEPTH: usize = 6;
@@ -19,7 +19,7 @@ fn images_in(group: &Group, depth: usize) -> hdf5::Result<Vec<Dataset>> {
     Ok(images)
 }
 
-pub fn open(path: &Path, hints: &Hints) -> Result<Pages> {
+pub fn open(path: &Path, hints: &FormatHints) -> Result<Pages> {
     let file = File::open(path).map_err(ScanError::damaged)?;
     let mut images = images_in(&file, 0).map_err(ScanError::damaged)?;
     let names = Vec::from_iter(images.iter().map(|dataset| dataset.name()));

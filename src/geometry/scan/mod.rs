@@ -24,7 +24,7 @@ const MAX_PIXELS: usize = 1 << 30;
 
 /// What the user says about a file whose format does not record it.
 #[derive(Debug, Clone, Default)]
-pub struct Hints {
+pub struct FormatHints {
     pub size: Option<Size>,
     /// The bits of each voxel of a raw file.
     pub bits: Option<u32>,
@@ -94,7 +94,7 @@ impl Pages {
     }
 
     /// Detects the format from the content, since scanners and users name their files freely.
-    fn open(path: &Path, hints: &Hints) -> Result<Self> {
+    fn open(path: &Path, hints: &FormatHints) -> Result<Self> {
         if path.is_dir() {
             return slices::open(path);
         }
@@ -121,7 +121,7 @@ pub struct Scan {
 }
 
 impl Scan {
-    pub fn open(path: &Path, hints: &Hints) -> std::result::Result<Self, InputError> {
+    pub fn open(path: &Path, hints: &FormatHints) -> std::result::Result<Self, InputError> {
         let checked = |pages: Pages| {
             let size = pages.size;
             if size.contains(&0) || size[0].saturating_mul(size[1]) > MAX_PIXELS {

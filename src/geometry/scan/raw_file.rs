@@ -7,7 +7,7 @@ use std::path::Path;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{Hints, Pages, Result, ScanError, Size, describe, size_of_array};
+use super::{FormatHints, Pages, Result, ScanError, Size, describe, size_of_array};
 
 #[derive(Clone, Copy)]
 pub enum NumberKind {
@@ -71,7 +71,7 @@ impl Encoding {
     }
 }
 
-pub fn open_raw(path: &Path, hints: &Hints) -> Result<Pages> {
+pub fn open_raw(path: &Path, hints: &FormatHints) -> Result<Pages> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
     let Some(size) = hints.size else {

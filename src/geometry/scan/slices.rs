@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Hints, Pages, Result, ScanError, describe};
+use super::{FormatHints, Pages, Result, ScanError, describe};
 
 const EXTENSIONS: [&str; 3] = ["tif", "tiff", "png"];
 
@@ -23,7 +23,7 @@ fn sort_key(path: &Path) -> String {
 }
 
 fn open_slice(path: &Path) -> Result<Pages> {
-    let pages = Pages::open(path, &Hints::default()).and_then(|pages| match pages.size[2] {
+    let pages = Pages::open(path, &FormatHints::default()).and_then(|pages| match pages.size[2] {
         1 => Ok(pages),
         _ => Err(ScanError::new("it is a stack", "name that file by itself")),
     });

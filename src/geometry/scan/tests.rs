@@ -23,8 +23,8 @@ fn words() -> Vec<u16> {
         .collect()
 }
 
-fn sized(bits: u32, big_endian: bool) -> Hints {
-    Hints {
+fn sized(bits: u32, big_endian: bool) -> FormatHints {
+    FormatHints {
         size: Some(SIZE),
         bits: Some(bits),
         big_endian,
@@ -32,7 +32,7 @@ fn sized(bits: u32, big_endian: bool) -> Hints {
     }
 }
 
-fn read(path: &Path, hints: &Hints) -> std::result::Result<(Size, Vec<f32>), InputError> {
+fn read(path: &Path, hints: &FormatHints) -> std::result::Result<(Size, Vec<f32>), InputError> {
     let scan = Scan::open(path, hints)?;
     let pages = (0..scan.size()[2]).map(|page| scan.page(page));
     let pages = pages
@@ -41,7 +41,10 @@ fn read(path: &Path, hints: &Hints) -> std::result::Result<(Size, Vec<f32>), Inp
     Ok((scan.size(), pages.concat()))
 }
 
-fn read_bytes(content: &[u8], hints: &Hints) -> std::result::Result<(Size, Vec<f32>), InputError> {
+fn read_bytes(
+    content: &[u8],
+    hints: &FormatHints,
+) -> std::result::Result<(Size, Vec<f32>), InputError> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("scan é"), content).unwrap();
     read(&folder.path().join("scan é"), hints)
@@ -98,14 +101,14 @@ fn a_tiff_gives_its_stored_values_even_if_white_is_zero() {
         (Compression::Lzw, 0),
         (Compression::Lzw, 1),
     ] {
-        let found = read_bytes(&stack(compression, interpretation), &Hints::default());
+        let found = read_bytes(&stack(compression, interpretation), &FormatHints::default());
         assert_eq!(found.unwrap(), whole(words()));
     }
 }
 
 #[test]
 fn raw_files_and_arrays_give_the_same_voxels() {
-    let plain = Hints::default();
+    let plain = FormatHints::default();
     assert_eq!(
         read_bytes(&bytes(), &sized(8, false)).unwrap(),
         whole(bytes())
@@ -150,12 +153,12 @@ fn slices_are_taken_in_the_order_of_their_numbers() {
     }
     fs::write(folder.path().join("notes.txt"), "scanned dry").unwrap();
     assert_eq!(
-        read(folder.path(), &Hints::default()).unwrap(),
+        read(folder.path(), &FormatHints::default()).unwrap(),
         whole(bytes())
     );
     fs::write(folder.path().join("slice7.PNG"), &picture(&[0; AREA])[..50]).unwrap();
     assert_refused(
-        read(folder.path(), &Hints::default()),
+        read(folder.path(), &FormatHints::default()),
         "slice7.PNG, it is truncated",
     );
 }
@@ -167,13 +170,16 @@ fn text_reads_alike_however_it_was_saved() {
     let windows = format!("\u{feff}# rock\n{}", clean.replace(' ', ";")).replace('\n', "\r\n");
     let wide = Vec::from_iter(windows.encode_utf16().flat_map(u16::to_le_bytes));
     for content in [clean.as_bytes(), windows.as_bytes(), &wide] {
-        assert_eq!(read_bytes(content, &Hints::default()).unwrap(), expected);
+        assert_eq!(
+            read_bytes(content, &FormatHints::default()).unwrap(),
+            expected
+        );
     }
 }
 
 #[test]
 fn a_wrong_size_or_a_truncated_file_is_named() {
-    let plain = Hints::default();
+    let plain = FormatHints::default();
     assert_refused(
         read_bytes(&bytes(), &sized(16, false)),
         "220 bytes, but a raw size",

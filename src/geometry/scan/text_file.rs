@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::{Hints, Pages, Result, ScanError, Size, describe};
+use super::{FormatHints, Pages, Result, ScanError, Size, describe};
 use crate::base::{encoding_of, is_comment};
 
 fn is_separator(letter: char) -> bool {
@@ -35,7 +35,7 @@ fn size_from_layout(widths: &[usize]) -> Option<Size> {
     (is_even && first[0] > 1 && first.len() > 1).then_some([first[0], first.len(), count])
 }
 
-pub fn open(path: &Path, hints: &Hints) -> Result<Pages> {
+pub fn open(path: &Path, hints: &FormatHints) -> Result<Pages> {
     let text = decode(&std::fs::read(path)?);
     let (mut values, mut widths) = (Vec::new(), Vec::new());
     for (line, number) in lines(&text) {

@@ -7,7 +7,7 @@ use super::numbering::OwnCells;
 use super::stencil::{as_vector, directions, minus, opposite, plus};
 use crate::base::{Cell, Vector};
 use crate::case::walls::{face_at, sides_crossed};
-use crate::case::{Case, Condition, Drive};
+use crate::case::{Case, Condition, Imposed};
 use crate::geometry::Side;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,8 +54,8 @@ fn rule(case: &Case, surface: Surface) -> BoundaryRule {
         && let Condition::Open { drive, .. } = &case.boundaries[entry].condition
     {
         return match drive {
-            Drive::Pressure { .. } => BoundaryRule::Pressure,
-            Drive::Velocity(_) | Drive::Discharge(_) => BoundaryRule::Velocity,
+            Imposed::Pressure { .. } => BoundaryRule::Pressure,
+            Imposed::Velocity(_) | Imposed::Discharge(_) => BoundaryRule::Velocity,
         };
     }
     match surface.wall(case) {
@@ -186,9 +186,13 @@ pub fn is_absorbing_boundary(case: &Case, entry: usize) -> bool {
         Condition::Open { drive, .. } => Some(drive),
         Condition::Wall(_) => None,
     };
-    let has_inlet = (0..case.boundaries.len())
-        .any(|entry| matches!(drive(entry), Some(Drive::Velocity(_) | Drive::Discharge(_))));
-    matches!(drive(entry), Some(Drive::Pressure { absorbing, .. })
+    let has_inlet = (0..case.boundaries.len()).any(|entry| {
+        matches!(
+            drive(entry),
+            Some(Imposed::Velocity(_) | Imposed::Discharge(_))
+        )
+    });
+    matches!(drive(entry), Some(Imposed::Pressure { absorbing, .. })
         if absorbing.unwrap_or(has_inlet && case.fluids.len() > 1))
 }
 

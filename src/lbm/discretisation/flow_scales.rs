@@ -5,7 +5,7 @@ use super::pore_scale::PoreScale;
 use super::reference_pressure::boundary_pressure;
 use crate::base::{InputError, Vector};
 use crate::case::walls::solid_at;
-use crate::case::{Case, Condition, Drive, Formulas, fill_at};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, fill_at};
 use crate::lbm::cells::boundary_links::boundaries_depend_on_time;
 use crate::solver::scales::{
     self, Interval, bernoulli_speed, channel_width, driving_gravity, greatest_tension,
@@ -56,7 +56,7 @@ impl Prescribed {
     fn in_fills(case: &Case) -> Result<Self, InputError> {
         let (mut speed, mut mass, mut count) = (0.0_f64, 0.0, 0.0);
         let mut pressures = Vec::new();
-        let at = |table, entry, point| Formulas {
+        let at = |table, entry, point| FormulaEvaluator {
             case,
             table,
             entry,
@@ -129,7 +129,7 @@ impl Prescribed {
         let Some(side) = boundary.side else { return };
         let on_side = (0..FACE_SAMPLES).map(|index| {
             let mut point = sample_point(case, index);
-            point[side.axis] = domain.place_of(side);
+            point[side.axis] = domain.coordinate_of(side);
             point
         });
         let mut points: Vec<_> = on_side.clone().collect();
@@ -144,7 +144,7 @@ impl Prescribed {
 
         for time in sample_times(case, changing) {
             for &point in &points {
-                let formulas = Formulas {
+                let formulas = FormulaEvaluator {
                     case,
                     table: "boundary",
                     entry,
@@ -158,9 +158,9 @@ impl Prescribed {
                         0.0
                     }
                     Condition::Open { drive, .. } => match drive {
-                        Drive::Velocity(velocity) => speed_of(velocity),
-                        Drive::Discharge(value) => value.eval(&point, time).abs() / area,
-                        Drive::Pressure { .. } => 0.0,
+                        Imposed::Velocity(velocity) => speed_of(velocity),
+                        Imposed::Discharge(value) => value.eval(&point, time).abs() / area,
+                        Imposed::Pressure { .. } => 0.0,
                     },
                 };
                 self.speed = self.speed.max(PEAK_OVER_MEAN * inlet_speed);

@@ -1,7 +1,7 @@
 //! Estimates whether a lattice fits in memory, before anything is allocated.
 
 use crate::base::{InputError, Result};
-use crate::case::{Case, Precision, check_gpu_memory, shortfall, too_fine};
+use crate::case::{Case, Precision, check_gpu_memory, memory_shortfall_message, spacing_too_fine};
 use crate::device::{Device, free_host_memory};
 use crate::lbm::cells::numbering::OwnCells;
 use crate::lbm::fields::values_per_cell;
@@ -66,7 +66,7 @@ pub fn check_cell_count(case: &Case) -> std::result::Result<(), InputError> {
     }
     let cells = box_cells(case, case.solver.spacing);
     let problem = format!("this spacing makes {cells:.1e} cells, more than any machine holds");
-    Err(too_fine(case, problem, fits))
+    Err(spacing_too_fine(case, problem, fits))
 }
 
 /// `fluid_fraction` of the bounding box holds fluid.
@@ -85,7 +85,7 @@ pub fn check_host(
     let (free, spacing) = (free_host_memory() as f64, case.solver.spacing);
     let cells = fluid_fraction * box_cells(case, spacing);
     let problem = if needs(spacing) > free {
-        shortfall(cells, "cells", needs(spacing), free, "this machine")
+        memory_shortfall_message(cells, "cells", needs(spacing), free, "this machine")
     } else if !can_be_indexed(spacing) {
         format!(
             "this spacing makes {cells:.1e} cells, and each rank can hold {most:.1e}; start more ranks"
@@ -93,7 +93,7 @@ pub fn check_host(
     } else {
         return Ok(());
     };
-    Err(too_fine(case, problem, |spacing| {
+    Err(spacing_too_fine(case, problem, |spacing| {
         needs(spacing) <= free && can_be_indexed(spacing)
     }))
 }

@@ -14,7 +14,7 @@ pub use units::{Units, reals};
 use super::cells::map::Surface;
 use super::options::KernelOptions;
 use crate::base::{InputError, readable};
-use crate::case::{Case, Collision, Fluid, PhaseField, Procedure, Push, TensionModel, Wall};
+use crate::case::{Case, Collision, Fluid, Forcing, PhaseField, Procedure, TensionModel, Wall};
 use flow_scales::FlowScales;
 use time_step::{CREEPING_COMPRESSION, best_step, creeping_viscosity, kinematic, shortest};
 
@@ -155,8 +155,8 @@ impl Discretisation {
         };
         match protocol.procedure {
             Procedure::RelativePermeability { push, .. } => match push {
-                Push::Gradient(gradient) => gradient,
-                Push::Speed(speed) => {
+                Forcing::Gradient(gradient) => gradient,
+                Forcing::Speed(speed) => {
                     case.fluids[protocol.fluid].viscosity * speed / pores.max_permeability()
                 }
             },

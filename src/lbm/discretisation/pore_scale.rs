@@ -2,7 +2,7 @@
 
 use crate::base::Vector;
 use crate::case::walls::solid_at;
-use crate::case::{Case, Procedure, Push};
+use crate::case::{Case, Forcing, Procedure};
 use crate::solver::scales::sample_points;
 
 /// The peak speed in the throats over the mean speed in the pores.
@@ -73,10 +73,10 @@ impl PoreScale {
                 (pressures.iter().map(|p| p.abs()).fold(0.0, f64::max), 0.0)
             }
             Some((Procedure::RelativePermeability { push, .. }, wetting)) => match *push {
-                Push::Gradient(gradient) => {
+                Forcing::Gradient(gradient) => {
                     (0.0, gradient * self.chord.powi(2) / 8.0 / min_viscosity)
                 }
-                Push::Speed(speed) => {
+                Forcing::Speed(speed) => {
                     let ratio = case.fluids[wetting].viscosity / min_viscosity;
                     (0.0, self.peak_speed(speed * ratio))
                 }

@@ -6,7 +6,7 @@
 
 use super::Units;
 use crate::base::{InputError, Vector};
-use crate::case::{Case, Condition, Drive, Formulas};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed};
 
 #[derive(Debug, Clone)]
 pub struct ReferencePressure {
@@ -41,12 +41,12 @@ impl ReferencePressure {
 }
 
 /// The pressure at the place and time of `formulas`, if their entry is a pressure boundary.
-pub fn boundary_pressure(formulas: &Formulas) -> Result<Option<f64>, InputError> {
+pub fn boundary_pressure(formulas: &FormulaEvaluator) -> Result<Option<f64>, InputError> {
     match formulas.case.boundaries[formulas.entry].condition {
         Condition::Open {
-            drive: Drive::Pressure { .. },
+            drive: Imposed::Pressure { .. },
             ..
-        } => Ok(Some(formulas.outside(true)?.pressure)),
+        } => Ok(Some(formulas.exterior_state(true)?.pressure)),
         _ => Ok(None),
     }
 }

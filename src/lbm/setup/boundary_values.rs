@@ -3,7 +3,7 @@
 use super::Setup;
 use crate::base::{InputError, Vector};
 use crate::case::walls::face_at;
-use crate::case::{Case, Condition, Drive, Formulas, MAX_FLUIDS};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, MAX_FLUIDS};
 use crate::device::{Plain, Real, kernel_struct};
 use crate::lbm::cells::boundary_links::{HostBoundaryLink, LinkKind};
 use crate::lbm::cells::map::Surface;
@@ -46,7 +46,7 @@ fn value_on_link<R: Real>(
     };
     let cell = setup.own.cell(link.cell);
     let step = as_vector(directions(lattice.dimensions)[link.direction]);
-    let formulas = Formulas {
+    let formulas = FormulaEvaluator {
         case,
         table,
         entry,
@@ -62,20 +62,20 @@ fn value_on_link<R: Real>(
     } else if let (Condition::Open { drive, .. }, Some(side)) =
         (&case.boundaries[entry].condition, link.side)
     {
-        let at_face = Formulas {
+        let at_face = FormulaEvaluator {
             point: face_at(case, lattice, cell, side).0,
             ..formulas
         };
         prescribed.fractions = units
-            .in_lattice_order(at_face.outside(true)?.fractions)
+            .in_lattice_order(at_face.exterior_state(true)?.fractions)
             .map(R::from_f64);
         prescribed.value = R::from_f64(match drive {
-            Drive::Velocity(velocity) => along_link(formulas.velocity(velocity)?),
-            Drive::Discharge(discharge) => {
+            Imposed::Velocity(velocity) => along_link(formulas.velocity(velocity)?),
+            Imposed::Discharge(discharge) => {
                 let speed = formulas.number("discharge", discharge)? / setup.open_areas[entry];
                 along_link(speed * side.inward())
             }
-            Drive::Pressure { .. } => {
+            Imposed::Pressure { .. } => {
                 let pressure = boundary_pressure(&formulas)?.unwrap_or_default();
                 let added = if side.upper {
                     0.0

@@ -2,7 +2,7 @@
 
 use super::hydrostatic::Hydrostatic;
 use crate::base::{InputError, Result, Vector};
-use crate::case::{Case, Formulas, MAX_FLUIDS, Sampling, fill_at};
+use crate::case::{Case, FormulaEvaluator, MAX_FLUIDS, Sampling, fill_at};
 use crate::parallel::Comm;
 use crate::solver::Solver;
 
@@ -17,8 +17,8 @@ pub struct CellState {
     pub pressure: f64,
 }
 
-fn fill_formulas_at<'a>(case: &'a Case, point: &Vector) -> Option<Formulas<'a>> {
-    Some(Formulas {
+fn fill_formulas_at<'a>(case: &'a Case, point: &Vector) -> Option<FormulaEvaluator<'a>> {
+    Some(FormulaEvaluator {
         case,
         table: "fill",
         entry: fill_at(case, point)?,
@@ -30,7 +30,7 @@ fn fill_formulas_at<'a>(case: &'a Case, point: &Vector) -> Option<Formulas<'a>> 
 fn required_fill_at<'a>(
     case: &'a Case,
     centre: &Vector,
-) -> std::result::Result<Formulas<'a>, InputError> {
+) -> std::result::Result<FormulaEvaluator<'a>, InputError> {
     fill_formulas_at(case, centre).ok_or_else(|| {
         case.source.error_at(
             "fill.0",
@@ -65,7 +65,7 @@ fn subcell_points(
 fn subcell_fills<'a>(
     case: &'a Case,
     centre: &Vector,
-) -> std::result::Result<impl Iterator<Item = Formulas<'a>>, InputError> {
+) -> std::result::Result<impl Iterator<Item = FormulaEvaluator<'a>>, InputError> {
     let formulas = required_fill_at(case, centre)?;
     let is_same = |point| fill_at(case, &point).is_none_or(|entry| entry == formulas.entry);
     let is_whole = case.fills.len() == 1

@@ -20,7 +20,7 @@ use super::discretisation::{Discretisation, Units, memory};
 use super::options::KernelOptions;
 use crate::base::{AXES, InputError, Region, Result, Vector};
 use crate::case::walls::{face_at, solid_at};
-use crate::case::{Case, Condition, Formulas, MAX_FLUIDS, Procedure};
+use crate::case::{Case, Condition, FormulaEvaluator, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
 use crate::parallel::{CellGrid, Comm, Partition};
 use crate::solver::{Porosity, Snapshot, Solver};
@@ -256,7 +256,7 @@ impl Setup {
         comm.sum(&mut open_faces);
         for (entry, boundary) in case.boundaries.iter().enumerate() {
             if matches!(boundary.condition, Condition::Open { .. }) && open_faces[entry] == 0.0 {
-                return Err(case.shut_boundary(entry));
+                return Err(case.closed_boundary_error(entry));
             }
         }
         let face_area = self.lattice.cell_volume() / case.solver.spacing;
@@ -275,7 +275,7 @@ impl Setup {
         for (link, entry) in self.open_faces() {
             let Some(side) = link.side else { continue };
             let (point, _) = face_at(case, &self.lattice, self.own.cell(link.cell), side);
-            let formulas = Formulas {
+            let formulas = FormulaEvaluator {
                 case,
                 table: "boundary",
                 entry,

@@ -9,7 +9,7 @@ use crate::case::Precision;
 use crate::device::Real;
 use crate::lbm::fields::Field;
 use crate::lbm::lattice::CHUNK;
-use crate::solver::{Column, SavedState, StageConditions, unfit};
+use crate::solver::{SavedColumn, SavedState, StageConditions, checkpoint_mismatch};
 
 /// An array with a value for each own cell.
 #[derive(Clone, Copy)]
@@ -67,15 +67,15 @@ impl<R: Real> LatticeSolver<'_, R> {
         Ok(())
     }
 
-    fn column(&self, array: SavedArray, cells: Range<usize>) -> Result<Column> {
+    fn column(&self, array: SavedArray, cells: Range<usize>) -> Result<SavedColumn> {
         let mut values = Vec::with_capacity(cells.len());
         for chunk in self.lattice.chunks_over(cells.clone()) {
             let skipped = cells.start.saturating_sub(chunk.start);
             values.extend_from_slice(&self.read_chunk(array, chunk)?[skipped..]);
         }
         Ok(match (array, self.lattice.case.solver.precision) {
-            (SavedArray::PreviousFlow(_), _) | (_, Precision::F64) => Column::F64(values),
-            _ => Column::F32(values.into_iter().map(|value| value as f32).collect()),
+            (SavedArray::PreviousFlow(_), _) | (_, Precision::F64) => SavedColumn::F64(values),
+            _ => SavedColumn::F32(values.into_iter().map(|value| value as f32).collect()),
         })
     }
 
@@ -108,7 +108,7 @@ impl<R: Real> LatticeSolver<'_, R> {
         self.model.save(&mut state);
         let global_indices = |cells: Range<usize>| {
             let indices = cells.map(|index| setup.lattice.index(setup.own.cell(index)));
-            Ok(Column::U64(
+            Ok(SavedColumn::U64(
                 indices
                     .map(|index| index.unwrap_or_default() as u64)
                     .collect(),
@@ -134,7 +134,8 @@ impl<R: Real> LatticeSolver<'_, R> {
         self.steady.previous = vec![vec![0.0; cells]; previous_arrays as usize];
         self.monitor.has_warned = state.numbers_of("warned")?.map(|flag| flag != 0.0);
         let digits = state.numbers.get("tallies");
-        self.volumes = BoundaryVolumes::from_digits(digits.ok_or_else(|| unfit("tallies"))?);
+        self.volumes =
+            BoundaryVolumes::from_digits(digits.ok_or_else(|| checkpoint_mismatch("tallies"))?);
         self.model.restore(state, self.steps)?;
         stage.map_or(Ok(()), |stage| self.impose(stage))?;
 
@@ -145,7 +146,7 @@ impl<R: Real> LatticeSolver<'_, R> {
             restored += self.distribute_rows(state, rows)?;
         }
         if restored != cells {
-            return Err(unfit("cell"));
+            return Err(checkpoint_mismatch("cell"));
         }
         self.lattice.update_saved_halo()?;
         self.model.derive_fields(&mut self.lattice)?;
@@ -155,8 +156,8 @@ impl<R: Real> LatticeSolver<'_, R> {
     /// Sends some saved rows to the ranks that own their cells, and counts those that came to this
     /// one. All ranks call this.
     fn distribute_rows(&mut self, state: &SavedState, rows: Range<usize>) -> Result<usize> {
-        let Some(Column::U64(indices)) = state.read("cell", rows.clone())? else {
-            return Err(unfit("cell"));
+        let Some(SavedColumn::U64(indices)) = state.read("cell", rows.clone())? else {
+            return Err(checkpoint_mismatch("cell"));
         };
         let (setup, comm) = (&self.lattice.setup, self.lattice.comm);
         let cell = |index| setup.lattice.cell(index as usize);
@@ -165,12 +166,15 @@ impl<R: Real> LatticeSolver<'_, R> {
         // Each own cell, with its row among those received.
         let found = received.into_iter().enumerate();
         let found = found.map(|(row, cell)| Some((setup.own.find(cell)?, row)));
-        let mut targets: Vec<_> = found.collect::<Option<_>>().ok_or_else(|| unfit("cell"))?;
+        let mut targets: Vec<_> = found
+            .collect::<Option<_>>()
+            .ok_or_else(|| checkpoint_mismatch("cell"))?;
         targets.sort_unstable();
 
         for (name, array) in self.saved_arrays() {
             let column = state.read(&name, rows.clone())?;
-            let values = (column.and_then(Column::into_reals)).ok_or_else(|| unfit(&name))?;
+            let values = (column.and_then(SavedColumn::into_reals))
+                .ok_or_else(|| checkpoint_mismatch(&name))?;
             let received = (self.lattice.setup.partition).distribute(comm, values, &cells);
             for group in targets.chunk_by(|a, b| a.0 / CHUNK == b.0 / CHUNK) {
                 let chunk = group[0].0..group[group.len() - 1].0 + 1;

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::*;
 use crate::lbm::lattice::CHUNK;
-use crate::output::Folder;
+use crate::output::OutputFolder;
 use crate::run::{Options, run};
 
 /// The planes hold more than a chunk, and solids leave one chunk empty and shift the others.
@@ -42,7 +42,7 @@ fn chunks_put_each_cell_in_its_place_and_change_no_total() {
             watch: watch.map(|keep| keep as _),
             ..Options::default()
         };
-        let folder = Folder::create(out.path(), false).unwrap();
+        let folder = OutputFolder::create(out.path(), false).unwrap();
         run(&case, &mut copy, folder, options).unwrap();
         out
     });

@@ -1,7 +1,7 @@
 //! Integrals and means over a section or a region.
 
 use crate::base::Vector;
-use crate::case::{Case, Extent};
+use crate::case::{Case, IntegrationRegion};
 use crate::measure::Row;
 use crate::solver::Sample;
 
@@ -9,7 +9,7 @@ pub const ENERGY_FLUX: &str = "energy_flux";
 
 pub fn row(
     case: &Case,
-    extent: Extent,
+    extent: IntegrationRegion,
     gravity: &Vector,
     points: &[Vector],
     samples: &[Sample],

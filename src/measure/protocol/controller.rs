@@ -1,8 +1,8 @@
 //! Decides from the readings what each stage of a protocol imposes, and when it is over.
 
 use crate::base::Result;
-use crate::case::{Case, Fluid, Procedure, Protocol, Push};
-use crate::solver::{CoreReading, Porosity, SavedState, StageConditions, unfit};
+use crate::case::{Case, Fluid, Forcing, Procedure, Protocol};
+use crate::solver::{CoreReading, Porosity, SavedState, StageConditions, checkpoint_mismatch};
 
 /// No stage is judged on fewer readings.
 const MIN_READINGS: usize = 8;
@@ -96,7 +96,12 @@ impl<'a> Controller<'a> {
     }
 
     pub fn restore(&mut self, state: &SavedState) -> Result<()> {
-        let saved = |name: &str| state.numbers.get(name).ok_or_else(|| unfit(name));
+        let saved = |name: &str| {
+            state
+                .numbers
+                .get(name)
+                .ok_or_else(|| checkpoint_mismatch(name))
+        };
         let end = |&[readings, settled]: &[f64; 2]| StageEnd {
             readings: readings as usize,
             settled: settled != 0.0,
@@ -150,10 +155,10 @@ impl<'a> Controller<'a> {
         last.map_or(f64::NAN, |reading| self.permeability_at(reading))
     }
 
-    pub(super) fn gradient(&self, push: Push) -> f64 {
+    pub(super) fn gradient(&self, push: Forcing) -> f64 {
         match push {
-            Push::Gradient(gradient) => gradient,
-            Push::Speed(speed) => self.fluid(0).viscosity * speed / self.permeability(),
+            Forcing::Gradient(gradient) => gradient,
+            Forcing::Speed(speed) => self.fluid(0).viscosity * speed / self.permeability(),
         }
     }
 
@@ -162,7 +167,7 @@ impl<'a> Controller<'a> {
         &self,
         readings: &[CoreReading],
         role: usize,
-        push: Push,
+        push: Forcing,
     ) -> f64 {
         let flux = mean(readings, |reading| reading.fluxes[role]);
         self.fluid(role).viscosity * flux / (self.permeability() * self.gradient(push))

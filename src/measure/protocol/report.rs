@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::controller::{Controller, has_broken_through, last_part, mean};
-use crate::case::{Procedure, Push};
+use crate::case::{Forcing, Procedure};
 use crate::measure::{Columns, Plot, PlotSeries, Style};
 use crate::solver::CoreReading;
 
@@ -169,7 +169,7 @@ impl Controller<'_> {
         report.curve_plot = self.plot_capillary_pressure(&report.curve);
     }
 
-    fn report_relative(&self, report: &mut ProtocolReport, push: Push) {
+    fn report_relative(&self, report: &mut ProtocolReport, push: Forcing) {
         self.add_permeability_figures(report);
         if !self.ends.is_empty() {
             report.add_figure("pressure_gradient", self.gradient(push));

@@ -13,7 +13,7 @@ use crate::measure::statistics::{SamplingState, StatisticsSums};
 use crate::output::files::hdf::unlocked_file_options;
 use crate::output::recorder::OutputPosition;
 use crate::parallel::Comm;
-use crate::solver::{Column, ColumnSource, SavedState};
+use crate::solver::{ColumnSource, SavedColumn, SavedState};
 
 pub const FORMAT: u32 = 1;
 pub const CELL_SUMS: &str = "cell_statistics";
@@ -160,7 +160,7 @@ fn share(counts: &[u64], rank: usize, ranks: usize) -> Range<usize> {
     start(rank)..start(rank + 1)
 }
 
-fn read_column(array: &Dataset, rows: Range<usize>) -> hdf5::Result<Column> {
+fn read_column(array: &Dataset, rows: Range<usize>) -> hdf5::Result<SavedColumn> {
     fn read<T: H5Type>(array: &Dataset, rows: Range<usize>) -> hdf5::Result<Vec<T>> {
         if rows.is_empty() {
             return Ok(Vec::new());
@@ -169,11 +169,11 @@ fn read_column(array: &Dataset, rows: Range<usize>) -> hdf5::Result<Column> {
     }
     let kind = array.dtype()?;
     if kind.is::<f32>() {
-        read(array, rows).map(Column::F32)
+        read(array, rows).map(SavedColumn::F32)
     } else if kind.is::<f64>() {
-        read(array, rows).map(Column::F64)
+        read(array, rows).map(SavedColumn::F64)
     } else {
-        read(array, rows).map(Column::U64)
+        read(array, rows).map(SavedColumn::U64)
     }
 }
 

@@ -7,7 +7,7 @@ use super::{RunState, checksum};
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
 use crate::measure::statistics::StatisticsSums;
-use crate::output::Folder;
+use crate::output::OutputFolder;
 use crate::output::files::atomic::sync_to_disk;
 use crate::output::files::names::CHECKPOINTS;
 use crate::parallel::Comm;
@@ -84,7 +84,7 @@ pub struct CheckpointStore {
 impl CheckpointStore {
     /// Removes the checkpoints numbered `next` and higher. The run has found them damaged, and they
     /// must not count among the two that are kept.
-    pub fn open(folder: &Folder, next: usize) -> Result<Self> {
+    pub fn open(folder: &OutputFolder, next: usize) -> Result<Self> {
         CHECKPOINTS.remove(folder.path(), next..)?;
         Ok(Self {
             output_folder: folder.path().to_owned(),

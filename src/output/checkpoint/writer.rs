@@ -15,7 +15,7 @@ use crate::output::files::hdf::{
     close, create_array, unlocked_file_options, write_list, write_rows,
 };
 use crate::parallel::Comm;
-use crate::solver::{Column, SavedState};
+use crate::solver::{SavedColumn, SavedState};
 
 /// The number of a column's rows that are in memory at once.
 const CHUNK: usize = 1 << 16;
@@ -102,8 +102,8 @@ pub fn write_columns(
     fn send<T: Plain + H5Type>(
         (comm, writer, total): (Comm, Option<&CheckpointWriter>, usize),
         name: &str,
-        chunks: impl Iterator<Item = Result<Column>>,
-        values_of: fn(Column) -> Vec<T>,
+        chunks: impl Iterator<Item = Result<SavedColumn>>,
+        values_of: fn(SavedColumn) -> Vec<T>,
     ) -> Result<()> {
         let lists = chunks.map(|chunk| chunk.map(values_of));
         match writer {
@@ -124,9 +124,9 @@ pub fn write_columns(
             };
         }
         match source(0..0)? {
-            Column::F32(_) => send_as!(Column::F32),
-            Column::F64(_) => send_as!(Column::F64),
-            Column::U64(_) => send_as!(Column::U64),
+            SavedColumn::F32(_) => send_as!(SavedColumn::F32),
+            SavedColumn::F64(_) => send_as!(SavedColumn::F64),
+            SavedColumn::U64(_) => send_as!(SavedColumn::U64),
         }?;
     }
     Ok(())

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::files::atomic::{AtomicFile, replace_json};
-use super::files::folder::Folder;
+use super::files::folder::OutputFolder;
 use super::files::hdf::{close, unlocked_file_options};
 use super::files::names::{FIELDS, SERIES_INDEX};
 use crate::base::Result;
@@ -28,7 +28,7 @@ pub struct FieldSeries<'a> {
 
 impl<'a> FieldSeries<'a> {
     /// Continues the series after the files at `times`, and removes any later ones.
-    pub fn open(case: &'a Case, folder: &Folder, times: Vec<f64>) -> Result<Self> {
+    pub fn open(case: &'a Case, folder: &OutputFolder, times: Vec<f64>) -> Result<Self> {
         let fields = Self {
             case,
             folder: folder.subfolder(FIELDS.folder)?,

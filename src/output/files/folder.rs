@@ -13,12 +13,12 @@ const SUBFOLDERS: [&str; 4] = [PROBES, FIELDS.folder, FRAMES.folder, CHECKPOINTS
 
 /// An output folder that is locked against other runs while this value lives.
 #[derive(Debug)]
-pub struct Folder {
+pub struct OutputFolder {
     path: PathBuf,
     lock: File,
 }
 
-impl Folder {
+impl OutputFolder {
     /// Whether `create` would accept the folder. Changes nothing.
     pub fn check(path: &Path, overwrite: bool) -> Result<()> {
         if let Ok(lock) = File::open(path.join(LOCK)) {
@@ -144,7 +144,7 @@ impl Folder {
     }
 }
 
-impl Drop for Folder {
+impl Drop for OutputFolder {
     fn drop(&mut self) {
         // Closing alone would leave the lock with a child process that is just starting.
         let _ = self.lock.unlock();
@@ -209,8 +209,8 @@ mod tests {
     }
 
     fn refusal(path: &Path, overwrite: bool) -> String {
-        assert!(Folder::check(path, overwrite).is_err());
-        let error = Folder::create(path, overwrite).unwrap_err();
+        assert!(OutputFolder::check(path, overwrite).is_err());
+        let error = OutputFolder::create(path, overwrite).unwrap_err();
         assert_eq!(error.exit_status(), 2);
         error.to_string()
     }
@@ -218,7 +218,7 @@ mod tests {
     #[test]
     fn checking_creates_nothing() {
         let root = tempfile::tempdir().unwrap();
-        Folder::check(&root.path().join("new"), true).unwrap();
+        OutputFolder::check(&root.path().join("new"), true).unwrap();
         assert_eq!(fs::read_dir(root.path()).unwrap().count(), 0);
     }
 
@@ -241,7 +241,7 @@ mod tests {
         assert!(refusal(root.path(), false).contains("--overwrite"));
         assert!(ours.iter().all(|name| root.path().join(name).exists()));
 
-        Folder::create(root.path(), true).unwrap();
+        OutputFolder::create(root.path(), true).unwrap();
         assert!(!ours.iter().any(|name| root.path().join(name).exists()));
         assert!(theirs.iter().all(|name| root.path().join(name).exists()));
     }
@@ -257,9 +257,9 @@ mod tests {
     #[test]
     fn one_run_holds_a_folder_at_a_time() {
         let root = tempfile::tempdir().unwrap();
-        let first = Folder::create(root.path(), false).unwrap();
+        let first = OutputFolder::create(root.path(), false).unwrap();
         assert!(refusal(root.path(), true).contains("another run"));
         drop(first);
-        Folder::create(root.path(), false).unwrap();
+        OutputFolder::create(root.path(), false).unwrap();
     }
 }

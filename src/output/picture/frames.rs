@@ -7,7 +7,7 @@ use super::colouring::ColourRange;
 use super::flow_picture::{FlowPicture, Raster};
 use crate::base::Result;
 use crate::case::Case;
-use crate::output::files::folder::Folder;
+use crate::output::files::folder::OutputFolder;
 use crate::output::files::names::FRAMES;
 use crate::solver::Snapshot;
 
@@ -21,7 +21,7 @@ impl<'a> Frames<'a> {
     /// Continues after `count` frames with their colour `range`, and removes any later frames.
     pub fn open(
         case: &'a Case,
-        folder: &Folder,
+        folder: &OutputFolder,
         count: usize,
         range: &ColourRange,
     ) -> Result<Self> {

@@ -10,7 +10,7 @@ use super::flow_picture::FlowPicture;
 use super::margins::text;
 use crate::base::{Result, Vector};
 use crate::case::walls::solid_at;
-use crate::case::{Boundary, Case, Condition, Drive, Gauge};
+use crate::case::{Boundary, Case, Condition, Gauge, Imposed};
 use crate::solver::Snapshot;
 
 const OPENING: RGBColor = RGBColor(0, 190, 110);
@@ -80,11 +80,11 @@ pub fn render_setup(case: &Case, snapshot: &Snapshot) -> Png {
     })
 }
 
-fn drive_name(drive: &Drive) -> &'static str {
+fn drive_name(drive: &Imposed) -> &'static str {
     match drive {
-        Drive::Velocity(_) => "velocity",
-        Drive::Discharge(_) => "discharge",
-        Drive::Pressure { .. } => "pressure",
+        Imposed::Velocity(_) => "velocity",
+        Imposed::Discharge(_) => "discharge",
+        Imposed::Pressure { .. } => "pressure",
     }
 }
 
@@ -117,7 +117,7 @@ fn opening_marks(
         let share = Vector::from_fn(|axis, _| (cell[axis] as f64 + 0.5) / counts[axis] as f64);
         let mut point = domain.min + (domain.max - domain.min).component_mul(&share);
         if let Some(side) = side {
-            point[side.axis] = domain.place_of(side);
+            point[side.axis] = domain.coordinate_of(side);
         }
         point
     };

@@ -10,7 +10,7 @@ use super::draw_setup;
 use super::flow_picture::FlowPicture;
 use crate::base::Vector;
 use crate::case::walls::solid_at;
-use crate::case::{Case, Formulas, fill_at};
+use crate::case::{Case, FormulaEvaluator, fill_at};
 use crate::geometry::Lattice;
 use crate::solver::Snapshot;
 
@@ -44,7 +44,7 @@ fn fluid_cells(case: &Case) -> Snapshot {
     let centres = (0..lattice.len()).map(|index| lattice.centre(lattice.cell(index)));
     for point in centres.filter(|point| solid_at(case, point).is_none()) {
         let entry = fill_at(case, &point).unwrap();
-        let formulas = Formulas {
+        let formulas = FormulaEvaluator {
             case,
             table: "fill",
             entry,

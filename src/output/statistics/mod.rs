@@ -3,12 +3,12 @@
 mod pictures;
 mod vtkhdf;
 
-use super::files::folder::Folder;
+use super::files::folder::OutputFolder;
 use super::files::names::{STATISTICS, STATISTICS_FILES};
 use crate::base::Result;
 use crate::measure::statistics::StatisticsMaps;
 
-pub fn write_statistics(maps: &StatisticsMaps, folder: &Folder) -> Result<()> {
+pub fn write_statistics(maps: &StatisticsMaps, folder: &OutputFolder) -> Result<()> {
     let folder = folder.subfolder(STATISTICS)?;
     let [means, walls, air_50, air_90, picture_paths @ ..] =
         STATISTICS_FILES.map(|name| folder.join(name));

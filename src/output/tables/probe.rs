@@ -12,7 +12,7 @@ use crate::measure::aeration::{AerationFigures, AerationProfile};
 use crate::measure::probes::points;
 use crate::measure::probes::time_mean::TimeMean;
 use crate::output::files::atomic::remove_files;
-use crate::output::files::folder::Folder;
+use crate::output::files::folder::OutputFolder;
 use crate::output::files::names::{PROBES, probe_file, probe_suffix};
 
 pub struct ProbeFiles<'a> {
@@ -40,7 +40,7 @@ impl<'a> ProbeFiles<'a> {
         case: &'a Case,
         probe: &'a Probe,
         scalars: &[String],
-        folder: &Folder,
+        folder: &OutputFolder,
         position: ProbePosition,
     ) -> Result<Self> {
         remove_files(&folder.subfolder(PROBES)?, |name| {

@@ -3,10 +3,10 @@
 use super::csv_file::CsvFile;
 use crate::base::Result;
 use crate::measure::protocol::ProtocolReport;
-use crate::output::files::folder::Folder;
+use crate::output::files::folder::OutputFolder;
 use crate::output::files::names::{PROTOCOL, PROTOCOL_FILES};
 
-pub fn write(report: &ProtocolReport, folder: &Folder) -> Result<()> {
+pub fn write(report: &ProtocolReport, folder: &OutputFolder) -> Result<()> {
     let folder = folder.subfolder(PROTOCOL)?;
     let [history, history_plot, curve, curve_plot] = PROTOCOL_FILES.map(|name| folder.join(name));
     for (table, path) in [(&report.history, history), (&report.curve, curve)] {

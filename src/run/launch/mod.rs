@@ -14,7 +14,7 @@ use crate::base::{Result, say};
 use crate::case::Case;
 use crate::device::{Backend, Device, kernel_folder};
 use crate::output::checkpoint::Checkpoint;
-use crate::output::{Folder, Summary};
+use crate::output::{OutputFolder, Summary};
 use crate::parallel::Comm;
 use crate::run::methods::{self, Setup};
 use crate::run::{self, Deadline, Simulation};
@@ -87,7 +87,7 @@ impl Launch<'_> {
                 Some(folder)
             }
             Some(folder) => folder.remove_result().map(|()| Some(folder))?,
-            None if comm.is_root() => Some(Folder::create(self.out, self.overwrite)?),
+            None if comm.is_root() => Some(OutputFolder::create(self.out, self.overwrite)?),
             None => None,
         };
         run::run(case, &mut solver, folder, options)

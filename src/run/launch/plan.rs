@@ -9,7 +9,7 @@ use super::Launch;
 use super::resume::{EarlierRun, check_start_from};
 use crate::base::{Error, Result};
 use crate::case::Case;
-use crate::output::Folder;
+use crate::output::OutputFolder;
 use crate::output::checkpoint::{Checkpoint, GoodCheckpoint};
 
 pub enum InitialState {
@@ -23,7 +23,7 @@ pub enum InitialState {
 pub struct LaunchPlan {
     pub initial_state: InitialState,
     /// The output folder, already locked if a run has written to it.
-    pub folder: Option<Folder>,
+    pub folder: Option<OutputFolder>,
     pub warnings: Vec<String>,
 }
 
@@ -57,7 +57,7 @@ impl LaunchPlan {
                 "notice: {out} has no checkpoint, so the run starts from the beginning"
             ));
         } else {
-            Folder::check(out, launch.overwrite)?;
+            OutputFolder::check(out, launch.overwrite)?;
         }
         if let Some(place) = launch.start_from {
             let found = GoodCheckpoint::at(place)?;

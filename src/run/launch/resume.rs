@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::base::{InputError, Result};
 use crate::case::{Case, Difference};
 use crate::output::checkpoint::{Checkpoint, GoodCheckpoint};
-use crate::output::{Folder, Summary};
+use crate::output::{OutputFolder, Summary};
 
 const FREE_TO_CHANGE: [&str; 4] = ["title", "time.end", "time.steady", "output"];
 
@@ -13,15 +13,15 @@ const FREE_TO_CHANGE: [&str; 4] = ["title", "time.end", "time.steady", "output"]
 pub enum EarlierRun {
     Nothing,
     /// A run of this case that ended before its first checkpoint.
-    NoCheckpoint(Folder),
-    Checkpoint(Folder, GoodCheckpoint),
+    NoCheckpoint(OutputFolder),
+    Checkpoint(OutputFolder, GoodCheckpoint),
     /// A run of this case that reached its end time or a steady flow.
     Finished,
 }
 
 impl EarlierRun {
     pub fn find(case: &Case, path: &Path) -> Result<Self> {
-        let Some(folder) = Folder::reopen(path)? else {
+        let Some(folder) = OutputFolder::reopen(path)? else {
             return Ok(Self::Nothing);
         };
         let Some(found) = GoodCheckpoint::in_output(path)? else {
@@ -46,7 +46,7 @@ impl EarlierRun {
         Ok(Self::Checkpoint(folder, found))
     }
 
-    fn without_checkpoint(case: &Case, folder: Folder) -> Result<Self> {
+    fn without_checkpoint(case: &Case, folder: OutputFolder) -> Result<Self> {
         let earlier = folder.earlier_case()?;
         if let Some(earlier) = &earlier {
             check_same_run(case, earlier)?;
@@ -66,7 +66,7 @@ impl EarlierRun {
 }
 
 /// Under another tolerance, only the solver can tell whether the flow is steady.
-fn has_finished(case: &Case, earlier: &Case, folder: &Folder) -> bool {
+fn has_finished(case: &Case, earlier: &Case, folder: &OutputFolder) -> bool {
     case.steady == earlier.steady && Summary::has_finished(folder, case.end_time)
 }
 

@@ -15,7 +15,7 @@ fn the_summary_and_the_watcher_see_the_whole_run() {
         watch: Some(&mut watch),
         ..Options::default()
     };
-    let locked = Folder::create(folder.path(), false).unwrap();
+    let locked = OutputFolder::create(folder.path(), false).unwrap();
     let summary = run(
         &case(&[]),
         &mut AnalyticFlow::new().simulation(),
@@ -56,7 +56,7 @@ fn fields_take_the_precision_of_the_case_unless_coordinates_would_suffer() {
 #[test]
 fn overwriting_leaves_nothing_of_a_longer_run() {
     let outcome = Outcome::of(&case(&[]), AnalyticFlow::new());
-    assert!(Folder::check(outcome.folder.path(), false).is_err());
+    assert!(OutputFolder::check(outcome.folder.path(), false).is_err());
     let mut shorter = case(&["time.end=0.3"]);
     shorter.probes.clear();
     run_into(outcome.folder.path(), &shorter, AnalyticFlow::new()).unwrap();
@@ -83,7 +83,7 @@ fn a_run_shows_its_progress_until_it_has_a_summary() {
         watch: Some(&mut watch),
         ..Options::default()
     };
-    let locked = Folder::create(folder.path(), false).unwrap();
+    let locked = OutputFolder::create(folder.path(), false).unwrap();
     run(
         &case(&["probes.gauge.mean_from=9"]),
         &mut AnalyticFlow::new().simulation(),

@@ -18,7 +18,7 @@ use super::*;
 use crate::base::Result;
 use crate::case::Case;
 use crate::output::checkpoint::{Checkpoint, RunState};
-use crate::output::{Folder, Summary};
+use crate::output::{OutputFolder, Summary};
 use crate::testing::assert_near;
 use analytic::AnalyticFlow;
 
@@ -103,7 +103,10 @@ fn resume_in(path: &Path, case: &Case, mut flow: AnalyticFlow) -> bool {
             folder,
             Checkpoint::open(&found.path).unwrap().run_state().unwrap(),
         ),
-        _ => (Folder::create(path, false).unwrap(), RunState::default()),
+        _ => (
+            OutputFolder::create(path, false).unwrap(),
+            RunState::default(),
+        ),
     };
     flow.progress.time = run_state.time;
     let options = Options {
@@ -126,7 +129,7 @@ fn run_into(path: &Path, case: &Case, flow: AnalyticFlow) -> Result<Summary> {
     run(
         case,
         &mut flow.simulation(),
-        Folder::create(path, true)?,
+        OutputFolder::create(path, true)?,
         options,
     )
 }

@@ -18,7 +18,7 @@ use crate::measure::Instruments;
 use crate::measure::protocol::ProtocolDriver;
 use crate::measure::statistics::{ResumedStatistics, Statistics, StatisticsFigures};
 use crate::output::checkpoint::{CheckpointStore, RunState};
-use crate::output::{Folder, Recorder, Status, Summary, write_statistics};
+use crate::output::{OutputFolder, Recorder, Status, Summary, write_statistics};
 use crate::parallel::Comm;
 use crate::solver::Snapshot;
 use console::Console;
@@ -75,7 +75,7 @@ impl Options<'_> {
 pub fn run(
     case: &Case,
     solver: &mut Simulation,
-    folder: impl Into<Option<Folder>>,
+    folder: impl Into<Option<OutputFolder>>,
     options: Options,
 ) -> Result<Summary> {
     let (mut run, schedule) = Run::start(case, solver, folder.into(), options)?;
@@ -107,7 +107,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
     fn start(
         case: &'a Case,
         solver: &'a mut Simulation<'s>,
-        folder: Option<Folder>,
+        folder: Option<OutputFolder>,
         mut options: Options<'o>,
     ) -> Result<(Self, Schedule)> {
         let run_state = std::mem::take(&mut options.run_state);

@@ -5,7 +5,7 @@
 //! boundary's faces is treated so, since eddies and fronts pass without changing that. The kernels
 //! continue the response through the acoustic steps, in `kernels/sph/open/absorption.cuh`.
 
-use crate::case::{Case, Condition, Drive, Method};
+use crate::case::{Case, Condition, Imposed, Method};
 use crate::sph::model::fluids::heaviest;
 use crate::sph::setup::Setup;
 use crate::sph::setup::open_boundaries::OpenFace;
@@ -109,7 +109,7 @@ impl Absorption {
                 imposes_pressure: first.imposes_pressure(case),
                 absorbs: !matches!(
                     drive,
-                    Drive::Pressure {
+                    Imposed::Pressure {
                         absorbing: Some(false),
                         ..
                     }
@@ -117,7 +117,8 @@ impl Absorption {
                 area: setup.open_boundaries.area(entry),
                 length,
                 section: extent.product() / length,
-                height: height.filter(|_| matches!(drive, Drive::Pressure { level: Some(_), .. })),
+                height: height
+                    .filter(|_| matches!(drive, Imposed::Pressure { level: Some(_), .. })),
             }
         };
         Self {

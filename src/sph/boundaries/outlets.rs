@@ -4,7 +4,7 @@
 //! any shortfall is made up.
 
 use crate::base::{Expression, Vector};
-use crate::case::{Case, Condition, Drive, Fluid};
+use crate::case::{Case, Condition, Fluid, Imposed};
 use crate::sph::model::fluids::is_gas;
 use crate::sph::setup::Setup;
 
@@ -33,7 +33,7 @@ impl Default for Outlet {
 /// boundary of gas is meant to draw that.
 pub fn discharge<'a>(case: &'a Case, setup: &Setup, entry: usize) -> Option<&'a Expression> {
     let Condition::Open {
-        drive: Drive::Discharge(discharge),
+        drive: Imposed::Discharge(discharge),
         inflow,
     } = &case.boundaries[entry].condition
     else {

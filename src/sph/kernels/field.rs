@@ -2,7 +2,7 @@
 
 use super::KernelOptions;
 use crate::base::{AXES, Expression};
-use crate::case::{Case, Formulas};
+use crate::case::{Case, FormulaEvaluator};
 use crate::device::{Plain, Ptr};
 
 /// A field has one array for each component.
@@ -40,7 +40,7 @@ pub enum Pass {
 }
 
 /// The formula that a fill or a boundary gives one component of a transported field, if any.
-type Given = for<'a> fn(&Formulas<'a>, usize) -> Option<&'a Expression>;
+type Given = for<'a> fn(&FormulaEvaluator<'a>, usize) -> Option<&'a Expression>;
 
 #[derive(Clone, Copy)]
 pub struct Field {

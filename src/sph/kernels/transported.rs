@@ -4,7 +4,7 @@ use super::KernelOptions;
 use super::field::Field;
 use super::fields::EachState;
 use crate::base::{Expression, InputError, Vector};
-use crate::case::{Case, Formulas, MAX_TRACERS};
+use crate::case::{Case, FormulaEvaluator, MAX_TRACERS};
 
 /// The most that any case has.
 pub const MAX_TRANSPORTED: usize = max_arrays(true);
@@ -38,7 +38,7 @@ pub fn names(case: &Case) -> Vec<String> {
 }
 
 /// What a fill or an open boundary sets at a point.
-pub fn given(formulas: &Formulas) -> Result<GivenValues, InputError> {
+pub fn given(formulas: &FormulaEvaluator) -> Result<GivenValues, InputError> {
     let value = |(field, component): (&Field, usize)| {
         let formula = (field.given)(formulas, component);
         (formula.map(|formula| formulas.number(field.name, formula))).transpose()
@@ -53,7 +53,7 @@ pub fn given(formulas: &Formulas) -> Result<GivenValues, InputError> {
 
 /// Whether what a boundary gives any scalar changes with time.
 pub fn is_unsteady(case: &Case, boundary: usize) -> bool {
-    let at = Formulas {
+    let at = FormulaEvaluator {
         case,
         table: "boundary",
         entry: boundary,

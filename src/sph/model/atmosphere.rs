@@ -1,7 +1,7 @@
 //! The still air that a case is open to.
 
 use crate::base::Vector;
-use crate::case::{Case, Condition, Drive};
+use crate::case::{Case, Condition, Imposed};
 
 /// The names of the boundaries that let in nothing but `air`, each with its pressure if it is a
 /// still atmosphere.
@@ -11,7 +11,7 @@ pub fn air_boundaries(case: &Case, air: usize) -> impl Iterator<Item = (&str, Op
             return None;
         };
         let pressure = match drive {
-            Drive::Pressure {
+            Imposed::Pressure {
                 value,
                 hydrostatic: true,
                 ..

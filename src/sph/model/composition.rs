@@ -3,7 +3,7 @@
 
 use super::fluids::packing;
 use crate::base::{InputError, readable};
-use crate::case::{Case, Formulas, Fractions, MAX_FLUIDS};
+use crate::case::{Case, FormulaEvaluator, Fractions, MAX_FLUIDS};
 
 /// The case's fluids in the kernels' order, in which a mixture's carrier comes first.
 pub fn phases(case: &Case) -> Vec<usize> {
@@ -54,12 +54,12 @@ pub fn from_fractions(case: &Case, fractions: &[f64]) -> f64 {
     largest.unwrap_or(0) as f64
 }
 
-pub fn evaluate(formulas: &Formulas, fractions: &Fractions) -> Result<f64, InputError> {
+pub fn evaluate(formulas: &FormulaEvaluator, fractions: &Fractions) -> Result<f64, InputError> {
     checked(formulas, &formulas.fractions(fractions)?)
 }
 
 /// The composition that these fractions give, if the packing limit allows it.
-pub fn checked(formulas: &Formulas, fractions: &[f64]) -> Result<f64, InputError> {
+pub fn checked(formulas: &FormulaEvaluator, fractions: &[f64]) -> Result<f64, InputError> {
     let composition = from_fractions(formulas.case, fractions);
     if formulas.case.mixture.is_some() && composition > packing(formulas.case) {
         let problem = format!(

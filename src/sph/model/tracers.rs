@@ -2,7 +2,7 @@
 
 use super::time_step::DIFFUSION_NUMBER;
 use crate::base::Expression;
-use crate::case::{Case, Formulas, MAX_TRACERS, Tracer};
+use crate::case::{Case, FormulaEvaluator, MAX_TRACERS, Tracer};
 use crate::device::{Real, kernel_struct};
 
 kernel_struct! {
@@ -32,6 +32,6 @@ pub fn constants<R: Real>(case: &Case, [start, end]: [f64; 2]) -> Tracers<R> {
 }
 
 /// What a fill or a boundary sets a tracer to.
-pub fn given<'a>(at: &Formulas<'a>, tracer: usize) -> Option<&'a Expression> {
+pub fn given<'a>(at: &FormulaEvaluator<'a>, tracer: usize) -> Option<&'a Expression> {
     at.case.tracers[tracer].given_by(at.table, at.entry)
 }

@@ -32,7 +32,7 @@ impl<'a, R: Real> Context<'a, R> {
         let (program, kernels) = kernels::program(setup.options, device.lanes::<R>());
         let module = device.load(&program)?;
         let normalise = |lattice: &_| module.launch(kernels.normalise_kernel, 1, lattice);
-        let cell_kinds = Vec::from_iter(setup.cell_map.with_exits().map(|kind| kind as u8));
+        let cell_kinds = Vec::from_iter(setup.cell_map.kinds_for_outflow().map(|kind| kind as u8));
         let speed = setup.reference_speed;
         let ambient = Ambient::new(case, speed);
         let constants = Sph {

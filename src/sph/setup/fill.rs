@@ -2,7 +2,7 @@
 
 use crate::base::{InputError, Vector};
 use crate::case::walls::CellMap;
-use crate::case::{Case, Formulas, fill_at};
+use crate::case::{Case, FormulaEvaluator, fill_at};
 use crate::sph::kernels::transported::{self, GivenValues};
 use crate::sph::model::composition;
 
@@ -23,14 +23,14 @@ pub fn particle_in(
     cell_map: &CellMap,
     cell: usize,
 ) -> Result<Option<Particle>, InputError> {
-    let Some(position) = cell_map.room(cell) else {
+    let Some(position) = cell_map.particle_position(cell) else {
         return Ok(None);
     };
     let Some(entry) = fill_at(case, &position) else {
         return Ok(None);
     };
     let fill = &case.fills[entry];
-    let formulas = Formulas {
+    let formulas = FormulaEvaluator {
         case,
         table: "fill",
         entry,

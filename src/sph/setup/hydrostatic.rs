@@ -62,7 +62,8 @@ fn column_axis(case: &Case, cell_map: &CellMap, gravity: &Vector) -> usize {
     for axis in axes {
         let is_surface = |&cell: &usize| {
             let over = || lattice.neighbour(lattice.cell(cell), axis, -downward(gravity, axis));
-            is_liquid(cell) && over().is_some_and(|i| cell_map.room(i).is_some() && !is_liquid(i))
+            is_liquid(cell)
+                && over().is_some_and(|i| cell_map.particle_position(i).is_some() && !is_liquid(i))
         };
         let count = (0..lattice.len())
             .into_par_iter()
@@ -156,7 +157,7 @@ impl<'a> HydrostaticPressure<'a> {
     fn touches(&self, neighbour: &Vector, particle: &Particle) -> bool {
         !self
             .cell_map
-            .parts(self.case, neighbour, &particle.position)
+            .is_separated_by_sheet(self.case, neighbour, &particle.position)
     }
 
     fn at_top(&self, particle: &Particle, body: usize) -> Node {
@@ -216,7 +217,7 @@ impl<'a> HydrostaticPressure<'a> {
                 .cell_map
                 .lattice
                 .neighbour(cells[slot], self.vertical, -self.down)?;
-            (self.touches(&self.cell_map.room(over)?, particle))
+            (self.touches(&self.cell_map.particle_position(over)?, particle))
                 .then(|| self.at_top(particle, ATMOSPHERE))
         };
         let mut nodes: Vec<_> = (0..layer.len()).map(from_above).collect();

@@ -3,7 +3,8 @@
 use super::Setup;
 use crate::base::{InputError, Result};
 use crate::case::{
-    Boundary, Case, Condition, Precision, check_gpu_memory, fill_at, shortfall, too_fine,
+    Boundary, Case, Condition, Precision, check_gpu_memory, fill_at, memory_shortfall_message,
+    spacing_too_fine,
 };
 use crate::device::{Device, free_host_memory};
 use crate::parallel::Comm;
@@ -82,7 +83,7 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
         return Ok(());
     }
     let problem = if needs(spacing) > free {
-        shortfall(
+        memory_shortfall_message(
             share * count(spacing, 0.0),
             "particles",
             needs(spacing),
@@ -95,7 +96,7 @@ pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), I
             cells(spacing)
         )
     };
-    Err(too_fine(case, problem, fits))
+    Err(spacing_too_fine(case, problem, fits))
 }
 
 pub fn check_device(case: &Case, setup: &Setup, device: &Device, comm: Comm) -> Result<()> {

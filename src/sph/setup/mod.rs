@@ -79,7 +79,7 @@ impl Setup {
         );
         let is_empty = |cell| {
             cell_map
-                .room(cell)
+                .particle_position(cell)
                 .is_some_and(|point| fill_at(case, &point).is_none())
         };
         let free_surface = (0..cell_map.kinds.len()).into_par_iter().any(is_empty);
@@ -135,7 +135,7 @@ impl Setup {
             if matches!(boundary.condition, Condition::Open { .. })
                 && !self.open_boundaries.covers(entry)
             {
-                return Err(case.shut_boundary(entry));
+                return Err(case.closed_boundary_error(entry));
             }
         }
         let is_supplied = |time| {

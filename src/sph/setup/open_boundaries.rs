@@ -3,8 +3,8 @@
 use std::collections::{HashMap, VecDeque};
 
 use crate::base::{Expression, InputError, Vector};
-use crate::case::walls::{CellKind, CellMap, face_at, patch_normal, patch_over, sides_crossed};
-use crate::case::{Case, Condition, Drive, Formulas};
+use crate::case::walls::{CellKind, CellMap, face_at, patch_covering, patch_normal, sides_crossed};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed};
 use crate::geometry::Lattice;
 use crate::sph::kernels::transported::{self, GivenValues};
 use crate::sph::model::composition;
@@ -25,7 +25,7 @@ pub struct OpenFace {
 }
 
 impl OpenFace {
-    fn drive<'a>(&self, case: &'a Case) -> &'a Drive {
+    fn drive<'a>(&self, case: &'a Case) -> &'a Imposed {
         match &case.boundaries[self.entry].condition {
             Condition::Open { drive, .. } => drive,
             Condition::Wall(_) => unreachable!("a wall makes its cells solid, so it has no faces"),
@@ -48,7 +48,7 @@ impl OpenFace {
     pub fn is_ambient_at_rest(&self, case: &Case) -> bool {
         matches!(
             self.drive(case),
-            Drive::Pressure {
+            Imposed::Pressure {
                 hydrostatic: true,
                 ..
             }
@@ -56,7 +56,7 @@ impl OpenFace {
     }
 
     pub fn imposes_pressure(&self, case: &Case) -> bool {
-        matches!(self.drive(case), Drive::Pressure { .. })
+        matches!(self.drive(case), Imposed::Pressure { .. })
     }
 }
 
@@ -100,7 +100,7 @@ impl OpenBoundaries {
         let (mut known, mut behind_patches) = (HashMap::new(), Vec::new());
         for index in (0..lattice.len()).filter(|&index| cell_map.kinds[index] == CellKind::Open) {
             let outside = lattice.cell(index);
-            if let Some(entry) = patch_over(case, lattice, outside) {
+            if let Some(entry) = patch_covering(case, lattice, outside) {
                 behind_patches.push((index, entry));
                 continue;
             }
@@ -222,20 +222,20 @@ impl OpenBoundaries {
     pub fn values(&self, case: &Case, time: f64) -> Result<Vec<FaceValues>, InputError> {
         let of_face = |face: &OpenFace| {
             let (entry, point) = (face.entry, face.position);
-            let formulas = Formulas {
+            let formulas = FormulaEvaluator {
                 case,
                 table: "boundary",
                 entry,
                 point,
                 time,
             };
-            let outside = formulas.outside(self.full)?;
+            let outside = formulas.exterior_state(self.full)?;
             let velocity = match face.drive(case) {
-                Drive::Velocity(velocity) => formulas.velocity(velocity)?,
-                Drive::Discharge(discharge) => {
+                Imposed::Velocity(velocity) => formulas.velocity(velocity)?,
+                Imposed::Discharge(discharge) => {
                     formulas.number("discharge", discharge)? / self.areas[entry] * face.normal
                 }
-                Drive::Pressure { .. } => Vector::zeros(),
+                Imposed::Pressure { .. } => Vector::zeros(),
             };
             Ok(FaceValues {
                 velocity,

@@ -133,7 +133,7 @@ fn interpolate_flow(
     let free_cells = cells
         .iter()
         .enumerate()
-        .filter_map(|(slot, &cell)| Some((slot, cell_map.room(cell)?)));
+        .filter_map(|(slot, &cell)| Some((slot, cell_map.particle_position(cell)?)));
     let (slots, points): (Vec<_>, Vec<_>) = free_cells.unzip();
     let (names, source_names) = (transported::names(case), source_run.scalar_names());
     // A kernel average would smear a surface over the other run's whole support.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::base::{InputError, Vector};
 use crate::case::walls::{CellKind, CellMap, Facet, WallOwner, patch_at, solid_at};
-use crate::case::{Case, Condition, Formulas, Motion, Wall, WallTreatment, walls};
+use crate::case::{Case, Condition, FormulaEvaluator, Motion, Wall, WallTreatment, walls};
 use crate::geometry::Lattice;
 
 #[derive(Clone)]
@@ -64,7 +64,7 @@ impl WallElement {
         };
         // A formula need not hold behind the domain's sides.
         let point = at.sup(&case.domain.min).inf(&case.domain.max);
-        Formulas {
+        FormulaEvaluator {
             case,
             table,
             entry,
@@ -111,7 +111,7 @@ pub fn elements(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElemen
 }
 
 fn fixed_ghosts(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElement> {
-    let (lattice, exposed) = (&cell_map.lattice, cell_map.exposed(support));
+    let (lattice, exposed) = (&cell_map.lattice, cell_map.near_fluid(support));
     let ghost = |index: usize| {
         let (position, weight, half_size) = match cell_map.cuts.get(&index) {
             Some(cut) => (cut.solid_centre, cut.solid_fraction, cut.half_size),
@@ -149,7 +149,7 @@ fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> 
         if near.filter(|&inside| !inside).count() == 0 {
             return None;
         }
-        let cut = walls::cut_by(lattice, cell, |point| {
+        let cut = walls::sample_cell(lattice, cell, |point| {
             shape.contains(point).then_some(entry)
         })?;
         Some(WallElement {

@@ -5,7 +5,7 @@ use super::run_state::{RunState, VolumeBalance};
 use crate::base::{Region, Result};
 use crate::device::Real;
 use crate::parallel::Partition;
-use crate::solver::{Column, Progress, SavedState, unfit};
+use crate::solver::{Progress, SavedColumn, SavedState, checkpoint_mismatch};
 use crate::sph::boundaries::{BoundaryState, Outlet, Relaxation};
 use crate::sph::kernels::{EachState, Field, Shape};
 use crate::sph::particles::host::{HostParticles, Words, from_word, to_word};
@@ -34,19 +34,23 @@ fn stored_phases(setup: &Setup) -> usize {
     setup.options.phases.max(2)
 }
 
-fn to_column<R: Real>(field: &Field, words: Words<R>) -> Column {
+fn to_column<R: Real>(field: &Field, words: Words<R>) -> SavedColumn {
     let words = words.into_iter();
     match (field.shape, R::BITS) {
-        (Shape::Position, _) => Column::U64(words.map(|x| x.into() << (64 - R::BITS)).collect()),
-        (_, 32) => Column::F32(words.map(|word| from_word::<R>(word) as f32).collect()),
-        _ => Column::F64(words.map(from_word::<R>).collect()),
+        (Shape::Position, _) => {
+            SavedColumn::U64(words.map(|x| x.into() << (64 - R::BITS)).collect())
+        }
+        (_, 32) => SavedColumn::F32(words.map(|word| from_word::<R>(word) as f32).collect()),
+        _ => SavedColumn::F64(words.map(from_word::<R>).collect()),
     }
 }
 
-fn from_column<R: Real>(field: &Field, column: Column) -> Option<Words<R>> {
+fn from_column<R: Real>(field: &Field, column: SavedColumn) -> Option<Words<R>> {
     let position = |x: u64| R::fixed(x >> (64 - R::BITS));
     match (field.shape, column) {
-        (Shape::Position, Column::U64(values)) => Some(values.into_iter().map(position).collect()),
+        (Shape::Position, SavedColumn::U64(values)) => {
+            Some(values.into_iter().map(position).collect())
+        }
         (Shape::Position, _) => None,
         (_, column) => Some(column.into_reals()?.into_iter().map(to_word::<R>).collect()),
     }
@@ -118,12 +122,12 @@ pub fn restore<R: Real>(
     let list = |name: &str| saved.numbers.get(name).map_or(&[][..], Vec::as_slice);
     for (name, values) in coordinate_numbers(setup) {
         if list(name) != values {
-            return Err(unfit(name));
+            return Err(checkpoint_mismatch(name));
         }
     }
     let [load_excess, residual_imbalance] = saved.numbers_of("load_excess")?;
     let by_phase = |name| match list(name) {
-        values if values.len() != stored_phases(setup) => Err(unfit(name)),
+        values if values.len() != stored_phases(setup) => Err(checkpoint_mismatch(name)),
         values => Ok(std::array::from_fn(|i| {
             values.get(i).copied().unwrap_or(0.0)
         })),
@@ -159,7 +163,7 @@ pub fn restore<R: Real>(
     };
     let pending_volumes = list("face_credits").to_vec();
     if pending_volumes.len() != setup.open_boundaries.faces.len() {
-        return Err(unfit("face_credits"));
+        return Err(checkpoint_mismatch("face_credits"));
     }
     let region = |bounds: &[f64; 6]| Region {
         low: std::array::from_fn(|axis| bounds[axis] as i32),
@@ -171,7 +175,8 @@ pub fn restore<R: Real>(
     let read = |field: &Field, component| {
         let name = field.column_name(context.case, component);
         let column = saved.read(&name, 0..saved.elements)?;
-        (column.and_then(|column| from_column::<R>(field, column))).ok_or_else(|| unfit(&name))
+        (column.and_then(|column| from_column::<R>(field, column)))
+            .ok_or_else(|| checkpoint_mismatch(&name))
     };
     let particles = EachState::try_from_fn(|field| {
         let components = 0..field.width(&setup.options);

@@ -6,7 +6,7 @@ use crate::base::{Vector, readable};
 use crate::case::reader::{Node, Section, vector_example};
 use crate::case::sections::shapes;
 use crate::case::walls::{patch_at, solid_at};
-use crate::case::{Case, Extent};
+use crate::case::{Case, IntegrationRegion};
 use crate::geometry::{Domain, Shape};
 
 /// A larger extent is sampled more coarsely than the cells.
@@ -33,7 +33,11 @@ impl Plane {
     }
 }
 
-pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>, Extent)> {
+pub fn read(
+    node: &Node,
+    case: &Case,
+    with_energy: bool,
+) -> Result<(Vec<Vector>, IntegrationRegion)> {
     let domain = &case.domain;
     let is_section = node.name() == "section";
     let keys = Section::open_in(node, domain.dimensions)?;
@@ -71,7 +75,7 @@ pub fn read(node: &Node, case: &Case, with_energy: bool) -> Result<(Vec<Vector>,
         return Err(node.error("covers no fluid", help));
     }
     let slant = plane.map_or(1.0, |plane| plane.normal.amax());
-    let extent = Extent {
+    let extent = IntegrationRegion {
         normal: plane.map(|plane| plane.normal),
         with_energy,
         weight: rows.iter().map(|row| row.step).product::<f64>() / slant,

@@ -9,7 +9,7 @@ use super::shapes::read_segment;
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Vector, readable};
 use crate::case::reader::{Node, Section, vector_example};
-use crate::case::{Aeration, Case, Extent, Gauge, Probe, ProbeField, Sampling};
+use crate::case::{Aeration, Case, Gauge, IntegrationRegion, Probe, ProbeField, Sampling};
 use crate::geometry::Domain;
 
 const MAX_SAMPLE_TIMES: f64 = 1e6;
@@ -54,7 +54,7 @@ fn read_probe(node: &Node, case: &Case) -> Result<Probe> {
     })
 }
 
-type Place = (Vec<Vector>, Option<Extent>, Option<Gauge>);
+type Place = (Vec<Vector>, Option<IntegrationRegion>, Option<Gauge>);
 
 fn read_place(probe: &Section, case: &Case) -> Result<Place> {
     let place = vector_example(case.domain.dimensions);

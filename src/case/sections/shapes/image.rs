@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section};
-use crate::geometry::scan::{Hints, Scan, Size};
+use crate::geometry::scan::{FormatHints, Scan, Size};
 use crate::geometry::{Placement, Selection, Voxels};
 
 pub fn read(node: &Node) -> Result<Voxels> {
@@ -49,12 +49,12 @@ fn read_selection(section: &Section) -> Result<Selection> {
     })
 }
 
-fn read_hints(section: &Section) -> Result<Hints> {
+fn read_hints(section: &Section) -> Result<FormatHints> {
     let bits = |node: &Node| match node.whole_number_in(8..=16)? {
         bits @ (8 | 16) => Ok(bits),
         other => Err(node.error(format!("cannot be {other}"), "give 8 or 16")),
     };
-    Ok(Hints {
+    Ok(FormatHints {
         size: section.optional("size", read_size)?,
         bits: section.optional("bits", bits)?,
         big_endian: section.flag("big_endian")?,

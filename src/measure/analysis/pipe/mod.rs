@@ -12,7 +12,7 @@ use regime::OperatingPoint;
 use signal::HoldupSignal;
 
 use crate::base::Vector;
-use crate::case::{Case, Condition, Drive, Probe};
+use crate::case::{Case, Condition, Imposed, Probe};
 use crate::measure::{Columns, Plot, PlotSeries};
 
 /// The sine of 15°. Taitel and Dukler's model is for pipes that are horizontal or nearly so.
@@ -132,7 +132,7 @@ impl Section<'_> {
                 && matches!(
                     boundary.condition,
                     Condition::Open {
-                        drive: Drive::Pressure { .. },
+                        drive: Imposed::Pressure { .. },
                         ..
                     }
                 )

@@ -2,7 +2,7 @@
 //! the fluids, and leave through a pressure boundary (Douillet-Grellier et al., 2.5).
 
 use crate::base::Vector;
-use crate::case::{Condition, Drive};
+use crate::case::{Condition, Imposed};
 use crate::commands::validate::analysis::{COMPUTED, Findings, RunOutput, largest, mean};
 
 pub fn analyse(run: &RunOutput) -> Findings {
@@ -19,7 +19,7 @@ pub fn analyse(run: &RunOutput) -> Findings {
             continue;
         };
         match drive {
-            Drive::Velocity(velocity) => {
+            Imposed::Velocity(velocity) => {
                 let (fluid, mut prescribed, mut entering) = (velocity_errors.len(), 0.0, 0.0);
                 for cell in inlet.clone() {
                     let face = flow.positions[cell].y * Vector::y();
@@ -35,13 +35,13 @@ pub fn analyse(run: &RunOutput) -> Findings {
                 outflow_errors
                     .push((outflow / (flow.time - earlier.time) / prescribed - 1.0).abs());
             }
-            Drive::Pressure { value, .. } => {
+            Imposed::Pressure { value, .. } => {
                 let [last, next] = [0.5, 1.5].map(|cells| pressure(outlet.x - cells * spacing));
                 let error = 1.5 * last - 0.5 * next - value.eval(&outlet, flow.time);
                 let pressure_drop = pressure(spacing / 2.0) - last;
                 findings.add("outlet_pressure_error", (error / pressure_drop).abs());
             }
-            Drive::Discharge(_) => {}
+            Imposed::Discharge(_) => {}
         }
     }
     findings.add("inlet_velocity_error", largest(velocity_errors));
