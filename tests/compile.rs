@@ -168,7 +168,7 @@ fn nvrtc_is_found_in_a_toolkit_and_in_the_wheel() {
 #[test]
 fn an_old_driver_is_offered_a_cubin_and_then_told_what_to_install() {
     if env::var_os("NAPPE_CUDA_RUNNER").is_none() {
-        return eprintln!("skipped: only a stand-in driver can pose as an old one");
+        return eprintln!("skipped: only the simulator can pose as an old driver");
     }
     // The simulated driver refuses every cubin, and says so.
     for (driver, mentions) in [
@@ -204,8 +204,10 @@ fn kernels_are_read_from_a_named_folder() {
         ("NAPPE_KERNELS", "trial"),
     );
     check(&space, run, trial, 0, &["kernels come from trial"]);
-    space.write("trial/lbm/step.cuh", "#error an edited kernel");
+    space.write("trial/lbm/colour/step.cuh", "#error an edited kernel");
     check(&space, run, trial, 1, &["an edited kernel"]);
+    space.write("trial/lbm/colour/new.cuh", "#error a new kernel file");
+    check(&space, run, trial, 1, &["a new kernel file"]);
     let missing = ("NAPPE_KERNELS", "nowhere");
     check(&space, run, missing, 1, &["nowhere/", "NAPPE_KERNELS"]);
 }

@@ -1,5 +1,5 @@
 // For editors only: an example of what Rust declares to the kernels. To regenerate it, run
-// NAPPE_UPDATE=1 cargo test --lib generated
+// NAPPE_UPDATE_HEADERS=1 cargo test --lib generated
 // clang-format off
 
 #pragma once

@@ -5,6 +5,10 @@
 // Kernels run over all of it. A cell that is not the rank's own, or has no face, has zero for the
 // inverse of its diagonal.
 
+#pragma once
+
+#include "generated/lbm.cuh"
+
 inline int entry_of(const Level& level, int item) { return level.first + item * LANES; }
 
 // The conductance of each cell's lower face along an axis.

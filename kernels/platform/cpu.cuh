@@ -140,9 +140,9 @@ inline int lowest_bit(unsigned bits) { return __builtin_ctz(bits); }
 
 // A software prefetch, for kernels that stream more arrays than the hardware prefetcher tracks. The
 // distance covers a short row of cells, whose first cell reads the last across a periodic side.
-inline void look_ahead(const void* from) { __builtin_prefetch((const char*)from + 1088, 0, 2); }
-inline Real load_ahead(const real* from) {
-    look_ahead(from);
+inline void prefetch(const void* from) { __builtin_prefetch((const char*)from + 1088, 0, 2); }
+inline Real load_and_prefetch(const real* from) {
+    prefetch(from);
     return load(from);
 }
 
@@ -231,7 +231,7 @@ inline void scatter(real* to, const int* indices, int limit, real* otherwise, Re
 // its sign bit equal to `marked` reads the place that the other bits give; the rest keep `values`.
 // Where a window is one vector, a permutation replaces the gather.
 template <int LENGTH, class F>
-inline Real pick(F window, const signed char* offsets, bool marked, Real values) {
+inline Real gather_windows(F window, const signed char* offsets, bool marked, Real values) {
 #if defined(X86) && LANES * REAL_BITS == 512
     const __m512i at = sign_extend(offsets);
     const Real picked = X86(permutex2var)(window(false, 0), at, window(true, 0));
@@ -258,8 +258,8 @@ inline Real pick(F window, const signed char* offsets, bool marked, Real values)
 // a bit for each place that they name. A lane with a negative offset writes otherwise[lane], which
 // must lie in the same array.
 template <int LENGTH>
-inline void place(real* first, real* second, const signed char* offsets,
-                  [[maybe_unused]] unsigned written, real* otherwise, Real values) {
+inline void scatter_windows(real* first, real* second, const signed char* offsets,
+                            [[maybe_unused]] unsigned written, real* otherwise, Real values) {
 #if defined(X86) && LANES * REAL_BITS == 512
     const Real at = to_real(Fixed(sign_extend(offsets)));
     const unsigned marked = lanes_below(at, 0), far = ~lanes_below(at, LANES);

@@ -49,18 +49,18 @@ inline void scatter(real* to, const int* index, int limit, real* otherwise, Real
 }
 
 template <int LENGTH, class F>
-inline Real pick(F window, const signed char* offset, bool marked, Real value) {
+inline Real gather_windows(F window, const signed char* offset, bool marked, Real value) {
     return (*offset < 0) == marked ? window(*offset & LENGTH, *offset & (LENGTH - 1)) : value;
 }
 template <int LENGTH>
-inline void place(real* first, real* second, const signed char* offset, unsigned, real* otherwise,
-                  Real value) {
+inline void scatter_windows(real* first, real* second, const signed char* offset, unsigned,
+                            real* otherwise, Real value) {
     *(*offset < 0 ? otherwise : (*offset & LENGTH ? second : first) + (*offset & (LENGTH - 1))) =
         value;
 }
 
-inline void look_ahead(const void*) {}
-inline Real load_ahead(const real* from) { return *from; }
+inline void prefetch(const void*) {}
+inline Real load_and_prefetch(const real* from) { return *from; }
 
 inline unsigned float_bits(float x) { return __float_as_uint(x); }
 

@@ -53,7 +53,7 @@ inline T add_dot(T sum, const VectorOf<A>& a, const VectorOf<B>& b) {
 template <class T> inline T norm(const VectorOf<T>& a) { return sqrt(dot(a, a)); }
 
 // Returns the unit vector along a, or zero for a zero vector.
-template <class T> inline VectorOf<T> direction(const VectorOf<T>& a) {
+template <class T> inline VectorOf<T> normalised(const VectorOf<T>& a) {
     return (1 / sqrt(dot(a, a) + TINY)) * a;
 }
 

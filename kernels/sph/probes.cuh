@@ -1,5 +1,16 @@
 // Interpolates the flow at given points.
 
+#pragma once
+
+#include "sph/mixture/air_band.cuh"
+#include "sph/open/faces.cuh"
+#include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/particles/sort.cuh"
+#include "sph/walls/integrals.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 inline ProbeSample sample_of(const Sph& sph, int index, const vec& offset) {
     const Particle<real> b = particle_at(sph, index);
     ProbeSample sample{};

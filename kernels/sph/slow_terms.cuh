@@ -2,6 +2,28 @@
 // acoustic steps (Zhang, Rezavand and Hu 2020). Two passes over the neighbours serve them all: each
 // term is a struct whose `add` takes a pair, and whose `save` stores the result.
 
+#pragma once
+
+#include "sph/flow/cavitation.cuh"
+#include "sph/flow/effective_density.cuh"
+#include "sph/flow/free_surface.cuh"
+#include "sph/flow/riemann_dissipation.cuh"
+#include "sph/flow/shifting.cuh"
+#include "sph/flow/tracers.cuh"
+#include "sph/flow/turbulence.cuh"
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/flow/viscosity.cuh"
+#include "sph/immiscible/surface_tension.cuh"
+#include "sph/mixture/air_band.cuh"
+#include "sph/mixture/phase_exchange.cuh"
+#include "sph/mixture/sediment.cuh"
+#include "sph/mixture/slip.cuh"
+#include "sph/open/absorption.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/edges.cuh"
+#include "sph/walls/integrals.cuh"
+
 // The first pass: the gradients and whatever else the second pass reads of its neighbours.
 inline void gradients(const Sph& sph, int item) {
     const int first = first_lane(sph, item);

@@ -32,7 +32,6 @@ pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
 pub use message_buffer::MessageBuffer;
 pub use nvrtc::nvrtc_version;
-pub(crate) use program::kernel_files;
 pub use program::{Kernel, Program};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;

@@ -10,12 +10,6 @@ use super::kernel_files::Source;
 use super::{Declarations, Plain, Real};
 use crate::base::Result;
 
-/// Paths in `kernels/`.
-macro_rules! kernel_files {
-    ($($path:literal),* $(,)?) => { [$($path),*] };
-}
-pub(crate) use kernel_files;
-
 /// A handle to a C++ function `void name(const A&, int item)`.
 #[derive(Clone, Copy)]
 pub struct Kernel<A> {
@@ -57,9 +51,9 @@ impl<R: Real> Program<R> {
         self.constants += &format!("constexpr bool {name} = {on};\n");
     }
 
-    /// Adds files or whole folders of `kernels/`, and all that they `#include`.
-    pub fn include(&mut self, paths: &[&'static str]) {
-        self.paths.extend(paths);
+    /// Adds a file or a whole folder of `kernels/`, and all that it `#include`s.
+    pub fn include(&mut self, path: &'static str) {
+        self.paths.push(path);
     }
 
     /// Exports a C++ function as a kernel, and declares its argument struct.

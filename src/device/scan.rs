@@ -1,6 +1,6 @@
 //! Prefix sums on the device.
 
-use super::{Buffer, Device, Kernel, Module, Program, Ptr, Real, kernel_files, kernel_struct};
+use super::{Buffer, Device, Kernel, Module, Program, Ptr, Real, kernel_struct};
 use crate::base::Result;
 
 const CHUNK: usize = 64;
@@ -23,7 +23,7 @@ pub struct ScanKernels {
 
 impl ScanKernels {
     pub fn add_to<R: Real>(program: &mut Program<R>) -> Self {
-        program.include(&kernel_files!["primitives/scan.cuh"]);
+        program.include("primitives/scan.cuh");
         Self {
             sum_chunks: program.kernel("sum_chunks"),
             scan_chunks: program.kernel("scan_chunks"),

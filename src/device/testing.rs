@@ -107,18 +107,18 @@ pub fn assert_assemble(sources: impl Iterator<Item = String>) {
     }
 }
 
-/// Checks a header in `kernels/generated/`, or rewrites it if `NAPPE_UPDATE=1`.
+/// Checks a header in `kernels/generated/`, or rewrites it if `NAPPE_UPDATE_HEADERS=1`.
 fn assert_generated_file_is_current(name: &str, code: &str) {
     let path = format!(
         "{}/kernels/generated/{name}.cuh",
         env!("CARGO_MANIFEST_DIR")
     );
-    let update = "NAPPE_UPDATE=1 cargo test --lib generated";
+    let update = "NAPPE_UPDATE_HEADERS=1 cargo test --lib generated";
     let text = format!(
         "// For editors only: an example of what Rust declares to the kernels. To regenerate it, run\n\
          // {update}\n// clang-format off\n\n#pragma once\n\n{code}"
     );
-    if std::env::var("NAPPE_UPDATE").is_ok_and(|value| value == "1") {
+    if std::env::var("NAPPE_UPDATE_HEADERS").is_ok_and(|value| value == "1") {
         std::fs::write(&path, &text).unwrap();
     }
     let is_current = std::fs::read_to_string(&path).is_ok_and(|found| found == text);

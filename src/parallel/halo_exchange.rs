@@ -5,7 +5,7 @@ use super::comm::Message;
 use crate::base::{Cell, Region, Result};
 use crate::device::{
     Buffer, Device, Kernel, MessageBuffer, Module, Plain, Program, Ptr, Real, ScanKernels, Scanner,
-    kernel_files, kernel_struct,
+    kernel_struct,
 };
 
 /// The most fields that one exchange can pack.
@@ -39,7 +39,7 @@ pub struct ExchangeKernels<R: Real> {
 
 impl<R: Real> ExchangeKernels<R> {
     pub fn add_to(program: &mut Program<R>) -> Self {
-        program.include(&kernel_files!["primitives/packing.cuh"]);
+        program.include("primitives/packing.cuh");
         Self {
             pack: program.kernel("pack"),
             unpack: program.kernel("unpack"),

@@ -1,6 +1,17 @@
 // The boundary conditions other than plain bounce-back, applied from a list of boundary cells.
 // Every boundary lies half way along its link.
 
+#pragma once
+
+#include "lbm/colour/collision.cuh"
+#include "lbm/colour/mixture.cuh"
+#include "lbm/colour/recolouring.cuh"
+#include "lbm/colour/streaming.cuh"
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 // Anti-bounce-back (Ginzburg, Verhaeghe and d'Humieres 2008). The shear stress is passed on, or a
 // parallel flow would bend at the boundary. That alone would leave the flow along the side
 // undetermined, so it is drawn to rest a cell further out.

@@ -1,5 +1,15 @@
 // Relaxation of the colour-blind populations, with the force of Guo, Zheng and Shi (2002).
 
+#pragma once
+
+#include "lbm/colour/density_jump.cuh"
+#include "lbm/colour/mixture.cuh"
+#include "lbm/colour/recolouring.cuh"
+#include "lbm/colour/tension.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 template <class T> struct Moments {
     // The sum of the moving populations.
     T moving;

@@ -8,6 +8,11 @@
 // as they balance the spreading link by link. So G comes from them, and a uniform velocity crosses
 // a flat interface unchanged at any density ratio.
 
+#pragma once
+
+#include "lbm/colour/recolouring.cuh"
+#include "lbm/lattice/fluids.cuh"
+
 template <class T>
 inline VectorOf<T> density_gradient(const Colour& colour,
                                     const PerFluid<VectorOf<T>>& segregation) {

@@ -4,6 +4,11 @@
 // fraction of each fluid but the lightest. In both cases the fraction that is left out is the one
 // whose rounding matters least.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+
 template <class T> struct Composition {
     PerFluid<T> mass_fractions;
     // The nominal density, at the reference pressure.

@@ -1,5 +1,14 @@
 // What the host reads.
 
+#pragma once
+
+#include "lbm/colour/collision.cuh"
+#include "lbm/colour/mixture.cuh"
+#include "lbm/colour/streaming.cuh"
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+
 inline Flow<Real> flow_at(const Colour& colour, const Cells& cells) {
     return flow_of(colour, cells.first, StreamedPopulations(colour, cells),
                    tension_force(colour.lattice, cells));

@@ -9,6 +9,14 @@
 // recovers more slowly by the density ratio, and a moving drop's fractions leave [0, 1] by a half.
 // Here they trade equal volumes, which is the same at equal densities.
 
+#pragma once
+
+#include "lbm/colour/mixture.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/velocities.cuh"
+#include "lbm/lattice/wetting.cuh"
+
 // The rate of both, which falls with the heaviest fluid's speed of sound, as do the speeds that the
 // lattice can carry.
 inline real recolouring_rate(const Lattice& lattice) {

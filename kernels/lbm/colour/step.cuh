@@ -1,5 +1,17 @@
 // The passes over all cells.
 
+#pragma once
+
+#include "lbm/colour/collision.cuh"
+#include "lbm/colour/mixture.cuh"
+#include "lbm/colour/recolouring.cuh"
+#include "lbm/colour/streaming.cuh"
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 template <bool TRT> inline void collide_with(const Colour& colour, int item) {
     const Lattice& lattice = colour.lattice;
     const Cells cells = cells_of(lattice, item);
@@ -72,7 +84,8 @@ inline void recolour(const Colour& colour, int item) {
                 moving += link.streamed;
             }
         });
-    const Real rest = load_ahead(slots(colour, 0) + cells.first) + colour_flux.finish(colour);
+    const Real rest =
+        load_and_prefetch(slots(colour, 0) + cells.first) + colour_flux.finish(colour);
     if constexpr (DENSITY_JUMP)
         store(slots(colour, 0) + cells.first, rest);
 

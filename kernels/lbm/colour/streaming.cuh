@@ -6,6 +6,12 @@
 // the neighbour's on odd ones. For a closed link it is always its own, which is bounce-back; every
 // other boundary, and MPI, changes those slots between steps.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 // The array of direction i.
 inline real* slots(const Colour& colour, int i) {
     return colour.fields.populations + (long long)i * colour.population_stride;
@@ -15,18 +21,18 @@ inline Real streamed_along(const Colour& colour, const Cells& cells, int i,
                            const Consecutive& from) {
     // The parity selects by arithmetic, as a condition would become a branch for each link.
     const int cell = cells.first + ((from.first - cells.first) & -colour.odd_step);
-    return load_ahead(slots(colour, i + (opposite(i) - i) * colour.odd_step) + cell);
+    return load_and_prefetch(slots(colour, i + (opposite(i) - i) * colour.odd_step) + cell);
 }
 template <class From>
 inline Real streamed_along(const Colour& colour, const Cells& cells, int i, const From& from) {
     const real *own = slots(colour, i) + cells.first, *others = slots(colour, opposite(i));
     if (!colour.odd_step)
-        return load_ahead(own);
+        return load_and_prefetch(own);
     if constexpr (LANES == 1)
         return load(cell_of(from) < colour.lattice.first_halo ? others + cell_of(from) : own);
     // Across a periodic side the own slot is not needed, and nothing has brought it into the cache.
     const auto bounced = [&](const real*) {
-        return load_ahead(are_all_own(from) ? slots(colour, 0) + cells.first : own);
+        return load_and_prefetch(are_all_own(from) ? slots(colour, 0) + cells.first : own);
     };
     return read_below(field_of(others), from, colour.lattice.first_halo, bounced);
 }
@@ -35,8 +41,8 @@ inline void store_streamed(const Lattice&, const Consecutive& from, real* others
     store(others + from.first, f);
 }
 inline void store_streamed(const Lattice&, const Windowed& from, real* others, real* own, Real f) {
-    place<WINDOW>(others + from.first, others + from.row->second, from.offsets(), from.row->used,
-                  own, f);
+    scatter_windows<WINDOW>(others + from.first, others + from.row->second, from.offsets(),
+                            from.row->used, own, f);
 }
 inline void store_streamed(const Lattice& lattice, const Listed& from, real* others, real* own,
                            Real f) {
@@ -86,7 +92,7 @@ struct StreamedPopulations {
 
 private:
     void bind_slot(int i, real* place) {
-        look_ahead(place);
+        prefetch(place);
         if constexpr (IS_COPY)
             copies[i] = load(place);
         else

@@ -1,5 +1,12 @@
 // The two models of surface tension.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/normals.cuh"
+
 // The continuum surface force: tension times curvature, along the normal (Lishchuk et al. 2003).
 inline Vec continuum_force(const Lattice& lattice, const Cells& cells) {
     Vec force{};

@@ -1,5 +1,9 @@
 // What kernels leave for the host.
 
+#pragma once
+
+#include "lbm/lattice/neighbours.cuh"
+
 // A bit for each lane whose speed is a number, and below one cell a step.
 inline unsigned stable_lanes(const Vec& velocity) {
     return lanes_below(dot(velocity, velocity), 1);

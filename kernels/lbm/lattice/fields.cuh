@@ -1,5 +1,10 @@
 // Reading and writing the arrays that have a value for each cell.
 
+#pragma once
+
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 inline real* component(const Lattice& lattice, real* field, int k) {
     return field + (long long)k * lattice.stride;
 }
@@ -7,7 +12,7 @@ inline real* component(const Lattice& lattice, real* field, int k) {
 // T is `Real` for an item's cells, or `real` for one cell.
 template <class T> inline T read(const Lattice& lattice, real* field, int k, int cell) {
     if constexpr (sizeof(T) > sizeof(real))
-        look_ahead(component(lattice, field, k) + cell);
+        prefetch(component(lattice, field, k) + cell);
     return load_lanes<T>(component(lattice, field, k) + cell);
 }
 template <class T>
@@ -20,7 +25,7 @@ template <class T> inline void write(const Lattice& lattice, real* field, int k,
     if constexpr (sizeof(T) == sizeof(real)) {
         component(lattice, field, k)[cell] = x;
     } else {
-        look_ahead(component(lattice, field, k) + cell);
+        prefetch(component(lattice, field, k) + cell);
         store(component(lattice, field, k) + cell, x);
     }
 }
@@ -47,7 +52,7 @@ inline auto field_along(Link i, const Lattice& lattice, real* vectors, int k) {
 
 template <class Field> inline Real value_at(Field field, int cell, bool prefetches = false) {
     return field([=](const real* values) {
-        return prefetches ? load_ahead(values + cell) : load(values + cell);
+        return prefetches ? load_and_prefetch(values + cell) : load(values + cell);
     });
 }
 
@@ -56,7 +61,7 @@ inline Real pick_from(Field field, const Windowed& from, bool in_walls, Real oth
     const auto window = [&](bool second, int offset) {
         return value_at(field, from.start(in_walls, second) + offset, in_walls && !second);
     };
-    return pick<WINDOW>(window, from.offsets(), in_walls, otherwise);
+    return gather_windows<WINDOW>(window, from.offsets(), in_walls, otherwise);
 }
 
 // Two values that can stand in for a neighbour in a wall.

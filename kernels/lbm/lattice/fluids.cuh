@@ -1,6 +1,10 @@
 // The fluids are numbered from the lightest, whose density is one. Their fractions sum to one, so
 // the arrays leave one fluid out.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+
 constexpr int PAIRS = FLUIDS * (FLUIDS - 1) / 2;
 // The length of a local array of stored fractions, which cannot be zero.
 constexpr int STORED_FLUIDS = FLUIDS > 1 ? FLUIDS - 1 : 1;

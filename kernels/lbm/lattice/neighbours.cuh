@@ -4,6 +4,10 @@
 // Only fluid cells are stored. Arrays hold the rank's own cells, then the halo of other ranks'
 // cells, then ghosts in the walls.
 
+#pragma once
+
+#include "lbm/lattice/velocities.cuh"
+
 struct ClusterLinks {
     int firsts[DIRECTIONS - 1];
     // A bit for each direction of either kind, and then the table row of the first such direction.
@@ -38,8 +42,8 @@ inline Cells cells_of(const Lattice& lattice, int item) {
         lattice, (lattice.cluster_list ? lattice.cluster_list[position] : position) * CLUSTER +
                      item % ITEMS * LANES);
     // The tables are consumed faster than the arrays, so they are prefetched further ahead.
-    look_ahead(cells.links + 4);
-    look_ahead(&cells.links[4].first_list);
+    prefetch(cells.links + 4);
+    prefetch(&cells.links[4].first_list);
     return cells;
 }
 
@@ -102,7 +106,7 @@ inline void visit_scattered_links(const Lattice& lattice, const Cells& cells, F 
     int row = links.first_window_row;
     for (unsigned remaining = links.windowed & UP_TO_LAST; remaining; remaining &= remaining - 1) {
         const Windowed from = windowed(lattice, cells, lowest_bit(remaining), row++);
-        look_ahead(from.row + 24);
+        prefetch(from.row + 24);
         visit(AnyLink{lowest_bit(remaining)}, from);
     }
     row = links.first_list;

@@ -1,5 +1,12 @@
 // The normals and the curvature of interfaces.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+
 // The isotropic gradient.
 inline Vec gradient_of(const Lattice& lattice, const Cells& cells, const real* values) {
     Vec sums[2] = {};
@@ -27,7 +34,7 @@ inline void find_normals(const Lattice& lattice, int item) {
     EACH_PAIR(k, l) {
         const Vec gradient =
             FLUIDS == 2 ? gradients[0] : fractions[l] * gradients[k] - fractions[k] * gradients[l];
-        const Vec normal = direction(gradient);
+        const Vec normal = normalised(gradient);
         write_vector(lattice, lattice.fields.normals, pair_of(k, l), cells.first, normal);
         write(lattice, lattice.fields.area_densities, pair_of(k, l), cells.first,
               dot(normal, gradient));

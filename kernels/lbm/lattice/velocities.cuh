@@ -1,6 +1,10 @@
 // D2Q9 and D3Q19. Direction 0 is rest; then come the axes and the diagonals of each plane, every
 // odd direction followed by its opposite.
 
+#pragma once
+
+#include "generated/lbm.cuh"
+
 constexpr int DIRECTIONS = DIMENSIONS == 2 ? 9 : 19;
 
 #define EACH_LINK(i) UNROLLED for (int i = 1; i < DIRECTIONS; ++i)

@@ -4,6 +4,11 @@
 // and Valocchi 2017). The smooth one follows Burel (2018, section 5.2): the angle is prescribed in
 // the first solid layer, and the cells beside it lie between that and the flow.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+
 // The cosine of the contact angle through the pair's first fluid.
 inline real contact_cosine(const Lattice& lattice, int surface, int pair) {
     return lattice.contact_cosines[surface * PAIRS + pair];
@@ -50,7 +55,7 @@ inline void set_wetting_factors(const Lattice& lattice, int item, real profile_s
 
 // The normal that meets the wall at the contact angle, and leans the same way along it.
 inline vec prescribed_normal(const vec& normal, const vec& wall, real cosine) {
-    const vec tangent = direction(normal - dot(normal, wall) * wall);
+    const vec tangent = normalised(normal - dot(normal, wall) * wall);
     return sqrt(max(1 - cosine * cosine, 0.0_r)) * tangent - cosine * wall;
 }
 

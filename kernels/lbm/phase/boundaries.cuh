@@ -1,6 +1,17 @@
 // The passes over all cells treat every closed link as a no-slip wall at rest. These kernels follow
 // them, and correct the links that have another boundary condition.
 
+#pragma once
+
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+#include "lbm/phase/mixture.cuh"
+#include "lbm/phase/projection.cuh"
+#include "lbm/phase/transport.cuh"
+
 template <class F> inline void each_boundary_link(const Lattice& lattice, int item, F visit) {
     const BoundaryCell& boundary = lattice.boundary_cells[item];
     for (int index = boundary.first_link; index < boundary.end_link; ++index)

@@ -1,5 +1,13 @@
 // The terms that keep the interface's profile, as fluxes of the heavier fluid through the faces.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/normals.cuh"
+#include "lbm/lattice/velocities.cuh"
+#include "lbm/phase/mixture.cuh"
+
 // A Pade approximant of tanh, good to 1e-4 for the arguments that occur.
 template <class T> inline T small_tanh(T x) { return x * (15 + square(x)) / (15 + 6 * square(x)); }
 

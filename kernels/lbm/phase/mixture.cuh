@@ -1,6 +1,12 @@
 // The order parameter is the heavier fluid's fraction. Across a flat interface it is a logistic
 // curve.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/wetting.cuh"
+
 // The first links cross the cell's faces.
 constexpr int FACES = 2 * DIMENSIONS;
 #define EACH_FACE(i) UNROLLED for (int i = 1; i <= FACES; ++i)

@@ -4,6 +4,14 @@
 // the pressure, they do so exactly. A cell gets the mean of its faces' accelerations, weighted by
 // density.
 
+#pragma once
+
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+#include "lbm/phase/interface.cuh"
+#include "lbm/phase/mixture.cuh"
+
 // The next guess extrapolates this much of the pressure's last change. With all of it, the pressure
 // in a closed pocket would drift without bound.
 constexpr real PRESSURE_EXTRAPOLATION = 0.9_r;

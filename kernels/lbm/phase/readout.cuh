@@ -1,5 +1,12 @@
 // What the host reads.
 
+#pragma once
+
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
+#include "lbm/lattice/neighbours.cuh"
+
 // Three times the pressure, the velocity and the fractions.
 inline void stage_macroscopic(const Phase& phase, int item) {
     const Lattice& lattice = phase.lattice;

@@ -4,6 +4,15 @@
 // two cells that it joins. The advected quantities are taken half a step ahead, which makes the
 // step of second order in time.
 
+#pragma once
+
+#include "lbm/lattice/diagnostics.cuh"
+#include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/neighbours.cuh"
+#include "lbm/lattice/velocities.cuh"
+#include "lbm/phase/interface.cuh"
+#include "lbm/phase/mixture.cuh"
+
 // A link's two populations exchange momentum along it, in proportion to its rate of stretching.
 // Summed, that is the divergence of the whole viscous stress (their eq. 2.9).
 template <class T>

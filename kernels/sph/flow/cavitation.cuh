@@ -4,6 +4,13 @@
 // edge. So a cavity counts as resolved only where that mean is at least halfway to the vapour
 // pressure too.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+
 // Blocks of cells share the report's few slots, so that places far apart show in one step.
 inline void report_cavity(const Sph& sph, const position& x, bool resolved) {
     unsigned block = 0;
@@ -23,7 +30,7 @@ inline void report_cavities(const Sph& sph, int item, const Neighbourhood& aroun
     const int first = first_lane(sph, item);
     Real sum{};
     for_each_neighbour(sph, around, [&](const Pair& pair) { sum += pair.w * pair.b.p; });
-    const Real mean = sum * inverse_gamma(load(sph.work.wall_share + first));
+    const Real mean = sum * inverse_gamma_of(load(sph.work.wall_share + first));
     const unsigned resolved = lanes_below(mean, sph.vapour_pressure / 2);
     for (; cavitating; cavitating &= cavitating - 1) {
         const int lane = lowest_bit(cavitating);

@@ -1,6 +1,18 @@
 // The continuity equation, which is the acoustic step's second half. It advances the pressure,
 // which stands for each particle's volume.
 
+#pragma once
+
+#include "sph/flow/effective_density.cuh"
+#include "sph/flow/free_surface.cuh"
+#include "sph/immiscible/summed_density.cuh"
+#include "sph/mixture/air_band.cuh"
+#include "sph/open/absorption.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/integrals.cuh"
+
 // The share of the Riemann solution's volume diffusion that is kept. It matches delta = 0.175 of
 // delta-SPH, and Fonty's (2019, eq. 3.26) has the same form.
 constexpr real VOLUME_DIFFUSION = 0.35_r;
@@ -40,7 +52,7 @@ inline void continuity(const Sph& sph, int item) {
     });
     divergence += load(sph.work.divergence_correction + first);
     const Real wall_share = load(sph.work.wall_share + first);
-    divergence *= inverse_gamma(wall_share);
+    divergence *= inverse_gamma_of(wall_share);
 
     const real c = sph.sound_speed, h = smoothing_length(sph);
     // Beyond a Courant number of 0.6, the damping would overshoot in a lone drop.

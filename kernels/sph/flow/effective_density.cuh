@@ -4,6 +4,11 @@
 // a thin sheet would feel each other through it. So a particle's effective density is at least a
 // small share of that around it, as a bubble has an added mass. Its weight stays its own.
 
+#pragma once
+
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+
 constexpr real ADDED_MASS = IMMISCIBLE ? 0.1_r : 0.03_r;
 
 // An immiscible fluid has this full added mass all across an interface, so that the capillary

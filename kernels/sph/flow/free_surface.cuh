@@ -1,5 +1,10 @@
 // Detects the free surface.
 
+#pragma once
+
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // The SPH divergence of the position, over the dimensions, which is one under full support. Unlike
 // the concentration, it does not take a tight clump of spray for a body of fluid.
 struct PositionDivergence {

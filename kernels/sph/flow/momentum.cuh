@@ -1,6 +1,16 @@
 // The momentum equation, which is the acoustic step's first half: pressure and gravity accelerate
 // the particles, which then move.
 
+#pragma once
+
+#include "sph/flow/effective_density.cuh"
+#include "sph/open/absorption.cuh"
+#include "sph/particles/grid.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/integrals.cuh"
+
 // A sum over pressure differences does not conserve momentum, and would let a void open under
 // pressure. The symmetric form (p_a + p_b) adds 2 p_a times the sum of the kernel gradient, which
 // pushes a particle towards any gap in its support. This returns the p_a / rho of that term.
@@ -79,7 +89,7 @@ inline void momentum(const Sph& sph, int item) {
     if (wall.near) {
         const WallContact nearest = FACETS ? nearest_facet(sph, around) : wall;
         const Vec no_penetration = no_penetration_push(sph, around, nearest, move, sph.step.dt);
-        const Vec normal = direction(no_penetration);
+        const Vec normal = normalised(no_penetration);
         move += no_penetration;
         v -= min(dot(MOVING_WALLS ? v - nearest.motion : v, normal), 0.0_r) * normal;
     }

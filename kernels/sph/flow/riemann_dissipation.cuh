@@ -2,6 +2,13 @@
 // two particles' velocity difference that their gradients do not explain. So it damps noise at the
 // scale of the particles, leaves a parabolic flow alone, and makes no new extremes.
 
+#pragma once
+
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // Where it acts in full, its viscosity is this times c h / 2.
 constexpr real RIEMANN_VISCOSITY = 0.015_r;
 

@@ -1,6 +1,18 @@
 // Particle shifting, which moves particles down the gradient of their concentration (the sum of V
 // W) and so keeps them evenly spread. A shifted particle takes its phase volumes along.
 
+#pragma once
+
+#include "sph/flow/free_surface.cuh"
+#include "sph/flow/volume_correction.cuh"
+#include "sph/immiscible/summed_density.cuh"
+#include "sph/mixture/air_band.cuh"
+#include "sph/particles/grid.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/integrals.cuh"
+
 // The concentration diffuses at SHIFT_DIFFUSIVITY * c * h.
 constexpr real SHIFT_DIFFUSIVITY = 0.08_r;
 // The kernel is too smooth to see two particles draw close, so those within a spacing also repel.

@@ -7,6 +7,13 @@
 // and its neighbours, so it makes no new extremes. Nothing diffuses through a wall or an open
 // boundary (Danckwerts 1953). The age of the water is a tracer that also grows with time.
 
+#pragma once
+
+#include "sph/mixture/phase_exchange.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 #define EACH_TRACER(i) UNROLLED for (int i = 0; i < TRACERS; ++i)
 
 struct TracerTransport {

@@ -1,6 +1,14 @@
 // The k-epsilon model: standard (Fonty 2019, eq. 1.70 to 1.73, 2.98 to 2.100, 4.57 and 4.58) or
 // realizable (Shih, Liou, Shabbir, Yang and Zhu 1995, for high Reynolds numbers).
 
+#pragma once
+
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+#include "sph/walls/wall_law.cuh"
+
 constexpr real C_MU = 0.09_r, SQRT_C_MU = 0.3_r, C_MU_THREE_QUARTERS = 0.16431676725154984_r;
 constexpr real C_EPSILON_1 = 1.44_r, C_EPSILON_2 = REALIZABLE ? 1.9_r : 1.92_r;
 constexpr real SIGMA_EPSILON = REALIZABLE ? 1.2_r : 1.3_r;

@@ -1,6 +1,12 @@
 // The velocity gradient, from a weighted least-squares fit that is exact for a linear flow at walls
 // and surfaces too. Water gives the air no weight, so wind shear does not pass for strain in it.
 
+#pragma once
+
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+
 // rows[i] is the gradient of the velocity's component i.
 template <class T> struct Gradient {
     VectorOf<T> rows[DIMENSIONS];

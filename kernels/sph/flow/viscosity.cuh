@@ -1,5 +1,15 @@
 // Viscous stress between particles (Morris's Laplacian; Fonty 2019, eq. 2.59) and at walls.
 
+#pragma once
+
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/mixture/sediment.cuh"
+#include "sph/mixture/slip.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+#include "sph/walls/wall_law.cuh"
+
 // The dynamic viscosity of lanes or of one neighbour.
 template <class T> inline T viscosity_of(const Sph& sph, int index, T alpha) {
     return SEDIMENT_VISCOSITY ? load_lanes<T>(sph.work.sediment_viscosity + index)
@@ -49,7 +59,7 @@ inline WallShear wall_shear(const Sph& sph, int first, const Particle<Real>& a, 
     WallShear shear;
     if (!wall.near)
         return shear;
-    const Vec normal = direction(wall.no_slip_gradient), relative = a.v - wall.velocity;
+    const Vec normal = normalised(wall.no_slip_gradient), relative = a.v - wall.velocity;
     const Vec along = relative - dot(relative, normal) * normal;
     const Real y = wall_law_distance(sph, wall.distance), area = norm(wall.no_slip_gradient);
     Real rho = a.rho;

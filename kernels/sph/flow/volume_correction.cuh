@@ -11,6 +11,11 @@
 // falls, by up to 1 %, as the starting lattice loses its order, and that would be a tension of 1 %
 // of the bulk modulus.
 
+#pragma once
+
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // It adds to the divergence of the velocity. `sum` is the concentration with the walls, and
 // `mean_density` is that of the support.
 inline Real volume_correction(const Sph& sph, const Particle<Real>& a, Real strain_rate, Real sum,

@@ -2,6 +2,11 @@
 // steps carry the pressure by the divergence, and each advection step draws it back to what the sum
 // implies (Zhang, Rezavand and Hu 2020), so no fluid can swell or shrink over time.
 
+#pragma once
+
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+
 // The pressure over the bulk modulus. The exponent is 7.
 inline Real tait_pressure(Real concentration) {
     const Real squared = square(concentration);

@@ -1,6 +1,14 @@
 // Surface tension as the divergence of a capillary stress (Hu and Adams 2006; Douillet-Grellier et
 // al., eq. 3.5 to 3.7 and 3.14), and the pull of a wall on a contact line.
 
+#pragma once
+
+#include "sph/flow/effective_density.cuh"
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/integrals.cuh"
+
 // Each fluid's share of the support, and the gradient of that share.
 struct ColourFunctions {
     Real shares[PHASES]{};
@@ -48,7 +56,7 @@ struct ColourFunctions {
             // Spread as wide as the kernel, the stress would overrate the curvature of small drops.
             const Real sharpening = 6 * side * (1 - side) * both * scale;
             const Real tension = sharpening * property_of(sph.interfaces.tension[other], fluid);
-            stress.add_outer(-tension * direction(gradient), gradient);
+            stress.add_outer(-tension * normalised(gradient), gradient);
             EACH_AXIS(i) stress(i, i) += tension * norm(gradient);
         }
         return stress;
@@ -80,7 +88,7 @@ struct ColourFunctions {
                 wall.contact_cosine * property_of(sph.interfaces.signed_tension[other], fluid);
             force += (wall_delta * wetting) * slopes[other];
         }
-        const Vec normal = direction(wall.gradient);
+        const Vec normal = normalised(wall.gradient);
         return force - dot(force, normal) * normal;
     }
 };
@@ -130,7 +138,7 @@ struct CapillaryForce {
     Vec acceleration(const WallContact& wall) const {
         if constexpr (!SURFACE_TENSION)
             return Vec{};
-        const Vec normal = direction(wall.gradient);
+        const Vec normal = normalised(wall.gradient);
         const Real normal_stress = dot(normal, total_excess.times(normal)) / total_weight;
         return wall.inverse_gamma() * (sum + normal_stress * wall.gradient);
     }

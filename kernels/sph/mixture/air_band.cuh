@@ -2,6 +2,15 @@
 // from its neighbours. Around the band lies a rim of particles at the atmosphere's pressure. Those
 // that drift out of the rim are removed, and gaps in it (vacancies) are filled with still air.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/particles/sort.cuh"
+#include "sph/walls/integrals.cuh"
+
 // With more of the carrier than this, a particle counts as water.
 constexpr real WET = 0.01_r;
 

@@ -6,6 +6,14 @@
 // stays within [0, 1] while dt * rate <= 1, and what one particle gives, the other takes. Nothing
 // crosses a wall or an open boundary.
 
+#pragma once
+
+#include "sph/mixture/sediment.cuh"
+#include "sph/mixture/slip.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 // A least-squares fit, which is exact for a linear profile up to a wall.
 struct FractionFit {
     Symmetric<Real> moments{};

@@ -1,5 +1,10 @@
 // Grains, which cannot fill more than their packing and stiffen the mixture as they near it.
 
+#pragma once
+
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // How much faster than the carrier's fraction the room for more grains closes near the packing.
 constexpr real JAMMING = PACKING_LIMIT ? 10 : 1;
 

@@ -1,5 +1,10 @@
 // The dispersed fluid's velocity relative to the carrier.
 
+#pragma once
+
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+
 // `stokes` is the Reynolds number that Stokes's drag alone would give (Fonty 2019, eq. 4.29 and
 // 4.30). Newton's method replaces his fit 4.31, which is 10 % low for small bubbles.
 inline Real schiller_naumann_reynolds(Real stokes) {
@@ -68,7 +73,7 @@ struct PressureGradientFit {
             const Vec acceleration = gravity + (1 / mass) * moments.bounded_inverse().times(slope);
             const Real speed = slip_speed(sph.slip, alpha, norm(acceleration));
             store(sph.work.slip_velocity, first,
-                  (sph.slip.density_sign * speed) * direction(acceleration));
+                  (sph.slip.density_sign * speed) * normalised(acceleration));
         } else if constexpr (MIXTURE) {
             store(sph.work.slip_speed + first, slip_speed(sph.slip, alpha, splat(norm(gravity))));
         }

@@ -3,6 +3,12 @@
 // host has the change up to the start of the advection step (src/sph/boundaries/absorption.rs), and
 // each particle adds its own since then.
 
+#pragma once
+
+#include "sph/flow/effective_density.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+
 template <class T> inline T impedance_of(const Sph& sph, T density) {
     return density * sound_speed_in(sph, density);
 }

@@ -5,6 +5,20 @@
 // fluid that has flowed in and is no particle yet. At half a particle's volume, the face releases
 // one.
 
+#pragma once
+
+#include "sph/flow/turbulence.cuh"
+#include "sph/immiscible/summed_density.cuh"
+#include "sph/mixture/air_band.cuh"
+#include "sph/mixture/sediment.cuh"
+#include "sph/open/absorption.cuh"
+#include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/particles/sort.cuh"
+#include "sph/walls/integrals.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 // The fluid just inside a face.
 struct Interior {
     Particle<real> state{};

@@ -4,6 +4,10 @@
 // near it, and the difference of two wraps to the nearest periodic image by itself. An axis that is
 // not periodic has a period of twice its length.
 
+#pragma once
+
+#include "generated/sph.cuh"
+
 using Position = VectorOf<Fixed>;
 using position = VectorOf<fixed>;
 

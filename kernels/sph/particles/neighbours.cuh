@@ -1,6 +1,13 @@
 // Neighbour lists. CLUSTER consecutive particles lie close together and share one list, whose
 // entries are broadcast to the lanes; an entry out of a particle's reach adds exactly zero to it.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 struct Candidate {
     position x;
     vec v;

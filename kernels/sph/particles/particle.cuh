@@ -2,6 +2,10 @@
 // `alpha` is the dispersed fluid's volume fraction, and otherwise the index of the one fluid that
 // fills the particle. The pressure stands for its compression: ln(V0 / V) = p / (rho c^2).
 
+#pragma once
+
+#include "generated/sph.cuh"
+
 #define EACH_PHASE(i) UNROLLED for (int i = 0; i < PHASES; ++i)
 
 // The scalars that the table of fields marks as transported, such as k and epsilon.

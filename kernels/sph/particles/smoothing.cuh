@@ -1,5 +1,10 @@
 // The smoothing kernel times a particle's volume, and searches around a point.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/wendland.cuh"
+
 inline real smoothing_length(const Sph& sph) { return sph.kernel.support / 2; }
 
 // The kernel and its gradient for a pair of points.

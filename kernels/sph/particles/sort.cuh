@@ -1,5 +1,11 @@
 // A counting sort of the particles into cells, which also drops those that have left.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // Adds a particle to the volumes of the phases. They are integers, whose sum does not depend on
 // thread order.
 template <int N> inline void count_volume(Array<unsigned long long, N>& volumes, real alpha) {
@@ -34,7 +40,7 @@ inline int cell_kind_at(const Sph& sph, const position& x) {
 
 // A particle that shifting has nudged past an open side stays while it is flowing in.
 inline bool has_left(const Sph& sph, const position& x, const vec& v) {
-    const vec half_a_spacing_on = (sph.spacing / 2) * direction(v);
+    const vec half_a_spacing_on = (sph.spacing / 2) * normalised(v);
     return cell_kind_at(sph, moved(sph.grid, x, half_a_spacing_on)) != CELL_FLUID;
 }
 

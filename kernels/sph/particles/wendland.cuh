@@ -1,6 +1,10 @@
 // Wendland's C2 kernel (Fonty 2019, eq. 2.9 to 2.13). q is the distance over the support, and t is
 // max(1 - q, 0).
 
+#pragma once
+
+#include "generated/sph.cuh"
+
 constexpr real PI = 3.14159265358979323846_r;
 
 // W, with `scale` as its value at the centre.

@@ -6,6 +6,14 @@
 // until it has the vorticity to stand for the layer. A dry face draws no stream round, and has no
 // part in this.
 
+#pragma once
+
+#include "sph/flow/velocity_gradient.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/walls/facets.cuh"
+#include "sph/walls/integrals.cuh"
+
 // It leaves the pressure on a bed nearly level up to the edge of a step.
 constexpr real EDGE_DRAG = 16;
 // The sines of the angles by which a wall turns away. A stream follows a slighter turn, as in a

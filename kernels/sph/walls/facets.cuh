@@ -1,6 +1,13 @@
 // Semi-analytical walls: the divergence theorem turns the kernel's integrals over a solid into sums
 // over the facets of its surface (Fonty 2019, eq. 2.49 and 2.55).
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/particles/wendland.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 // A facet as seen from a particle, or from lanes of them.
 template <class T> struct FacetView {
     VectorOf<T> d;

@@ -3,9 +3,18 @@
 //
 // This file alone knows whether the integrals are sums over facets or over ghost particles.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/neighbours.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/facets.cuh"
+#include "sph/walls/thin_walls.cuh"
+
 // A lattice has a share of one half in the corner of a box. A particle that is pressed in further
 // would answer the pressure too fast for the time step.
-inline Real inverse_gamma(Real wall_share) { return 1 / (1 - min(wall_share, 0.6_r)); }
+inline Real inverse_gamma_of(Real wall_share) { return 1 / (1 - min(wall_share, 0.6_r)); }
 
 struct WallContact {
     Real share;           // of the kernel inside the solid: 1 - gamma
@@ -26,7 +35,7 @@ struct WallContact {
     Symmetric<Real> moments;
     bool near; // false if no lane has a wall within reach
 
-    Real inverse_gamma() const { return nappe::inverse_gamma(share); }
+    Real inverse_gamma() const { return inverse_gamma_of(share); }
 
     // A gradient from its sum over the fluid. A series stands for the inverse, and cannot blow up.
     Vec renormalised(const Vec& sum) const {
@@ -205,7 +214,7 @@ inline bool is_clear_of_walls(const Sph& sph, const position& x) {
 inline Vec no_penetration_push(const Sph& sph, const Neighbourhood& around, const WallContact& wall,
                                const Vec& move, real time) {
     // Within a ghost there is no nearest surface, so the gradient of gamma gives the normal.
-    const Vec normal = direction(
+    const Vec normal = normalised(
         FACETS ? wall.away : select(wall.distance > 0, wall.away, -1.0_r * wall.gradient));
     const real clearance = 0.2_r * sph.spacing;
     const Real outward_move = dot(MOVING_WALLS ? move - time * wall.motion : move, normal);

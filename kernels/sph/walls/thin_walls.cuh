@@ -1,5 +1,10 @@
 // A wall thinner than the support hides from a particle whatever lies behind it.
 
+#pragma once
+
+#include "sph/particles/grid.cuh"
+#include "sph/particles/smoothing.cuh"
+
 // From the nearest point of a facet to the particle that its centre lies at `d` from.
 template <class T>
 inline VectorOf<T> away_from_facet(const WallElementData& element, const vec& normal,

@@ -1,5 +1,9 @@
 // The logarithmic law of smooth and rough walls (Fonty 2019, eq. 1.74 to 1.77 and 4.61).
 
+#pragma once
+
+#include "generated/sph.cuh"
+
 constexpr real KAPPA = 0.41_r;
 
 // Wall laws are singular on the wall itself.

@@ -4,6 +4,15 @@
 // would seem to expand, and its suction would bend it round the corner. So in the Riemann solution
 // a facet has the weight of a particle in front of it (as the wall values of Fonty 2019, eq. 3.59).
 
+#pragma once
+
+#include "sph/mixture/air_band.cuh"
+#include "sph/open/faces.cuh"
+#include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
+#include "sph/particles/smoothing.cuh"
+#include "sph/walls/integrals.cuh"
+
 inline void wet_facets(const Sph& sph, int item) {
     const FacetData& facet = sph.walls.facets[item];
     const position centre = vector(sph.walls.elements[item].position);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::base::Result;
-use crate::device::{Device, Kernel, Program, Ptr, kernel_files, kernel_struct};
+use crate::device::{Device, Kernel, Program, Ptr, kernel_struct};
 use crate::parallel::Comm;
 
 /// The length of each array over all ranks at size 1, which is several times any cache.
@@ -19,7 +19,7 @@ kernel_struct! {
 
 fn program() -> (Program<f32>, Kernel<Streams>) {
     let mut program = Program::new(3);
-    program.include(&kernel_files!["primitives/bandwidth.cuh"]);
+    program.include("primitives/bandwidth.cuh");
     let kernel = program.kernel("update_in_place");
     (program, kernel)
 }

@@ -80,17 +80,7 @@ impl<R: Real> ColourKernels<R> {
         ] {
             program.integer(name, average as i32);
         }
-        program.include(&[
-            "lbm/colour/mixture.cuh",
-            "lbm/colour/tension.cuh",
-            "lbm/colour/streaming.cuh",
-            "lbm/colour/recolouring.cuh",
-            "lbm/colour/density_jump.cuh",
-            "lbm/colour/collision.cuh",
-            "lbm/colour/boundaries.cuh",
-            "lbm/colour/step.cuh",
-            "lbm/colour/readout.cuh",
-        ]);
+        program.include("lbm/colour");
         Self {
             prepare_boundaries: program.kernel("prepare_boundaries"),
             collide: program.kernel("collide"),

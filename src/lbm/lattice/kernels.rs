@@ -45,15 +45,7 @@ impl<R: Real> LatticeKernels<R> {
         ] {
             program.integer(name, value);
         }
-        program.include(&[
-            "lbm/lattice/velocities.cuh",
-            "lbm/lattice/neighbours.cuh",
-            "lbm/lattice/fields.cuh",
-            "lbm/lattice/fluids.cuh",
-            "lbm/lattice/diagnostics.cuh",
-            "lbm/lattice/normals.cuh",
-            "lbm/lattice/wetting.cuh",
-        ]);
+        program.include("lbm/lattice");
         Self {
             halo_exchange: ExchangeKernels::add_to(program),
             interfaces: (options.fluids > 1).then(|| InterfaceKernels {

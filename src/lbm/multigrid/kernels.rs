@@ -83,7 +83,7 @@ impl<R: Real> MultigridKernels<R> {
     pub fn add_to(program: &mut Program<R>) -> Self {
         program.integer("TERMS_PER_LANE", TERMS_PER_LANE as i32);
         program.integer("SUMS", SUMS as i32);
-        program.include(&["lbm/multigrid.cuh"]);
+        program.include("lbm/multigrid.cuh");
         Self {
             coarsen: program.kernel("coarsen"),
             invert_diagonal: program.kernel("invert_diagonal"),

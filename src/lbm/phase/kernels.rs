@@ -57,14 +57,7 @@ impl<R: Real> PhaseKernels<R> {
     pub fn add_to(program: &mut Program<R>, settings: PhaseField) -> Self {
         program.switch("CAHN_HILLIARD", settings.cahn_hilliard);
         program.switch("LINEAR_VISCOSITY", settings.linear_viscosity);
-        program.include(&[
-            "lbm/phase/mixture.cuh",
-            "lbm/phase/interface.cuh",
-            "lbm/phase/transport.cuh",
-            "lbm/phase/projection.cuh",
-            "lbm/phase/boundaries.cuh",
-            "lbm/phase/readout.cuh",
-        ]);
+        program.include("lbm/phase");
         Self {
             settings,
             multigrid: MultigridKernels::add_to(program),

@@ -4,10 +4,12 @@ use super::*;
 use crate::base::Vector;
 use crate::case::{Precision, Sampling, ViscosityAverage};
 use crate::device::testing::{
-    USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
+    USAGE, assert_assemble, assert_compiles_cleanly, assert_header_is_current, gpu_or_skip,
+    with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
 use crate::lbm::options::KernelOptions;
+use crate::lbm::phase::PhaseKernels;
 use crate::lbm::program;
 use crate::run::methods::resume;
 use crate::solver::Sample;
@@ -125,6 +127,14 @@ fn option_sets() -> [KernelOptions; 5] {
         ..shear
     };
     [channel, shear, duct, others, imposed]
+}
+
+/// The two models share the lattice's files, so one header declares both.
+#[test]
+fn the_generated_header_is_current() {
+    let (mut both, ..) = program(KernelOptions::of(&parse(SHEAR, &[])), 8);
+    PhaseKernels::add_to(&mut both, parse(PHASE, &[]).phase_field.unwrap());
+    assert_header_is_current("lbm", &both);
 }
 
 #[test]

@@ -16,7 +16,7 @@ pub use options::KernelOptions;
 
 use super::model::smoothing::Normalisation;
 use crate::case::walls::CellKind;
-use crate::device::{Kernel, Program, Real, ScanKernels, kernel_files};
+use crate::device::{Kernel, Program, Real, ScanKernels};
 use crate::parallel::ExchangeKernels;
 
 /// How many consecutive particles share a neighbour list.
@@ -70,42 +70,7 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
     program.integer("CELL_FLUID", CellKind::Fluid as i32);
     program.integer("CELL_SOLID", CellKind::Solid as i32);
     program.integer("CELL_OPEN", CellKind::Open as i32);
-    program.include(&kernel_files![
-        "sph/particles/grid.cuh",
-        "sph/particles/wendland.cuh",
-        "sph/particles/smoothing.cuh",
-        "sph/walls/thin_walls.cuh",
-        "sph/particles/particle.cuh",
-        "sph/particles/sort.cuh",
-        "sph/particles/neighbours.cuh",
-        "sph/walls/facets.cuh",
-        "sph/walls/integrals.cuh",
-        "sph/flow/free_surface.cuh",
-        "sph/mixture/air_band.cuh",
-        "sph/immiscible/summed_density.cuh",
-        "sph/flow/velocity_gradient.cuh",
-        "sph/flow/volume_correction.cuh",
-        "sph/flow/shifting.cuh",
-        "sph/flow/effective_density.cuh",
-        "sph/open/absorption.cuh",
-        "sph/flow/cavitation.cuh",
-        "sph/walls/edges.cuh",
-        "sph/flow/momentum.cuh",
-        "sph/flow/continuity.cuh",
-        "sph/immiscible/surface_tension.cuh",
-        "sph/flow/riemann_dissipation.cuh",
-        "sph/walls/wall_law.cuh",
-        "sph/flow/turbulence.cuh",
-        "sph/mixture/slip.cuh",
-        "sph/mixture/sediment.cuh",
-        "sph/flow/viscosity.cuh",
-        "sph/mixture/phase_exchange.cuh",
-        "sph/flow/tracers.cuh",
-        "sph/slow_terms.cuh",
-        "sph/open/faces.cuh",
-        "sph/walls/wet_facets.cuh",
-        "sph/probes.cuh",
-    ]);
+    program.include("sph");
     let kernels = Kernels {
         scan: ScanKernels::add_to(&mut program),
         exchange: ExchangeKernels::add_to(&mut program),

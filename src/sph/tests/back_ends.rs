@@ -3,7 +3,8 @@
 use super::*;
 use crate::case::Sampling;
 use crate::device::testing::{
-    USAGE, assert_assemble, assert_compiles_cleanly, gpu_or_skip, with_threads,
+    USAGE, assert_assemble, assert_compiles_cleanly, assert_header_is_current, gpu_or_skip,
+    with_threads,
 };
 use crate::device::{Cpu, Device, Simd};
 use crate::solver::{Sample, WallFlow};
@@ -298,6 +299,12 @@ fn option_sets() -> impl Iterator<Item = KernelOptions> {
             thin_walls: on && dimensions == 3,
             moving_walls: dimensions == 3,
         })
+}
+
+#[test]
+fn the_generated_header_is_current() {
+    let mixture_in_3d = option_sets().nth(2).unwrap();
+    assert_header_is_current("sph", &program(mixture_in_3d, 8).0);
 }
 
 #[test]
