@@ -9,7 +9,7 @@ use crate::device::{Ptr, Real, kernel_struct};
 
 /// The cells for which a field has values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum IntegrationRegion {
+pub enum Extent {
     /// The own cells, the halo and the ghosts.
     AllCells,
     /// The own cells. Values that stream to another rank's cells go straight into those.
@@ -22,7 +22,7 @@ pub enum IntegrationRegion {
 pub struct Declaration {
     /// The number of components, each an array. It is zero where the field does not exist.
     pub width: usize,
-    pub extent: IntegrationRegion,
+    pub extent: Extent,
     /// Whether other ranks need it after a kernel has written it.
     pub halo: bool,
     /// Its name in checkpoints, which is part of their format, if it outlives a step.
@@ -35,7 +35,7 @@ pub struct Declaration {
 /// What a row of the table does not say.
 const DEFAULT: Declaration = Declaration {
     width: 1,
-    extent: IntegrationRegion::AllCells,
+    extent: Extent::AllCells,
     halo: false,
     saved: None,
     written: &[],
@@ -100,7 +100,7 @@ field_table! { |case|
         /// The colour-blind populations, less their weights.
         Populations populations {
             width: case.directions(),
-            extent: IntegrationRegion::Streamed,
+            extent: Extent::Streamed,
             halo: true,
             saved: Some("population"),
         }
@@ -125,7 +125,7 @@ field_table! { |case|
         /// A running mean, against which an absorbing boundary measures surges.
         MeanVelocity mean_velocity {
             width: case.dimensions,
-            extent: IntegrationRegion::BoundaryCells,
+            extent: Extent::BoundaryCells,
             saved: case.absorbing_boundary.then_some("slow_velocity"),
         }
     }
@@ -166,6 +166,6 @@ fn interfaces(options: &KernelOptions) -> usize {
 /// The number of values that the fields hold for each fluid cell away from boundaries.
 pub fn values_per_cell(options: &KernelOptions) -> usize {
     let rows = Field::ALL.iter().map(|field| field.declaration(options));
-    let in_every_cell = rows.filter(|row| row.extent != IntegrationRegion::BoundaryCells);
+    let in_every_cell = rows.filter(|row| row.extent != Extent::BoundaryCells);
     in_every_cell.map(|row| row.width).sum()
 }

@@ -1,6 +1,7 @@
 //! The communicator and its collective operations. Every rank must make the same calls in the same
 //! order.
 
+use super::message::Message;
 use crate::base::Result;
 use crate::device::Plain;
 
@@ -11,34 +12,6 @@ pub struct Comm {
     pub(super) rank_on_node: usize,
     pub(super) ranks_on_node: usize,
     pub(super) cores: usize,
-}
-
-/// A range of memory, on the host or on a GPU, that goes to or comes from another rank.
-#[derive(Debug, Clone, Copy)]
-#[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-pub struct Message {
-    pub rank: usize,
-    pub address: u64,
-    pub bytes: usize,
-}
-
-impl Message {
-    fn outgoing<T: Plain>(rank: usize, values: &[T]) -> Self {
-        Self {
-            rank,
-            address: values.as_ptr().expose_provenance() as u64,
-            bytes: size_of_val(values),
-        }
-    }
-
-    fn incoming<T: Plain>(rank: usize, values: &mut [T]) -> Self {
-        let address = values.as_mut_ptr().expose_provenance() as u64;
-        Self {
-            rank,
-            address,
-            bytes: size_of_val(values),
-        }
-    }
 }
 
 impl Comm {
@@ -83,7 +56,7 @@ impl Comm {
     pub fn all_gather<T: Plain>(self, value: T) -> Vec<T> {
         #[cfg(feature = "mpi")]
         if self.size > 1 {
-            return super::world::all_gather(value, self.size);
+            return super::mpi_calls::all_gather(value, self.size);
         }
         vec![value]
     }
@@ -93,7 +66,7 @@ impl Comm {
     pub fn sum(self, values: &mut [f64]) {
         #[cfg(feature = "mpi")]
         if self.size > 1 {
-            super::world::sum(values);
+            super::mpi_calls::sum(values);
         }
     }
 
@@ -110,7 +83,7 @@ impl Comm {
         #[cfg(feature = "mpi")]
         if self.size > 1 {
             // SAFETY: the caller's promise.
-            return unsafe { super::world::exchange(outgoing, incoming, overlapped) };
+            return unsafe { super::mpi_calls::exchange(outgoing, incoming, overlapped) };
         }
         assert!(
             outgoing.is_empty() && incoming.is_empty(),

@@ -1,7 +1,7 @@
 //! Exchanges entries of device arrays between neighbouring ranks. Kernels pack and unpack them.
 
 use super::Comm;
-use super::comm::Message;
+use super::message::Message;
 use crate::base::{Cell, Region, Result};
 use crate::device::{
     Buffer, Device, Kernel, MessageBuffer, Module, Plain, Program, Ptr, Real, ScanKernels, Scanner,

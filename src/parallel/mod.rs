@@ -6,6 +6,9 @@ mod cell_grid;
 mod comm;
 mod exchange_plan;
 mod halo_exchange;
+mod message;
+#[cfg(feature = "mpi")]
+mod mpi_calls;
 mod partition;
 #[cfg(feature = "mpi")]
 mod world;

@@ -15,6 +15,12 @@ pub struct Fluid {
     pub viscosity: f64,
 }
 
+impl Fluid {
+    pub fn kinematic_viscosity(&self) -> f64 {
+        self.viscosity / self.density
+    }
+}
+
 /// The index of the heaviest fluid, or of the first among equals.
 pub fn heaviest(fluids: &[Fluid]) -> usize {
     let by_density = |&a: &usize, &b: &usize| fluids[a].density.total_cmp(&fluids[b].density);

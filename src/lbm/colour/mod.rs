@@ -11,7 +11,7 @@ use kernels::{Colour, RecolouringKernels};
 use super::cells::boundary_links::HostBoundaryLink;
 use super::cells::map::wrapped;
 use super::cells::stencil::opposite;
-use super::fields::{Field, IntegrationRegion};
+use super::fields::{Extent, Field};
 use super::lattice::arguments::FluidProperties;
 use super::lattice::{Clusters, DeviceLattice, Model};
 use super::setup::Setup;
@@ -63,7 +63,7 @@ fn upload_imposed_velocity<R: Real>(lattice: &mut DeviceLattice<R>) -> Result<()
 impl<R: Real> ColourGradientModel<R> {
     pub fn new(lattice: &mut DeviceLattice<R>, kernels: ColourKernels<R>) -> Result<Self> {
         let (case, setup) = (lattice.case, &lattice.setup);
-        let stride = lattice.fields.stride(IntegrationRegion::Streamed);
+        let stride = lattice.fields.stride(Extent::Streamed);
         let specular_pairs = lattice.device.upload(&specular_pairs(setup, stride))?;
         let [min_relaxation_time, min_bulk_relaxation_time] =
             (setup.discretisation.min_relaxation_times(case)).map(R::from_f64);
@@ -75,7 +75,7 @@ impl<R: Real> ColourGradientModel<R> {
             min_bulk_relaxation_time,
             absorbing_rate: R::from_f64(setup.units().sound_speed() / (ABSORBING_LENGTHS * length)),
             population_stride: stride as i32,
-            boundary_stride: lattice.fields.stride(IntegrationRegion::BoundaryCells) as i32,
+            boundary_stride: lattice.fields.stride(Extent::BoundaryCells) as i32,
             ..Colour::zeroed()
         };
         if let Some(kernels) = kernels.recolouring {

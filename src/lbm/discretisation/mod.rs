@@ -16,7 +16,7 @@ use super::options::KernelOptions;
 use crate::base::{InputError, readable};
 use crate::case::{Case, Collision, Fluid, Forcing, PhaseField, Procedure, TensionModel, Wall};
 use flow_scales::FlowScales;
-use time_step::{CREEPING_COMPRESSION, best_step, creeping_viscosity, kinematic, shortest};
+use time_step::{CREEPING_COMPRESSION, best_step, creeping_viscosity, shortest};
 
 /// A run gets a warning beyond this Mach or Courant number, or this relative change of density.
 pub const HIGH_MACH: f64 = 0.3;
@@ -197,13 +197,18 @@ impl Discretisation {
     }
 
     fn least_viscous<'a>(&self, case: &'a Case) -> &'a Fluid {
-        let less_viscous =
-            |a: &'a Fluid, b: &'a Fluid| if kinematic(b) < kinematic(a) { b } else { a };
+        let less_viscous = |a: &'a Fluid, b: &'a Fluid| {
+            if b.kinematic_viscosity() < a.kinematic_viscosity() {
+                b
+            } else {
+                a
+            }
+        };
         case.fluids.iter().fold(&case.fluids[0], less_viscous)
     }
 
     fn cell_reynolds(&self, case: &Case) -> f64 {
-        self.scales.speed * case.solver.spacing / kinematic(self.least_viscous(case))
+        self.scales.speed * case.solver.spacing / self.least_viscous(case).kinematic_viscosity()
     }
 
     /// The floors on τ - 1/2, for the higher moments and for the bulk stress.
@@ -256,7 +261,7 @@ impl Discretisation {
         let (units, FlowScales { speed, width, .. }) = (&self.units, &self.scales);
         let source = case.solver.reference_speed.map_or("estimated", |_| "given");
         let least_viscous = self.least_viscous(case);
-        let reynolds = speed * width / kinematic(least_viscous);
+        let reynolds = speed * width / least_viscous.kinematic_viscosity();
         let steps = case.end_time / units.time;
         let mut figures = vec![
             ("reference speed", format!("{speed:.3e} m/s ({source})")),
@@ -287,7 +292,7 @@ impl Discretisation {
         for fluid in &case.fluids {
             let (density, viscosity) = (
                 fluid.density / units.density,
-                units.viscosity(kinematic(fluid)),
+                units.viscosity(fluid.kinematic_viscosity()),
             );
             let mut values = format!(
                 "{}: density {density:.4}, viscosity {viscosity:.3e}",

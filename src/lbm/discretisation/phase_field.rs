@@ -3,9 +3,8 @@
 use std::f64::consts::PI;
 
 use super::Units;
-use super::time_step::kinematic;
 use crate::base::readable;
-use crate::case::{Case, PhaseField};
+use crate::case::{Case, Fluid, PhaseField};
 use crate::geometry::Shape;
 
 /// The cells that the reference speed may cross in a step.
@@ -27,7 +26,7 @@ pub fn slope(settings: &PhaseField) -> f64 {
 pub fn step_limits(case: &Case, settings: &PhaseField, speed: f64) -> [(f64, &'static str); 4] {
     // Each lattice value is a power of the step, so it can be scaled from a step of one second.
     let units = Units::new(case, 1.0, 0.0);
-    let viscosities = case.fluids.iter().map(kinematic);
+    let viscosities = case.fluids.iter().map(Fluid::kinematic_viscosity);
     let max_viscosity = if settings.linear_viscosity {
         LINEAR_VISCOSITY
     } else {

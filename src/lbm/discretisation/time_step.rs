@@ -2,7 +2,7 @@
 
 use super::flow_scales::FlowScales;
 use super::{Units, phase_field};
-use crate::case::{Case, Fluid, Procedure};
+use crate::case::{Case, Procedure};
 
 /// The time step keeps these lattice values at or below their targets. The Mach number is that of the
 /// heaviest fluid.
@@ -20,10 +20,6 @@ pub const CREEPING_COMPRESSION: f64 = 3e-5;
 const CRITICAL_DAMPING: f64 = 0.035;
 const MIN_CREEPING_VISCOSITY: f64 = 0.004;
 
-pub fn kinematic(fluid: &Fluid) -> f64 {
-    fluid.viscosity / fluid.density
-}
-
 /// The lattice viscosity at which creeping flow settles soonest. Momentum spreads across a pore
 /// faster as it rises, and pressure spreads along the sample more slowly.
 pub fn creeping_viscosity(case: &Case, scales: &FlowScales) -> Option<f64> {
@@ -40,7 +36,10 @@ pub fn best_step(case: &Case, scales: &FlowScales) -> (f64, &'static str) {
     }
     // Each lattice value is a power of the step, so it can be scaled from a step of one second.
     let units = Units::new(case, 1.0, scales.mean_density);
-    let viscosities = case.fluids.iter().map(|f| units.viscosity(kinematic(f)));
+    let viscosities = case
+        .fluids
+        .iter()
+        .map(|f| units.viscosity(f.kinematic_viscosity()));
     let max_viscosity = viscosities.clone().fold(0.0, f64::max);
     let min_viscosity = viscosities.fold(f64::INFINITY, f64::min);
     if let Some(viscosity) = creeping_viscosity(case, scales) {

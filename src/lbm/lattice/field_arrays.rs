@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::Result;
 use crate::device::{Buffer, Device, Plain, Ptr, Real};
-use crate::lbm::fields::{Declaration, Field, IntegrationRegion};
+use crate::lbm::fields::{Declaration, Extent, Field};
 use crate::lbm::options::KernelOptions;
 
 /// The distance between arrays of `len` values. Arrays that lie an odd number of cache lines apart
@@ -18,7 +18,7 @@ pub struct FieldArrays<R: Real> {
     /// Indexed by `Field`, as are the offsets in the buffers.
     pub declarations: Vec<Declaration>,
     offsets: Vec<usize>,
-    /// Indexed by `IntegrationRegion`, as are the strides.
+    /// Indexed by `Extent`, as are the strides.
     buffers: Vec<Buffer<R>>,
     strides: [usize; 3],
     /// The index of each boundary cell among the own cells, in ascending order.
@@ -82,7 +82,7 @@ impl<R: Real> FieldArrays<R> {
             })
     }
 
-    pub fn stride(&self, extent: IntegrationRegion) -> usize {
+    pub fn stride(&self, extent: Extent) -> usize {
         self.strides[extent as usize]
     }
 
@@ -110,7 +110,7 @@ impl<R: Real> FieldArrays<R> {
     }
 
     /// Sets all fields of an extent to zero.
-    pub fn clear(&mut self, extent: IntegrationRegion) -> Result<()> {
+    pub fn clear(&mut self, extent: Extent) -> Result<()> {
         self.buffers[extent as usize].clear()
     }
 
@@ -123,7 +123,7 @@ impl<R: Real> FieldArrays<R> {
     /// A value for each of some own cells, which is zero in those outside the field's extent.
     pub fn read(&self, field: Field, component: usize, cells: Range<usize>) -> Result<Vec<R>> {
         let (buffer, start) = self.locate(field, component);
-        if self.declaration(field).extent != IntegrationRegion::BoundaryCells {
+        if self.declaration(field).extent != Extent::BoundaryCells {
             return self.buffers[buffer].read(start + cells.start, cells.len());
         }
         let (range, mut values) = (self.boundary_range(&cells), vec![R::zeroed(); cells.len()]);
@@ -143,7 +143,7 @@ impl<R: Real> FieldArrays<R> {
         values: &[R],
     ) -> Result<()> {
         let (buffer, start) = self.locate(field, component);
-        if self.declaration(field).extent != IntegrationRegion::BoundaryCells {
+        if self.declaration(field).extent != Extent::BoundaryCells {
             return self.buffers[buffer].write(start + first, values);
         }
         let range = self.boundary_range(&(first..first + values.len()));

@@ -7,7 +7,7 @@ use crate::device::{Buffer, Device, Module, Ptr, Real};
 use crate::lbm::cells::map::{CellMap, wrapped};
 use crate::lbm::cells::numbering::Numbering;
 use crate::lbm::cells::stencil::{directions, minus, opposite};
-use crate::lbm::fields::{Field, IntegrationRegion};
+use crate::lbm::fields::{Extent, Field};
 use crate::lbm::setup::Setup;
 use crate::parallel::{Comm, ExchangeKernels, ExchangePlan, HaloExchange, MAX_FIELDS};
 
@@ -138,11 +138,9 @@ impl<R: Real> Halo<R> {
                 arrays.address(field, k).words(0)
             });
             match row.extent {
-                IntegrationRegion::AllCells if row.halo => {
-                    components.extend((0..row.width).map(address))
-                }
+                Extent::AllCells if row.halo => components.extend((0..row.width).map(address)),
                 // The plan's indices run over all the directions.
-                IntegrationRegion::Streamed if row.halo => streamed.push(address(0)),
+                Extent::Streamed if row.halo => streamed.push(address(0)),
                 _ => {}
             }
         }

@@ -24,7 +24,7 @@ use tables::Tables;
 use super::cells::map::CellMap;
 use super::cells::numbering::Numbering;
 use super::discretisation::Units;
-use super::fields::{Field, IntegrationRegion, InterfaceFields};
+use super::fields::{Extent, Field, InterfaceFields};
 use super::setup::{BoundaryValue, Setup, boundary_values};
 use crate::base::Result;
 use crate::case::Case;
@@ -72,7 +72,7 @@ fn physical_constants<R: Real>(case: &Case, units: &Units) -> Lattice<R> {
     };
     for (properties, &fluid) in constants.fluids.iter_mut().zip(&units.order) {
         let fluid = &case.fluids[fluid];
-        let viscosity = units.viscosity(fluid.viscosity / fluid.density);
+        let viscosity = units.viscosity(fluid.kinematic_viscosity());
         *properties = FluidProperties::new(fluid.density / units.density, viscosity);
     }
     for interface in &case.interfaces {
@@ -117,7 +117,7 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
                 cell_count: setup.own.len() as i32,
                 first_halo: own_cells as i32,
                 first_ghost: first_ghost as i32,
-                stride: fields.stride(IntegrationRegion::AllCells) as i32,
+                stride: fields.stride(Extent::AllCells) as i32,
                 staging_stride: chunk as i32,
                 ..physical_constants(case, setup.units())
             },
@@ -278,7 +278,7 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
         let is_wanted = |field: &Field| {
             let row = self.fields.declaration(*field);
             // Populations are saved after streaming.
-            row.saved.is_some() && row.extent != IntegrationRegion::Streamed
+            row.saved.is_some() && row.extent != Extent::Streamed
         };
         self.update_halo(&Vec::from_iter(
             Field::ALL.iter().copied().filter(is_wanted),

@@ -1,6 +1,5 @@
 //! The state of each cell at the start.
 
-use super::hydrostatic::Hydrostatic;
 use crate::base::{InputError, Result, Vector};
 use crate::case::{Case, FormulaEvaluator, MAX_FLUIDS, Sampling, fill_at};
 use crate::parallel::Comm;
@@ -112,14 +111,14 @@ fn mass_weighted_velocity(case: &Case, centre: &Vector) -> std::result::Result<V
 
 pub fn initial_flow_at(
     case: &Case,
-    hydrostatic: &Hydrostatic,
+    hydrostatic: impl Fn(&Vector) -> f64,
     centre: &Vector,
 ) -> std::result::Result<(Vector, f64), InputError> {
     let formulas = required_fill_at(case, centre)?;
     let fill = &case.fills[formulas.entry];
     let pressure = match &fill.pressure {
         Some(pressure) => formulas.number("pressure", pressure)?,
-        None => hydrostatic.at(centre),
+        None => hydrostatic(centre),
     };
     // At the density ratios of a phase field, a sliver of liquid outweighs the rest of a cell.
     let is_uniform = || {

@@ -292,7 +292,7 @@ impl Setup {
 
         let above_reference = |index| {
             let centre = self.centre(index);
-            let (_, pressure) = initial_flow_at(case, &self.hydrostatic, &centre)?;
+            let (_, pressure) = initial_flow_at(case, |point| self.hydrostatic.at(point), &centre)?;
             Ok(pressure - self.reference_pressure.pressure(&centre, 0.0))
         };
         let pressures: Vec<f64> = (0..self.own.len())
@@ -321,7 +321,8 @@ impl Setup {
             Some(Some(state)) => Ok((state.velocity, state.pressure)),
             _ => {
                 let centre = self.centre(index);
-                let (velocity, pressure) = initial_flow_at(case, &self.hydrostatic, &centre)?;
+                let (velocity, pressure) =
+                    initial_flow_at(case, |point| self.hydrostatic.at(point), &centre)?;
                 Ok((
                     velocity,
                     pressure + self.inlet_pressure * inlet_pressure_fraction(case, &centre),

@@ -9,7 +9,7 @@ use crate::case::Protocol;
 use crate::device::Real;
 use crate::lbm::cells::pores::core_layers;
 use crate::lbm::discretisation::reals;
-use crate::lbm::fields::IntegrationRegion;
+use crate::lbm::fields::Extent;
 use crate::lbm::setup::wetting_fractions;
 use crate::solver::{CoreFlood, CoreReading, Solver, StageConditions};
 
@@ -70,7 +70,7 @@ impl<R: Real> LatticeSolver<'_, R> {
             setup.placed_fractions =
                 wetting_fractions(case, setup, &pores.connected, saturation, comm);
         }
-        self.lattice.fields.clear(IntegrationRegion::Streamed)?;
+        self.lattice.fields.clear(Extent::Streamed)?;
         self.initialise_fields()
     }
 }

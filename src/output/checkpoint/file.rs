@@ -1,12 +1,13 @@
 //! The contents of a checkpoint, and how each rank reads its own share.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, H5Type};
 use serde::{Deserialize, Serialize};
 
-use super::wall_treatment::GHOSTS;
+use super::wall_treatment::{GHOSTS, has_ghosts, with_ghosts};
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
 use crate::measure::statistics::{SamplingState, StatisticsSums};
@@ -102,8 +103,16 @@ impl Checkpoint {
     /// The case that wrote this checkpoint. `later` is the case that is about to use it.
     pub fn case(&self, later: &Case) -> Result<Case> {
         let (text, name) = (self.text()?, format!("the case in {}", self.path.display()));
-        let walls = self.has_ghosts(&text).then(|| GHOSTS.to_owned());
+        let walls = has_ghosts(&text, |name| self.has_number(name)).then(|| GHOSTS.to_owned());
         Ok(later.earlier(&name, &text, walls.as_slice())?)
+    }
+
+    /// The case, with this checkpoint's walls unless it names its own.
+    pub fn keep_walls<'a>(&self, case: &'a Case) -> Result<Cow<'a, Case>> {
+        match has_ghosts(&self.text()?, |name| self.has_number(name)) {
+            true => with_ghosts(case),
+            false => Ok(Cow::Borrowed(case)),
+        }
     }
 
     pub fn run_state(&self) -> Result<RunState> {

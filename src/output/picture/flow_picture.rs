@@ -6,13 +6,18 @@ use plotters::prelude::*;
 
 use super::canvas::{Canvas, DrawResult, Png, render_png};
 use super::colouring::{Colouring, EMPTY, SOLID, Shade};
-use super::margins::{ABOVE_FLOW, BELOW_FLOW, LEFT_OF_FLOW, WIDTH};
 use super::view::View;
 use crate::base::{AXES, Vector};
 use crate::case::Case;
 use crate::case::walls::solid_at;
 use crate::output::number::{number_text, round_to_digits};
 use crate::solver::Snapshot;
+
+// These sizes are in pixels.
+pub const WIDTH: i32 = 1200;
+const LEFT_OF_FLOW: i32 = 90;
+const ABOVE_FLOW: i32 = 76;
+const BELOW_FLOW: i32 = 140;
 
 /// For each pixel, the squared distance to the nearest element so far, and that element's shade.
 pub struct Raster {

@@ -5,16 +5,12 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::canvas::{Canvas, DrawResult, INK, fit_text, font};
 use super::colouring::FLUID_COLOURS;
-use super::flow_picture::FlowPicture;
+use super::flow_picture::{FlowPicture, WIDTH};
 use super::ticks::ticks;
 use crate::base::AXES;
 use crate::output::number::number_text;
 
 // These sizes are in pixels.
-pub const WIDTH: i32 = 1200;
-pub const LEFT_OF_FLOW: i32 = 90;
-pub const ABOVE_FLOW: i32 = 76;
-pub const BELOW_FLOW: i32 = 140;
 const MARGIN: i32 = 30;
 const BAR_SIZE: (i32, i32) = (560, 16);
 const TICK: i32 = 5;

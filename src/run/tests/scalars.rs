@@ -9,7 +9,7 @@ const CENTROID: f64 = 0.5 / 3.0 * (1.0 + 0.5 / 100.0);
 fn case_with_scalar(overrides: &[&str]) -> Case {
     let settings = [
         "tracers.age.type=age",
-        "output.tracer=age",
+        "output={ every = 0.3, tracer = 'age' }",
         "probes.gauge.fields=['tracers']",
         "probes.section.fields=['velocity']",
         "probes.cut.section.x=0.5",

@@ -1,17 +1,9 @@
 //! What a particle is made of, in one number: in a mixture the dispersed fluid's fraction, and
 //! otherwise the index of its only fluid.
 
-use super::fluids::packing;
+use super::fluids::{packing, phases};
 use crate::base::{InputError, readable};
 use crate::case::{Case, FormulaEvaluator, Fractions, MAX_FLUIDS};
-
-/// The case's fluids in the kernels' order, in which a mixture's carrier comes first.
-pub fn phases(case: &Case) -> Vec<usize> {
-    match &case.mixture {
-        Some(mixture) => vec![1 - mixture.dispersed, mixture.dispersed],
-        None => (0..case.fluids.len()).collect(),
-    }
-}
 
 /// From the kernels' order to that of the case's fluids.
 pub fn per_fluid(case: &Case, per_phase: [f64; MAX_FLUIDS]) -> Vec<f64> {

@@ -1,6 +1,5 @@
 //! The fluids' properties.
 
-use super::composition::phases;
 use crate::case::{Case, Fluid, MAX_FLUIDS};
 use crate::device::{Real, kernel_struct};
 
@@ -11,6 +10,14 @@ kernel_struct! {
         viscosity: [R; MAX_FLUIDS],
         /// The greatest fraction that the dispersed fluid can have.
         packing: R,
+    }
+}
+
+/// The case's fluids in the kernels' order, in which a mixture's carrier comes first.
+pub fn phases(case: &Case) -> Vec<usize> {
+    match &case.mixture {
+        Some(mixture) => vec![1 - mixture.dispersed, mixture.dispersed],
+        None => (0..case.fluids.len()).collect(),
     }
 }
 

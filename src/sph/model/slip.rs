@@ -56,7 +56,7 @@ fn richardson_zaki_exponent(reynolds: f64) -> f64 {
 
 fn swarm<R: Real>(drag: &Drag, [continuous, dispersed]: [&Fluid; 2], gravity: f64) -> Swarm<R> {
     let buoyancy = (dispersed.density / continuous.density - 1.0).abs();
-    let viscosity = continuous.viscosity / continuous.density;
+    let viscosity = continuous.kinematic_viscosity();
     let stokes = drag.diameter.powi(3) * buoyancy / (18.0 * viscosity.powi(2));
     let exponent = match drag.richardson_zaki {
         true => richardson_zaki_exponent(terminal_reynolds(drag.law, stokes * gravity)),

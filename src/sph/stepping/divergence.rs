@@ -164,11 +164,10 @@ impl SpeedMonitor {
         };
         let last = find_outlier(particles, progress, eddy_viscosity);
         let cause = if progress.steps == 0 || !context.setup.options.turbulent {
-            let kinematic_viscosity = |fluid: &&crate::case::Fluid| fluid.viscosity / fluid.density;
             let most_viscous = case
                 .fluids
                 .iter()
-                .max_by(|a, b| kinematic_viscosity(a).total_cmp(&kinematic_viscosity(b)));
+                .max_by(|a, b| a.kinematic_viscosity().total_cmp(&b.kinematic_viscosity()));
             let named = most_viscous.map(|fluid| {
                 format!(
                     "that of {} is {} Pa s",
