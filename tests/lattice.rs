@@ -58,9 +58,9 @@ impl Workspace {
     }
 
     #[track_caller]
-    fn assert_starts_as_donor_ended(&self, out: &str, donor: &str, tolerance: f64) {
+    fn assert_starts_as_source_ended(&self, out: &str, source_run: &str, tolerance: f64) {
         for heading in ["volume_water", "centroid_water_x", "velocity_water_x"] {
-            let ended = self.last(&format!("{donor}/totals.csv"), heading);
+            let ended = self.last(&format!("{source_run}/totals.csv"), heading);
             let began = self.column(&format!("{out}/totals.csv"), heading)[0];
             assert!(
                 (began / ended - 1.0).abs() < tolerance,
@@ -99,7 +99,7 @@ fn a_fine_lattice_starts_from_a_coarse_one() {
     let space = Workspace::with_reference(CHANNEL);
     let fine = "--set solver.spacing=0.5mm --set solver.time_step=2.5e-5 --start-from unbroken";
     space.run(&format!("{ONE_STRETCH} {fine}"), 75, &["starting from"]);
-    space.assert_starts_as_donor_ended("out/tank", "unbroken", 0.05);
+    space.assert_starts_as_source_ended("out/tank", "unbroken", 0.05);
 }
 
 #[test]
@@ -107,9 +107,9 @@ fn a_flow_passes_from_a_lattice_to_particles_and_back() {
     let space = Workspace::with_reference(DUCT);
     let particles = "--set solver.method=sph-mixture --set time={end=0.001} --out particles";
     space.run(&format!("{particles} --start-from unbroken"), 0, &[]);
-    space.assert_starts_as_donor_ended("particles", "unbroken", 0.02);
+    space.assert_starts_as_source_ended("particles", "unbroken", 0.02);
     space.run(&format!("{ONE_STRETCH} --start-from particles"), 75, &[]);
-    space.assert_starts_as_donor_ended("out/tank", "particles", 0.05);
+    space.assert_starts_as_source_ended("out/tank", "particles", 0.05);
 }
 
 #[test]
@@ -136,7 +136,8 @@ fn a_checkpoint_of_format_1_still_resumes() {
     let space = Workspace::with_reference(include_str!("data/format-1-lattice/case.toml"));
     space.copy_kept_output("format-1-lattice");
     let total = |out: &str, heading| space.last(&format!("{out}/totals.csv"), heading);
-    // These are the values in the version that saved them. Velocities include half a step's force, which may change.
+    // These are the values in the version that saved them. Velocities include half a step's force,
+    // which may change.
     let saved = [
         ("volume_water", 2.529794647e-4, 1e-8),
         ("inflow_oil", 6.779242506e-6, 1e-8),

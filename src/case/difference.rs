@@ -77,7 +77,8 @@ impl Case {
     }
 }
 
-/// Both cases have just read their files, so only the recorded checksum knows what those held before.
+/// Both cases have just read their files, so only the recorded checksum knows what those held
+/// before.
 fn change_of_data(data: &DataFile, earlier: &[DataFile]) -> Option<Difference> {
     let earlier = earlier.iter().find(|other| other.key == data.key)?;
     let before = earlier.recorded.as_ref().unwrap_or(&earlier.checksum);

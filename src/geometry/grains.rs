@@ -33,7 +33,8 @@ impl GrainSettings {
     }
 }
 
-/// SplitMix64 (Steele, Lea and Flood 2014). A library's stream may change, and a case's pack must not.
+/// SplitMix64 (Steele, Lea and Flood 2014). A library's stream may change, and a case's pack must
+/// not.
 struct SplitMix64(u64);
 
 impl SplitMix64 {

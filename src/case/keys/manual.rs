@@ -1,7 +1,7 @@
 //! Writes the manual's tables of keys and rules, and tests that they are up to date.
 //!
-//! A page asks for the keys of a table with the line `<!-- keys: solver -->`, and for the rules with
-//! `<!-- keys: rules -->`. All up to the next `<!-- end -->` is generated.
+//! A page asks for the keys of a table with the line `<!-- keys: solver -->`, and for the rules
+//! with `<!-- keys: rules -->`. All up to the next `<!-- end -->` is generated.
 
 use std::collections::BTreeSet;
 use std::fs;

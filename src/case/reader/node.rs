@@ -21,7 +21,8 @@ pub struct Context<'a> {
 #[derive(Clone)]
 pub struct Node<'a> {
     pub value: &'a Value,
-    /// Its declaration. The entries of a list, and members with the user's names, share their parent's.
+    /// Its declaration. The entries of a list, and members with the user's names, share their
+    /// parent's.
     pub(super) key: &'static Key,
     /// The table that holds that key.
     pub(super) parent: &'a Value,

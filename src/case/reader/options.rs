@@ -49,7 +49,8 @@ pub fn note_experimental_options(root: &Node) -> Result<()> {
     Ok(())
 }
 
-/// The path and the value of each option that a case's text puts into effect. It reads no data files.
+/// The path and the value of each option that a case's text puts into effect. It reads no data
+/// files.
 #[cfg(test)]
 pub fn chosen_options(text: &str, overrides: &[String]) -> Result<Vec<(&'static str, String)>> {
     let (source, tree) = crate::case::Source::new("case", text, overrides, &|path| path.into())?;

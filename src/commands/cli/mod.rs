@@ -65,7 +65,8 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// The `nappe` program. It reads the command line and catches signals, so call it only from a `main`.
+/// The `nappe` program. It reads the command line and catches signals, so call it only from a
+/// `main`.
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let cli = Cli::parse();

@@ -10,7 +10,8 @@ use crate::commands::examples::{Example, examples};
 pub struct Arguments {
     /// The example; without one, they are listed
     name: Option<String>,
-    /// The file to write; any STL and CSV files go beside it [default: the example's name and .toml]
+    /// The file to write; any STL and CSV files go beside it [default: the example's name and
+    /// .toml]
     #[arg(long, value_name = "FILE", requires = "name")]
     out: Option<PathBuf>,
 }

@@ -17,7 +17,8 @@ use crate::run::launch::{Launch, with_threads};
 use crate::run::methods::Setup;
 use crate::{base, case};
 
-/// A case whose keys are valid and whose data files have been found. It may run any number of times.
+/// A case whose keys are valid and whose data files have been found. It may run any number of
+/// times.
 #[derive(Clone)]
 pub struct Case(case::Case);
 

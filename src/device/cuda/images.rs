@@ -64,7 +64,8 @@ pub fn fill_cache(source: &str, architecture: i32) -> Result<()> {
     let (nvrtc, code) = (nvrtc_version()?, ptx_for(architecture));
     for source in [PROBE, source] {
         let entry = cache_entry(source, code);
-        // Without a driver to load it, a cached file can be checked only against a fresh compilation.
+        // Without a driver to load it, a cached file can be checked only against a fresh
+        // compilation.
         let image = code.compile(source)?;
         entry.open_or_build(
             &nvrtc,

@@ -38,8 +38,8 @@ pub struct HostBoundaryLink {
     pub tangent: Vector,
 }
 
-/// Where surfaces meet, a link obeys the last of these, so that an inlet gives its whole flux and an
-/// outlet does not leak along a wall.
+/// Where surfaces meet, a link obeys the last of these, so that an inlet gives its whole flux and
+/// an outlet does not leak along a wall.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum BoundaryRule {
     Slip,
@@ -180,7 +180,8 @@ pub fn is_pressure_boundary(case: &Case, entry: usize) -> bool {
     rule(case, Surface::Boundary(entry)) == BoundaryRule::Pressure
 }
 
-/// Unless the case says otherwise, a pressure boundary absorbs where inlets drive interfaces through it.
+/// Unless the case says otherwise, a pressure boundary absorbs where inlets drive interfaces
+/// through it.
 pub fn is_absorbing_boundary(case: &Case, entry: usize) -> bool {
     let drive = |entry: usize| match &case.boundaries[entry].condition {
         Condition::Open { drive, .. } => Some(drive),

@@ -28,8 +28,8 @@ fn links_along(normal: &Vector) -> Vec<(Cell, f64)> {
     links
 }
 
-/// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that sum
-/// to one.
+/// The fluid cells that lie along a ghost's normal, or failing that beside it, with weights that
+/// sum to one.
 pub fn ghost_sources(map: &CellMap, ghost: Cell, normal: &Vector) -> Vec<(Cell, f64)> {
     let mut sources = match map.wall(ghost) {
         Some(_) => links_along(normal),

@@ -134,8 +134,8 @@ impl<'a> CellMap<'a> {
             .filter(|surface| !surface.is_open(self.case))
     }
 
-    /// The normal into the fluid, at a cell in a wall or beside one. Where walls meet, each keeps its own.
-    /// It is zero in the middle of a thin solid or gap.
+    /// The normal into the fluid, at a cell in a wall or beside one. Where walls meet, each keeps
+    /// its own. It is zero in the middle of a thin solid or gap.
     pub fn wall_normal(&self, cell: Cell) -> Vector {
         let Some((wall, surface)) = self.nearest_wall(cell) else {
             return Vector::zeros();
@@ -228,8 +228,8 @@ impl<'a> CellMap<'a> {
     }
 }
 
-/// Where surfaces meet, the one with the lowest number applies. A slip wall is most often a plane of
-/// symmetry, behind which the other walls continue.
+/// Where surfaces meet, the one with the lowest number applies. A slip wall is most often a plane
+/// of symmetry, behind which the other walls continue.
 fn precedence(case: &Case, surface: Surface) -> u8 {
     match surface {
         Surface::Solid(_) => 0,

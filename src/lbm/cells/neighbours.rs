@@ -2,7 +2,8 @@
 //!
 //! A cluster is a run of cells that share their entries. Where its neighbours in one direction are
 //! consecutive own cells, as in open space, one number finds them all. Near walls they lie in a few
-//! short windows of the arrays, and each cell needs a byte for its offset. The rest are listed in full.
+//! short windows of the arrays, and each cell needs a byte for its offset. The rest are listed in
+//! full.
 
 use rayon::prelude::*;
 
@@ -95,11 +96,12 @@ impl Entry {
 
 #[derive(Default)]
 pub struct NeighbourTables {
-    /// For each cluster: a cell for each direction, the bits of the directions that are windowed and
-    /// of those that are listed, and the first row of either kind.
+    /// For each cluster: a cell for each direction, the bits of the directions that are windowed
+    /// and of those that are listed, and the first row of either kind.
     pub clusters: Vec<i32>,
-    /// Each row has the start of the second window of own cells, the starts of two windows of ghosts,
-    /// a bit for each position that is used in the own windows, and each lane's offset as a byte.
+    /// Each row has the start of the second window of own cells, the starts of two windows of
+    /// ghosts, a bit for each position that is used in the own windows, and each lane's offset as a
+    /// byte.
     pub windows: Vec<i32>,
     /// Each row has a cell index for each lane.
     pub lists: Vec<i32>,

@@ -42,7 +42,8 @@ impl OwnCells {
         (0..self.len()).map(|index| self.cell(index))
     }
 
-    /// The indices of the fluid cells in `part`, which must be contiguous in the region's numbering.
+    /// The indices of the fluid cells in `part`, which must be contiguous in the region's
+    /// numbering.
     pub fn indices_in(&self, part: &Region) -> Range<usize> {
         let first = self.region.index(part.low);
         let before = |bound: usize| self.keys.partition_point(|&key| (key as usize) < bound);
@@ -75,8 +76,8 @@ impl OwnCells {
     }
 }
 
-/// The arrays hold the own cells, padded to whole clusters, then the halo of other ranks' cells, then
-/// the ghosts.
+/// The arrays hold the own cells, padded to whole clusters, then the halo of other ranks' cells,
+/// then the ghosts.
 pub struct Numbering {
     bounds: Region,
     indices: Vec<i32>,
@@ -88,7 +89,8 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    /// A single fluid with populations reads no neighbour's fields, so it gets neither halo nor ghosts.
+    /// A single fluid with populations reads no neighbour's fields, so it gets neither halo nor
+    /// ghosts.
     pub fn new(map: &CellMap, own: &OwnCells, partition: &Partition, cluster: usize) -> Self {
         let (bounds, lattice) = (map.bounds, &map.lattice);
         let mut indices = vec![UNREACHED; bounds.len()];
@@ -144,7 +146,8 @@ impl Numbering {
         self.first_halo + self.halo.len()
     }
 
-    /// One cluster of dummy cells follows the ghosts, for the links of padding and of a single fluid.
+    /// One cluster of dummy cells follows the ghosts, for the links of padding and of a single
+    /// fluid.
     pub fn first_dummy(&self) -> usize {
         self.first_ghost() + self.ghosts.len()
     }

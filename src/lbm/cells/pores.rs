@@ -1,4 +1,5 @@
-//! Connected-component labelling of the pore space, across ranks. Cells connect through their faces.
+//! Connected-component labelling of the pore space, across ranks. Cells connect through their
+//! faces.
 
 use std::collections::BTreeSet;
 
@@ -71,7 +72,8 @@ fn from_all_ranks(comm: Comm, own: &[[u64; 3]]) -> Vec<[u64; 3]> {
     comm.all_to_all(&vec![own; comm.size()]).concat()
 }
 
-/// Pairs of components that touch across the faces of regions, each with a 1 if that is a periodic side.
+/// Pairs of components that touch across the faces of regions, each with a 1 if that is a periodic
+/// side.
 fn find_contacts(
     (own, lattice, partition): (&OwnCells, &Lattice, &Partition),
     comm: Comm,

@@ -106,8 +106,9 @@ impl<R: Real> ColourGradientModel<R> {
         lattice.find_normals()
     }
 
-    /// Gives the interfaces their profile by recolouring alone. With equal densities it forms in tens
-    /// of steps and keeps each fluid's volume. With the real ones it would take longer by their ratio.
+    /// Gives the interfaces their profile by recolouring alone. With equal densities it forms in
+    /// tens of steps and keeps each fluid's volume. With the real ones it would take longer by
+    /// their ratio.
     fn initialise_interfaces(
         &self,
         lattice: &mut DeviceLattice<R>,

@@ -22,8 +22,8 @@ pub struct FlowScales {
     /// The range of the pressure, less the weight of a fluid of the mean density.
     pub pressure_range: f64,
     pub mean_density: f64,
-    /// The domain's narrowest extent between walls, or its narrowest if it has none. In a porous case
-    /// it is at most the pores' mean chord.
+    /// The domain's narrowest extent between walls, or its narrowest if it has none. In a porous
+    /// case it is at most the pores' mean chord.
     pub width: f64,
     pub pores: Option<PoreScale>,
 }
@@ -203,7 +203,8 @@ impl FlowScales {
         let (Interval(light, heavy), Interval(min_viscosity, max_viscosity)) =
             (densities, viscosities);
 
-        // Each driving force is held back by inertia or by viscosity, whichever gives the lesser speed.
+        // Each driving force is held back by inertia or by viscosity, whichever gives the lesser
+        // speed.
         let balanced = domain.balanced_gravity();
         let buoyancy = (heavy - light) * balanced.abs().dot(&extent);
         let stokes_speed =

@@ -26,12 +26,13 @@ const CELL_REYNOLDS: [f64; 2] = [50.0, 500.0];
 const BGK_CELL_REYNOLDS: [f64; 2] = [10.0, 50.0];
 
 /// The floor on τ - 1/2 for the moments above the stress, and the cell Reynolds number up to which
-/// that is stable. While the shear's τ is above the floor, walls lie exactly half way along the links.
+/// that is stable. While the shear's τ is above the floor, walls lie exactly half way along the
+/// links.
 const MIN_RELAXATION_TIME: (f64, f64) = (0.03, 10.0);
 /// The floor rises with the cell Reynolds number, up to this.
 const HIGHEST_MIN_RELAXATION_TIME: f64 = 0.375;
-/// The floor for the bulk stress of several fluids. It damps the sound that surface tension makes, but
-/// distorts the pressure at a moving density jump, and moves the corners of walls a little.
+/// The floor for the bulk stress of several fluids. It damps the sound that surface tension makes,
+/// but distorts the pressure at a moving density jump, and moves the corners of walls a little.
 const MIN_BULK_TIME: f64 = 0.5;
 const MIN_BULK_TIME_AT_JUMP: f64 = 0.125;
 
@@ -77,7 +78,8 @@ impl Discretisation {
         let (best, limit) = best_step(case, &scales);
         let given = case.solver.time_step.map(|step| (step, "solver.time_step"));
         let (step, limit) = given.unwrap_or((best, limit));
-        // A projection carries the whole hydrostatic pressure, which is the most accurate for a gas.
+        // A projection carries the whole hydrostatic pressure, which is the most accurate for a
+        // gas.
         let reference_density = case.phase_field.map_or(scales.mean_density, |_| 0.0);
         let mut discretisation = Self {
             options,

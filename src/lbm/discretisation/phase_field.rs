@@ -9,8 +9,8 @@ use crate::geometry::Shape;
 
 /// The cells that the reference speed may cross in a step.
 const COURANT: f64 = 0.1;
-/// Lattice values that keep the explicit terms stable, with a margin. A linear viscosity needs a lower
-/// one, as the light cell of a link feels half of the heavy cell's viscosity.
+/// Lattice values that keep the explicit terms stable, with a margin. A linear viscosity needs a
+/// lower one, as the light cell of a link feels half of the heavy cell's viscosity.
 const VISCOSITY: f64 = 0.12;
 const LINEAR_VISCOSITY: f64 = 0.07;
 const TENSION_PER_DENSITY: f64 = 0.05;
@@ -64,9 +64,9 @@ pub fn mobility(case: &Case, settings: &PhaseField, reference_speed: f64) -> f64
     (speed / 6.0 / slope.powi(2)).min(1.2 / decay_rate)
 }
 
-/// The radius in cells below which a drop may dissolve. Under the Cahn-Hilliard equation, a drop shifts
-/// φ in the whole domain by its curvature over six times the slope, which uses up a small drop (Yue,
-/// Zhou and Feng 2007).
+/// The radius in cells below which a drop may dissolve. Under the Cahn-Hilliard equation, a drop
+/// shifts φ in the whole domain by its curvature over six times the slope, which uses up a small
+/// drop (Yue, Zhou and Feng 2007).
 fn min_radius(case: &Case, settings: &PhaseField) -> f64 {
     let (axes, extent) = (
         case.domain.dimensions as f64,

@@ -4,8 +4,8 @@ use super::flow_scales::FlowScales;
 use super::{Units, phase_field};
 use crate::case::{Case, Procedure};
 
-/// The time step keeps these lattice values at or below their targets. The Mach number is that of the
-/// heaviest fluid.
+/// The time step keeps these lattice values at or below their targets. The Mach number is that of
+/// the heaviest fluid.
 const MACH: f64 = 0.15;
 const MEAN_VISCOSITY: f64 = 1.0 / 6.0;
 const MAX_VISCOSITY: f64 = 1.0;
@@ -15,8 +15,8 @@ const TENSION: f64 = 0.02;
 /// The compression across a core while its permeability is measured. The error from inertia is then
 /// far below the tolerance.
 pub const CREEPING_COMPRESSION: f64 = 3e-5;
-/// The lattice viscosity that just damps sound in such a flow is this times the pores' width squared,
-/// over the core's length.
+/// The lattice viscosity that just damps sound in such a flow is this times the pores' width
+/// squared, over the core's length.
 const CRITICAL_DAMPING: f64 = 0.035;
 const MIN_CREEPING_VISCOSITY: f64 = 0.004;
 

@@ -77,7 +77,8 @@ impl Units {
             .count()
     }
 
-    /// The kernels' number for a pair of the case's fluids, and -1 if they have it the other way round.
+    /// The kernels' number for a pair of the case's fluids, and -1 if they have it the other way
+    /// round.
     pub fn pair(&self, between: [usize; 2]) -> (usize, f64) {
         let [first, second] = between.map(|fluid| self.fluid_number(fluid));
         let (lighter, heavier) = (first.min(second), first.max(second));

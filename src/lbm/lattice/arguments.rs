@@ -37,12 +37,14 @@ kernel_struct! {
     }
 
     struct BoundaryLink<R> {
-        /// On a staircase, the tangential part of the direction. At an open side, the outward normal.
+        /// On a staircase, the tangential part of the direction. At an open side, the outward
+        /// normal.
         axis: [R; 3],
         /// What the boundary adds to the population. It is found before the collision and applied
         /// after it.
         offset: R,
-        /// For a specular link, the cell that the population leaves, and its direction before the wall.
+        /// For a specular link, the cell that the population leaves, and its direction before the
+        /// wall.
         source: i32,
         source_direction: u8,
         /// The direction of the incoming population.
@@ -81,7 +83,8 @@ kernel_struct! {
         boundary_cells: Ptr<BoundaryCell>,
         boundary_links: Ptr<BoundaryLink<R>>,
         boundary_values: Ptr<BoundaryValue<R>>,
-        /// For each boundary cell, the volume of each fluid that has entered, and then that has left.
+        /// For each boundary cell, the volume of each fluid that has entered, and then that has
+        /// left.
         boundary_volumes: Ptr<u64>,
         diagnostics: Ptr<Diagnostics>,
         fluids: [FluidProperties<R>; MAX_FLUIDS],

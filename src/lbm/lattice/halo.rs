@@ -74,7 +74,8 @@ impl<R: Real> Halo<R> {
     ) -> Result<Self> {
         let stride = stride_for(numbering.first_halo);
         let (mut populations, mut cells) = (Requests::new(comm), Requests::new(comm));
-        // After the collision, a population that leaves its rank lies in the opposite direction's slot.
+        // After the collision, a population that leaves its rank lies in the opposite direction's
+        // slot.
         let mut stream = |source: Cell, source_direction: usize, cell: usize, direction: usize| {
             if map.is_fluid(source) && numbering.own_index(source).is_none() {
                 populations.add(

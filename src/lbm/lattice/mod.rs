@@ -235,7 +235,8 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
     }
 
     /// Runs a kernel on the own cells, and exchanges those of its `results` that other ranks need.
-    /// The clusters with anything to send go first, and the interior ones while the messages travel.
+    /// The clusters with anything to send go first, and the interior ones while the messages
+    /// travel.
     pub fn sweep<A: Arguments<R>>(
         &mut self,
         kernel: Kernel<A>,

@@ -12,8 +12,8 @@ use crate::lbm::cells::numbering::{Numbering, OwnCells};
 use crate::lbm::cells::stencil::as_vector;
 use crate::lbm::discretisation::{Units, reals};
 
-/// How each ghost cell gets its values. Each cluster of ghosts has its rows together, and a row has a
-/// value for each ghost of the cluster.
+/// How each ghost cell gets its values. Each cluster of ghosts has its rows together, and a row has
+/// a value for each ghost of the cluster.
 pub struct Ghosts<R> {
     /// A row for each source cell. A ghost with fewer sources has cell 0 with a weight of zero.
     pub sources: Vec<i32>,

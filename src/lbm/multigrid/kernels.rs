@@ -30,7 +30,8 @@ kernel_struct! {
         rhs: Ptr<R>,
         solution: Ptr<R>,
         work: Ptr<R>,
-        /// Indices in the next coarser and finer levels. Entry 0 is always zero, and stands for none.
+        /// Indices in the next coarser and finer levels. Entry 0 is always zero, and stands for
+        /// none.
         parents: Ptr<i32>,
         children: Ptr<i32>,
         first: i32,

@@ -1,5 +1,6 @@
-//! Where the cells of one level lie. A coarse cell joins up to two fine ones along each axis, counted
-//! from the domain's corner, so no level depends on the ranks. It belongs to its first child's rank.
+//! Where the cells of one level lie. A coarse cell joins up to two fine ones along each axis,
+//! counted from the domain's corner, so no level depends on the ranks. It belongs to its first
+//! child's rank.
 
 use crate::base::{Cell, Region};
 use crate::geometry::Lattice;

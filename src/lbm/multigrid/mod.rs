@@ -1,5 +1,5 @@
-//! Solves a Poisson equation with a conductance on each face, on the device and across ranks. It knows
-//! no physics.
+//! Solves a Poisson equation with a conductance on each face, on the device and across ranks. It
+//! knows no physics.
 
 mod grid;
 mod kernels;
@@ -23,8 +23,9 @@ const RESTART: usize = 25;
 pub const VALUES_PER_CELL: f64 = 16.0;
 /// The number of entries that a warp sums.
 const BLOCK: usize = 32 * TERMS_PER_LANE;
-/// The inverse roots of Chebyshev's polynomials on the eigenvalues from 0.4 to 2, and from 0.15 to 2.
-/// Coarse levels are cheap, and their extra steps keep the iterations from growing with their number.
+/// The inverse roots of Chebyshev's polynomials on the eigenvalues from 0.4 to 2, and from 0.15 to
+/// 2. Coarse levels are cheap, and their extra steps keep the iterations from growing with their
+/// number.
 const FINE_WEIGHTS: &[f64] = &[0.566, 1.577];
 const COARSE_WEIGHTS: &[f64] = &[0.518, 4.54, 0.7, 1.387];
 
@@ -119,7 +120,8 @@ impl<R: Real> Poisson<R> {
             return Ok(convergence);
         }
         (1..self.grids.len()).try_for_each(|depth| self.build_operator(module, depth))?;
-        // A closed domain has no solution with a net source, so one that is due to rounding is removed.
+        // A closed domain has no solution with a net source, so one that is due to rounding is
+        // removed.
         let residual_shift = |net_source: f64| {
             if relative(net_source * mean(net_source)) < tolerance {
                 mean(net_source)
@@ -193,7 +195,8 @@ impl<R: Real> Poisson<R> {
         )
     }
 
-    /// One V-cycle, from `work`, which has had the smoother's first step, to `solution` and its halo.
+    /// One V-cycle, from `work`, which has had the smoother's first step, to `solution` and its
+    /// halo.
     fn v_cycle(&mut self, module: &Module, depth: usize) -> Result<()> {
         let (level, kernels) = (self.grids[depth].level(), self.kernels);
         self.smooth(

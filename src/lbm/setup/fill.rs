@@ -43,7 +43,8 @@ fn required_fill_at<'a>(
     })
 }
 
-/// Points spread evenly over a cell, `per_axis` along each axis and `span` cells from first to last.
+/// Points spread evenly over a cell, `per_axis` along each axis and `span` cells from first to
+/// last.
 fn subcell_points(
     case: &Case,
     centre: &Vector,
@@ -136,8 +137,8 @@ pub fn initial_flow_at(
 }
 
 /// Another run's flow at this rank's points; `None` where it has no fluid. All ranks call this.
-pub fn sample_donor(
-    donor: &mut dyn Solver,
+pub fn sample_source_run(
+    source_run: &mut dyn Solver,
     comm: Comm,
     points: &[Vector],
 ) -> Result<Vec<Option<CellState>>> {
@@ -149,7 +150,7 @@ pub fn sample_donor(
         let lists = comm.all_to_all(&vec![&batch[..]; comm.size()]);
         let before = lists[..comm.rank()].iter().map(Vec::len).sum();
         let all: Vec<Vector> = lists.concat().into_iter().map(Vector::from).collect();
-        let samples = donor.sample(&all, Sampling::Kernel)?;
+        let samples = source_run.sample(&all, Sampling::Kernel)?;
         states.extend(samples[before..][..batch.len()].iter().map(|sample| {
             let total: f64 = sample.fractions.iter().sum();
             let part = |fluid: usize| sample.fractions.get(fluid).map_or(0.0, |f| f / total);

@@ -24,7 +24,7 @@ use crate::case::{Case, Condition, FormulaEvaluator, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
 use crate::parallel::{CellGrid, Comm, Partition};
 use crate::solver::{Porosity, Snapshot, Solver};
-use fill::{CellState, fractions_in, initial_flow_at, sample_donor};
+use fill::{CellState, fractions_in, initial_flow_at, sample_source_run};
 use hydrostatic::Hydrostatic;
 
 pub struct Setup {
@@ -184,12 +184,12 @@ impl Setup {
     }
 
     /// Starts from another run's flow in place of the fills, wherever that has fluid.
-    pub fn sampled(case: &Case, comm: Comm, donor: &mut dyn Solver) -> Result<Self> {
+    pub fn sampled(case: &Case, comm: Comm, source_run: &mut dyn Solver) -> Result<Self> {
         let mut setup = Self::new(case, comm)?;
         let points: Vec<_> = (0..setup.own.len())
             .map(|index| setup.centre(index))
             .collect();
-        setup.inherited = sample_donor(donor, comm, &points)?;
+        setup.inherited = sample_source_run(source_run, comm, &points)?;
         // Reservoirs hold this protocol's fluids, whatever the other run left there.
         for (state, point) in setup.inherited.iter_mut().zip(&points) {
             state.take_if(|_| case.protocol.iter().any(|p| p.in_sample(point).is_none()));
@@ -214,7 +214,8 @@ impl Setup {
         ]
     }
 
-    /// A checkpoint is in the scales of the run that saved it, which another version may not choose.
+    /// A checkpoint is in the scales of the run that saved it, which another version may not
+    /// choose.
     pub fn restore_scales(&mut self, case: &Case, [time_step, mean_density, datum]: [f64; 3]) {
         self.discretisation.units = Units::new(case, time_step, mean_density);
         self.reference_pressure = ReferencePressure::new(case, self.units());
@@ -264,8 +265,8 @@ impl Setup {
         Ok(())
     }
 
-    /// Shifts the initial pressure to match the pressure boundaries, and chooses the datum that keeps
-    /// the compression near zero.
+    /// Shifts the initial pressure to match the pressure boundaries, and chooses the datum that
+    /// keeps the compression near zero.
     fn choose_pressure_datum(
         &mut self,
         case: &Case,

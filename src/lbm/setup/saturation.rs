@@ -11,8 +11,8 @@ use crate::parallel::Comm;
 /// The distance transform is cut off at this many cells, and at twice as many if that is too few.
 const FIRST_CUTOFF: i32 = 8;
 
-/// The squared distance of each own cell from the nearest wall, up to that of `cutoff`. The transform
-/// goes axis by axis (Saito and Toriwaki 1994).
+/// The squared distance of each own cell from the nearest wall, up to that of `cutoff`. The
+/// transform goes axis by axis (Saito and Toriwaki 1994).
 fn squared_wall_distances(case: &Case, setup: &Setup, cutoff: i32) -> Vec<u32> {
     let lattice = &setup.lattice;
     let bounds = with_margin(lattice, setup.own.region, cutoff);
@@ -48,7 +48,8 @@ fn squared_wall_distances(case: &Case, setup: &Setup, cutoff: i32) -> Vec<u32> {
     own.map(|cell| squares[bounds.index(cell)]).collect()
 }
 
-/// The wetting fluid's fraction in each own cell. It also fills the isolated pores. All ranks call this.
+/// The wetting fluid's fraction in each own cell. It also fills the isolated pores. All ranks call
+/// this.
 pub fn wetting_fractions(
     case: &Case,
     setup: &Setup,

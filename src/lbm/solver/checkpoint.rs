@@ -80,7 +80,8 @@ impl<R: Real> LatticeSolver<'_, R> {
     }
 
     pub(super) fn saved_state(&mut self) -> Result<SavedState<'_>> {
-        // A warning from the check below comes too late for this checkpoint, so a resumed run raises it.
+        // A warning from the check below comes too late for this checkpoint, so a resumed run
+        // raises it.
         let has_warned = self.monitor.has_warned;
         // A diverged state must not replace a good checkpoint.
         self.check_diagnostics()?;

@@ -59,7 +59,8 @@ impl<R: Real> LatticeSolver<'_, R> {
         self.lattice.update_boundary_values(self.time)
     }
 
-    /// Starts again from rest, with the fluids placed anew. The steps so far must be even in number.
+    /// Starts again from rest, with the fluids placed anew. The steps so far must be even in
+    /// number.
     fn restart_at(&mut self, saturation: f64) -> Result<()> {
         let (case, comm, setup) = (
             self.lattice.case,

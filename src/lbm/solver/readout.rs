@@ -121,7 +121,8 @@ impl<R: Real> Readout<'_, R> {
         })
     }
 
-    /// A row for each cell: a one and its macroscopic values, or zeros if it is solid. All ranks call this.
+    /// A row for each cell: a one and its macroscopic values, or zeros if it is solid. All ranks
+    /// call this.
     fn gather_cells(&self, cells: &[Cell], width: usize) -> Result<Vec<f64>> {
         let found = cells.iter().enumerate();
         let mut found: Vec<_> = found

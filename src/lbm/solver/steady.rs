@@ -9,7 +9,8 @@ use crate::device::Real;
 pub const INTERVAL: u64 = 1000;
 
 pub struct SteadyCheck {
-    /// Each component of the velocity and each fraction at the last comparison; empty before the first.
+    /// Each component of the velocity and each fraction at the last comparison; empty before the
+    /// first.
     pub previous: Vec<Vec<f64>>,
     /// The greatest component of the velocity at any comparison.
     pub max_speed: f64,

@@ -21,7 +21,8 @@ fn sample(protocol: &str) -> Case {
     parse(&format!("{CORE}protocol = {{ {protocol} }}"), &[])
 }
 
-/// Takes readings a second apart until the stage ends. `reading` is given the time within the stage.
+/// Takes readings a second apart until the stage ends. `reading` is given the time within the
+/// stage.
 fn finish_stage(
     controller: &mut Controller,
     reading: impl Fn(f64) -> CoreReading,

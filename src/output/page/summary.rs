@@ -1,4 +1,5 @@
-//! The entries of `summary.json` as table cells. It is read as plain JSON, so any version's will do.
+//! The entries of `summary.json` as table cells. It is read as plain JSON, so any version's will
+//! do.
 
 use serde_json::Value;
 

@@ -33,7 +33,8 @@ impl View {
         Self::scaled(domain, ([across, thinnest], vertical), |scale| scale)
     }
 
-    /// Cuts through the centres of a layer of cells, and gives large cells a whole number of pixels.
+    /// Cuts through the centres of a layer of cells, and gives large cells a whole number of
+    /// pixels.
     pub fn of_lattice(domain: &Domain, spacing: f64) -> Self {
         let mut view = Self::scaled(domain, choose_axes(domain), |scale| {
             match scale * spacing + 1e-6 {

@@ -10,7 +10,8 @@ use crate::parallel::Comm;
 use crate::sph::kernels::arguments::{BoundaryResponse, VOLUME_UNIT};
 use crate::sph::setup::Setup;
 
-/// What the boundaries remember from step to step, in the case's order. It is the same on all ranks.
+/// What the boundaries remember from step to step, in the case's order. It is the same on all
+/// ranks.
 #[derive(Default)]
 pub struct BoundaryState {
     pub relaxations: Vec<Relaxation>,

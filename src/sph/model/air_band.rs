@@ -11,7 +11,8 @@ use crate::device::{Plain, Ptr, Real, kernel_struct};
 
 kernel_struct! {
     struct AirBand<R> {
-        /// The distance to water at which the atmosphere takes over, and that at which particles end.
+        /// The distance to water at which the atmosphere takes over, and that at which particles
+        /// end.
         inner: R,
         outer: R,
         centre: [R::Fixed; 3],

@@ -30,8 +30,8 @@ pub fn smoothing_length(case: &Case) -> f64 {
 }
 
 /// The support of the kernel that is integrated over facets. A sum over particles stands for the
-/// integral over their cells, which is as if each were spread by a twelfth of a spacing squared. With
-/// that much less variance, a wall makes up what a lattice beside it lacks to within 0.2 %.
+/// integral over their cells, which is as if each were spread by a twelfth of a spacing squared.
+/// With that much less variance, a wall makes up what a lattice beside it lacks to within 0.2 %.
 pub fn wall_support(case: &Case) -> f64 {
     let variance = if case.domain.dimensions == 2 {
         5.0 / 72.0

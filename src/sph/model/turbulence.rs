@@ -1,7 +1,7 @@
 //! The k and epsilon of fluid that starts or enters.
 //!
-//! They are only a faint seed for the walls' turbulence to grow from. More would aerate a chute from
-//! its first step (Fonty 2019, section 4.4.1.4).
+//! They are only a faint seed for the walls' turbulence to grow from. More would aerate a chute
+//! from its first step (Fonty 2019, section 4.4.1.4).
 
 use crate::case::Case;
 

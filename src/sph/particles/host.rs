@@ -1,4 +1,5 @@
-//! Particles on the host, on their way from the set-up or a checkpoint, or to output or other ranks.
+//! Particles on the host, on their way from the set-up or a checkpoint, or to output or other
+//! ranks.
 
 use crate::base::Cell;
 use crate::device::Real;

@@ -38,7 +38,8 @@ pub struct HostState<R: Real> {
 pub struct Particles<'a, R: Real> {
     pub context: Rc<Context<'a, R>>,
     pub subdomain: Subdomain,
-    /// The index of the first fluid particle. The buffer particles come before it, in whole clusters.
+    /// The index of the first fluid particle. The buffer particles come before it, in whole
+    /// clusters.
     first: usize,
     pub count: usize,
     /// The context's, with the present step and gravity.

@@ -78,7 +78,8 @@ pub fn estimate(case: &Case, setup: &Setup, mut given: Prescribed) -> f64 {
         speed = speed.max(slip.norm());
     }
 
-    // Gravity along a periodic axis drives a channel flow, laminar or turbulent, whichever is slower.
+    // Gravity along a periodic axis drives a channel flow, laminar or turbulent, whichever is
+    // slower.
     let (gravity, length) = (driving_gravity(domain), (domain.max - domain.min).max());
     let width = channel_width(domain).unwrap_or(length);
     let depth = match setup.options.free_surface {
