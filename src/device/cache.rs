@@ -56,7 +56,7 @@ impl CacheEntry {
         let cached = || {
             let file = self.folder.as_ref()?.join(&name);
             let opened = open(&file).ok()?;
-            log::debug!("kernel cache hit: {}", file.display());
+            log::info!("kernel cache hit: {}", file.display());
             Some(opened)
         };
         if let Some(opened) = cached() {
@@ -74,7 +74,7 @@ impl CacheEntry {
         let built = scratch.path().join(&name);
         let started = Instant::now();
         build(&built)?;
-        log::debug!("compiled the kernels in {:.1?}", started.elapsed());
+        log::info!("compiled the kernels in {:.1?}", started.elapsed());
         let opened = open(&built)?;
         if let Some(folder) = &self.folder {
             // A failure here only costs the next run a compilation.

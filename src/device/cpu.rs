@@ -164,7 +164,7 @@ fn compile(source: &str, library: &Path) -> Result<()> {
         .arg(&file)
         .arg("-o")
         .arg(library);
-    log::debug!("compiling the kernels: {command:?}");
+    log::info!("compiling the kernels: {command:?}");
     let output = command.output().map_err(Error::file("compile", &file))?;
     if output.status.success() {
         return Ok(());

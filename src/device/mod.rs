@@ -66,12 +66,12 @@ impl Device {
             Backend::Auto => match gpu() {
                 Ok(gpu) => (Self::Cuda(gpu), None),
                 Err(reason) => {
-                    log::debug!("falling back to the CPU: {reason}");
+                    log::info!("falling back to the CPU: {reason}");
                     (cpu()?, Some(reason.to_string()))
                 }
             },
         };
-        log::debug!("device: {}", device.description());
+        log::info!("device: {}", device.description());
         Ok((device, fallback_reason))
     }
 
