@@ -171,7 +171,9 @@ inline void for_each_buffer(const Sph& sph, const Neighbourhood& around, F visit
         const int b = around.list[i];
         const KernelValues<Real> to =
             kernel_at(sph.kernel, around.separation_to(sph, b), sph.open.weights[b]);
-        visit(Pair{to, b, particle_at(sph, b), true});
+        // A buffer particle costs more than one of fluid, so it pays to skip those out of reach.
+        if (lanes_below(-to.falloff, 0))
+            visit(Pair{to, b, particle_at(sph, b), true});
     }
 }
 
