@@ -3,7 +3,7 @@
 
 use serde::Deserialize;
 
-use crate::commands::validate::analysis::{Curve, RunOutput, mean};
+use crate::commands::validate::analysis::{Curve, RunOutput, mean, root};
 use crate::measure::aeration::AerationFigures;
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -27,15 +27,10 @@ fn skimming_law(c_mean: f64, height: f64) -> f64 {
 /// Fonty (2019), eq. 4.48 and 4.49. Below a mean of 0.45, the rate is negative, so the profile is
 /// convex.
 fn transition_law(c_mean: f64, height: f64) -> f64 {
-    let (mut low, mut high) = (-40.0, 41.0_f64);
-    for _ in 0..40 {
-        let rate = (low + high) / 2.0;
-        match -0.9 / (-rate).exp_m1() - 0.9 / rate < c_mean {
-            true => low = rate,
-            false => high = rate,
-        }
-    }
-    0.9 * (-high * height).exp_m1() / (-high).exp_m1()
+    let c_mean_at = |rate: f64| -0.9 / (-rate).exp_m1() - 0.9 / rate;
+    // The range is uneven so that no midpoint is zero, where the mean is 0 / 0.
+    let rate = root(-40.0..41.0, |rate| c_mean_at(rate) - c_mean);
+    0.9 * (-rate * height).exp_m1() / (-rate).exp_m1()
 }
 
 impl Regime {

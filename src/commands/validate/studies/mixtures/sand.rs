@@ -3,18 +3,14 @@
 use super::slip::slip_speed;
 use crate::base::Vector;
 use crate::commands::validate::analysis::{
-    COMPUTED, Findings, RunOutput, largest, mean, slope, smallest, volume,
+    COMPUTED, Findings, RunOutput, largest, mean, phase_mean, slope, smallest, volume,
 };
 use crate::solver::Snapshot;
 
 /// A layer of grains that is too dilute to hinder its own settling, and that does not reach the
 /// floor.
 pub fn grains(run: &RunOutput, speed: f64) -> Findings {
-    let centroid = |flow: &Snapshot| {
-        let grains = flow.fractions[1].iter().zip(&flow.positions);
-        let moment: f64 = grains.map(|(alpha, position)| alpha * position.y).sum();
-        moment * flow.element_volume / volume(flow, 1)
-    };
+    let centroid = |flow: &Snapshot| phase_mean(flow, 1, |i| flow.positions[i].y);
     let origin = centroid(&run.snapshots[0]);
     let track = run.history(|flow| origin - centroid(flow));
 
