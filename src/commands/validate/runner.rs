@@ -114,27 +114,14 @@ impl Validation {
             for run in &series.runs {
                 let folder = OutputFolder::create(&root.join(&run.label), overwrite)?;
                 let setup = resampled.remove(&run.label);
-                let resample_final_state = |solver: &mut dyn Solver| {
-                    for successor in series
-                        .runs
-                        .iter()
-                        .filter(|successor| successor.starts_from(run))
-                    {
+                let resample = |solver: &mut dyn Solver| {
+                    for later in series.runs.iter().filter(|later| later.starts_from(run)) {
                         let sample = |case| Setup::sampled(&case, Comm::alone(), solver);
-                        resampled.insert(&successor.label, load(successor).and_then(sample));
+                        resampled.insert(&later.label, load(later).and_then(sample));
                     }
                 };
-                let simulate = |case| {
-                    run_and_analyse(
-                        run,
-                        case,
-                        setup,
-                        &measured,
-                        device,
-                        folder,
-                        resample_final_state,
-                    )
-                };
+                let simulate =
+                    |case| run_and_analyse(run, case, setup, &measured, device, folder, resample);
                 match load(run).and_then(simulate) {
                     Ok(mut findings) => {
                         let earlier = all_finished.iter().flat_map(|series| &series.runs);
@@ -175,7 +162,7 @@ impl Validation {
 }
 
 /// Simulates one run and analyses it. `resampled` is its initial state, if it starts from an
-/// earlier run. `resample_final_state` is called with the solver at the end, to set up the runs
+/// earlier run. `resample` is called with the solver at the end, to set up the runs
 /// that start from this one.
 fn run_and_analyse(
     run: &Run,
@@ -184,7 +171,7 @@ fn run_and_analyse(
     measured: &Columns,
     device: &Device,
     folder: OutputFolder,
-    resample_final_state: impl FnOnce(&mut dyn Solver),
+    resample: impl FnOnce(&mut dyn Solver),
 ) -> Result<Findings> {
     let setup = resampled.unwrap_or_else(|| match &run.start_from {
         Some(label) => Err(Error::Failed(format!(
@@ -202,7 +189,7 @@ fn run_and_analyse(
         ..Options::on(device)
     };
     let summary = run::run(&case, &mut solver, folder, options)?;
-    resample_final_state(solver.as_mut());
+    resample(solver.as_mut());
     let protocol = solver.protocol().map(|driver| driver.report());
     let protocol = protocol.unwrap_or_default();
     drop(solver);
