@@ -79,7 +79,8 @@ mod tests {
                 _ => (AIR, &turbulent[..]),
             };
             for value in key.option_values() {
-                let setting = match (key.path.replace("solid.", "solid.0."), value) {
+                let path = key.path.replace("solid.", "solid.0.");
+                let setting = match (path.replace("tracers.", "tracers.dye."), value) {
                     (path, GIVEN) if key.name == "motion" => format!("{path}.shift=['t', 0]"),
                     (path, GIVEN) if key.name == "yap_length" => format!("{path}=0.1"),
                     _ if key.option_values().contains(&GIVEN) => continue,

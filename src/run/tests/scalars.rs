@@ -62,5 +62,6 @@ fn a_resumed_run_keeps_the_time_mean_and_colour_range_of_a_scalar() {
     let run_state = serde_json::to_value(checkpoint.run_state().unwrap()).unwrap();
     let colours = &run_state["output"]["colour_range"];
     assert_eq!(colours["label"], "age (s)");
-    assert_near(colours["extremes"][1].as_f64().unwrap(), 7.975, 1e-9);
+    // The frames leave out the air above y = 0.45.
+    assert_near(colours["extremes"][1].as_f64().unwrap(), 7.425, 1e-9);
 }

@@ -31,6 +31,9 @@ pub fn read(
         _ => node.position_in(&Vec::from_iter(tracers.iter().map(|t| t.name.as_str()))),
     };
     let tracer = section.if_used("tracer", read_tracer)?;
+    if let (Some(node), Some(_)) = (section.get("tracer"), tracer.and(section.get("picture"))) {
+        node.notice("is passed over, as `picture` is given");
+    }
     let default_picture = tracer.map_or(default_picture, PictureField::Tracer);
     let read_statistics = |node: &Node| statistics::read(node, end_time, domain, solver);
     Ok(OutputSettings {

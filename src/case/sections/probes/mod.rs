@@ -156,7 +156,7 @@ fn read_mean_from(node: &Node, end_time: f64) -> Result<f64> {
 
 #[cfg(test)]
 mod tests {
-    use crate::case::ProbeField::{Fraction, Pressure, Velocity};
+    use crate::case::ProbeField::{Fraction, Pressure, Tracers, Velocity};
     use crate::case::Sampling;
     use crate::case::testing::*;
 
@@ -167,7 +167,7 @@ mod tests {
         let probe = &tank(LINE).probes[0];
         let heights: Vec<_> = probe.points.iter().map(|point| point.y).collect();
         assert_eq!(heights, [0.0, 0.5, 1.0, 1.5, 2.0]);
-        assert_eq!(probe.fields, [Pressure, Velocity, Fraction]);
+        assert_eq!(probe.fields, [Pressure, Velocity, Fraction, Tracers]);
         assert_eq!((probe.every, probe.mean_from), (0.5, 0.0));
         assert_eq!(probe.sampling, Sampling::Kernel);
     }
