@@ -7,7 +7,6 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::studies::Study;
-use super::trend::Trend;
 
 /// How much of the suite runs. Each tier includes the ones before it. A `tier` key in a plan names
 /// the first tier that includes that folder, series, run or check.
@@ -103,6 +102,21 @@ pub struct Check {
     pub ceiling: Option<f64>,
     #[serde(default, skip_serializing)]
     tier: Tier,
+}
+
+/// One measure against another, with a point for each run of a series.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Trend {
+    pub x: String,
+    pub y: String,
+    #[serde(default)]
+    pub logarithmic: bool,
+    /// The name by which a series can check the slope of the fitted line.
+    pub slope: Option<String>,
+    /// Further measures to plot and fit against `x`, each with the name of its slope.
+    #[serde(default)]
+    pub also: BTreeMap<String, String>,
 }
 
 /// What a paper reports. A number is in the measure's own units, so that a trend can plot it.

@@ -1,11 +1,7 @@
 //! Plots and fits across the runs of a folder.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
-
 use super::analysis::{COMPUTED, Findings, Measures, slope};
-use super::plan::{PublishedValue, Run, Series};
+use super::plan::{PublishedValue, Run, Series, Trend};
 use crate::measure;
 use crate::measure::{Plot, Style};
 
@@ -13,21 +9,6 @@ use crate::measure::{Plot, Style};
 pub struct FinishedSeries<'a> {
     pub series: &'a Series<'a>,
     pub runs: Vec<(&'a Run<'a>, Findings)>,
-}
-
-/// One measure against another, with a point for each run of a series.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Trend {
-    pub x: String,
-    pub y: String,
-    #[serde(default)]
-    logarithmic: bool,
-    /// The name by which a series can check the slope of the fitted line.
-    pub slope: Option<String>,
-    /// Further measures to plot and fit against `x`, each with the name of its slope.
-    #[serde(default)]
-    also: BTreeMap<String, String>,
 }
 
 impl Trend {
