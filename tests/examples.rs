@@ -11,7 +11,7 @@ use common::{TANK, Workspace, expect};
 const EXAMPLES: [(&str, &str, &str); 27] = [
     ("boycott", "4mm", "15ms"),
     ("breaking-wave", "0.02", "20ms"),
-    ("contact-tank", "0.1", "0.2"),
+    ("contact-tank", "0.1", "0.5"),
     ("dam-break", "5.715mm", "5ms"),
     ("dam-break-3d", "0.1", "30ms"),
     ("emptying-bottle", "12mm", "1ms"),
