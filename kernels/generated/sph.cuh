@@ -344,6 +344,7 @@ struct Sph {
     float sound_speed;
     float background_pressure;
     float static_pressure;
+    int is_soft;
     float vapour_pressure;
     Step step;
     int first;
@@ -362,7 +363,7 @@ struct Sph {
     StepLimits* limits;
     StepReport* report;
 };
-static_assert(sizeof(Sph) == 2032);
+static_assert(sizeof(Sph) == 2040);
 struct WallLawArguments {
     Array<float, 4>* flows;
     float* friction_velocities;
@@ -382,4 +383,4 @@ struct ProbeArguments {
     ProbeSample* samples;
     int nearest;
 };
-static_assert(sizeof(ProbeArguments) == 2056);
+static_assert(sizeof(ProbeArguments) == 2064);

@@ -20,6 +20,10 @@
 // `mean_density` is that of the support.
 inline Real volume_correction(const Sph& sph, const Particle<Real>& a, Real strain_rate, Real sum,
                               Real mean_density, Real shifting_rate) {
+    // A slow flow in a deep domain has so low a sound speed that its liquid is as soft as a gas.
+    // Were its sum to follow the hydrostatic pressure, its particles would crowd to the floor.
+    if (sph.is_soft)
+        return shifting_rate;
     const real c = sph.sound_speed, h = smoothing_length(sph);
     const Real error = 1 - sum + (a.p - sph.background_pressure) / (a.rho * square(c));
     // The sum depends on the particles' order, the more the fewer they are.

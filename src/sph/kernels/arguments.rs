@@ -48,6 +48,8 @@ kernel_struct! {
         background_pressure: R,
         /// The most by which the pressure of fluid at rest can differ from that.
         static_pressure: R,
+        /// Whether the liquid's own weight would compress it too much to count as incompressible.
+        is_soft: i32,
         /// As a gauge pressure; minus infinity in a case without an atmosphere.
         vapour_pressure: R,
         step: Step<R>,

@@ -13,6 +13,10 @@ use crate::sph::model::{
 };
 use crate::sph::setup::{Setup, memory};
 
+/// The hydrostatic pressure over the bulk modulus beyond which a liquid counts as soft. A fall
+/// through its own depth would then reach a Mach number of 0.3.
+const SOFT: f64 = 0.045;
+
 pub struct Context<'a, R: Real> {
     pub case: &'a Case,
     pub setup: Setup,
@@ -35,6 +39,7 @@ impl<'a, R: Real> Context<'a, R> {
         let cell_kinds = Vec::from_iter(setup.cell_map.kinds_for_outflow().map(|kind| kind as u8));
         let speed = setup.reference_speed;
         let ambient = Ambient::new(case, speed);
+        let bulk_modulus = fluids::heaviest(case).density * setup.sound_speed.powi(2);
         let constants = Sph {
             kernel: smoothing::constants(case, &setup.cell_map.lattice, device, normalise)?,
             fluids: fluids::constants(case),
@@ -52,6 +57,7 @@ impl<'a, R: Real> Context<'a, R> {
             sound_speed: R::from_f64(setup.sound_speed),
             background_pressure: R::from_f64(setup.fill_summary.background_pressure),
             static_pressure: R::from_f64(static_pressure(case, &setup)),
+            is_soft: (setup.fill_summary.greatest_weight > SOFT * bulk_modulus).into(),
             vapour_pressure: R::from_f64(match setup.has_atmosphere {
                 true => -case.pressure_margin(),
                 false => f64::NEG_INFINITY,

@@ -39,6 +39,8 @@ pub struct HydrostaticPressure<'a> {
     /// By cell, the faces that set a pressure, each with its index.
     outside: HashMap<usize, Vec<(usize, Node)>>,
     pub bodies: Bodies,
+    /// The greatest pressure so far that the weight within one body explains.
+    pub greatest_weight: f64,
 }
 
 fn downward(gravity: &Vector, axis: usize) -> i32 {
@@ -107,6 +109,7 @@ impl<'a> HydrostaticPressure<'a> {
             above: Vec::new(),
             outside,
             bodies: Bodies::new(),
+            greatest_weight: 0.0,
         }
     }
 
@@ -259,6 +262,7 @@ impl<'a> HydrostaticPressure<'a> {
                 self.find_contact(&node, particle, &other);
             }
             self.find_boundary_contacts(&node, cells[slot]);
+            self.greatest_weight = self.greatest_weight.max(node.pressure);
             if particle.body.is_some() {
                 (particle.pressure, particle.body) = (node.pressure, Some(node.body));
             }

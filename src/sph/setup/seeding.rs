@@ -31,6 +31,8 @@ pub struct FillSummary {
     pub datum: f64,
     /// The datum, or in a closed mixture the mean of the pressures that the fills give.
     pub background_pressure: f64,
+    /// The greatest pressure that the weight of the fluid explains.
+    pub greatest_weight: f64,
 }
 
 pub fn seed(
@@ -59,6 +61,7 @@ pub fn seed(
         fills_used: vec![false; case.fills.len()],
         datum: datum.as_ref().map_or(0.0, |(_, values)| values.pressure),
         background_pressure: 0.0,
+        greatest_weight: 0.0,
     };
     let (mut kept, mut given) = (Vec::new(), 0.0);
     for cells in hydrostatic.layers() {
@@ -114,6 +117,7 @@ pub fn seed(
         true => given / fill_summary.count.max(1) as f64,
         false => fill_summary.datum,
     };
+    fill_summary.greatest_weight = hydrostatic.greatest_weight;
     let offsets = hydrostatic.bodies.offsets(fill_summary.datum);
     for particle in &mut kept {
         particle.pressure += particle.body.map_or(0.0, |body| offsets[body]);

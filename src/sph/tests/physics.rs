@@ -29,6 +29,16 @@ fn water_keeps_its_volume_through_a_violent_splash() {
 }
 
 #[test]
+fn slow_flow_in_a_deep_full_tank_keeps_its_particles_evenly_spread() {
+    // The lid sets a sound speed of 5 m/s, at which the weight is 0.8 of the bulk modulus.
+    let lid = "boundary=[{ side = 'y+', type = 'wall', velocity = [0.5, 0] }]";
+    let case = parse(TANK, &["fill=[{}]", "fluids.water.viscosity=20", lid]);
+    let flow = advance(solver(&case, &cpu()).as_mut(), 10.0);
+    // Particles that followed that pressure would lower the centre by two spacings.
+    assert_near(centroid(&flow, 0).y, 1.0, 0.01);
+}
+
+#[test]
 fn probes_read_hydrostatics_up_to_the_wall_and_nothing_in_empty_space() {
     let case = parse(TANK, &[]);
     let mut solver = solver(&case, &cpu());
