@@ -81,6 +81,8 @@ def fills(row: Row) -> list[Table]:
     above, _, top = upper_layer(row)
     is_mixture = "mixture.slip" in row
     water: Table = {"fractions": {"air": 0.1}} if is_mixture else {"fluid": "water"}
+    if "tracers.type" in row:
+        water["tracers"] = {"dye": "x"}
     layers: list[Table] = [
         {**above, "box": box(row, 0, LENGTH, 0, top)},
         {
@@ -144,6 +146,8 @@ def models(row: Row) -> Table:
         for name, level in row.items()
         if "." in name and level != ABSENT and name != "wall.roughness"
     }
+    if "tracers.type" in row:
+        keys["tracers.dye.type"] = keys.pop("tracers.type")
     if "mixture.slip" in row:
         keys.update({"mixture.dispersed": "air", "mixture.diffusivity": 1e-4})
         if row["mixture.slip"] == ABSENT:
