@@ -58,6 +58,15 @@ impl Domain {
         (-self.balanced_gravity()).try_normalize(0.0)
     }
 
+    /// The point's image inside the domain along the periodic axes.
+    pub fn wrapped(&self, mut point: Vector) -> Vector {
+        for axis in (0..3).filter(|&axis| self.periodic[axis]) {
+            let (min, max) = (self.min[axis], self.max[axis]);
+            point[axis] = min + (point[axis] - min).rem_euclid(max - min);
+        }
+        point
+    }
+
     pub fn highest_corner(&self) -> Vector {
         let gravity = self.balanced_gravity();
         Vector::from_fn(|axis, _| if gravity[axis] < 0.0 { self.max } else { self.min }[axis])

@@ -8,7 +8,7 @@ use super::wall_stress::{WallPoint, WallValues, apply_wall_law};
 use crate::base::{Result, Vector};
 use crate::case::walls::{CellMap, Facet, WallOwner, facets, facets_of_moving};
 use crate::case::{Case, Sampling};
-use crate::geometry::{Domain, Lattice};
+use crate::geometry::Lattice;
 use crate::solver::Solver;
 
 /// The distances of the samples from the wall, in spacings. Particles begin half a spacing from it.
@@ -113,8 +113,9 @@ impl WallSampler {
                     ),
                     None => (facet.clone(), Vector::zeros(), self.clearances[index]),
                 };
-                let next_to_wall =
-                    wrapped(&case.domain, in_front_of(&facet, MIN_CLEARANCE * spacing));
+                let next_to_wall = case
+                    .domain
+                    .wrapped(in_front_of(&facet, MIN_CLEARANCE * spacing));
                 let count = if moving_solids.contains(&next_to_wall) {
                     0
                 } else {
@@ -159,7 +160,7 @@ impl Clearance {
     fn in_front_of(case: &Case, facet: &Facet) -> Self {
         let Case { domain, solver, .. } = case;
         let is_clear = |spacings: &&f64| {
-            let point = wrapped(domain, in_front_of(facet, **spacings * solver.spacing));
+            let point = domain.wrapped(in_front_of(facet, **spacings * solver.spacing));
             point >= domain.min && point <= domain.max && is_free(case, &point)
         };
         if !is_clear(&&MIN_CLEARANCE) {
@@ -187,12 +188,4 @@ fn layers(case: &Case) -> &'static [f64] {
 
 fn in_front_of(facet: &Facet, distance: f64) -> Vector {
     facet.centre + distance * facet.normal
-}
-
-fn wrapped(domain: &Domain, mut point: Vector) -> Vector {
-    for axis in (0..3).filter(|&axis| domain.periodic[axis]) {
-        let (min, max) = (domain.min[axis], domain.max[axis]);
-        point[axis] = min + (point[axis] - min).rem_euclid(max - min);
-    }
-    point
 }

@@ -93,7 +93,12 @@ impl MovingSolids {
         for (pose, (_, elements)) in poses.iter().zip(&self.solids) {
             let is_free = |point: &Vector| {
                 let mut others = poses.iter().filter(|other| other.solid != pose.solid);
-                !is_wall(case, cell_map, point) && !others.any(|other| other.covers(case, point))
+                // A solid that spans a period has no ends there, as it meets its own image.
+                let image = case.domain.wrapped(*point);
+                let has_wrapped = (image - point).norm() > case.solver.spacing;
+                !(is_wall(case, cell_map, point)
+                    || others.any(|other| other.covers(case, point))
+                    || has_wrapped && pose.covers(case, &image))
             };
             let place = |unmoved: &WallElement| {
                 let [now, later] =

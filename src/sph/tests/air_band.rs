@@ -35,6 +35,21 @@ fn a_band_follows_the_water_and_leaves_its_level_and_pressure_as_they_were() {
 }
 
 #[test]
+fn no_air_appears_inside_a_moving_solid_that_spans_a_periodic_axis() {
+    let case = rising_pool(&[
+        "domain.periodic=['x']",
+        "solid=[{ box = { min = [0, 0.55], max = [0.5, 0.95] }, motion.shift = [0, '0.01 * t'] }]",
+        "boundary.1.velocity=[0, 0]",
+    ]);
+    let flow = advance(solver(&case, &cpu()).as_mut(), 0.2);
+    let inside = flow
+        .positions
+        .iter()
+        .filter(|x| (0.56..0.94).contains(&x.y));
+    assert_eq!(inside.count(), 0);
+}
+
+#[test]
 fn a_band_is_refused_where_the_air_beyond_it_could_matter() {
     let wind = "boundary.1={ side = 'x-', type = 'velocity', velocity = [1, 0], fluid = 'air' }";
     let changing = "boundary.1={ side = 'y-', type = 'velocity', velocity = [0, 1], fractions = { air = 't < 1' } }";
