@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::scan::{Scan, ScanError, describe};
+use super::scan::{Scan, ScanError};
 use crate::base::{InputError, Vector};
 
 /// A page with more values than this has grey levels and not labels.
@@ -80,13 +80,7 @@ fn distinct(values: &[f32], found: &mut BTreeSet<u32>) {
 
 impl Voxels {
     pub fn new(scan: Scan, selection: Selection, placement: Placement) -> Result<Self, InputError> {
-        let size = scan.size();
-        let crop = (placement.crop.clone()).unwrap_or(size.map(|count| 0..count));
-        if (0..3).any(|axis| crop[axis].is_empty() || crop[axis].end > size[axis]) {
-            let cause = format!("it measures {}, so the crop does not fit", describe(size));
-            let help = "each range counts from 0 and ends before its second number";
-            return Err(ScanError::new(cause, help).for_file(&scan.path));
-        }
+        let crop = scan.checked_crop(placement.crop.clone())?;
         let voxels = Self {
             pages: crop[2].clone().map(|_| OnceLock::new()).collect(),
             scan,

@@ -12,7 +12,8 @@ use crate::device::{Ptr, Real, kernel_struct};
 pub enum Extent {
     /// The own cells, the halo and the ghosts.
     AllCells,
-    /// The own cells. Values that stream to another rank's cells go straight into those.
+    /// The own cells. Values that stream to another rank's cells go straight into those. A
+    /// protocol that starts again from rest clears these fields.
     Streamed,
     /// The own cells that have a boundary link.
     BoundaryCells,
@@ -79,7 +80,7 @@ macro_rules! field_table {
 }
 
 field_table! { |case|
-    InterfaceFields if true => {
+    InterfaceFields if !case.free_energy => {
         /// The volume fraction of each fluid but the lightest. A phase field has its order
         /// parameter here even in one fluid.
         Fractions fractions {
@@ -105,18 +106,37 @@ field_table! { |case|
             saved: Some("population"),
         }
         /// The mass fraction of each fluid but the heaviest.
-        MassFractions mass_fractions { width: case.fluids - 1, halo: true, saved: Some("share") }
-        NextMassFractions next_mass_fractions { width: case.fluids - 1, halo: true }
+        MassFractions mass_fractions {
+            width: case.fluids - 1,
+            halo: !case.free_energy,
+            saved: Some("share"),
+        }
+        NextMassFractions next_mass_fractions { width: case.fluids - 1, halo: !case.free_energy }
         /// What rounding has left out of the mass fractions, as in compensated summation.
         RoundingErrors rounding_errors { width: case.fluids - 1, saved: Some("share_remainder") }
         /// The recolouring vector of each fluid but the lightest, and at a density jump the
         /// compression before the collision.
         Segregation segregation {
-            width: case.dimensions * (case.fluids - 1) + usize::from(case.density_jump),
+            width: match case.free_energy {
+                true => 0,
+                false => case.dimensions * (case.fluids - 1) + usize::from(case.density_jump),
+            },
             halo: true,
         }
+        /// With the free energy, the roots of the two fluids' fractions.
+        Amplitudes amplitudes { width: 2 * usize::from(case.free_energy), halo: true }
+        NextAmplitudes next_amplitudes { width: 2 * usize::from(case.free_energy), halo: true }
+        /// The free energy's derivative by the first fluid's fraction, times both amplitudes.
+        ChemicalPotential chemical_potential { width: case.free_energy.into(), halo: true }
+        /// The area of the cell's walls, times the cosine of the first fluid's contact angle.
+        Adhesion adhesion { width: case.free_energy.into() }
+        /// The part of the first fluid's gain in a step that is known at the collision.
+        ColourGain colour_gain { width: case.free_energy.into() }
+        /// The compression before the collision, which the links along a slip wall need.
+        Compression compression { width: (case.free_energy && case.slip_wall).into(), halo: true }
         /// The mass of each fluid but the heaviest that boundary links bring in a step.
         BoundarySources boundary_sources {
+            extent: Extent::Streamed,
             width: if case.boundary_sources { case.fluids - 1 } else { 0 },
         }
         ImposedVelocity imposed_velocity {

@@ -7,7 +7,9 @@ mod cells;
 mod colour;
 mod discretisation;
 mod fields;
+mod formation_factor;
 mod lattice;
+mod morphology;
 mod multigrid;
 mod options;
 mod phase;
@@ -26,10 +28,10 @@ use phase::{PhaseFieldModel, PhaseKernels};
 use solver::LatticeSolver;
 
 use crate::base::Result;
-use crate::case::Case;
+use crate::case::{Case, Procedure};
 use crate::device::{Device, Program, Real, Target};
 use crate::parallel::Comm;
-use crate::solver::{CoreFlood, SavedState, StageConditions};
+use crate::solver::{CoreFlood, CoreProperties, SavedState, StageConditions};
 
 enum ModelKernels<R: Real> {
     Colour(ColourKernels<R>),
@@ -68,24 +70,48 @@ fn allocate<'a, R: Real>(
     Ok(LatticeSolver::new(lattice, model))
 }
 
-/// Starts from `saved` if it is given. `stage` is what a protocol imposes at this time.
+/// Starts from `saved` if it is given, whose scales `setup` must have. `stage` is what a protocol imposes at this time.
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    mut setup: Setup,
+    setup: Setup,
     device: &Device,
     comm: Comm,
     stage: Option<StageConditions>,
     saved: Option<SavedState>,
 ) -> Result<Box<dyn CoreFlood + 'a>> {
-    if let Some(state) = &saved {
-        setup.restore_scales(case, state.numbers_of("scales")?);
-    }
     let mut solver = allocate::<R>(case, setup, device, comm)?;
     match saved {
         Some(state) => solver.restore(&state, stage)?,
         None => solver.initialise(stage)?,
     }
     Ok(Box::new(solver))
+}
+
+/// `None` without a protocol. Only the root gets the morphological drainage. All ranks call this.
+pub fn core_properties<R: Real>(
+    case: &Case,
+    setup: &Setup,
+    device: &Device,
+    comm: Comm,
+) -> Result<Option<CoreProperties>> {
+    let (Some(protocol), Some(pores)) = (&case.protocol, &setup.pores) else {
+        return Ok(None);
+    };
+    Ok(Some(CoreProperties {
+        porosity: pores.porosity,
+        creeping_gradient: setup.discretisation.creeping_gradient(case),
+        numerical_density: setup.discretisation.numerical_density,
+        formation_factor: match protocol.procedure {
+            Procedure::Permeability => {
+                formation_factor::formation_factor::<R>(case, setup, device, comm)?
+            }
+            _ => None,
+        },
+        morphological_drainage: match comm.is_root() {
+            true => morphology::morphological_drainage(case, setup),
+            false => Vec::new(),
+        },
+    }))
 }
 
 /// Puts the kernels that `start` will ask for into the cache.

@@ -1,7 +1,7 @@
 //! The choices of a case that decide which kernels are compiled and which fields exist. Numbers are
 //! kernel arguments, so changing one compiles nothing.
 
-use super::cells::boundary_links::is_absorbing_boundary;
+use super::cells::boundary_links::{is_absorbing_boundary, is_pressure_boundary};
 use super::cells::map::Surface;
 use super::cells::stencil::directions;
 use crate::case::{Case, Collision, PhaseField, TensionModel, ViscosityAverage, Wetting};
@@ -13,10 +13,13 @@ pub struct KernelOptions {
     pub density_jump: bool,
     pub mrt: bool,
     pub continuum_force: bool,
+    pub free_energy: bool,
     pub smooth_wetting: bool,
     pub imposed_flow: bool,
     /// Whether an open boundary or a slip wall can carry a fluid into a cell.
     pub boundary_sources: bool,
+    pub slip_wall: bool,
+    pub pressure_boundary: bool,
     pub absorbing_boundary: bool,
     pub viscosity_average: ViscosityAverage,
     /// `None` for the colour gradient.
@@ -26,23 +29,25 @@ pub struct KernelOptions {
 impl KernelOptions {
     pub fn of(case: &Case) -> Self {
         let (settings, fluids) = (&case.lattice, &case.fluids);
-        let has_tension = case.interfaces.iter().any(|pair| pair.tension > 0.0);
         let imposed_flow = settings.velocity.is_some();
-        let carries_fluid = |surface: Surface| {
-            surface.is_open(case) || surface.wall(case).is_some_and(|wall| wall.slip)
-        };
+        let slip_wall = Surface::all(case).any(|s| s.wall(case).is_some_and(|wall| wall.slip));
+        let tension = case.tension_model();
         Self {
             dimensions: case.domain.dimensions,
             fluids: fluids.len(),
-            density_jump: fluids.iter().any(|f| f.density != fluids[0].density),
+            density_jump: !case.has_one_density(),
             mrt: settings.collision == Collision::Mrt,
             // Without tension the two models agree, and the perturbation needs no curvature.
-            continuum_force: has_tension
+            continuum_force: case.has_tension()
                 && !imposed_flow
-                && settings.tension == TensionModel::ContinuumForce,
+                && tension == TensionModel::ContinuumForce,
+            free_energy: tension == TensionModel::FreeEnergy,
             smooth_wetting: fluids.len() > 1 && settings.wetting == Wetting::Smooth,
             imposed_flow,
-            boundary_sources: Surface::all(case).any(carries_fluid),
+            boundary_sources: slip_wall || Surface::all(case).any(|surface| surface.is_open(case)),
+            slip_wall,
+            pressure_boundary: (0..case.boundaries.len())
+                .any(|entry| is_pressure_boundary(case, entry)),
             absorbing_boundary: (0..case.boundaries.len())
                 .any(|entry| is_absorbing_boundary(case, entry)),
             viscosity_average: settings.viscosity_average,
@@ -52,6 +57,11 @@ impl KernelOptions {
 
     pub fn is_phase_field(&self) -> bool {
         self.phase_field.is_some()
+    }
+
+    /// Whether the interfaces have normals, and the walls ghosts that set their contact angles.
+    pub fn has_normals(&self) -> bool {
+        self.fluids > 1 && !self.free_energy
     }
 
     pub fn directions(&self) -> usize {

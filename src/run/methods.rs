@@ -155,13 +155,16 @@ pub fn resume<'a>(
 /// Starts a lattice, or resumes it from `saved`, under the case's protocol if it has one.
 fn start_lattice<'a>(
     case: &'a Case,
-    setup: lbm::Setup,
+    mut setup: lbm::Setup,
     device: &Device,
     comm: Comm,
     saved: Option<SavedState>,
 ) -> Result<Simulation<'a>> {
-    let gradient = setup.creeping_gradient(case);
-    let mut controller = (setup.porosity()).and_then(|p| Controller::new(case, p, gradient));
+    if let Some(saved) = &saved {
+        setup.restore_scales(case, saved)?;
+    }
+    let core = in_precision!(case, R => lbm::core_properties::<R>(case, &setup, device, comm))?;
+    let mut controller = core.and_then(|core| Controller::new(case, core));
     if let (Some(controller), Some(saved)) = (&mut controller, &saved) {
         controller.restore(saved)?;
     }

@@ -16,6 +16,9 @@ pub trait CoreFlood: Solver {
         limit: f64,
         next_stage: Option<StageConditions>,
     ) -> Result<Option<CoreReading>>;
+
+    /// The saturation of the fluid that does not wet, in bodies that have no way out.
+    fn trapped_saturation(&self) -> Result<f64>;
 }
 
 /// What one stage of a protocol imposes.
@@ -24,8 +27,11 @@ pub struct StageConditions {
     pub inlet_pressure: f64,
     /// A body force along the flow axis, in Pa/m.
     pub gradient: f64,
-    /// If given, the fluids are redistributed at this saturation and start from rest.
+    /// The saturation of a closed sample's wetting fluid.
     pub saturation: Option<f64>,
+    /// Whether that is reached by moving the interfaces. Otherwise the fluids are placed anew, and
+    /// start from rest.
+    pub is_sequel: bool,
 }
 
 /// The state of the core at one time. Each pair begins with the protocol's own fluid.
@@ -42,8 +48,25 @@ pub struct CoreReading {
     pub pressure_drop: f64,
     /// The mean pressure where each fluid is nearly pure; NaN if it nowhere is.
     pub pressures: [f64; 2],
-    /// The greatest fraction of the protocol's fluid in the last layer of cells.
+    /// The greatest fraction of the protocol's fluid in the last layer of cells, as far as it has
+    /// come from the inlet.
     pub outlet_fraction: f64,
+    /// What the first flux would gain if diffuse interfaces were divided by their fractions.
+    pub diffuse_flux: f64,
+    /// Whether the core has yet to reach its stage's pressure or saturation.
+    pub is_approaching: bool,
+}
+
+/// What is known of a core before its first reading.
+#[derive(Debug, Clone, Default)]
+pub struct CoreProperties {
+    pub porosity: Porosity,
+    /// The pressure gradient that measures the permeability. It keeps the flow creeping.
+    pub creeping_gradient: f64,
+    pub numerical_density: Option<f64>,
+    pub formation_factor: Option<f64>,
+    /// The capillary pressures of a morphological drainage, each with the wetting saturation.
+    pub morphological_drainage: Vec<(f64, f64)>,
 }
 
 /// The pore volume over the core's bulk volume.

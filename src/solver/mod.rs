@@ -8,7 +8,7 @@ mod snapshot;
 mod state;
 
 pub use cavitation::{CavitationFigures, CavitationPlace};
-pub use core_flood::{CoreFlood, CoreReading, Porosity, StageConditions};
+pub use core_flood::{CoreFlood, CoreProperties, CoreReading, Porosity, StageConditions};
 pub use sample::{Sample, WallFlow};
 pub use snapshot::{ChunkedSnapshot, Snapshot};
 pub use state::{ColumnSource, SavedColumn, SavedState, checkpoint_mismatch};

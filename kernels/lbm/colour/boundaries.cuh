@@ -4,9 +4,11 @@
 #pragma once
 
 #include "lbm/colour/collision.cuh"
+#include "lbm/colour/free_energy.cuh"
 #include "lbm/colour/mixture.cuh"
 #include "lbm/colour/recolouring.cuh"
 #include "lbm/colour/streaming.cuh"
+#include "lbm/lattice/backflow.cuh"
 #include "lbm/lattice/diagnostics.cuh"
 #include "lbm/lattice/fields.cuh"
 #include "lbm/lattice/fluids.cuh"
@@ -14,7 +16,8 @@
 
 // Anti-bounce-back (Ginzburg, Verhaeghe and d'Humieres 2008). The shear stress is passed on, or a
 // parallel flow would bend at the boundary. That alone would leave the flow along the side
-// undetermined, so it is drawn to rest a cell further out.
+// undetermined, so it is drawn to rest a cell further out, by viscosity and by the flow through the
+// side. So what enters brings no such momentum, and what leaves sends no wiggles upstream.
 inline real pressure_offset(int i, const vec& normal, real compression, const Flow<real>& flow,
                             real viscosity) {
     const Symmetric<real> flux = equilibrium_flux(flow);
@@ -28,7 +31,8 @@ inline real pressure_offset(int i, const vec& normal, real compression, const Fl
         const real tangential = along(i, flow.velocity - dot(flow.velocity, normal) * normal);
         even += 9 * (1 - 0.5_r / (3 * viscosity + 0.5_r)) *
                 with_sign(first_sign(i) * second_sign(i), stress);
-        even -= 9 * min(viscosity, 1 / 6.0_r) * flow.mix.density * tangential;
+        const real drag = viscosity + absolute(dot(flow.velocity, normal));
+        even -= 9 * min(drag, 1 / 6.0_r) * flow.mix.density * tangential;
     }
     return 2 * weight(i) * even;
 }
@@ -46,6 +50,28 @@ inline real stress_change(int i, const vec& normal, const Populations<real>& f, 
             sum += 0.5_r * inward;
     }
     return is_diagonal(i) ? odd_rate * sum : 0;
+}
+
+// Where a prescribed velocity draws fluid out faster than viscosity reaches upstream, the fluid
+// keeps its own velocity along the side. This is that, less the prescribed one.
+inline vec outflow_slip(const Lattice& lattice, const BoundaryCell& boundary, const vec& normal,
+                        const Flow<real>& flow) {
+    vec prescribed{};
+    real outflow = 0;
+    for (int index = boundary.first_link; index < boundary.end_link; ++index) {
+        const BoundaryLink& link = lattice.boundary_links[index];
+        const real value = lattice.boundary_values[index].value;
+        // At an edge between two open sides, the diagonals do not pair up.
+        if (link.kind == VELOCITY && dot(vector(link.axis), normal) <= 0)
+            return vec{};
+        if (link.kind == VELOCITY && is_diagonal(link.direction))
+            add_along(link.direction, prescribed, 0.5_r * value);
+        else if (link.kind == VELOCITY)
+            outflow = max(-value, 0.0_r);
+    }
+    const vec slip = flow.velocity - prescribed;
+    return (outflow / (outflow + 2 * viscosity_of(lattice, flow.mix))) *
+           (slip - dot(slip, normal) * normal);
 }
 
 // Finds what each link's boundary will add. It runs before the collision, while the cell's flow can
@@ -74,11 +100,14 @@ inline void prepare_boundaries(const Colour& colour, int item) {
         const int i = link.direction;
         real value = lattice.boundary_values[index].value;
         if (link.kind == PRESSURE) {
+            value -= 3 * density * entrance_loss(lattice, link, -dot(vector(link.axis), flow.velocity));
             if (boundary.is_absorbing)
                 value += sqrt(3 * density) * dot(vector(link.axis), surge);
             const real viscosity = viscosity_of(lattice, flow.mix);
+            // What the floor on the odd rate takes is no stress, and passing it on is unstable.
+            const real viscous_share = 3 * viscosity / max(3 * viscosity, colour.min_relaxation_time);
             link.offset = pressure_offset(i, vector(link.axis), value, flow, viscosity) +
-                          stress_change(i, vector(link.axis), f, rates_of(colour, viscosity).odd);
+                          stress_change(i, vector(link.axis), f, viscous_share * rates_of(colour, viscosity).odd);
             continue;
         }
         if (link.kind == STAIRCASE)
@@ -86,6 +115,8 @@ inline void prepare_boundaries(const Colour& colour, int item) {
         // A sudden start would leave a staggered momentum mode, which the lattice almost conserves.
         else if (colour.is_first_step)
             value = 0.5_r * (value + along(i, flow.velocity));
+        else if (link.kind == VELOCITY && is_diagonal(i))
+            value += along(i, outflow_slip(lattice, boundary, vector(link.axis), flow));
         link.offset = 6 * weight(i) * density * value;
     }
 }
@@ -123,19 +154,21 @@ inline void recolour_specular_link(const Colour& colour, int cell, const Boundar
     colour_flux.add_link(colour, i, upstream);
 }
 
-// Outflow has the cell's composition. Inflow keeps its volume, but has the boundary's composition.
-inline void cross_open_face(const Colour& colour, int item, real mass,
+// Outflow has the cell's composition. Inflow keeps its volume, but has the boundary's composition,
+// as has all that passes a porous plate.
+inline void cross_open_face(const Colour& colour, int item, const BoundaryLink& link, real mass,
                             const BoundaryValue& prescribed, ColourFlux<real>& colour_flux) {
     const Lattice& lattice = colour.lattice;
     const int cell = lattice.boundary_cells[item].cell;
     const Composition<real>& mix = colour_flux.own;
     const real volume = mass * mix.specific_volume;
-    const bool enters = volume > 0;
+    const bool is_prescribed = volume > 0 || link.kind == POROUS_PLATE;
+    count_net_inflow(lattice, link, volume);
     EACH_FLUID(k) {
         count_boundary_volume(lattice, item, k, volume,
-                              enters ? prescribed.fractions[k] : fraction_of(lattice, mix, k));
+                              is_prescribed ? prescribed.fractions[k] : fraction_of(lattice, mix, k));
     }
-    if (!enters)
+    if (!is_prescribed)
         return;
     real density = 0;
     EACH_FLUID(k) density += prescribed.fractions[k] * lattice.fluids[k].density;
@@ -155,12 +188,19 @@ inline void apply_boundaries(const Colour& colour, int item) {
     real through_face = 0;
     for (int index = boundary.first_link; index < boundary.end_link; ++index) {
         const BoundaryLink& link = lattice.boundary_links[index];
+        real& f = slots(colour, link.direction)[boundary.cell];
         if (link.kind == SPECULAR) {
-            recolour_specular_link(colour, boundary.cell, link, colour_flux);
+            if constexpr (FREE_ENERGY)
+                colour_flux.advected[0] += cross_specular_link(colour, boundary.cell, link, f);
+            else
+                recolour_specular_link(colour, boundary.cell, link, colour_flux);
             continue;
         }
-        real& f = slots(colour, link.direction)[boundary.cell];
-        const real change = link.kind == PRESSURE ? link.offset - 2 * f : link.offset;
+        real change = link.kind == PRESSURE ? link.offset - 2 * f : link.offset;
+        if (FREE_ENERGY && link.kind == POROUS_PLATE) {
+            change = through_porous_plate(colour, boundary.cell, link.direction, f,
+                                          lattice.boundary_values[index].value);
+        }
         f += change;
         // At a corner or on a staircase, the links of a moving wall do not cancel.
         if (link.kind == MOVING_WALL || link.kind == STAIRCASE)
@@ -168,7 +208,7 @@ inline void apply_boundaries(const Colour& colour, int item) {
         else
             through_face += change;
         if (link.ends_face) {
-            cross_open_face(colour, item, through_face, lattice.boundary_values[index],
+            cross_open_face(colour, item, link, through_face, lattice.boundary_values[index],
                             colour_flux);
             through_face = 0;
         }

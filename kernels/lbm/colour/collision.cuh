@@ -67,7 +67,9 @@ inline Flow<T> flow_of(const Colour& colour, int cell, const F& f, const VectorO
                                         (flow.moments.momentum[axis] + 0.5_r * flow.force[axis]);
     }
     flow.capillary = capillary_flux<T>(lattice, cell);
-    flow.density_gradient = density_gradient(colour, segregation_at(lattice, cell, flow.mix));
+    flow.density_gradient = DENSITY_JUMP
+                                ? density_gradient(colour, segregation_at(lattice, cell, flow.mix))
+                                : VectorOf<T>{};
     return flow;
 }
 
@@ -85,10 +87,6 @@ template <class T> struct Rates {
     T odd;
 };
 
-// With this product of the even and odd relaxation times, each less a half, walls lie exactly half
-// way along their links whatever the viscosity (Ginzburg and d'Humieres 2003).
-constexpr real MAGIC_PRODUCT = 3 / 16.0_r;
-
 // Where the shear's relaxation time is too short to damp the other moments, theirs stay at a floor.
 template <class T> inline Rates<T> rates_of(const Colour& colour, T viscosity) {
     const T time = 3 * viscosity, shear = 1 / (time + 0.5_r);
@@ -97,7 +95,7 @@ template <class T> inline Rates<T> rates_of(const Colour& colour, T viscosity) {
     const T floored_time = max(time, colour.min_relaxation_time);
     return {shear, min(shear, 1 / (colour.min_bulk_relaxation_time + 0.5_r)),
             min(shear, 1 / (colour.min_relaxation_time + 0.5_r)),
-            floored_time / (MAGIC_PRODUCT + 0.5_r * floored_time)};
+            floored_time / (colour.magic_product + 0.5_r * floored_time)};
 }
 
 template <class T> inline T trace(const Symmetric<T>& m) {
@@ -140,7 +138,6 @@ template <bool TRT> struct CollisionSource {
 
     CollisionSource(const Flow<Real>& flow, const Rates<Real>& rates, const Vec& momentum) {
         constexpr real WEIGHT = weight(DIRECTIONS - 1), SECOND = 4.5_r * WEIGHT;
-        constexpr bool CAPILLARY = !CONTINUUM_FORCE && FLUIDS > 1;
         const Vec &u = flow.velocity, source = source_vector(flow);
         const Real density = flow.mix.density, shear = SECOND * rates.shear;
         const Real kept_stress = SECOND * (rates.even - rates.shear);
@@ -148,13 +145,13 @@ template <bool TRT> struct CollisionSource {
         const Vec partner = (0.5_r * shear * density) * u + (SECOND - 0.5_r * shear) * source;
         EACH_AXIS(a) UNROLLED for (int b = 0; b <= a; ++b) {
             tensor(a, b) = a == b ? u[a] * (2 * partner[a]) : u[a] * partner[b] + u[b] * partner[a];
-            if constexpr (CAPILLARY)
+            if constexpr (PERTURBATION)
                 tensor(a, b) += shear * flow.capillary(a, b);
             if constexpr (!TRT)
                 tensor(a, b) += kept_stress * flow.moments.flux(a, b);
         }
         // Three times the multiples of the identity that the two fluxes leave out.
-        const Real capillary = CAPILLARY ? trace(flow.capillary) : Real{};
+        const Real capillary = PERTURBATION ? trace(flow.capillary) : Real{};
         const Real pressure = flow.compression - 3 * capillary;
         const Real density_advection = DENSITY_JUMP ? dot(u, flow.density_gradient) : Real{};
         scalar = (WEIGHT * rates.even) * pressure +

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "lbm/colour/collision.cuh"
+#include "lbm/colour/free_energy.cuh"
 #include "lbm/colour/mixture.cuh"
 #include "lbm/colour/recolouring.cuh"
 #include "lbm/colour/streaming.cuh"
@@ -21,13 +22,23 @@ template <bool TRT> inline void collide_with(const Colour& colour, int item) {
     const Vec force = tension_force(lattice, cells);
     StreamedPopulations f(colour, cells);
     const Flow<Real> flow = flow_of(colour, cells.first, f, force);
-    write_segregation(colour, cells.first, flow.mix, flow.compression);
     const unsigned stable = stable_lanes(flow.velocity);
     const auto stream = [&](int i, Real leaving) { f.set(i > 0 ? opposite(i) : 0, leaving); };
-    if constexpr (IMPOSED_FLOW)
-        equilibrate(f, flow, flow.mix.density * flow.velocity, stream);
-    else
-        relax<TRT>(f, flow, rates, flow.moments.momentum, stream);
+    if constexpr (FREE_ENERGY) {
+        LeavingLinks links(colour, cells);
+        relax<TRT>(f, flow, rates, flow.moments.momentum, [&](int i, Real leaving) {
+            stream(i, i > 0 ? links.leave(lattice, opposite(i), leaving) : leaving);
+        });
+        links.write_gain(colour, cells.first);
+        if (colour.fields.compression)
+            write(lattice, colour.fields.compression, 0, cells.first, flow.compression);
+    } else {
+        write_segregation(colour, cells.first, flow.mix, flow.compression);
+        if constexpr (IMPOSED_FLOW)
+            equilibrate(f, flow, flow.mix.density * flow.velocity, stream);
+        else
+            relax<TRT>(f, flow, rates, flow.moments.momentum, stream);
+    }
     f.write_back(colour, cells);
     record_failure(lattice, cells, stable);
 }
@@ -64,6 +75,49 @@ inline Upstream<Real> upstream_along(const Colour& colour, const Cells& cells, L
     return link;
 }
 
+// The two functions below add what arrives along the links to `colour_flux`, and return the sum of
+// the moving populations.
+inline Real add_segregating_links(const Colour& colour, const Cells& cells,
+                                  ColourFlux<Real>& colour_flux) {
+    Real moving{};
+    with_links(
+        colour.lattice, cells,
+        [&](auto i, auto from) { return upstream_along(colour, cells, i, from); },
+        [&](auto upstream_of) {
+            EACH_LINK(i) {
+                const Upstream<Real> link = upstream_of(i);
+                colour_flux.add_link(colour, i, link);
+                moving += link.streamed;
+            }
+        });
+    return moving;
+}
+
+inline Real add_free_energy_links(const Colour& colour, const Cells& cells,
+                                  ColourFlux<Real>& colour_flux) {
+    struct Arriving {
+        Real streamed, tangent;
+    };
+    const Amplitudes<Real> own = amplitudes_at<Real>(colour, cells.first);
+    Real moving{}, carried{};
+    with_links(
+        colour.lattice, cells,
+        [&](auto i, auto from) {
+            return Arriving{streamed_along(colour, cells, i, from),
+                            own.tangent_to(amplitudes_across(colour, cells, from))};
+        },
+        [&](auto arriving) {
+            EACH_LINK(i) {
+                const Arriving link = arriving(i);
+                carried += link.tangent * link.streamed;
+                moving += link.streamed;
+            }
+        });
+    colour_flux.advected[0] += own.product() * carried +
+                               read<Real>(colour.lattice, colour.fields.colour_gain, 0, cells.first);
+    return moving;
+}
+
 inline void recolour(const Colour& colour, int item) {
     const Lattice& lattice = colour.lattice;
     const Cells cells = cells_of(lattice, item);
@@ -74,16 +128,8 @@ inline void recolour(const Colour& colour, int item) {
                 read<Real>(lattice, colour.fields.boundary_sources, k, cells.first);
         }
     }
-    Real moving{};
-    with_links(
-        lattice, cells, [&](auto i, auto from) { return upstream_along(colour, cells, i, from); },
-        [&](auto upstream_of) {
-            EACH_LINK(i) {
-                const Upstream<Real> link = upstream_of(i);
-                colour_flux.add_link(colour, i, link);
-                moving += link.streamed;
-            }
-        });
+    const Real moving = FREE_ENERGY ? add_free_energy_links(colour, cells, colour_flux)
+                                    : add_segregating_links(colour, cells, colour_flux);
     const Real rest =
         load_and_prefetch(slots(colour, 0) + cells.first) + colour_flux.finish(colour);
     if constexpr (DENSITY_JUMP)
@@ -98,18 +144,26 @@ inline void recolour(const Colour& colour, int item) {
         const Real change = colour_flux.advected[k] * per_mass +
                             read<Real>(lattice, colour.fields.rounding_errors, k, cells.first);
         mass_fractions[k] = mass_fraction + change;
-        write(lattice, colour.fields.rounding_errors, k, cells.first,
-              change - (mass_fractions[k] - mass_fraction));
+        const Real rounding_error = change - (mass_fractions[k] - mass_fraction);
+        write(lattice, colour.fields.rounding_errors, k, cells.first, rounding_error);
         write(lattice, colour.fields.next_mass_fractions, k, cells.first, mass_fractions[k]);
+        if constexpr (FREE_ENERGY) {
+            write_amplitudes(lattice, colour.fields.next_amplitudes, cells.first, mass_fractions[k],
+                             rounding_error);
+        }
     }
-    write_fractions(lattice, cells.first, composition_of(lattice, mass_fractions));
+    if constexpr (!FREE_ENERGY)
+        write_fractions(lattice, cells.first, composition_of(lattice, mass_fractions));
 }
 
 // Stands in for the collision while the interfaces relax before the start. The populations are
 // all zero then, and the fluids all of one density.
 inline void segregate_at_rest(const Colour& colour, int item) {
-    const int cell = cells_of(colour.lattice, item).first;
-    write_segregation(colour, cell, composition_at<Real>(colour, cell), Real{});
+    const Cells cells = cells_of(colour.lattice, item);
+    if constexpr (FREE_ENERGY)
+        LeavingLinks(colour, cells).write_gain(colour, cells.first);
+    else
+        write_segregation(colour, cells.first, composition_at<Real>(colour, cells.first), Real{});
 }
 
 // Converts the volume fractions that smoothing has left in `mass_fractions`, at the real densities.

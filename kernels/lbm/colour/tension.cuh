@@ -1,4 +1,4 @@
-// The two models of surface tension.
+// The two models of surface tension that work from the normals. free_energy.cuh has the third.
 
 #pragma once
 
@@ -6,6 +6,8 @@
 #include "lbm/lattice/fluids.cuh"
 #include "lbm/lattice/neighbours.cuh"
 #include "lbm/lattice/normals.cuh"
+
+constexpr bool PERTURBATION = FLUIDS > 1 && !CONTINUUM_FORCE && !FREE_ENERGY;
 
 // The continuum surface force: tension times curvature, along the normal (Lishchuk et al. 2003).
 inline Vec continuum_force(const Lattice& lattice, const Cells& cells) {
@@ -23,7 +25,7 @@ inline Vec continuum_force(const Lattice& lattice, const Cells& cells) {
 // Reis and Phillips (2007) adds to the equilibrium.
 template <class T> inline Symmetric<T> capillary_flux(const Lattice& lattice, int cell) {
     Symmetric<T> flux{};
-    if constexpr (!CONTINUUM_FORCE) {
+    if constexpr (PERTURBATION) {
         UNROLLED for (int pair = 0; pair < PAIRS; ++pair) {
             const VectorOf<T> normal = read_vector<T>(lattice, lattice.fields.normals, pair, cell);
             flux.add_outer((lattice.tensions[pair] *

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "lbm/lattice/backflow.cuh"
 #include "lbm/lattice/diagnostics.cuh"
 #include "lbm/lattice/fields.cuh"
 #include "lbm/lattice/fluids.cuh"
@@ -91,6 +92,7 @@ inline void transport_at_boundaries(const Phase& phase, int item) {
         if (!is_open_face(link))
             return;
         cross_open_face(phase, item, cell, face_velocity(phase, cell, i), prescribed);
+        count_net_inflow(lattice, link, face_velocity(phase, cell, i));
         // Inflow at a pressure boundary has no tangential velocity.
         const vec normal = vector(link.axis);
         if (link.kind == PRESSURE)
@@ -122,8 +124,10 @@ inline void prepare_at_boundaries(const Phase& phase, int item) {
                 ? prescribed.value
                 : along(i, read_vector<real>(lattice, phase.fields.predicted_velocity, 0, cell));
         if (link.kind == PRESSURE) {
+            const real loss = density_at(lattice, lattice.fields.fractions[cell]) *
+                              entrance_loss(lattice, link, face_velocity(phase, cell, i));
             const real conductance = dirichlet_conductance(lattice, cell),
-                       excess = phase.fields.pressure_guess[cell] - prescribed.value / 3;
+                       excess = phase.fields.pressure_guess[cell] - (prescribed.value / 3 - loss);
             add_face_velocity(phase, cell, link,
                               phase.forcing *
                                   (along(i, vector(lattice.gravity)) - conductance * excess));

@@ -126,6 +126,25 @@ impl Case {
         self.images().try_for_each(Voxels::check)
     }
 
+    pub fn has_tension(&self) -> bool {
+        self.interfaces.iter().any(|pair| pair.tension > 0.0)
+    }
+
+    pub fn has_one_density(&self) -> bool {
+        (self.fluids.iter()).all(|fluid| fluid.density == self.fluids[0].density)
+    }
+
+    /// The lattice's model of tension. A protocol has the free energy wherever that applies.
+    pub fn tension_model(&self) -> TensionModel {
+        let applies =
+            self.fluids.len() == 2 && self.has_one_density() && self.phase_field.is_none();
+        match self.lattice.tension {
+            Some(TensionModel::FreeEnergy) | None if !applies => TensionModel::ContinuumForce,
+            None if self.protocol.is_some() => TensionModel::FreeEnergy,
+            given => given.unwrap_or(TensionModel::ContinuumForce),
+        }
+    }
+
     /// Whether the pores, and not the domain, set the scale of the flow.
     pub fn is_porous(&self) -> bool {
         let mut shapes = self.solids.iter().map(|solid| &solid.shape);

@@ -19,6 +19,10 @@ pub struct Protocol {
     pub tolerance: f64,
     /// The longest that a stage may take.
     pub hold: Option<f64>,
+    /// Whether the fluids keep their real densities. `None` leaves it to the solver.
+    pub inertia: Option<bool>,
+    /// Whether a plate at the sample's end passes only the fluid that is not `fluid`.
+    pub porous_plate: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -36,6 +40,8 @@ pub enum Procedure {
     RelativePermeability {
         saturations: Vec<f64>,
         push: Forcing,
+        /// Whether each stage goes on from the one before, and does not start afresh.
+        sequential: bool,
     },
 }
 
@@ -57,6 +63,24 @@ impl Protocol {
         if self.wets { -1.0 } else { 1.0 }
     }
 
+    pub fn has_reservoirs(&self) -> bool {
+        matches!(
+            self.procedure,
+            Procedure::Injection { .. } | Procedure::PressureSteps { .. }
+        )
+    }
+
+    /// The fluid whose reservoir holds a point, if one does.
+    pub fn reservoir_fluid(&self, point: &Vector) -> Option<usize> {
+        let is_outlet = point[self.axis] > self.ends[1];
+        (self.in_sample(point).is_none()).then_some(self.fluid ^ usize::from(is_outlet))
+    }
+
+    /// Whether the sample has neither inlet nor outlet, and holds two fluids.
+    pub fn is_closed(&self) -> bool {
+        matches!(self.procedure, Procedure::RelativePermeability { .. })
+    }
+
     /// The point of the sample that a point of the domain stands for; `None` in a reservoir.
     pub fn in_sample(&self, point: &Vector) -> Option<Vector> {
         let ([low, high], mut point) = (self.ends, *point);
@@ -65,10 +89,6 @@ impl Protocol {
             *along = (high - (high - *along).abs() - low).abs() + low;
             return Some(point);
         }
-        let has_reservoirs = matches!(
-            self.procedure,
-            Procedure::Injection { .. } | Procedure::PressureSteps { .. }
-        );
-        (!has_reservoirs || (low..=high).contains(along)).then_some(point)
+        (!self.has_reservoirs() || (low..=high).contains(along)).then_some(point)
     }
 }

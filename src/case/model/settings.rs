@@ -64,7 +64,8 @@ impl Method {
 #[derive(Debug, Clone)]
 pub struct LatticeSettings {
     pub collision: Collision,
-    pub tension: TensionModel,
+    /// `None` leaves it to `Case::tension_model`.
+    pub tension: Option<TensionModel>,
     pub viscosity_average: ViscosityAverage,
     pub wetting: Wetting,
     /// The recolouring's beta.
@@ -87,6 +88,7 @@ pub enum Collision {
 pub enum TensionModel {
     ContinuumForce,
     Perturbation,
+    FreeEnergy,
 }
 
 /// The viscosity of a cell that holds several fluids.

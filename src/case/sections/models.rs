@@ -2,7 +2,9 @@
 
 use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section};
-use crate::case::{LatticeSettings, PhaseField, Precision, SolverSettings, TurbulenceSettings};
+use crate::case::{
+    LatticeSettings, PhaseField, Precision, SolverSettings, TensionModel, TurbulenceSettings,
+};
 
 pub fn read_turbulence(section: &Section) -> Result<TurbulenceSettings> {
     Ok(TurbulenceSettings {
@@ -15,7 +17,16 @@ pub fn read_turbulence(section: &Section) -> Result<TurbulenceSettings> {
 pub fn read_lattice(section: &Section, dimensions: usize) -> Result<LatticeSettings> {
     Ok(LatticeSettings {
         collision: section.choice("collision")?,
-        tension: section.choice("tension")?,
+        tension: match section.optional("tension", Node::choice)? {
+            // These two keys ask for a model that has normals and recolouring.
+            None if ["wetting", "sharpness"]
+                .iter()
+                .any(|key| section.get(key).is_some()) =>
+            {
+                Some(TensionModel::ContinuumForce)
+            }
+            given => given,
+        },
         viscosity_average: section.choice("viscosity_average")?,
         wetting: section.choice("wetting")?,
         sharpness: section.number("sharpness")?,
@@ -58,7 +69,7 @@ mod tests {
         let given = lattice_tank(ALL).lattice;
         assert_eq!(
             (given.collision, given.tension),
-            (Collision::Bgk, TensionModel::Perturbation)
+            (Collision::Bgk, Some(TensionModel::Perturbation))
         );
         assert_eq!(
             (given.viscosity_average, given.wetting),

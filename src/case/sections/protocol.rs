@@ -4,7 +4,9 @@ use super::fluids::{names, pure};
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Expression};
 use crate::case::reader::{Node, Section, zero_vector};
-use crate::case::{Boundary, Case, Condition, Fill, Forcing, Imposed, Procedure, Protocol};
+use crate::case::{
+    Boundary, Case, Condition, Fill, Forcing, Imposed, Procedure, Protocol, TensionModel,
+};
 use crate::geometry::{Shape, Side};
 
 /// The depth of each reservoir.
@@ -23,7 +25,12 @@ pub fn apply(node: &Node, case: &mut Case) -> Result<()> {
         _ => read_flood(&section, case, axis, name == "imbibition")?,
     };
     let tolerance = section.optional("tolerance", Node::number)?;
+    // A time step that is given was chosen for the real densities.
+    let inertia =
+        (section.optional("inertia", Node::flag)?).or(case.solver.time_step.map(|_| true));
     let protocol = Protocol {
+        porous_plate: read_porous_plate(&section, case, &procedure, inertia)?,
+        inertia,
         mirrored: name == "relative-permeability" && !case.domain.periodic[axis],
         ends: [case.domain.min[axis], case.domain.max[axis]],
         tolerance: tolerance.unwrap_or(if name == "permeability" { 3e-3 } else { 0.01 }),
@@ -54,6 +61,27 @@ fn check_case(node: &Node, case: &Case, axis: usize) -> Result<()> {
         return Ok(());
     };
     Err(node.error(problem, help))
+}
+
+/// The plate works from the free energy's chemical potential.
+fn read_porous_plate(
+    section: &Section,
+    case: &Case,
+    procedure: &Procedure,
+    inertia: Option<bool>,
+) -> Result<bool> {
+    let has_steps = matches!(procedure, Procedure::PressureSteps { .. });
+    let has_free_energy = (case.lattice.tension).is_none_or(|t| t == TensionModel::FreeEnergy)
+        && (case.has_one_density() || inertia != Some(true) && case.has_tension());
+    match section.get("porous_plate") {
+        Some(node) if node.flag()? && !has_free_energy => Err(node.error(
+            "needs the free energy, and so fluids of one density",
+            "leave out lattice.tension, lattice.wetting, lattice.sharpness, solver.time_step and \
+             protocol.inertia",
+        )),
+        Some(node) => node.flag(),
+        None => Ok(has_steps && has_free_energy),
+    }
 }
 
 /// The fluid named by `key`, or else the wetting or the non-wetting one by the contact angle.
@@ -127,10 +155,12 @@ fn read_relative_permeability(section: &Section, case: &Case) -> Result<(usize, 
         let help = "remove the [[fill]] entries";
         return Err(section.node.error("places the fluids by itself", help));
     }
-    Ok((
-        wetting,
-        Procedure::RelativePermeability { saturations, push },
-    ))
+    let procedure = Procedure::RelativePermeability {
+        sequential: section.flag("sequential")?,
+        saturations,
+        push,
+    };
+    Ok((wetting, procedure))
 }
 
 fn set_up(protocol: &Protocol, case: &mut Case) {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use png::{ColorType, Decoder, Limits};
 
-use super::{MAX_PIXELS, Pages, Result, ScanError, grey_of, unpack};
+use super::{MAX_PIXELS, Pages, Result, ScanError, grey_of, through_palette, unpack};
 
 pub fn open(path: &Path) -> Result<Pages> {
     let limits = Limits { bytes: MAX_PIXELS };
@@ -23,15 +23,10 @@ pub fn open(path: &Path) -> Result<Pages> {
         bits => unpack(&bytes, bits, size[0]),
     };
     let mut values = grey_of(values, frame.color_type.samples())?;
-    // A palette of greys only saves space. With one of colours, the indices are the labels.
     if frame.color_type == ColorType::Indexed
         && let Some(palette) = &reader.info().palette
-        && let Ok(greys) = grey_of(palette.iter().copied().map(f32::from).collect(), 3)
     {
-        for value in &mut values {
-            let grey = greys.get(*value as usize);
-            *value = *grey.ok_or_else(|| ScanError::damaged("its palette is too short"))?;
-        }
+        through_palette(&mut values, palette)?;
     }
     Ok(Pages::in_memory(size, values))
 }

@@ -25,6 +25,14 @@ pub struct Encoding {
 }
 
 impl Encoding {
+    fn of_raw(hints: &FormatHints) -> Self {
+        Self {
+            kind: NumberKind::Unsigned,
+            bytes: hints.bits.unwrap_or(8) as usize / 8,
+            big_endian: hints.big_endian,
+        }
+    }
+
     fn decode(self, bytes: &[u8]) -> f32 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = match self.big_endian {
@@ -47,7 +55,7 @@ impl Encoding {
         Ok(voxels.map(|voxel| self.decode(voxel)).collect())
     }
 
-    fn length(self, size: Size) -> u64 {
+    pub fn length(self, size: Size) -> u64 {
         let times = |bytes: u64, &count: &usize| bytes.saturating_mul(count as u64);
         size.iter().fold(self.bytes as u64, times)
     }
@@ -71,22 +79,26 @@ impl Encoding {
     }
 }
 
+/// Whether the file is just as long as a raw one of the given size.
+pub fn has_hinted_length(path: &Path, hints: &FormatHints) -> Result<bool> {
+    let wanted = hints.size.map(|size| Encoding::of_raw(hints).length(size));
+    Ok(wanted == Some(path.metadata()?.len()))
+}
+
 pub fn open_raw(path: &Path, hints: &FormatHints) -> Result<Pages> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
     let Some(size) = hints.size else {
         return Err(ScanError::new(
-            format!("its {length} bytes are not TIFF, PNG, NumPy, HDF5 or text"),
+            format!(
+                "its {length} bytes are not TIFF, PNG, NumPy, HDF5 or text, and have no known header"
+            ),
             "for a raw file, give its size in columns, rows and pages, as in --size 400x400x300, \
              or size = [400, 400, 300] in a case",
         ));
     };
-    let bits = hints.bits.unwrap_or(8);
-    let encoding = Encoding {
-        kind: NumberKind::Unsigned,
-        bytes: bits as usize / 8,
-        big_endian: hints.big_endian,
-    };
+    let encoding = Encoding::of_raw(hints);
+    let bits = 8 * encoding.bytes;
     let wanted = encoding.length(size);
     if length == wanted {
         return encoding.pages(file, 0, size);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{FormatHints, Pages, Result, ScanError, describe};
 
-const EXTENSIONS: [&str; 3] = ["tif", "tiff", "png"];
+const EXTENSIONS: [&str; 4] = ["tif", "tiff", "png", "bmp"];
 
 fn name_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default();
@@ -45,7 +45,10 @@ pub fn open(folder: &Path) -> Result<Pages> {
     files.sort_by_cached_key(|path| sort_key(path));
     let Some(first) = files.first() else {
         let help = "name the folder that holds the slices, or one file";
-        return Err(ScanError::new("the folder has no TIFF or PNG slices", help));
+        return Err(ScanError::new(
+            "the folder has no TIFF, PNG or BMP slices",
+            help,
+        ));
     };
     let size = open_slice(first)?.size;
     Ok(Pages::of([size[0], size[1], files.len()], move |page| {

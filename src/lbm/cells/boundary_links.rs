@@ -20,6 +20,8 @@ pub enum LinkKind {
     Staircase,
     Velocity,
     Pressure,
+    /// A pressure boundary that passes only its own fluid.
+    PorousPlate,
 }
 
 #[derive(Debug, Clone)]
@@ -75,7 +77,7 @@ fn surface_crossed(
     step: Cell,
 ) -> Option<(BoundaryRule, Surface, Option<Side>)> {
     let (case, lattice) = (map.case, &map.lattice);
-    let behind = map.surface(minus(cell, step))?;
+    let behind = map.surface(map.upstream(cell, step))?;
     let solid = matches!(behind, Surface::Solid(_)).then_some((behind, None));
     let cell = wrapped(lattice, cell);
     let faces = sides_crossed(lattice, wrapped(lattice, minus(cell, step))).map(|side| {
@@ -129,7 +131,7 @@ pub fn find_boundary_links(map: &CellMap, own: &OwnCells) -> Vec<HostBoundaryLin
         let cell = own.cell(index);
         let link_along = |direction: usize| {
             let step = steps[direction];
-            if map.is_fluid(minus(cell, step)) {
+            if map.is_fluid(map.upstream(cell, step)) {
                 return None;
             }
             let (rule, surface, side) = surface_crossed(map, cell, step)?;
@@ -138,6 +140,9 @@ pub fn find_boundary_links(map: &CellMap, own: &OwnCells) -> Vec<HostBoundaryLin
                 BoundaryRule::WallAtRest => return None,
                 BoundaryRule::MovingWall => LinkKind::MovingWall,
                 BoundaryRule::Velocity => LinkKind::Velocity,
+                BoundaryRule::Pressure if map.is_in_porous_plate(minus(cell, step)) => {
+                    LinkKind::PorousPlate
+                }
                 BoundaryRule::Pressure => LinkKind::Pressure,
                 BoundaryRule::Slip => {
                     source = specular_source(map, cell, step);

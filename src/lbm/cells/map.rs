@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::stencil::{as_vector, directions, plus};
+use super::stencil::{as_vector, directions, minus, plus};
 use crate::base::{Cell, Region, Vector};
 use crate::case::walls::{face_at, sides_crossed, solid_at};
 use crate::case::{Case, Condition, Wall};
@@ -65,6 +65,16 @@ pub fn lattice_of(case: &Case) -> Lattice {
     Lattice::new(&case.domain, case.solver.spacing, 0.0)
 }
 
+/// The lattice as far as a porous plate, which takes the place of the outlet's reservoir.
+pub fn lattice_before_plate(case: &Case) -> Lattice {
+    let mut lattice = lattice_of(case);
+    if let Some(protocol) = case.protocol.as_ref().filter(|p| p.porous_plate) {
+        let length = protocol.ends[1] - case.domain.min[protocol.axis];
+        lattice.counts[protocol.axis] = (length / case.solver.spacing).round() as i32;
+    }
+    lattice
+}
+
 /// The cell's image inside the domain along the periodic axes.
 pub fn wrapped(lattice: &Lattice, cell: Cell) -> Cell {
     std::array::from_fn(|axis| match lattice.periodic[axis] {
@@ -96,7 +106,7 @@ pub struct CellMap<'a> {
 
 impl<'a> CellMap<'a> {
     pub fn around(case: &'a Case, region: &Region) -> Self {
-        let lattice = lattice_of(case);
+        let lattice = lattice_before_plate(case);
         let bounds = with_margin(&lattice, *region, MARGIN);
         let code = |index| {
             let surface = surface_at(case, &lattice, wrapped(&lattice, bounds.cell(index)));
@@ -127,6 +137,30 @@ impl<'a> CellMap<'a> {
 
     pub fn is_fluid(&self, cell: Cell) -> bool {
         self.codes[self.bounds.index(cell)] == 0
+    }
+
+    /// The cell that a link into a fluid cell comes from. A diagonal between two solid cells that
+    /// touch at an edge is closed, and comes from one of them.
+    pub fn upstream(&self, cell: Cell, step: Cell) -> Cell {
+        let source = minus(cell, step);
+        let mut beside = (0..3).filter(|&axis| step[axis] != 0).map(|axis| {
+            let mut beside = cell;
+            beside[axis] = source[axis];
+            beside
+        });
+        match (beside.next(), beside.next()) {
+            (Some(a), Some(b))
+                if !self.is_fluid(a) && !self.is_fluid(b) && self.is_fluid(source) =>
+            {
+                a
+            }
+            _ => source,
+        }
+    }
+
+    pub fn is_in_porous_plate(&self, cell: Cell) -> bool {
+        let protocol = self.case.protocol.as_ref();
+        protocol.is_some_and(|p| p.porous_plate && cell[p.axis] >= self.lattice.counts[p.axis])
     }
 
     pub fn wall(&self, cell: Cell) -> Option<Surface> {

@@ -2,6 +2,8 @@
 //! meet.
 
 pub mod boundary_links;
+pub mod components;
+pub mod distances;
 pub mod ghosts;
 pub mod map;
 pub mod neighbours;

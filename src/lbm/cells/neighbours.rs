@@ -7,8 +7,9 @@
 
 use rayon::prelude::*;
 
+use super::map::CellMap;
 use super::numbering::{Numbering, OwnCells};
-use super::stencil::minus;
+use super::stencil::directions;
 use crate::base::Cell;
 
 /// The number of clusters whose entries are worked out at once.
@@ -110,7 +111,8 @@ pub struct NeighbourTables {
 }
 
 impl NeighbourTables {
-    pub fn new(own: &OwnCells, numbering: &Numbering, steps: &[Cell], cluster: usize) -> Self {
+    pub fn new(map: &CellMap, own: &OwnCells, numbering: &Numbering, cluster: usize) -> Self {
+        let steps = directions(map.lattice.dimensions);
         let entries_of = |first: usize| {
             let cells = (first..own.len().min(first + cluster)).map(|index| own.cell(index));
             let (cells, mut sources) = (Vec::from_iter(cells), vec![0; cluster]);
@@ -118,7 +120,7 @@ impl NeighbourTables {
                 for (lane, source) in sources.iter_mut().enumerate() {
                     let found = cells
                         .get(lane)
-                        .and_then(|&c| numbering.index(minus(c, step)));
+                        .and_then(|&c| numbering.index(map.upstream(c, step)));
                     *source = found.unwrap_or(numbering.first_dummy() + lane);
                 }
                 Entry::new(first, &sources, numbering)

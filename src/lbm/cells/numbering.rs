@@ -30,6 +30,15 @@ impl OwnCells {
         Self { region, keys }
     }
 
+    /// Those whose index `is_kept`.
+    pub fn subset(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let keys = (self.keys.iter().enumerate()).filter(|&(index, _)| is_kept(index));
+        Self {
+            region: self.region,
+            keys: keys.map(|(_, &key)| key).collect(),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.keys.len()
     }

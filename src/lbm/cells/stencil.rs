@@ -40,6 +40,15 @@ pub fn directions(dimensions: usize) -> &'static [Cell] {
     if dimensions == 2 { &D2Q9 } else { &D3Q19 }
 }
 
+/// Six times a link's weight.
+pub fn laplacian_weight(step: Cell, dimensions: usize) -> f64 {
+    match (step.iter().filter(|&&part| part != 0).count(), dimensions) {
+        (1, 2) => 2.0 / 3.0,
+        (1, _) => 1.0 / 3.0,
+        _ => 1.0 / 6.0,
+    }
+}
+
 /// The rest direction, 0, has none.
 pub fn opposite(direction: usize) -> usize {
     if direction % 2 == 1 {

@@ -14,11 +14,15 @@ kernel_struct! {
         specular_pairs: Ptr<[i32; 2]>,
         /// The recolouring parameter, β.
         sharpness: R,
+        /// The product of the even and the odd moments' τ - 1/2.
+        magic_product: R,
         /// The floors on τ - 1/2, for the higher moments and for the bulk stress.
         min_relaxation_time: R,
         min_bulk_relaxation_time: R,
         /// The rate at which an absorbing boundary's mean velocity follows the flow.
         absorbing_rate: R,
+        /// The fluid that a porous plate passes.
+        plate_fluid: i32,
         population_stride: i32,
         boundary_stride: i32,
         /// The parity of the AA pattern.
@@ -61,7 +65,10 @@ pub struct RecolouringKernels<R: Real> {
     pub(super) recolour: Kernel<Colour<R>>,
     pub(super) segregate_at_rest: Kernel<Colour<R>>,
     pub(super) find_mass_fractions: Kernel<Colour<R>>,
-    pub(super) find_volume_fractions: Kernel<Colour<R>>,
+    /// Finds what the other cells read of the mass fractions: volume fractions, or amplitudes.
+    pub(super) derive_fractions: Kernel<Colour<R>>,
+    /// `None` without the free energy.
+    pub(super) find_chemical_potential: Option<Kernel<Colour<R>>>,
 }
 
 impl<R: Real> ColourKernels<R> {
@@ -69,6 +76,7 @@ impl<R: Real> ColourKernels<R> {
         program.switch("DENSITY_JUMP", options.density_jump);
         program.switch("MRT", options.mrt);
         program.switch("CONTINUUM_FORCE", options.continuum_force);
+        program.switch("FREE_ENERGY", options.free_energy);
         program.switch("IMPOSED_FLOW", options.imposed_flow);
         for (name, average) in [
             ("VISCOSITY_AVERAGE", options.viscosity_average),
@@ -96,7 +104,12 @@ impl<R: Real> ColourKernels<R> {
                 recolour: program.kernel("recolour"),
                 segregate_at_rest: program.kernel("segregate_at_rest"),
                 find_mass_fractions: program.kernel("find_mass_fractions"),
-                find_volume_fractions: program.kernel("find_volume_fractions"),
+                derive_fractions: program.kernel(match options.free_energy {
+                    true => "find_amplitudes",
+                    false => "find_volume_fractions",
+                }),
+                find_chemical_potential: (options.free_energy)
+                    .then(|| program.kernel("find_chemical_potential")),
             }),
         }
     }

@@ -16,6 +16,7 @@ use super::lattice::arguments::FluidProperties;
 use super::lattice::{Clusters, DeviceLattice, Model};
 use super::setup::Setup;
 use crate::base::Result;
+use crate::case::Case;
 use crate::device::{Buffer, Kernel, Plain, Real};
 use crate::solver::SavedState;
 
@@ -26,6 +27,13 @@ pub struct ColourGradientModel<R: Real> {
     kernels: ColourKernels<R>,
     arguments: Colour<R>,
     specular_pairs: Buffer<[i32; 2]>,
+}
+
+/// With 3/16, the cells of a slit have their exact speeds whatever the viscosity (Ginzburg and
+/// d'Humières 2003), and their sum is too great. With 1/8 the sum is exact, which is what a
+/// protocol measures.
+fn magic_product(case: &Case) -> f64 {
+    case.protocol.as_ref().map_or(3.0 / 16.0, |_| 1.0 / 8.0)
 }
 
 /// The pairs of this rank's population slots that specular reflection exchanges.
@@ -71,6 +79,10 @@ impl<R: Real> ColourGradientModel<R> {
         let arguments = Colour {
             specular_pairs: specular_pairs.ptr(),
             sharpness: R::from_f64(case.lattice.sharpness),
+            magic_product: R::from_f64(magic_product(case)),
+            plate_fluid: (case.protocol.as_ref()).map_or(0, |protocol| {
+                setup.units().fluid_number(1 - protocol.fluid) as i32
+            }),
             min_relaxation_time,
             min_bulk_relaxation_time,
             absorbing_rate: R::from_f64(setup.units().sound_speed() / (ABSORBING_LENGTHS * length)),
@@ -98,12 +110,25 @@ impl<R: Real> ColourGradientModel<R> {
             Field::NextMassFractions,
             Field::RoundingErrors,
             Field::Fractions,
+            Field::NextAmplitudes,
         ];
         lattice.sweep(kernels.recolour, &self.arguments, &results)?;
-        lattice
-            .fields
-            .swap(Field::MassFractions, Field::NextMassFractions);
-        lattice.find_normals()
+        let fields = &mut lattice.fields;
+        fields.swap(Field::MassFractions, Field::NextMassFractions);
+        fields.swap(Field::Amplitudes, Field::NextAmplitudes);
+        self.find_interfaces(lattice, kernels)
+    }
+
+    /// Finds the chemical potential or the normals, from the fractions and their halo.
+    fn find_interfaces(
+        &self,
+        lattice: &mut DeviceLattice<R>,
+        kernels: RecolouringKernels<R>,
+    ) -> Result<()> {
+        match kernels.find_chemical_potential {
+            Some(kernel) => lattice.sweep(kernel, &self.arguments, &[Field::ChemicalPotential]),
+            None => lattice.find_normals(),
+        }
     }
 
     /// Gives the interfaces their profile by recolouring alone. With equal densities it forms in
@@ -134,8 +159,11 @@ impl<R: Real> ColourGradientModel<R> {
                 &self.arguments,
                 &[Field::Segregation],
             )?;
-            // No link has an offset yet, so only the specular ones act.
-            lattice.on_boundary_cells(self.kernels.apply_boundaries, &self.arguments)?;
+            // No link has an offset yet, so only the specular ones act. With the free energy they
+            // carry nothing at rest.
+            if kernels.find_chemical_potential.is_none() {
+                lattice.on_boundary_cells(self.kernels.apply_boundaries, &self.arguments)?;
+            }
             self.recolour(lattice, kernels)?;
         }
         lattice.constants.fluids = fluids;
@@ -178,7 +206,7 @@ impl<R: Real> Model<R> for ColourGradientModel<R> {
         lattice.sweep(
             kernels.collide,
             arguments,
-            &[Field::Segregation, Field::Populations],
+            &[Field::Segregation, Field::Compression, Field::Populations],
         )?;
         arguments.odd_step ^= 1;
         lattice.launch(
@@ -191,14 +219,12 @@ impl<R: Real> Model<R> for ColourGradientModel<R> {
     }
 
     fn derive_fields(&self, lattice: &mut DeviceLattice<R>) -> Result<()> {
-        if let Some(kernels) = self.kernels.recolouring {
-            lattice.sweep(
-                kernels.find_volume_fractions,
-                &self.arguments,
-                &[Field::Fractions],
-            )?;
-        }
-        lattice.find_normals()
+        let Some(kernels) = self.kernels.recolouring else {
+            return Ok(());
+        };
+        let results = [Field::Fractions, Field::Amplitudes];
+        lattice.sweep(kernels.derive_fractions, &self.arguments, &results)?;
+        self.find_interfaces(lattice, kernels)
     }
 
     fn stage_macroscopic(&self, lattice: &DeviceLattice<R>, clusters: Clusters) -> Result<()> {

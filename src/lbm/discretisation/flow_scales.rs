@@ -227,12 +227,14 @@ impl FlowScales {
             Some(_) => given.speed,
             None => driven_speeds.into_iter().fold(given.speed, f64::max),
         };
+        let capillary_pressure = pores.map_or(0.0, |pores| pores.capillary_pressure(case));
         let viscous_pressure_drop = max_viscosity * given.superficial_speed * length / permeability;
         Ok(Self {
             speed: case.solver.reference_speed.unwrap_or(estimate),
             pressure_range: driving_pressure
                 .max(buoyancy / 2.0)
-                .max(viscous_pressure_drop),
+                .max(viscous_pressure_drop)
+                .max(capillary_pressure),
             mean_density: given.mean_density,
             width,
             pores,

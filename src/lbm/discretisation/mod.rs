@@ -3,8 +3,9 @@
 
 pub mod flow_scales;
 pub mod memory;
+mod numerical_density;
 pub mod phase_field;
-mod pore_scale;
+pub mod pore_scale;
 pub mod reference_pressure;
 mod time_step;
 mod units;
@@ -16,6 +17,7 @@ use super::options::KernelOptions;
 use crate::base::{InputError, readable};
 use crate::case::{Case, Collision, Fluid, Forcing, PhaseField, Procedure, TensionModel, Wall};
 use flow_scales::FlowScales;
+use numerical_density::{numerical_density, with_density};
 use time_step::{CREEPING_COMPRESSION, best_step, creeping_viscosity, shortest};
 
 /// A run gets a warning beyond this Mach or Courant number, or this relative change of density.
@@ -39,6 +41,10 @@ const MIN_BULK_TIME_AT_JUMP: f64 = 0.125;
 pub struct Discretisation {
     pub options: KernelOptions,
     pub units: Units,
+    /// The density that a protocol gives both fluids in place of their own, if it does.
+    pub numerical_density: Option<f64>,
+    /// The case's fluids, with that density.
+    pub fluids: Vec<Fluid>,
     scales: FlowScales,
     /// The criterion that set the time step.
     limit: &'static str,
@@ -59,7 +65,7 @@ fn check_slip_angles(case: &Case) -> Result<(), InputError> {
         wall.slip
             && with_tension.any(|pair| wall.contact_angle.unwrap_or(pair.contact_angle) != 90.0)
     };
-    if case.lattice.tension == TensionModel::Perturbation && walls.into_iter().any(needs_stress) {
+    if case.tension_model() == TensionModel::Perturbation && walls.into_iter().any(needs_stress) {
         return Err(case.source.error_at(
             "lattice.tension",
             "the perturbation cannot hold a contact angle on a slip wall",
@@ -69,11 +75,26 @@ fn check_slip_angles(case: &Case) -> Result<(), InputError> {
     Ok(())
 }
 
+fn check_free_energy(case: &Case) -> Result<(), InputError> {
+    let is_asked_for = case.lattice.tension == Some(TensionModel::FreeEnergy);
+    if is_asked_for && case.phase_field.is_none() && !case.has_one_density() {
+        return Err(case.source.error_at(
+            "lattice.tension",
+            "the free energy takes fluids of one density",
+            "use \"continuum-force\", or give both fluids the same density",
+        ));
+    }
+    Ok(())
+}
+
 impl Discretisation {
     pub fn new(case: &Case) -> Result<Self, InputError> {
-        let options = KernelOptions::of(case);
         memory::check_cell_count(case)?;
+        let numerical_density = numerical_density(case)?;
+        let case = &*with_density(case, numerical_density);
+        let options = KernelOptions::of(case);
         check_slip_angles(case)?;
+        check_free_energy(case)?;
         let scales = FlowScales::of(case)?;
         let (best, limit) = best_step(case, &scales);
         let given = case.solver.time_step.map(|step| (step, "solver.time_step"));
@@ -84,6 +105,8 @@ impl Discretisation {
         let mut discretisation = Self {
             options,
             units: Units::new(case, step, reference_density),
+            numerical_density,
+            fluids: case.fluids.clone(),
             scales,
             limit,
             warnings: Vec::new(),
@@ -97,6 +120,14 @@ impl Discretisation {
             discretisation.check_resolution(case)?;
         }
         Ok(discretisation)
+    }
+
+    /// Takes the scales of a checkpoint, which another version may not choose.
+    pub fn restore(&mut self, case: &Case, step: f64, mean_density: f64, density: Option<f64>) {
+        let case = &*with_density(case, density);
+        (self.numerical_density, self.fluids) = (density, case.fluids.clone());
+        self.options = KernelOptions::of(case);
+        self.units = Units::new(case, step, mean_density);
     }
 
     /// The reference speed in lattice units.
@@ -198,7 +229,7 @@ impl Discretisation {
         Ok(())
     }
 
-    fn least_viscous<'a>(&self, case: &'a Case) -> &'a Fluid {
+    fn least_viscous<'a>(&'a self) -> &'a Fluid {
         let less_viscous = |a: &'a Fluid, b: &'a Fluid| {
             if b.kinematic_viscosity() < a.kinematic_viscosity() {
                 b
@@ -206,11 +237,11 @@ impl Discretisation {
                 a
             }
         };
-        case.fluids.iter().fold(&case.fluids[0], less_viscous)
+        self.fluids.iter().fold(&self.fluids[0], less_viscous)
     }
 
     fn cell_reynolds(&self, case: &Case) -> f64 {
-        self.scales.speed * case.solver.spacing / self.least_viscous(case).kinematic_viscosity()
+        self.scales.speed * case.solver.spacing / self.least_viscous().kinematic_viscosity()
     }
 
     /// The floors on τ - 1/2, for the higher moments and for the bulk stress.
@@ -232,7 +263,7 @@ impl Discretisation {
     }
 
     fn check_resolution(&mut self, case: &Case) -> Result<(), InputError> {
-        let fluid = self.least_viscous(case);
+        let fluid = self.least_viscous();
         let reynolds = self.cell_reynolds(case);
         let [warning_limit, refusal_limit] = match case.lattice.collision {
             Collision::Mrt => CELL_REYNOLDS,
@@ -262,9 +293,12 @@ impl Discretisation {
     pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
         let (units, FlowScales { speed, width, .. }) = (&self.units, &self.scales);
         let source = case.solver.reference_speed.map_or("estimated", |_| "given");
-        let least_viscous = self.least_viscous(case);
+        let least_viscous = self.least_viscous();
         let reynolds = speed * width / least_viscous.kinematic_viscosity();
-        let steps = case.end_time / units.time;
+        let steps = match case.protocol {
+            Some(_) => "the protocol ends the run".into(),
+            None => format!("{:.0} steps", case.end_time / units.time),
+        };
         let mut figures = vec![
             ("reference speed", format!("{speed:.3e} m/s ({source})")),
             (
@@ -276,10 +310,7 @@ impl Discretisation {
             ),
             (
                 "time step",
-                format!(
-                    "{:.3e} s, set by {}; {steps:.0} steps",
-                    units.time, self.limit
-                ),
+                format!("{:.3e} s, set by {}; {steps}", units.time, self.limit),
             ),
             (
                 "lattice speed",
@@ -291,7 +322,14 @@ impl Discretisation {
                 ),
             ),
         ];
-        for fluid in &case.fluids {
+        figures.extend(self.numerical_density.map(|density| {
+            let text = format!(
+                "{density:.3e} kg/m³ for both fluids, as inertia plays no part; viscosities, \
+                 tension and contact angles are the case's"
+            );
+            ("numerical density", text)
+        }));
+        for fluid in &self.fluids {
             let (density, viscosity) = (
                 fluid.density / units.density,
                 units.viscosity(fluid.kinematic_viscosity()),

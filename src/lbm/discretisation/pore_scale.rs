@@ -2,20 +2,39 @@
 
 use crate::base::Vector;
 use crate::case::walls::solid_at;
-use crate::case::{Case, Forcing, Procedure};
-use crate::solver::scales::sample_points;
+use crate::case::{Case, Forcing, Procedure, TensionModel};
+use crate::solver::scales::{greatest_tension, sample_points};
 
 /// The peak speed in the throats over the mean speed in the pores.
 const PEAK_OVER_MEAN: f64 = 5.0;
 /// Permeability is about the porosity times the square of the mean chord, over this. Kozeny and
 /// Carman have 80 for a pack of grains, and sandstone is tighter.
 const KOZENY_CARMAN: f64 = 150.0;
+/// A flood reaches capillary pressures of about this times the tension over the mean chord.
+const CAPILLARY_PRESSURE: f64 = 10.0;
+/// A crevice can draw the wetting fluid below its own pressure by this times the tension over a cell.
+const SUCTION: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct PoreScale {
     pub porosity: f64,
     /// The mean length of a straight line through a pore.
     pub chord: f64,
+}
+
+fn suction(case: &Case) -> f64 {
+    SUCTION * greatest_tension(case) / case.solver.spacing
+}
+
+/// The least and the greatest pressure in a flood against a porous plate, whose own is zero.
+pub fn pressures_at_plate(case: &Case) -> Option<[f64; 2]> {
+    let protocol = case.protocol.as_ref().filter(|p| p.porous_plate)?;
+    let Procedure::PressureSteps { pressures } = &protocol.procedure else {
+        return None;
+    };
+    let at_inlet = pressures.iter().map(|p| protocol.capillary_sign() * p);
+    let [low, high] = at_inlet.fold([0.0; 2], |[low, high], p| [p.min(low), p.max(high)]);
+    Some([low - suction(case), high])
 }
 
 impl PoreScale {
@@ -63,12 +82,26 @@ impl PoreScale {
         PEAK_OVER_MEAN * darcy / self.porosity
     }
 
-    /// The greatest pressure difference that the protocol imposes, and the peak speed that its body
-    /// force drives.
+    /// How far the menisci of a protocol with the free energy hold a pressure from the datum.
+    pub fn capillary_pressure(&self, case: &Case) -> f64 {
+        let typical = CAPILLARY_PRESSURE * greatest_tension(case) / self.chord;
+        match (&case.protocol, pressures_at_plate(case)) {
+            (None, _) => 0.0,
+            _ if case.tension_model() != TensionModel::FreeEnergy => 0.0,
+            (_, Some([low, high])) => (high - low) / 2.0,
+            // The fluids of a closed sample share the difference.
+            (Some(protocol), _) if protocol.is_closed() => (typical / 2.0).max(suction(case)),
+            _ => typical.max(suction(case)),
+        }
+    }
+
+    /// The greatest pressure difference that drives the protocol's flow, and the peak speed that
+    /// its body force drives. At a porous plate, menisci hold the pressure.
     pub fn protocol_scales(&self, case: &Case) -> (f64, f64) {
         let viscosities = case.fluids.iter().map(|fluid| fluid.viscosity);
         let min_viscosity = viscosities.fold(f64::INFINITY, f64::min);
-        match case.protocol.as_ref().map(|p| (&p.procedure, p.fluid)) {
+        let protocol = case.protocol.as_ref().filter(|p| !p.porous_plate);
+        match protocol.map(|p| (&p.procedure, p.fluid)) {
             Some((Procedure::PressureSteps { pressures }, _)) => {
                 (pressures.iter().map(|p| p.abs()).fold(0.0, f64::max), 0.0)
             }

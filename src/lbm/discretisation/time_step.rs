@@ -2,7 +2,7 @@
 
 use super::flow_scales::FlowScales;
 use super::{Units, phase_field};
-use crate::case::{Case, Procedure};
+use crate::case::{Case, Procedure, TensionModel};
 
 /// The time step keeps these lattice values at or below their targets. The Mach number is that of
 /// the heaviest fluid.
@@ -11,6 +11,11 @@ const MEAN_VISCOSITY: f64 = 1.0 / 6.0;
 const MAX_VISCOSITY: f64 = 1.0;
 const COMPRESSION: f64 = 0.03;
 const TENSION: f64 = 0.02;
+/// The same for a protocol with the free energy. Its reference speed is that of a meniscus that
+/// jumps, and little depends on how that is resolved. Its pressures include the capillary one.
+const PORE_MACH: f64 = 0.25;
+const PORE_COMPRESSION: f64 = 0.08;
+const PORE_TENSION: f64 = 0.05;
 
 /// The compression across a core while its permeability is measured. The error from inertia is then
 /// far below the tolerance.
@@ -49,9 +54,13 @@ pub fn best_step(case: &Case, scales: &FlowScales) -> (f64, &'static str) {
         .interfaces
         .iter()
         .map(|pair| units.tension(pair.tension));
+    let (mach, compression, tension) = match (case.tension_model(), &case.protocol) {
+        (TensionModel::FreeEnergy, Some(_)) => (PORE_MACH, PORE_COMPRESSION, PORE_TENSION),
+        _ => (MACH, COMPRESSION, TENSION),
+    };
     let limits = [
         (
-            MACH * units.sound_speed() * units.speed() / scales.speed,
+            mach * units.sound_speed() * units.speed() / scales.speed,
             "the Mach number",
         ),
         (
@@ -60,11 +69,11 @@ pub fn best_step(case: &Case, scales: &FlowScales) -> (f64, &'static str) {
             "the relaxation time",
         ),
         (
-            (COMPRESSION * units.bulk_modulus() / scales.pressure_range).sqrt(),
+            (compression * units.bulk_modulus() / scales.pressure_range).sqrt(),
             "compression",
         ),
         (
-            (TENSION / tensions.fold(0.0, f64::max)).sqrt(),
+            (tension / tensions.fold(0.0, f64::max)).sqrt(),
             "surface tension",
         ),
     ];

@@ -44,7 +44,7 @@ kernel_struct! {
         /// after it.
         offset: R,
         /// For a specular link, the cell that the population leaves, and its direction before the
-        /// wall.
+        /// wall. At an open side, the boundary's entry.
         source: i32,
         source_direction: u8,
         /// The direction of the incoming population.
@@ -86,6 +86,10 @@ kernel_struct! {
         /// For each boundary cell, the volume of each fluid that has entered, and then that has
         /// left.
         boundary_volumes: Ptr<u64>,
+        /// For each boundary, its net inflow in a step, and the speed above which inflow loses
+        /// pressure.
+        net_inflows: Ptr<u64>,
+        inflow_limits: Ptr<R>,
         diagnostics: Ptr<Diagnostics>,
         fluids: [FluidProperties<R>; MAX_FLUIDS],
         tensions: [R; MAX_PAIRS],
@@ -103,6 +107,8 @@ kernel_struct! {
         first_cluster: i32,
         /// The number of steps since the host last read the diagnostics.
         step: i32,
+        /// Whether this step adds to `net_inflows`.
+        counts_net_inflows: i32,
     }
 }
 

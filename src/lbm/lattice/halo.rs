@@ -6,7 +6,7 @@ use crate::base::{Cell, Result};
 use crate::device::{Buffer, Device, Module, Ptr, Real};
 use crate::lbm::cells::map::{CellMap, wrapped};
 use crate::lbm::cells::numbering::Numbering;
-use crate::lbm::cells::stencil::{directions, minus, opposite};
+use crate::lbm::cells::stencil::{directions, opposite};
 use crate::lbm::fields::{Extent, Field};
 use crate::lbm::setup::Setup;
 use crate::parallel::{Comm, ExchangeKernels, ExchangePlan, HaloExchange, MAX_FIELDS};
@@ -88,7 +88,7 @@ impl<R: Real> Halo<R> {
         };
         for (index, cell) in setup.own.iter().enumerate().filter(|_| comm.size() > 1) {
             for (direction, &step) in directions(setup.lattice.dimensions).iter().enumerate() {
-                stream(minus(cell, step), direction, index, direction);
+                stream(map.upstream(cell, step), direction, index, direction);
             }
         }
         for link in &setup.boundary_links {

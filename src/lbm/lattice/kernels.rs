@@ -16,7 +16,7 @@ pub fn cluster_size(lanes: usize) -> usize {
 
 pub struct LatticeKernels<R: Real> {
     pub halo_exchange: ExchangeKernels<R>,
-    /// `None` with one fluid.
+    /// `None` without normals.
     pub interfaces: Option<InterfaceKernels<R>>,
 }
 
@@ -42,13 +42,14 @@ impl<R: Real> LatticeKernels<R> {
             ("STAIRCASE", LinkKind::Staircase as i32),
             ("VELOCITY", LinkKind::Velocity as i32),
             ("PRESSURE", LinkKind::Pressure as i32),
+            ("POROUS_PLATE", LinkKind::PorousPlate as i32),
         ] {
             program.integer(name, value);
         }
         program.include("lbm/lattice");
         Self {
             halo_exchange: ExchangeKernels::add_to(program),
-            interfaces: (options.fluids > 1).then(|| InterfaceKernels {
+            interfaces: options.has_normals().then(|| InterfaceKernels {
                 find_ghost_fractions: program.kernel("find_ghost_fractions"),
                 find_normals: program.kernel("find_normals"),
                 rotate_wall_normals: program.kernel("rotate_wall_normals"),

@@ -20,10 +20,11 @@ use field_arrays::FieldArrays;
 use halo::Halo;
 use kernels::cluster_size;
 use tables::Tables;
+use wetting::adhesions;
 
 use super::cells::map::CellMap;
 use super::cells::numbering::Numbering;
-use super::discretisation::Units;
+use super::discretisation::Discretisation;
 use super::fields::{Extent, Field, InterfaceFields};
 use super::setup::{BoundaryValue, Setup, boundary_values};
 use crate::base::Result;
@@ -54,6 +55,8 @@ pub struct DeviceLattice<'a, R: Real> {
     halo: Halo<R>,
     boundary_values: Upload<BoundaryValue<R>>,
     pub boundary_volumes: Buffer<u64>,
+    pub net_inflows: Buffer<u64>,
+    pub inflow_limits: Buffer<R>,
     pub diagnostics: Buffer<Diagnostics>,
     pub staging: Buffer<R>,
     /// The kernels' arguments, without the addresses.
@@ -63,7 +66,8 @@ pub struct DeviceLattice<'a, R: Real> {
     lanes: usize,
 }
 
-fn physical_constants<R: Real>(case: &Case, units: &Units) -> Lattice<R> {
+fn physical_constants<R: Real>(case: &Case, discretisation: &Discretisation) -> Lattice<R> {
+    let units = &discretisation.units;
     let hydrostatic = units.mean_density / units.density * case.domain.balanced_gravity();
     let mut constants = Lattice::<R> {
         gravity: units.acceleration(case.domain.gravity),
@@ -71,7 +75,7 @@ fn physical_constants<R: Real>(case: &Case, units: &Units) -> Lattice<R> {
         ..Lattice::zeroed()
     };
     for (properties, &fluid) in constants.fluids.iter_mut().zip(&units.order) {
-        let fluid = &case.fluids[fluid];
+        let fluid = &discretisation.fluids[fluid];
         let viscosity = units.viscosity(fluid.kinematic_viscosity());
         *properties = FluidProperties::new(fluid.density / units.density, viscosity);
     }
@@ -101,16 +105,23 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
         let tables = Tables::new(&setup, &map, &numbering, device, cluster)?;
         let (own_cells, first_ghost) = (numbering.first_halo, numbering.first_ghost());
         let all_cells = numbering.first_dummy() + cluster;
+        let adhesions = (options.free_energy).then(|| adhesions(&setup, &map, &numbering));
         // These are freed before the fields are allocated, to lower the peak of memory.
         drop((numbering, map));
 
         let mut boundary_cells = Vec::from_iter(setup.boundary_links.iter().map(|link| link.cell));
         boundary_cells.dedup();
-        let fields = FieldArrays::new(options, device, all_cells, own_cells, boundary_cells)?;
+        let mut fields = FieldArrays::new(options, device, all_cells, own_cells, boundary_cells)?;
+        adhesions.map_or(Ok(()), |values| {
+            fields.write(Field::Adhesion, 0, 0, &values)
+        })?;
         let chunk = CHUNK.min(own_cells);
         let mut lattice = Self {
             boundary_values: Upload::new(device, setup.boundary_links.len())?,
             boundary_volumes: device.zeroed(2 * options.fluids * tables.boundary_cells.len())?,
+            net_inflows: device.zeroed(case.boundaries.len())?,
+            // Until the net inflows are known, the limits are beyond any stable speed.
+            inflow_limits: device.upload(&vec![R::from_f64(1.0); case.boundaries.len()])?,
             diagnostics: device.zeroed(1)?,
             staging: device.zeroed((1 + options.dimensions + options.fluids) * chunk)?,
             constants: Lattice {
@@ -119,7 +130,7 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
                 first_ghost: first_ghost as i32,
                 stride: fields.stride(Extent::AllCells) as i32,
                 staging_stride: chunk as i32,
-                ..physical_constants(case, setup.units())
+                ..physical_constants(case, &setup.discretisation)
             },
             device: device.clone(),
             case,
@@ -185,6 +196,8 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
             staging: self.staging.ptr(),
             boundary_values: self.boundary_values.ptr(),
             boundary_volumes: self.boundary_volumes.ptr(),
+            net_inflows: self.net_inflows.ptr(),
+            inflow_limits: self.inflow_limits.ptr(),
             diagnostics: self.diagnostics.ptr(),
             cluster_list,
             first_cluster: first_cluster as i32,

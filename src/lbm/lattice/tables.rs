@@ -10,7 +10,6 @@ use crate::lbm::cells::ghosts::GHOST_SOURCES;
 use crate::lbm::cells::map::{CellMap, Surface};
 use crate::lbm::cells::neighbours::NeighbourTables;
 use crate::lbm::cells::numbering::Numbering;
-use crate::lbm::cells::stencil::directions;
 use crate::lbm::discretisation::reals;
 use crate::lbm::setup::Setup;
 
@@ -46,7 +45,10 @@ fn boundary_lists<R: Real>(
         });
         for (index, link) in of_cell.iter().enumerate() {
             let next_side = of_cell.get(index + 1).and_then(|next| next.side);
-            let source = link.source.and_then(|(cell, _)| numbering.index(cell));
+            let source = match (link.side, link.surface) {
+                (Some(_), Surface::Boundary(entry)) => Some(entry),
+                _ => link.source.and_then(|(cell, _)| numbering.index(cell)),
+            };
             links.push(BoundaryLink {
                 axis: reals(&link.side.map_or(link.tangent, |side| -side.inward())),
                 offset: R::zeroed(),
@@ -70,14 +72,16 @@ impl<R: Real> Tables<R> {
         cluster: usize,
     ) -> Result<Self> {
         let (case, options) = (map.case, setup.options());
-        let steps = directions(options.dimensions);
-        let tables = NeighbourTables::new(&setup.own, numbering, steps, cluster);
+        let tables = NeighbourTables::new(map, &setup.own, numbering, cluster);
         // The host's copies are freed one by one.
         let [neighbours, neighbour_windows, neighbour_lists] =
             [tables.clusters, tables.windows, tables.lists].map(|table| device.upload(&table));
         let cosines = contact_cosines(case, setup.units());
-        let ghosts = Ghosts::new(map, numbering, &cosines, cluster);
-        let wall_cells = match options.fluids > 1 && !options.smooth_wetting {
+        let ghosts = match options.free_energy {
+            true => Ghosts::NONE,
+            false => Ghosts::new(map, numbering, &cosines, cluster),
+        };
+        let wall_cells = match options.has_normals() && !options.smooth_wetting {
             true => wall_cells(map, &setup.own, numbering),
             false => Vec::new(),
         };

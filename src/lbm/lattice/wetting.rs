@@ -9,8 +9,9 @@ use crate::device::Real;
 use crate::lbm::cells::ghosts::{GHOST_SOURCES, ghost_sources};
 use crate::lbm::cells::map::{CellMap, Surface};
 use crate::lbm::cells::numbering::{Numbering, OwnCells};
-use crate::lbm::cells::stencil::as_vector;
+use crate::lbm::cells::stencil::{as_vector, directions, laplacian_weight};
 use crate::lbm::discretisation::{Units, reals};
+use crate::lbm::setup::Setup;
 
 /// How each ghost cell gets its values. Each cluster of ghosts has its rows together, and a row has
 /// a value for each ghost of the cluster.
@@ -23,6 +24,11 @@ pub struct Ghosts<R> {
 }
 
 impl<R: Real> Ghosts<R> {
+    pub const NONE: Self = Self {
+        sources: Vec::new(),
+        values: Vec::new(),
+    };
+
     pub fn new(map: &CellMap, numbering: &Numbering, cosines: &[R], cluster: usize) -> Self {
         let (dimensions, fluids) = (map.lattice.dimensions, map.case.fluids.len());
         let pairs = fluids * (fluids - 1) / 2;
@@ -81,6 +87,58 @@ pub fn wall_cells<R: Real>(
     let halo = numbering.halo.par_iter().enumerate();
     let halo = halo.map(|(place, &(_, cell))| (numbering.first_halo + place, cell));
     own.chain(halo).filter_map(describe).collect()
+}
+
+/// A wall's normal that points away from a link by more than this belongs to its other face.
+const OTHER_FACE: f64 = -0.3;
+/// Two normals with a greater cosine than this are of one face.
+const SAME_FACE: f64 = 0.5;
+
+/// For each own cell, the area of its walls times the cosine of the first fluid's contact angle.
+/// The links through a wall, weighted as in the Laplacian and projected on its normal, add up to
+/// its true area and not to that of its stairs.
+pub fn adhesions<R: Real>(setup: &Setup, map: &CellMap, numbering: &Numbering) -> Vec<R> {
+    let (case, dimensions) = (map.case, map.lattice.dimensions);
+    let cosines = contact_cosines::<f64>(case, setup.units());
+    let describe = |&ghost: &Cell| match (map.surface(ghost), &case.protocol) {
+        (Some(surface), _) if !surface.is_open(case) => {
+            (cosines[surface.number(case)], map.wall_normal(ghost))
+        }
+        // The fluid that a porous plate passes wets it completely.
+        (_, Some(protocol)) if map.is_in_porous_plate(ghost) => {
+            let (_, sign) = setup.units().pair([1 - protocol.fluid, protocol.fluid]);
+            (sign, -Vector::ith(protocol.axis, 1.0))
+        }
+        _ => (0.0, Vector::zeros()),
+    };
+    let walls: Vec<_> = numbering.ghosts.par_iter().map(describe).collect();
+    let of_link = |cell: Cell, own_normal: &Vector, step: Cell| {
+        let index = numbering.index(map.upstream(cell, step))?;
+        let (cosine, normal) = walls[index.checked_sub(numbering.first_ghost())?];
+        // The wall crosses the link's middle, where a curved one has the mean of the ends' normals.
+        let projection = match normal.dot(own_normal) > SAME_FACE {
+            true => (normal + own_normal).normalize().dot(&as_vector(step)),
+            false => normal.dot(&as_vector(step)),
+        };
+        let is_thin = normal == Vector::zeros() || projection < OTHER_FACE;
+        let share = if is_thin { 1.0 } else { projection };
+        Some(cosine * share * laplacian_weight(step, dimensions))
+    };
+    let of_cell = |index: usize| {
+        let (cell, steps) = (setup.own.cell(index), &directions(dimensions)[1..]);
+        let normal = map.wall_normal(cell);
+        let adhesion: f64 = steps
+            .iter()
+            .filter_map(|&step| of_link(cell, &normal, step))
+            .sum();
+        // A reservoir's own fluid wets it, or the other would wick along it to the open side.
+        let protocol = case.protocol.as_ref();
+        let own = protocol.and_then(|protocol| protocol.reservoir_fluid(&setup.centre(index)));
+        R::from_f64(own.map_or(adhesion, |own| {
+            adhesion.abs() * setup.units().pair([own, 1 - own]).1
+        }))
+    };
+    (0..setup.own.len()).into_par_iter().map(of_cell).collect()
 }
 
 /// For each surface and pair of fluids, the cosine of the contact angle through the lighter fluid.

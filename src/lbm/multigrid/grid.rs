@@ -1,13 +1,16 @@
 //! One level's arrays on the device.
 
+use super::HostProblem;
 use super::kernels::{Level, Multigrid, MultigridKernels};
 use super::layout::LevelLayout;
-use crate::base::Result;
+use crate::base::{Cell, Result};
 use crate::device::{Buffer, Device, Kernel, Module, Plain, Ptr, Real};
 use crate::parallel::{Comm, ExchangeKernels, ExchangePlan, HaloExchange};
 
 /// The number of arrays besides the conductances.
 const ARRAYS: usize = 6;
+const DIRICHLET: usize = 1;
+const RHS: usize = 3;
 
 pub struct Grid<R: Real> {
     pub layout: LevelLayout,
@@ -68,9 +71,9 @@ impl<R: Real> Grid<R> {
         let array = |index: usize| self.values.ptr().words(index * self.layout.stride());
         Level {
             own_mask: array(0),
-            dirichlet: array(1),
+            dirichlet: array(DIRICHLET),
             inverse_diagonal: array(2),
-            rhs: array(3),
+            rhs: array(RHS),
             solution: array(4),
             work: array(5),
             conductances: array(ARRAYS),
@@ -81,6 +84,18 @@ impl<R: Real> Grid<R> {
             steps: self.layout.steps(),
             has_faces: self.layout.counts.map(|count| (count > 1).into()),
         }
+    }
+
+    pub fn upload(&mut self, problem: HostProblem) -> Result<()> {
+        let layout = &self.layout;
+        let mut write = |index: usize, value: &dyn Fn(Cell) -> f64| {
+            let array = Vec::from_iter(layout.array(value).into_iter().map(R::from_f64));
+            self.values.write(index * layout.stride(), &array)
+        };
+        write(DIRICHLET, problem.dirichlet)?;
+        write(RHS, problem.rhs)?;
+        (0..layout.dimensions)
+            .try_for_each(|axis| write(ARRAYS + axis, &|cell| (problem.conductance)(cell, axis)))
     }
 
     /// Launches a kernel on all entries, with this level in its arguments.

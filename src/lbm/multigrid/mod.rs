@@ -16,7 +16,6 @@ use crate::device::{Buffer, Device, Kernel, Module, Plain, Ptr, Real};
 use crate::geometry::Lattice;
 use crate::parallel::{Comm, ExchangeKernels, Partition};
 
-const MAX_ITERATIONS: usize = 200;
 /// The search restarts after this many iterations, as rounding spoils the directions' conjugacy.
 const RESTART: usize = 25;
 /// The values stored for each cell of the box, counting the coarse levels and the tables.
@@ -35,6 +34,14 @@ pub struct Convergence {
     pub residual: f64,
     /// The solution's mean, if no boundary has fixed it.
     pub mean: f64,
+}
+
+/// A problem that the host describes, with the terms of `PoissonProblem` in each own cell.
+pub struct HostProblem<'a> {
+    /// That of the cell's lower face across an axis.
+    pub conductance: &'a dyn Fn(Cell, usize) -> f64,
+    pub dirichlet: &'a dyn Fn(Cell) -> f64,
+    pub rhs: &'a dyn Fn(Cell) -> f64,
 }
 
 pub struct Poisson<R: Real> {
@@ -96,12 +103,22 @@ impl<R: Real> Poisson<R> {
         }
     }
 
-    /// Stops at the tolerance, or after `MAX_ITERATIONS`, or at a NaN. `closed` counts
+    pub fn upload(&mut self, problem: HostProblem) -> Result<()> {
+        self.grids[0].upload(problem)
+    }
+
+    /// The solution, indexed by `entry`.
+    pub fn download(&self) -> Result<Vec<R>> {
+        self.cg_vectors.read(0, self.grids[0].layout.stride())
+    }
+
+    /// Stops at the tolerance, or after `max_iterations`, or at a NaN. `closed` counts
     /// the cells of a domain without an open boundary. All ranks call this.
     pub fn solve(
         &mut self,
         module: &Module,
         tolerance: f64,
+        max_iterations: usize,
         closed: Option<usize>,
     ) -> Result<Convergence> {
         self.build_operator(module, 0)?;
@@ -137,7 +154,7 @@ impl<R: Real> Poisson<R> {
             )?;
         }
         let (mut last_product, mut alpha) = (1.0, 1.0);
-        while convergence.residual > tolerance && convergence.iterations < MAX_ITERATIONS {
+        while convergence.residual > tolerance && convergence.iterations < max_iterations {
             self.v_cycle(module, 0)?;
             let [product, curvature, _] =
                 self.sum(module, self.kernels.apply_operator, [0.0; 3])?;

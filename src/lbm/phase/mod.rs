@@ -6,7 +6,6 @@ pub use kernels::PhaseKernels;
 
 use kernels::Phase;
 
-use super::cells::boundary_links::is_pressure_boundary;
 use super::discretisation::phase_field;
 use super::fields::Field;
 use super::lattice::{Clusters, DeviceLattice, Model};
@@ -17,6 +16,8 @@ use crate::solver::SavedState;
 
 /// The mobility at which the Allen-Cahn equation smooths the fills fastest, and is still stable.
 const SMOOTHING_MOBILITY: f64 = 0.1;
+/// The pressure solve is given up after this many iterations.
+const MAX_ITERATIONS: usize = 200;
 
 pub struct PhaseFieldModel<R: Real> {
     kernels: PhaseKernels<R>,
@@ -24,7 +25,6 @@ pub struct PhaseFieldModel<R: Real> {
     poisson: Poisson<R>,
     /// The arguments point to it.
     _poisson_indices: Buffer<i32>,
-    has_pressure_boundary: bool,
     /// The pressure solver's iterations in all steps so far.
     iterations: u64,
 }
@@ -60,9 +60,7 @@ impl<R: Real> PhaseFieldModel<R> {
             forcing: R::from_f64(1.0),
             ..Phase::zeroed()
         };
-        let has_pressure_boundary =
-            (0..case.boundaries.len()).any(|entry| is_pressure_boundary(case, entry));
-        if !has_pressure_boundary {
+        if !setup.options().pressure_boundary {
             arguments.poisson.dirichlet = Ptr::zeroed();
         }
         lattice.on_ghosts(kernels.find_wetting_factors, &arguments)?;
@@ -71,7 +69,6 @@ impl<R: Real> PhaseFieldModel<R> {
             arguments,
             poisson,
             _poisson_indices: indices,
-            has_pressure_boundary,
             iterations: 0,
         })
     }
@@ -142,8 +139,11 @@ impl<R: Real> PhaseFieldModel<R> {
 
     fn solve_poisson(&mut self, lattice: &DeviceLattice<R>) -> Result<()> {
         let tolerance = self.kernels.settings.tolerance;
-        let closed = (!self.has_pressure_boundary).then(|| lattice.setup.cell_count());
-        let convergence = self.poisson.solve(&lattice.module, tolerance, closed)?;
+        let closed =
+            (!lattice.setup.options().pressure_boundary).then(|| lattice.setup.cell_count());
+        let convergence = self
+            .poisson
+            .solve(&lattice.module, tolerance, MAX_ITERATIONS, closed)?;
         self.iterations += convergence.iterations as u64;
         self.arguments.mean_correction = R::from_f64(convergence.mean);
         if convergence.residual <= tolerance {

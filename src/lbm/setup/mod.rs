@@ -11,10 +11,11 @@ pub use saturation::wetting_fractions;
 use rayon::prelude::*;
 
 use super::cells::boundary_links::{HostBoundaryLink, LinkKind, find_boundary_links, is_face_link};
-use super::cells::map::{CellMap, Surface, lattice_of};
+use super::cells::map::{CellMap, Surface, lattice_before_plate, lattice_of};
 use super::cells::numbering::OwnCells;
 use super::cells::pores::Pores;
 use super::discretisation::flow_scales::fluid_fraction;
+use super::discretisation::pore_scale::pressures_at_plate;
 use super::discretisation::reference_pressure::{ReferencePressure, boundary_pressure};
 use super::discretisation::{Discretisation, Units, memory};
 use super::options::KernelOptions;
@@ -23,7 +24,7 @@ use crate::case::walls::{face_at, solid_at};
 use crate::case::{Case, Condition, FormulaEvaluator, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
 use crate::parallel::{CellGrid, Comm, Partition};
-use crate::solver::{Porosity, Snapshot, Solver};
+use crate::solver::{Porosity, SavedState, Snapshot, Solver};
 use fill::{CellState, fractions_in, initial_flow_at, sample_source_run};
 use hydrostatic::Hydrostatic;
 
@@ -65,7 +66,9 @@ fn balanced_partition(case: &Case, lattice: &Lattice, comm: Comm) -> Partition {
         _ => bound(comm.rank())..bound(comm.rank() + 1),
     };
     let cells = range.into_par_iter().map(|index| lattice.cell(index));
+    let open = lattice_before_plate(case);
     let fluid: Vec<_> = cells
+        .filter(|&cell| open.clamped(cell) == cell)
         .filter(|&cell| solid_at(case, &lattice.centre(cell)).is_none())
         .collect();
     Partition::balanced(comm, &grid, &fluid)
@@ -150,7 +153,7 @@ impl Setup {
         let (partition, map, own) = decompose(case, comm)?;
         let (lattice, region) = (lattice_of(case), own.region);
         let pores =
-            (case.is_porous()).then(|| Pores::find(case, (&own, &lattice, &partition), comm));
+            (case.is_porous()).then(|| Pores::find(case, (&own, &map.lattice, &partition), comm));
         if let (Some(protocol), Some(Pores { porosity, .. })) = (&case.protocol, &pores)
             && porosity.connected == 0.0
         {
@@ -216,10 +219,14 @@ impl Setup {
 
     /// A checkpoint is in the scales of the run that saved it, which another version may not
     /// choose.
-    pub fn restore_scales(&mut self, case: &Case, [time_step, mean_density, datum]: [f64; 3]) {
-        self.discretisation.units = Units::new(case, time_step, mean_density);
+    pub fn restore_scales(&mut self, case: &Case, state: &SavedState) -> Result<()> {
+        let [time_step, mean_density, datum] = state.numbers_of("scales")?;
+        let density = state.numbers.get("numerical_density");
+        let density = density.and_then(|values| values.first().copied());
+        (self.discretisation).restore(case, time_step, mean_density, density);
         self.reference_pressure = ReferencePressure::new(case, self.units());
         self.reference_pressure.datum = datum;
+        Ok(())
     }
 
     /// The centre of an own cell.
@@ -300,7 +307,8 @@ impl Setup {
             .into_par_iter()
             .map(above_reference)
             .collect::<std::result::Result<_, InputError>>()?;
-        self.reference_pressure.datum = middle(extremes(comm, pressures.into_iter()));
+        let initial = extremes(comm, pressures.into_iter());
+        self.reference_pressure.datum = middle(pressures_at_plate(case).unwrap_or(initial));
         Ok(())
     }
 
@@ -330,16 +338,6 @@ impl Setup {
                 ))
             }
         }
-    }
-
-    /// `None` unless the case is porous.
-    pub fn porosity(&self) -> Option<Porosity> {
-        self.pores.as_ref().map(|pores| pores.porosity)
-    }
-
-    /// The pressure gradient under which a protocol measures the permeability.
-    pub fn creeping_gradient(&self, case: &Case) -> f64 {
-        self.discretisation.creeping_gradient(case)
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::LatticeSolver;
 use super::boundary_volumes::BoundaryVolumes;
+use super::{LatticeSolver, backflow};
 use crate::base::{Cell, Result};
 use crate::case::Precision;
 use crate::device::Real;
@@ -107,6 +107,8 @@ impl<R: Real> LatticeSolver<'_, R> {
             ..SavedState::default()
         };
         self.model.save(&mut state);
+        self.save_protocol(&mut state);
+        backflow::save(&self.lattice, &mut state)?;
         let global_indices = |cells: Range<usize>| {
             let indices = cells.map(|index| setup.lattice.index(setup.own.cell(index)));
             Ok(SavedColumn::U64(
@@ -138,7 +140,8 @@ impl<R: Real> LatticeSolver<'_, R> {
         self.volumes =
             BoundaryVolumes::from_digits(digits.ok_or_else(|| checkpoint_mismatch("tallies"))?);
         self.model.restore(state, self.steps)?;
-        stage.map_or(Ok(()), |stage| self.impose(stage))?;
+        stage.map_or(Ok(()), |stage| self.resume_protocol(stage, state))?;
+        backflow::restore(&mut self.lattice, state)?;
 
         let row_counts = self.lattice.comm.all_gather(state.elements as u64);
         let mut restored = 0;

@@ -1,13 +1,17 @@
 //! A lattice and its model, as the time loop sees them.
 
+mod backflow;
 mod boundary_volumes;
 mod checkpoint;
 mod core_flood;
+mod core_reading;
+mod displacement;
 mod monitor;
 mod readout;
 mod steady;
 
 use boundary_volumes::BoundaryVolumes;
+use core_flood::Approach;
 use monitor::Monitor;
 use readout::Readout;
 use steady::SteadyCheck;
@@ -37,6 +41,7 @@ pub struct LatticeSolver<'a, R: Real> {
     volumes: BoundaryVolumes,
     steady: SteadyCheck,
     monitor: Monitor,
+    approach: Approach,
     boundaries_depend_on_time: bool,
 }
 
@@ -52,11 +57,12 @@ impl<'a, R: Real> LatticeSolver<'a, R> {
             volumes: BoundaryVolumes::default(),
             steady: SteadyCheck::default(),
             monitor: Monitor::default(),
+            approach: Approach::default(),
         }
     }
 
     pub fn initialise(&mut self, stage: Option<StageConditions>) -> Result<()> {
-        stage.map_or(Ok(()), |stage| self.impose(stage))?;
+        stage.map_or(Ok(()), |stage| self.begin_protocol(stage))?;
         self.initialise_fields()?;
         self.monitor.warnings = self.lattice.setup.warnings();
         self.check_diagnostics()
@@ -100,6 +106,9 @@ impl<'a, R: Real> LatticeSolver<'a, R> {
             self.lattice.update_boundary_values(middle)?;
         }
         self.lattice.update_gravity(middle)?;
+        let renews_limits = self.lattice.setup.options().pressure_boundary
+            && (self.steps + 1).is_multiple_of(CHECK_INTERVAL);
+        self.lattice.constants.counts_net_inflows = renews_limits.into();
         match self.model.advance(&mut self.lattice, self.steps) {
             // If the flow has diverged, that is a better message than the solve which it broke.
             Err(Error::Diverged(cause)) => {
@@ -111,6 +120,10 @@ impl<'a, R: Real> LatticeSolver<'a, R> {
         }
         self.lattice.constants.step += 1;
         self.steps += 1;
+        if renews_limits {
+            self.lattice.constants.counts_net_inflows = 0;
+            backflow::renew_limits(&mut self.lattice)?;
+        }
         Ok(())
     }
 }

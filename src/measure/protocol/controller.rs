@@ -1,38 +1,39 @@
-//! Decides from the readings what each stage of a protocol imposes, and when it is over.
+//! Decides from the readings what each stage of a protocol imposes.
 
 use crate::base::Result;
 use crate::case::{Case, Fluid, Forcing, Procedure, Protocol};
-use crate::solver::{CoreReading, Porosity, SavedState, StageConditions, checkpoint_mismatch};
+use crate::solver::{
+    CoreProperties, CoreReading, SavedState, StageConditions, checkpoint_mismatch,
+};
 
-/// No stage is judged on fewer readings.
-const MIN_READINGS: usize = 8;
-/// Below this share of the tolerance, a change counts as none, however small the whole.
-const NEGLIGIBLE: f64 = 0.01;
+/// A stage that ends further than this from its saturation gets a warning.
+const SATURATION_TOLERANCE: f64 = 0.03;
+
+/// How far a protocol has come.
+#[derive(Debug, Clone, Copy)]
+pub struct StageProgress {
+    /// The stage under way, or else the last, counted from one.
+    pub stage: usize,
+    pub stages: usize,
+    /// The share of the whole that is done.
+    pub done: f64,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct StageEnd {
     /// The number of readings in this stage and the earlier ones.
     pub readings: usize,
     pub settled: bool,
+    /// NaN where it has not been measured.
+    pub trapped_saturation: f64,
 }
 
 pub struct Controller<'a> {
     pub(super) case: &'a Case,
     pub(super) protocol: &'a Protocol,
-    pub(super) porosity: Porosity,
-    /// The pressure gradient that measures the permeability. It keeps the flow creeping.
-    creeping_gradient: f64,
+    pub(super) core: CoreProperties,
     pub(super) readings: Vec<CoreReading>,
     pub(super) ends: Vec<StageEnd>,
-}
-
-pub(super) fn mean(readings: &[CoreReading], value: impl Fn(&CoreReading) -> f64) -> f64 {
-    readings.iter().map(value).sum::<f64>() / readings.len() as f64
-}
-
-fn range_of(readings: &[CoreReading], value: impl Fn(&CoreReading) -> f64) -> f64 {
-    let values = readings.iter().map(&value);
-    values.clone().fold(f64::NEG_INFINITY, f64::max) - values.fold(f64::INFINITY, f64::min)
 }
 
 /// The last of `parts` equal parts of the readings.
@@ -68,17 +69,17 @@ fn from_row(row: &[f64; 9]) -> CoreReading {
         pressure_drop: row[5],
         pressures: [row[6], row[7]],
         outlet_fraction: row[8],
+        ..CoreReading::default()
     }
 }
 
 impl<'a> Controller<'a> {
     /// `None` if the case has no protocol.
-    pub fn new(case: &'a Case, porosity: Porosity, creeping_gradient: f64) -> Option<Self> {
+    pub fn new(case: &'a Case, core: CoreProperties) -> Option<Self> {
         Some(Self {
             protocol: case.protocol.as_ref()?,
             case,
-            porosity,
-            creeping_gradient,
+            core,
             readings: Vec::new(),
             ends: Vec::new(),
         })
@@ -88,8 +89,16 @@ impl<'a> Controller<'a> {
     pub(super) fn save(&self, state: &mut SavedState) {
         let readings = self.readings.iter().flat_map(to_row);
         let ends = (self.ends.iter()).flat_map(|end| [end.readings as f64, f64::from(end.settled)]);
+        let details =
+            (self.readings.iter()).flat_map(|at| [at.diffuse_flux, at.is_approaching.into()]);
+        let trapped = self.ends.iter().map(|end| end.trapped_saturation);
         state.numbers.extend([
-            ("protocol_gradient".into(), vec![self.creeping_gradient]),
+            ("protocol_details".into(), details.collect()),
+            ("protocol_trapped".into(), trapped.collect()),
+            (
+                "protocol_gradient".into(),
+                vec![self.core.creeping_gradient],
+            ),
             ("protocol_readings".into(), readings.collect()),
             ("protocol_stages".into(), ends.collect()),
         ]);
@@ -105,11 +114,21 @@ impl<'a> Controller<'a> {
         let end = |&[readings, settled]: &[f64; 2]| StageEnd {
             readings: readings as usize,
             settled: settled != 0.0,
+            trapped_saturation: f64::NAN,
         };
-        [self.creeping_gradient] = state.numbers_of("protocol_gradient")?;
+        [self.core.creeping_gradient] = state.numbers_of("protocol_gradient")?;
         let (readings, ends) = (saved("protocol_readings")?, saved("protocol_stages")?);
         self.readings = readings.as_chunks().0.iter().map(from_row).collect();
         self.ends = ends.as_chunks().0.iter().map(end).collect();
+        // Not every version has saved these two.
+        let optional = |name| saved(name).map_or(&[][..], Vec::as_slice);
+        let details = optional("protocol_details").as_chunks().0;
+        for (reading, &[flux, approaching]) in self.readings.iter_mut().zip(details) {
+            (reading.diffuse_flux, reading.is_approaching) = (flux, approaching != 0.0);
+        }
+        for (end, &trapped) in self.ends.iter_mut().zip(optional("protocol_trapped")) {
+            end.trapped_saturation = trapped;
+        }
         Ok(())
     }
 
@@ -124,6 +143,26 @@ impl<'a> Controller<'a> {
 
     pub fn is_over(&self) -> bool {
         self.ends.len() >= self.stage_count()
+    }
+
+    /// A flood of so many pore volumes is one stage, whose progress is the volume injected.
+    pub fn progress(&self) -> StageProgress {
+        let stages = self.stage_count();
+        let done = match (&self.protocol.procedure, self.readings.last()) {
+            (
+                &Procedure::Injection {
+                    speed,
+                    pore_volumes: Some(limit),
+                },
+                Some(last),
+            ) => self.pore_volumes(speed, last.time) / limit,
+            _ => 0.0,
+        };
+        StageProgress {
+            stage: stages.min(self.ends.len() + 1),
+            done: done.max(self.ends.len() as f64 / stages as f64).min(1.0),
+            stages,
+        }
     }
 
     /// Whether the last reading ended a stage.
@@ -146,7 +185,7 @@ impl<'a> Controller<'a> {
     }
 
     pub(super) fn permeability_at(&self, reading: &CoreReading) -> f64 {
-        self.fluid(0).viscosity * reading.fluxes[0] / self.creeping_gradient
+        self.fluid(0).viscosity * reading.fluxes[0] / self.core.creeping_gradient
     }
 
     /// The absolute permeability, from the latest reading of the first stage.
@@ -162,19 +201,8 @@ impl<'a> Controller<'a> {
         }
     }
 
-    /// A fluid's Darcy flux over the one that it would have alone under the same gradient.
-    pub(super) fn relative_permeability(
-        &self,
-        readings: &[CoreReading],
-        role: usize,
-        push: Forcing,
-    ) -> f64 {
-        let flux = mean(readings, |reading| reading.fluxes[role]);
-        self.fluid(role).viscosity * flux / (self.permeability() * self.gradient(push))
-    }
-
     pub(super) fn pore_volumes(&self, speed: f64, time: f64) -> f64 {
-        speed * time / (self.porosity.connected * self.protocol.length())
+        speed * time / (self.core.porosity.connected * self.protocol.length())
     }
 
     /// The conditions of the stage under way, or else of the last.
@@ -188,73 +216,61 @@ impl<'a> Controller<'a> {
             (Procedure::PressureSteps { pressures }, index) => {
                 stage.inlet_pressure = protocol.capillary_sign() * pressures[index];
             }
-            (Procedure::RelativePermeability { saturations, push }, index @ 1..) => {
+            (
+                Procedure::RelativePermeability {
+                    saturations,
+                    push,
+                    sequential,
+                },
+                index @ 1..,
+            ) => {
+                // A sample that is full of one fluid has no interface to move.
+                stage.is_sequel = *sequential
+                    && index > 1
+                    && saturations[index - 2] * (1.0 - saturations[index - 2]) > 0.0;
                 stage.gradient = self.gradient(*push);
                 stage.saturation = Some(saturations[index - 1]);
             }
             _ if self.case.domain.periodic[protocol.axis] => {
-                stage.gradient = self.creeping_gradient
+                stage.gradient = self.core.creeping_gradient
             }
-            _ => stage.inlet_pressure = self.creeping_gradient * protocol.length(),
+            _ => stage.inlet_pressure = self.core.creeping_gradient * protocol.length(),
         }
         stage
     }
 
-    /// Returns a warning if this reading ends a stage that has not settled.
-    pub(super) fn add_reading(&mut self, reading: CoreReading) -> Option<String> {
+    /// Returns the warnings about the stage, if this reading ends it.
+    pub(super) fn add_reading(&mut self, reading: CoreReading) -> Vec<String> {
         let stage = self.ends.len();
-        let before = self.readings[..self.first_reading(stage)].last();
-        let elapsed = reading.time - before.map_or(0.0, |reading| reading.time);
+        let wanted = self.conditions().saturation;
         self.readings.push(reading);
-        let settled = self.has_settled(stage);
-        if !settled && self.protocol.hold.is_none_or(|hold| elapsed < hold) {
-            return None;
+        // The time that it takes to reach a stage's conditions is no part of its hold.
+        let earlier = self.first_reading(stage);
+        let approaching = self.readings[earlier..]
+            .iter()
+            .take_while(|at| at.is_approaching);
+        let before = self.readings[..earlier + approaching.count()].last();
+        let elapsed = reading.time - before.map_or(0.0, |reading| reading.time);
+        let is_steady = self.has_settled(stage);
+        if !is_steady && self.protocol.hold.is_none_or(|hold| elapsed < hold) {
+            return Vec::new();
         }
-        let readings = self.readings.len();
-        self.ends.push(StageEnd { readings, settled });
-        (!settled).then(|| {
-            format!(
-                "stage {} had not settled when protocol.hold ended it",
-                stage + 1
-            )
-        })
-    }
-
-    /// Each rule looks back over a share of the stage, so that a slow drift is seen however slow.
-    fn has_settled(&self, stage: usize) -> bool {
-        let (readings, tolerance) = (self.readings_of(stage), self.protocol.tolerance);
-        let (last, recent) = (&readings[readings.len() - 1], last_part(readings, 3));
-        let saturation = |reading: &CoreReading| reading.saturation;
-        let is_creeping_steadily = |tolerance: f64| {
-            range_of(recent, |reading| reading.fluxes[0]) < tolerance * last.fluxes[0]
-        };
-        match self.protocol.procedure {
-            Procedure::Injection {
-                speed,
-                pore_volumes: Some(limit),
-            } => self.pore_volumes(speed, last.time) >= limit,
-            _ if readings.len() < MIN_READINGS => false,
-            Procedure::Injection { speed, .. } => {
-                let injected = self.pore_volumes(speed, last.time - recent[0].time);
-                readings.iter().any(has_broken_through)
-                    && last.saturation - recent[0].saturation < tolerance * injected
-            }
-            Procedure::PressureSteps { .. } => {
-                range_of(recent, saturation)
-                    < tolerance * (range_of(readings, saturation) + NEGLIGIBLE)
-            }
-            Procedure::Permeability => is_creeping_steadily(tolerance),
-            Procedure::RelativePermeability { .. } if stage == 0 => {
-                is_creeping_steadily(tolerance / 10.0)
-            }
-            Procedure::RelativePermeability { push, .. } => {
-                let (earlier, later) = recent.split_at(recent.len() / 2);
-                (0..2).all(|role| {
-                    let [earlier, later] =
-                        [earlier, later].map(|part| self.relative_permeability(part, role, push));
-                    (later - earlier).abs() < 0.5 * tolerance * (later.abs() + NEGLIGIBLE)
-                })
-            }
-        }
+        let impossibility = self.impossibility(stage);
+        self.ends.push(StageEnd {
+            readings: self.readings.len(),
+            settled: is_steady && !(self.protocol.is_closed() && impossibility.is_some()),
+            trapped_saturation: f64::NAN,
+        });
+        let cut_short = (!is_steady).then(|| "had not settled when protocol.hold ended it".into());
+        let missed =
+            wanted.filter(|wanted| (wanted - reading.saturation).abs() > SATURATION_TOLERANCE);
+        let missed = missed.map(|wanted| {
+            let (reached, other) = (reading.saturation, &self.fluid(usize::from(wanted > reading.saturation)).name);
+            format!("has a saturation of {reached:.3} in place of {wanted}, as no more {other} can leave")
+        });
+        let problems = [cut_short, impossibility, missed].into_iter().flatten();
+        problems
+            .map(|problem| format!("stage {} {problem}", stage + 1))
+            .collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Takes a solver through the stages of a protocol.
 
-use super::{Controller, ProtocolReport};
+use super::{Controller, ProtocolReport, StageProgress};
 use crate::base::{Result, Vector};
 use crate::case::Sampling;
 use crate::solver::{ChunkedSnapshot, CoreFlood, Progress, Sample, SavedState, Snapshot, Solver};
@@ -34,6 +34,10 @@ impl<'a> ProtocolDriver<'a> {
         self.controller.is_over()
     }
 
+    pub fn stage_progress(&self) -> StageProgress {
+        self.controller.progress()
+    }
+
     pub fn report(&self) -> ProtocolReport {
         self.controller.report()
     }
@@ -49,6 +53,14 @@ impl Solver for ProtocolDriver<'_> {
         if let Some(reading) = self.core.step_and_read(limit, next_stage)? {
             self.warnings.extend(controller.add_reading(reading));
             self.has_ended_stage = controller.is_between_stages();
+        }
+        let has_two_fluids = controller.case.fluids.len() == 2;
+        if let Some(end) = controller
+            .ends
+            .last_mut()
+            .filter(|_| self.has_ended_stage && has_two_fluids)
+        {
+            end.trapped_saturation = self.core.trapped_saturation()?;
         }
         Ok(())
     }

@@ -2,11 +2,16 @@
 //! permeability.
 
 mod controller;
+mod corey;
 mod driver;
+mod estimate;
+mod relative_report;
 mod report;
+mod settling;
+mod swof;
 #[cfg(test)]
 mod tests;
 
-pub use controller::Controller;
+pub use controller::{Controller, StageProgress};
 pub use driver::ProtocolDriver;
 pub use report::ProtocolReport;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use hdf5::{Dataset, H5Type};
 use serde::{Deserialize, Serialize};
 
-use super::wall_treatment::{GHOSTS, has_ghosts, with_ghosts};
+use super::earlier_defaults::EarlierDefaults;
 use crate::base::{Error, InputError, Result};
 use crate::case::Case;
 use crate::measure::statistics::{SamplingState, StatisticsSums};
@@ -103,16 +103,21 @@ impl Checkpoint {
     /// The case that wrote this checkpoint. `later` is the case that is about to use it.
     pub fn case(&self, later: &Case) -> Result<Case> {
         let (text, name) = (self.text()?, format!("the case in {}", self.path.display()));
-        let walls = has_ghosts(&text, |name| self.has_number(name)).then(|| GHOSTS.to_owned());
-        Ok(later.earlier(&name, &text, walls.as_slice())?)
+        let defaults = self.earlier_defaults()?;
+        let settings = defaults.map_or_else(Vec::new, |defaults| defaults.settings(&text));
+        Ok(later.earlier(&name, &text, &settings)?)
     }
 
-    /// The case, with this checkpoint's walls unless it names its own.
-    pub fn keep_walls<'a>(&self, case: &'a Case) -> Result<Cow<'a, Case>> {
-        match has_ghosts(&self.text()?, |name| self.has_number(name)) {
-            true => with_ghosts(case),
-            false => Ok(Cow::Borrowed(case)),
-        }
+    fn earlier_defaults(&self) -> Result<Option<EarlierDefaults>> {
+        Ok(EarlierDefaults::of(&self.text()?, |name| {
+            self.has_number(name)
+        }))
+    }
+
+    /// The case, with this checkpoint's defaults wherever it leaves a key out.
+    pub fn keep_defaults<'a>(&self, case: &'a Case) -> Result<Cow<'a, Case>> {
+        let defaults = self.earlier_defaults()?;
+        defaults.map_or(Ok(Cow::Borrowed(case)), |defaults| defaults.apply(case))
     }
 
     pub fn run_state(&self) -> Result<RunState> {

@@ -13,7 +13,14 @@ pub const SERIES_INDEX: &str = "fields.vtkhdf.series";
 pub const CASE: &str = "case.toml";
 pub const PROBES: &str = "probes";
 pub const PROTOCOL: &str = "protocol";
-pub const PROTOCOL_FILES: [&str; 4] = ["history.csv", "history.png", "curve.csv", "curve.png"];
+pub const PROTOCOL_FILES: [&str; 6] = [
+    "history.csv",
+    "history.png",
+    "curve.csv",
+    "curve.png",
+    "morphological.csv",
+    "SWOF.inc",
+];
 pub const STATISTICS: &str = "statistics";
 pub const STATISTICS_FILES: [&str; 10] = [
     "means.vtkhdf",

@@ -41,7 +41,7 @@ impl Launch<'_> {
         with_threads(self.threads, self.comm, || {
             let printed = case.notices.len();
             let case = match &plan.initial_state {
-                InitialState::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_walls(case)?,
+                InitialState::OwnCheckpoint(path) => Checkpoint::open(path)?.keep_defaults(case)?,
                 _ => Cow::Borrowed(case),
             };
             for notice in case.notices.iter().skip(printed) {

@@ -29,7 +29,7 @@ impl EarlierRun {
         };
         let checkpoint = Checkpoint::open(&found.path)?;
         let earlier = checkpoint.case(case)?;
-        check_same_run(&*checkpoint.keep_walls(case)?, &earlier)?;
+        check_same_run(&*checkpoint.keep_defaults(case)?, &earlier)?;
         if has_finished(case, &earlier, &folder) {
             return Ok(Self::Finished);
         }

@@ -6,8 +6,11 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use super::final_figures::{steadiness, tables};
+use crate::base::readable;
 use crate::case::Case;
-use crate::output::Summary;
+use crate::measure::protocol::{ProtocolDriver, StageProgress};
+use crate::output::{Summary, round_to_digits};
+use crate::run::Simulation;
 use crate::solver::Progress;
 
 const BAR_LENGTH: u64 = 10_000;
@@ -54,18 +57,18 @@ impl Console {
     }
 
     /// Shows the progress if it has not been shown for a while.
-    pub fn tick(&mut self, progress: &Progress) {
+    pub fn tick(&mut self, solver: &Simulation) {
         let interval = match self.mode {
             Mode::Bar(_) => BAR_INTERVAL,
             Mode::Log | Mode::Quiet => LOG_INTERVAL,
         };
         if self.last_shown.elapsed() >= interval {
-            self.show(progress);
+            self.show(solver);
         }
     }
 
-    pub fn show(&mut self, progress: &Progress) {
-        self.last_shown = Instant::now();
+    /// The share of the end time that has passed, and the words for it.
+    fn time_progress(&self, progress: &Progress) -> (f64, String) {
         let done = progress.time / self.end_time;
         let pace = self.started.elapsed().as_secs_f64() / (progress.time - self.start_time);
         let seconds_left = pace * (self.end_time - progress.time);
@@ -75,10 +78,27 @@ impl Console {
         };
         // This shows four digits of the end time, whatever its size.
         let decimals = (3.0 - self.end_time.log10().floor()) as usize;
+        let (time, end) = (progress.time, self.end_time);
+        (done, format!("t = {time:.decimals$} of {end} s{time_left}"))
+    }
+
+    pub fn show(&mut self, solver: &Simulation) {
+        self.last_shown = Instant::now();
+        let progress = solver.progress();
+        // A protocol's end time is only a limit.
+        let (done, place) = match solver.protocol().map(ProtocolDriver::stage_progress) {
+            Some(StageProgress {
+                stage,
+                stages,
+                done,
+            }) => {
+                let time = readable(round_to_digits(progress.time, 4));
+                (done, format!("stage {stage} of {stages}, t = {time} s"))
+            }
+            None => self.time_progress(&progress),
+        };
         let state = format!(
-            "t = {:.decimals$} of {} s{time_left}, top speed {:.3} m/s, {} elements, step {}",
-            progress.time,
-            self.end_time,
+            "{place}, top speed {:.3} m/s, {} elements, step {}",
             progress.max_speed,
             HumanCount(progress.elements as u64),
             HumanCount(progress.steps),

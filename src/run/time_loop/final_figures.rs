@@ -56,9 +56,14 @@ fn table<F, const N: usize>(
 }
 
 fn protocol_table(summary: &Summary) -> String {
+    let width = summary
+        .protocol
+        .keys()
+        .map(String::len)
+        .fold(26, usize::max);
     let line = |(name, &value): (&String, &f64)| {
         let rounded = round_to_digits(value, 5);
-        format!("{:26} {}\n", name.replace('_', " "), readable(rounded))
+        format!("{:width$} {}\n", name.replace('_', " "), readable(rounded))
     };
     summary.protocol.iter().map(line).collect()
 }

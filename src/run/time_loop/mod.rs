@@ -174,7 +174,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
                 if has_stepped {
                     self.check_deadline()?;
                 }
-                self.console.tick(&self.solver.progress());
+                self.console.tick(self.solver);
                 self.solver.logged_step(output_time.time)?;
                 self.forward_warnings();
                 has_stepped = true;
@@ -253,7 +253,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         if snapshot_due {
             let stage = format!("writing the output of t = {} s", output_time.time);
             timed(&stage, || self.write_snapshot())?;
-            self.console.show(&self.solver.progress());
+            self.console.show(self.solver);
         }
         self.output_seconds += started.elapsed().as_secs_f64();
         match self.recorder.as_ref().filter(|_| snapshot_due) {

@@ -8,44 +8,78 @@ use crate::case::reader::{Node, Section};
 use crate::geometry::scan::{FormatHints, Scan, Size};
 use crate::geometry::{Placement, Selection, Voxels};
 
-pub fn read(node: &Node) -> Result<Voxels> {
+/// Also says what has been taken from the file itself.
+fn read_with_remarks(node: &Node) -> Result<(Voxels, Vec<String>)> {
     let section = Section::open(node)?;
     let file = section.value("file")?.text()?;
     let origin = |node: &Node| node.vector(node.list("[0, 0, 0]")?.len().clamp(2, 3));
-    let placement = Placement {
-        voxel: section.number("voxel")?,
-        origin: section.optional("origin", origin)?.unwrap_or_default(),
-        crop: section.optional("crop", read_crop)?,
-        upright: section.flag("upright")?,
-    };
-    let selection = read_selection(&section)?;
+    let given_voxel = section.optional("voxel", Node::number)?;
+    let origin = section.optional("origin", origin)?.unwrap_or_default();
+    let (crop, upright) = (
+        section.optional("crop", read_crop)?,
+        section.flag("upright")?,
+    );
+    let help = "add the pores' stored value, as in pore = 0";
+    let selector = section.exactly_one("selection", help)?;
+
     let scan = Scan::open(Path::new(file), &read_hints(&section)?)?;
-    Voxels::new(scan, selection, placement)
+    let (voxel, voxel_remark) = scan.voxel(given_voxel)?;
+    let kept = scan.checked_crop(crop.clone())?;
+    let (selection, threshold_remark) =
+        read_selection(&selector, section.flag("invert")?, &scan, &kept)?;
+    let placement = Placement {
+        voxel,
+        origin,
+        crop,
+        upright,
+    };
+    let remarks = voxel_remark.into_iter().chain(threshold_remark).collect();
+    Ok((Voxels::new(scan, selection, placement)?, remarks))
+}
+
+pub fn read(node: &Node) -> Result<Voxels> {
+    let (voxels, remarks) = read_with_remarks(node)?;
+    remarks.iter().for_each(|remark| node.notice(remark));
+    Ok(voxels)
 }
 
 /// The image of the first solid that is one, which can stand in for the domain and the spacing.
 pub fn of_first_solid(file: &Section) -> Result<Option<Voxels>> {
     let solids = file.entries("solid")?;
     let image = solids.iter().find_map(|solid| solid.peek("image"));
-    image.as_ref().map(read).transpose()
+    image
+        .map(|node| Ok(read_with_remarks(&node)?.0))
+        .transpose()
 }
 
-fn read_selection(section: &Section) -> Result<Selection> {
-    let help = "add the pores' stored value, as in pore = 0";
-    let node = section.exactly_one("selection", help)?;
-    let inverted = section.flag("invert")?;
+fn read_selection(
+    node: &Node,
+    inverted: bool,
+    scan: &Scan,
+    crop: &[Range<usize>; 3],
+) -> Result<(Selection, Option<String>)> {
     let value = |node: &Node| Ok(node.number()? as f32);
     if node.name() == "threshold" {
-        return Ok(match inverted {
-            false => Selection::From(value(&node)?),
-            true => Selection::Below(value(&node)?),
-        });
+        let by_otsu = node
+            .text()
+            .is_ok_and(|text| text.eq_ignore_ascii_case("otsu"));
+        let threshold = match by_otsu {
+            true => (scan.otsu_threshold(crop)).map_err(|problem| problem.for_file(&scan.path))?,
+            false => value(node)?,
+        };
+        let selection = if inverted {
+            Selection::Below
+        } else {
+            Selection::From
+        };
+        let remark = by_otsu.then(|| format!("has a threshold of {threshold}, by Otsu's method"));
+        return Ok((selection(threshold), remark));
     }
     let nodes = node.one_or_more("a stored value")?;
     let values = nodes.iter().map(value).collect::<Result<_>>()?;
     Ok(match (node.name() == "pore") != inverted {
-        true => Selection::AllBut(values),
-        false => Selection::Only(values),
+        true => (Selection::AllBut(values), None),
+        false => (Selection::Only(values), None),
     })
 }
 

@@ -1,8 +1,11 @@
 //! Runs a porous sample to a steady flow, and prints its permeability.
 
-use std::time::{Duration, Instant};
+pub mod blocks;
+mod printing;
 
-use serde_json::json;
+pub use printing::Results;
+
+use std::time::{Duration, Instant};
 
 use crate::base::{AXES, Error, Result, say};
 use crate::case::Case;
@@ -15,6 +18,10 @@ use crate::solver::Porosity;
 const MILLIDARCY: f64 = 9.869_233e-16;
 /// A flow that has not settled after this many steps is given up.
 const MAX_STEPS: u64 = 2_000_000;
+/// The edges of voxels that jut into a pore set the orders of the errors. Each is twice the exponent
+/// of the singular solution there: 0.5445 in Stokes flow, and 2/3 for a current.
+const FLOW_ORDER: f64 = 1.089;
+const CURRENT_ORDER: f64 = 4.0 / 3.0;
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
 
 /// The result along one axis.
@@ -24,7 +31,27 @@ pub struct Measurement {
     permeability: f64,
     /// It is NaN if there is no connected path.
     tortuosity: f64,
+    /// It is NaN too if there is no memory for it.
+    formation_factor: f64,
     steps: u64,
+}
+
+impl Measurement {
+    /// The permeability and the formation factor for cells of no width, by Richardson's
+    /// extrapolation from this and a measurement with cells half as wide.
+    fn extrapolated(&self, finer: &Self) -> (f64, f64) {
+        let limit = |coarse: f64, fine: f64, order: f64| {
+            fine * (fine / coarse).powf((order.exp2() - 1.0).recip())
+        };
+        let permeability = match self.steps {
+            0 => 0.0,
+            _ => limit(self.permeability, finer.permeability, FLOW_ORDER),
+        };
+        (
+            permeability,
+            limit(self.formation_factor, finer.formation_factor, CURRENT_ORDER),
+        )
+    }
 }
 
 /// With `allow_no_path`, the lack of a connected path gives a permeability of zero and no error.
@@ -40,6 +67,7 @@ pub fn measure(
         porosity: crate::lbm::porosity(case, comm)?,
         permeability: 0.0,
         tortuosity: f64::NAN,
+        formation_factor: f64::NAN,
         steps: 0,
     };
     if allow_no_path && found.porosity.connected == 0.0 {
@@ -56,6 +84,7 @@ pub fn measure(
             let figures = report.unwrap_or_default().figures;
             let figure = |name| figures.get(name).copied().unwrap_or(f64::NAN);
             (found.permeability, found.tortuosity) = (figure("permeability"), figure("tortuosity"));
+            found.formation_factor = figure("formation_factor");
         }
         let Measurement { axis, steps, .. } = found;
         if solver.has_settled() {
@@ -69,39 +98,6 @@ pub fn measure(
             let so_far = found.permeability / MILLIDARCY;
             say!(stderr, "along {axis}: {so_far:.5e} mD after {steps} steps");
             last_shown = Instant::now();
-        }
-    }
-}
-
-pub fn print_json(porosity: Porosity, all: &[Measurement]) {
-    let by_axis = |value: fn(&Measurement) -> serde_json::Value| {
-        serde_json::Map::from_iter(all.iter().map(|along| (along.axis.into(), value(along))))
-    };
-    let figures = json!({
-        "porosity": porosity.total,
-        "connected_porosity": porosity.connected,
-        "isolated_pores": porosity.isolated_pores,
-        "permeability": by_axis(|along| along.permeability.into()),
-        "tortuosity": by_axis(|along| along.tortuosity.into()),
-        "steps": by_axis(|along| along.steps.into()),
-    });
-    say!(stdout, "{figures:#}");
-}
-
-pub fn print_text(porosity: Porosity, all: &[Measurement]) {
-    say!(stdout, "porosity {porosity}");
-    for along in all {
-        let (axis, permeability) = (along.axis, along.permeability);
-        let millidarcy = permeability / MILLIDARCY;
-        let decimals = (3.0 - millidarcy.log10().floor()).clamp(0.0, 12.0) as usize;
-        match along.steps {
-            0 => say!(stdout, "along {axis}: no connected path"),
-            _ => say!(
-                stdout,
-                "along {axis}: permeability {permeability:.4e} m² = {millidarcy:.decimals$} mD, \
-                 tortuosity {:.3}",
-                along.tortuosity
-            ),
         }
     }
 }
