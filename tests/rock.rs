@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Workspace, expect, has_gpu};
+use common::{Workspace, assert_within, expect, has_gpu};
 
 const PERMEABILITY: &str = "permeability rock.raw --size 16x14x12 --voxel 2um --threads 1";
 
@@ -19,6 +19,7 @@ output.every = 300
 solid = [{ grains = { radius = 3, porosity = 0.7 } }]
 "#;
 const RELATIVE_PERMEABILITY: &str = " --set protocol={type='relative-permeability',saturations=[0.3,0.7],pressure_gradient=1e-4,hold=400}";
+const SEQUENTIAL: &str = " --set protocol={type='relative-permeability',saturations=[0.3,0.31,0.3],pressure_gradient=1e-4,hold=400,sequential=true} --set time.end=9000";
 const RUN: &str = "run tank.toml --backend cpu --threads 1";
 
 impl Workspace {
@@ -83,6 +84,10 @@ fn assert_matches_exact_duct(found: &serde_json::Value) {
         relative_error(&found["tortuosity"]["x"], 1.0) < 1e-3,
         "{found}"
     );
+    assert!(
+        relative_error(&found["formation_factor"]["x"], 1.0 / porosity) < 1e-4,
+        "{found}"
+    );
     assert_eq!(found["isolated_pores"], 2);
 }
 
@@ -99,6 +104,60 @@ fn a_scanned_duct_has_its_exact_permeability() {
     ))));
     let cropped = format!("{PERMEABILITY} --backend cpu --pore 0 --crop 0:16,1:11,1:11");
     space.expect(&cropped, 0, &["porosity 1.0000", " mD"]);
+}
+
+#[test]
+fn nothing_flows_between_voxels_that_touch_at_an_edge() {
+    let space = Workspace::with(DRAINAGE);
+    let is_tube = |y, z| y >= 12 && (5..7).contains(&z);
+    let permeability = |has_sealed_duct: bool| {
+        let is_duct = |x, y| has_sealed_duct && y < 10 && x != y + 3;
+        space.write_scan(|x, y, z| u8::from(!(is_tube(y, z) || is_duct(x, y))));
+        let command = format!("{PERMEABILITY} --backend cpu --pore 0 --extrapolate --json");
+        let found = json_output(space.command(&command));
+        ["permeability", "extrapolated_permeability"].map(|name| found[name]["x"].as_f64().unwrap())
+    };
+    let (alone, beside_duct) = (permeability(false), permeability(true));
+    assert_within(beside_duct[0], alone[0], 0.01);
+    assert_within(
+        beside_duct[1],
+        0.035_144 * 16.0 * 4e-12 / (14.0 * 12.0),
+        0.02,
+    );
+}
+
+#[test]
+fn blocks_of_a_grey_scan_with_a_header_are_measured_one_by_one() {
+    let space = Workspace::with(DRAINAGE);
+    // Slits 4 and 2 voxels wide, with some noise.
+    let is_pore = |y| (1..5).contains(&y) || (9..11).contains(&y);
+    space.write_scan(|x, y, z| (x * 7 + z * 3) as u8 % 40 + if is_pore(y) { 30 } else { 150 });
+    space.write("rock.mhd", "DimSize = 16 14 12\nElementType = MET_UCHAR\nElementSpacing = 0.002 0.002 0.002\nElementDataFile = rock.raw\n");
+    let command = "permeability rock.mhd --threshold otsu --threads 1 --backend cpu --crop 0:16,0:14,0:1 --blocks";
+    space.expect(
+        &format!("{command} 7"),
+        0,
+        &[
+            "0.002 mm, from the header",
+            "by Otsu's method",
+            "blocks of 7 voxels (4)",
+        ],
+    );
+    space.expect(&format!("{command} 15"), 2, &["does not fit"]);
+    let blocks = &json_output(space.command(&format!("{command} 7 --json")))["blocks"][0];
+    for (block, width) in [4.0_f64, 4.0, 2.0, 2.0].into_iter().enumerate() {
+        let found = blocks["permeability"]["x"][block].as_f64().unwrap();
+        assert_within(found, width.powi(3) / 12.0 / 7.0 * 4e-12, 0.01);
+    }
+    let scan = "{file='rock.mhd',threshold='otsu'}";
+    let check = format!(
+        "check tank.toml --set solid=[{{image={scan}}}] --set solver={{method='lbm-colour'}} --set domain={{}}"
+    );
+    space.expect(
+        &check,
+        0,
+        &["has a voxel of 0.002 mm", "porosity         0.4286"],
+    );
 }
 
 #[test]
@@ -143,7 +202,7 @@ fn each_label_has_its_own_contact_angle() {
 
 #[test]
 fn protocols_resume_bit_for_bit_within_stages_and_between_them() {
-    for options in ["", RELATIVE_PERMEABILITY] {
+    for options in ["", RELATIVE_PERMEABILITY, SEQUENTIAL] {
         let space = Workspace::with_reference(options);
         let briefly = format!("{RUN} --resume --walltime 0s{options}");
         let mut stops = 0;
@@ -162,7 +221,7 @@ fn protocols_resume_bit_for_bit_within_stages_and_between_them() {
 #[cfg(feature = "mpi")]
 #[test]
 fn ranks_change_no_bit_of_a_protocol() {
-    for (options, ranks) in [("", 3), (RELATIVE_PERMEABILITY, 2)] {
+    for (options, ranks) in [("", 3), (RELATIVE_PERMEABILITY, 2), (SEQUENTIAL, 3)] {
         let space = Workspace::with_reference(options);
         expect(
             space
@@ -185,6 +244,16 @@ fn cuda_runs_pores_as_the_cpu_does() {
     if !has_gpu() {
         return;
     }
+    let space = Workspace::with_duct();
+    let command = format!("{PERMEABILITY} --backend cuda --pore 0 --crop 0:4,0:14,0:1 --json");
+    space.write_scan(|_, y, _| u8::from(y > 3));
+    let found = json_output(space.command(&command));
+    assert_within(
+        found["formation_factor"]["x"].as_f64().unwrap(),
+        14.0 / 4.0,
+        1e-4,
+    );
+
     let options = " --set time.end=30 --set output.every=30 --set protocol.pressures=[0.03]";
     let space = Workspace::with_reference(options);
     let on_gpu = space

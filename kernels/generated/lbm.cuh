@@ -17,9 +17,11 @@ constexpr int SPECULAR = 1;
 constexpr int STAIRCASE = 2;
 constexpr int VELOCITY = 3;
 constexpr int PRESSURE = 4;
+constexpr int POROUS_PLATE = 5;
 constexpr bool DENSITY_JUMP = false;
 constexpr bool MRT = true;
 constexpr bool CONTINUUM_FORCE = true;
+constexpr bool FREE_ENERGY = false;
 constexpr bool IMPOSED_FLOW = false;
 constexpr int VISCOSITY_AVERAGE = 0;
 constexpr int KINEMATIC_HARMONIC = 1;
@@ -112,6 +114,8 @@ struct Lattice {
     BoundaryLink* boundary_links;
     BoundaryValue* boundary_values;
     unsigned long long* boundary_volumes;
+    unsigned long long* net_inflows;
+    float* inflow_limits;
     Diagnostics* diagnostics;
     Array<FluidProperties, 4> fluids;
     Array<float, 6> tensions;
@@ -124,27 +128,36 @@ struct Lattice {
     int staging_stride;
     int first_cluster;
     int step;
+    int counts_net_inflows;
 };
-static_assert(sizeof(Lattice) == 280);
+static_assert(sizeof(Lattice) == 296);
 struct ColourFields {
     float* populations;
     float* mass_fractions;
     float* next_mass_fractions;
     float* rounding_errors;
     float* segregation;
+    float* amplitudes;
+    float* next_amplitudes;
+    float* chemical_potential;
+    float* adhesion;
+    float* colour_gain;
+    float* compression;
     float* boundary_sources;
     float* imposed_velocity;
     float* mean_velocity;
 };
-static_assert(sizeof(ColourFields) == 64);
+static_assert(sizeof(ColourFields) == 112);
 struct Colour {
     Lattice lattice;
     ColourFields fields;
     Array<int, 2>* specular_pairs;
     float sharpness;
+    float magic_product;
     float min_relaxation_time;
     float min_bulk_relaxation_time;
     float absorbing_rate;
+    int plate_fluid;
     int population_stride;
     int boundary_stride;
     int odd_step;
@@ -152,7 +165,7 @@ struct Colour {
     int staged_direction;
     int first_staged_cell;
 };
-static_assert(sizeof(Colour) == 392);
+static_assert(sizeof(Colour) == 464);
 struct Level {
     float* conductances;
     float* dirichlet;
@@ -218,4 +231,4 @@ struct Phase {
     float forcing;
     float mean_correction;
 };
-static_assert(sizeof(Phase) == 440);
+static_assert(sizeof(Phase) == 456);

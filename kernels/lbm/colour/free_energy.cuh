@@ -175,14 +175,15 @@ inline real cross_specular_link(const Colour& colour, int cell, const BoundaryLi
 constexpr real DRY_PLATE_CONDUCTANCE = 1e-3_r;
 
 // What a porous plate adds to the population that has bounced off it. It passes only its own fluid,
-// in proportion to the cell's share of that, and is driven by that fluid's own pressure.
+// in proportion to the cell's share of that, and is driven by that fluid's own pressure. In that
+// fluid alone it sends back populations at rest, which resists like a thin porous layer and damps.
 inline real through_porous_plate(const Colour& colour, int cell, int i, real population,
                                  real plate_compression) {
     const InterfaceState<real> own = interface_at<real>(colour, cell);
     const auto [sine, cosine] = own.amplitudes;
     const real capillary = 3 / TENSION_OVER_STIFFNESS * colour.lattice.tensions[0] * own.potential *
                            (colour.plate_fluid == 0 ? -cosine / sine : sine / cosine);
-    const real drive = 2 * (weight(i) * (plate_compression + capillary) - population);
+    const real drive = weight(i) * (plate_compression + capillary) - population;
     const real share = square(colour.plate_fluid == 0 ? sine : cosine);
     return drive * share + DRY_PLATE_CONDUCTANCE * max(drive, 0.0_r) * (1 - share);
 }

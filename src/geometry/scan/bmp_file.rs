@@ -31,7 +31,9 @@ pub fn open(path: &Path) -> Result<Pages> {
     for pixel in bitmap.pixels() {
         let first = channels * (pixel.position.y as usize * columns + pixel.position.x as usize);
         let slots = values.get_mut(first..first + channels).unwrap_or_default();
-        for (slot, byte) in slots.iter_mut().zip(pixel.color.to_le_bytes()) {
+        // The iterator turns an uncompressed image upside down, and only such has random access.
+        let colour = bitmap.pixel(pixel.position).unwrap_or(pixel.color);
+        for (slot, byte) in slots.iter_mut().zip(colour.to_le_bytes()) {
             *slot = byte.into();
         }
         count += 1;

@@ -5,6 +5,8 @@ mod archive;
 mod bmp_file;
 mod hdf5_file;
 mod header;
+#[cfg(test)]
+mod header_tests;
 mod metaimage_file;
 mod nrrd_file;
 mod otsu;

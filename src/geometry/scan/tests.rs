@@ -8,22 +8,22 @@ use super::*;
 use crate::base::Vector;
 use crate::geometry::{Placement, Selection, Voxels};
 
-const SIZE: Size = [5, 4, 11];
+pub const SIZE: Size = [5, 4, 11];
 const AREA: usize = SIZE[0] * SIZE[1];
 
 /// Each voxel has its own value.
-fn bytes() -> Vec<u8> {
+pub fn bytes() -> Vec<u8> {
     (0..(AREA * SIZE[2]) as u8).collect()
 }
 
-fn words() -> Vec<u16> {
+pub fn words() -> Vec<u16> {
     bytes()
         .into_iter()
         .map(|byte| 257 * u16::from(byte) + 1)
         .collect()
 }
 
-fn sized(bits: u32, big_endian: bool) -> FormatHints {
+pub fn sized(bits: u32, big_endian: bool) -> FormatHints {
     FormatHints {
         size: Some(SIZE),
         bits: Some(bits),
@@ -32,7 +32,7 @@ fn sized(bits: u32, big_endian: bool) -> FormatHints {
     }
 }
 
-fn read(path: &Path, hints: &FormatHints) -> std::result::Result<(Size, Vec<f32>), InputError> {
+pub fn read(path: &Path, hints: &FormatHints) -> std::result::Result<(Size, Vec<f32>), InputError> {
     let scan = Scan::open(path, hints)?;
     let pages = (0..scan.size()[2]).map(|page| scan.page(page));
     let pages = pages
@@ -41,7 +41,7 @@ fn read(path: &Path, hints: &FormatHints) -> std::result::Result<(Size, Vec<f32>
     Ok((scan.size(), pages.concat()))
 }
 
-fn read_bytes(
+pub fn read_bytes(
     content: &[u8],
     hints: &FormatHints,
 ) -> std::result::Result<(Size, Vec<f32>), InputError> {
@@ -50,12 +50,12 @@ fn read_bytes(
     read(&folder.path().join("scan é"), hints)
 }
 
-fn whole<T: Into<f32>>(values: Vec<T>) -> (Size, Vec<f32>) {
+pub fn whole<T: Into<f32>>(values: Vec<T>) -> (Size, Vec<f32>) {
     (SIZE, values.into_iter().map(T::into).collect())
 }
 
 #[track_caller]
-fn assert_refused<T>(outcome: std::result::Result<T, InputError>, cause: &str) {
+pub fn assert_refused<T>(outcome: std::result::Result<T, InputError>, cause: &str) {
     let message = outcome.err().expect("it is refused").to_string();
     assert!(message.contains(cause), "{message}");
 }
@@ -84,7 +84,7 @@ fn picture(page: &[u8]) -> Vec<u8> {
     file
 }
 
-fn npy(order: &str, values: &[u8]) -> Vec<u8> {
+pub fn npy(order: &str, values: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '|u1', 'fortran_order': {order}, 'shape': (11, 4, 5), }}");
     [
         b"\x93NUMPY\x01\x00\x76\x00",

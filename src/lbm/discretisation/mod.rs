@@ -119,6 +119,7 @@ impl Discretisation {
         if !options.imposed_flow {
             discretisation.check_resolution(case)?;
         }
+        (discretisation.warnings).extend(pore_scale::unresolved_pressure_warning(case));
         Ok(discretisation)
     }
 

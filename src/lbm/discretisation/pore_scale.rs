@@ -1,6 +1,7 @@
 //! How wide a porous case's pores are, and what its protocol will drive through them.
 
-use crate::base::Vector;
+use super::rounded_down;
+use crate::base::{Vector, readable};
 use crate::case::walls::solid_at;
 use crate::case::{Case, Forcing, Procedure, TensionModel};
 use crate::solver::scales::{greatest_tension, sample_points};
@@ -14,6 +15,8 @@ const KOZENY_CARMAN: f64 = 150.0;
 const CAPILLARY_PRESSURE: f64 = 10.0;
 /// A crevice can draw the wetting fluid below its own pressure by this times the tension over a cell.
 const SUCTION: f64 = 0.6;
+/// The greatest curvature of an interface, per cell. Beyond it, the fluid within dissolves.
+const MAX_CURVATURE: f64 = 0.85;
 
 #[derive(Debug, Clone, Copy)]
 pub struct PoreScale {
@@ -35,6 +38,24 @@ pub fn pressures_at_plate(case: &Case) -> Option<[f64; 2]> {
     let at_inlet = pressures.iter().map(|p| protocol.capillary_sign() * p);
     let [low, high] = at_inlet.fold([0.0; 2], |[low, high], p| [p.min(low), p.max(high)]);
     Some([low - suction(case), high])
+}
+
+/// Warns of pressure steps at which a meniscus would be more sharply curved than the lattice holds.
+pub fn unresolved_pressure_warning(case: &Case) -> Option<String> {
+    let Procedure::PressureSteps { pressures } = &case.protocol.as_ref()?.procedure else {
+        return None;
+    };
+    let highest = pressures.iter().fold(0.0, |most, p| p.abs().max(most));
+    let resolved = MAX_CURVATURE * greatest_tension(case) / case.solver.spacing;
+    (case.has_tension() && highest > resolved).then(|| {
+        format!(
+            "above a capillary pressure of {} Pa, a meniscus is too small for the cells and the \
+             saturation is not to be trusted; a spacing of {} m would resolve {} Pa",
+            rounded_down(resolved),
+            rounded_down(case.solver.spacing * resolved / highest),
+            readable(highest)
+        )
+    })
 }
 
 impl PoreScale {

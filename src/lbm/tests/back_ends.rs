@@ -87,15 +87,21 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     USAGE.take();
     // The perturbation holds no angle on a slip wall.
     let no_slip = CHANNEL.replace("\"slip\"", "\"wall\"");
-    for text in [CHANNEL, SHEAR, DUCT, &format!("{no_slip}{OTHER_MODELS}")] {
+    for text in [
+        CHANNEL,
+        SHEAR,
+        DUCT,
+        PLATE,
+        &format!("{no_slip}{OTHER_MODELS}"),
+    ] {
         assert_agrees_with_cpu(text, &gpu);
     }
     // The CPU launches the same ones.
     let launched = USAGE.take().kernels;
-    let (program, ..) = program::<f64>(option_sets()[0], 1);
+    let [channel, .., plate] = option_sets().map(|options| program::<f64>(options, 1).0);
     // tests/lattice.rs gives the first two a second rank. Only particles need the others.
     let between_ranks = ["pack", "unpack", "measure_runs", "list_runs"];
-    let kernels = program.kernels().iter().copied();
+    let kernels = channel.kernels().iter().chain(plate.kernels()).copied();
     assert_eq!(
         launched,
         kernels
@@ -112,9 +118,9 @@ viscosity_average = "geometric"
 "#;
 
 /// Between them, these have each switch on and off, and each number of fluids.
-fn option_sets() -> [KernelOptions; 5] {
-    let [channel, shear, duct] =
-        [CHANNEL, SHEAR, DUCT].map(|text| KernelOptions::of(&parse(text, &[])));
+fn option_sets() -> [KernelOptions; 6] {
+    let [channel, shear, duct, plate] =
+        [CHANNEL, SHEAR, DUCT, PLATE].map(|text| KernelOptions::of(&parse(text, &[])));
     let others = KernelOptions {
         fluids: 4,
         ..KernelOptions::of(&parse(&format!("{CHANNEL}{OTHER_MODELS}"), &[]))
@@ -126,7 +132,7 @@ fn option_sets() -> [KernelOptions; 5] {
         viscosity_average: ViscosityAverage::Dominant,
         ..shear
     };
-    [channel, shear, duct, others, imposed]
+    [channel, shear, duct, others, imposed, plate]
 }
 
 /// The two models share the lattice's files, so one header declares both.
@@ -165,9 +171,9 @@ fn phase_field_kernels_compile_cleanly_for_both_back_ends() {
 #[test]
 #[ignore = "compiles many programs"]
 fn cuda_kernels_assemble_for_three_architectures() {
-    let [channel, shear, .., imposed] = option_sets();
+    let [channel, shear, .., imposed, plate] = option_sets();
     let single =
-        [shear, imposed].map(|options| program::<f32>(options, 1).0.cuda_source().unwrap());
+        [shear, imposed, plate].map(|options| program::<f32>(options, 1).0.cuda_source().unwrap());
     let double = program::<f64>(channel, 1).0.cuda_source().unwrap();
     assert_assemble(single.into_iter().chain([double]));
 }

@@ -1,6 +1,8 @@
 mod back_ends;
 mod chunks;
 mod fields;
+mod free_energy;
+mod open_sides;
 mod physics;
 mod set_up;
 
@@ -14,4 +16,5 @@ use crate::testing::{advance, assert_near, parse, solver};
 const CHANNEL: &str = include_str!("../../../tests/data/lattice/channel.toml");
 const SHEAR: &str = include_str!("../../../tests/data/lattice/shear.toml");
 const DUCT: &str = include_str!("../../../tests/data/lattice/duct.toml");
+const PLATE: &str = include_str!("../../../tests/data/lattice/plate.toml");
 const PHASE: &str = include_str!("../../../tests/data/lattice/phase.toml");

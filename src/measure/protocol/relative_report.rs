@@ -116,7 +116,7 @@ impl Controller<'_> {
             add_column(curve, self.name("mobility", role), mobility.clone());
             add_column(
                 curve,
-                &fluxes[role],
+                self.name("flux", role),
                 mobility.map(|m| m * self.gradient(push)),
             );
         }

@@ -5,10 +5,14 @@ use super::estimate::Estimate;
 use crate::case::{Forcing, Procedure};
 use crate::solver::CoreReading;
 
-/// No stage is judged on fewer readings, and no relative permeability on fewer than the second.
+/// No stage is judged on fewer readings, and no mean or fading change on fewer than the second.
 const MIN_READINGS: [usize; 2] = [8, 30];
 /// Below this share of the tolerance, a change counts as none, however small the whole.
 const NEGLIGIBLE: f64 = 0.01;
+/// A change of saturation is fading if it is this share of the one before. It then needs to be
+/// known no better than one of the second size.
+const FADING: f64 = 0.75;
+const SMALL_SATURATION: f64 = 0.4;
 /// A relative permeability below this needs to be known no better than one of this size.
 const SMALL_PERMEABILITY: f64 = 0.2;
 /// The mean speed shows menisci that are still moving when the net flux does not. It may be this
@@ -71,7 +75,14 @@ impl Controller<'_> {
             }
             Procedure::PressureSteps { .. } => {
                 let whole = range_of(self.readings_of(stage), saturation);
-                range_of(recent, saturation) < tolerance * (whole + NEGLIGIBLE)
+                let before = &readings[readings.len().saturating_sub(2 * recent.len())..];
+                let [change, earlier_change] =
+                    [recent, &before[..recent.len()]].map(|part| range_of(part, saturation));
+                // Films along the walls drain ever more slowly, and never quite stop.
+                let is_fading =
+                    readings.len() >= MIN_READINGS[1] && change < FADING * earlier_change;
+                change < tolerance * (whole + NEGLIGIBLE)
+                    || (is_fading && change < tolerance * SMALL_SATURATION)
             }
             Procedure::Permeability => is_creeping_steadily(tolerance),
             Procedure::RelativePermeability { .. } if stage == 0 => {

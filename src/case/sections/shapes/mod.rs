@@ -165,7 +165,7 @@ mod tests {
                 "a.stl, which cannot be read",
                 "whole STL file",
             ),
-            ("image = { file = 'a' }", "needs `voxel`", "5.3 um"),
+            ("image = { voxel = 1 }", "needs `file`", "rock.tif"),
             ("image = { file = 'a', voxel = 1 }", "`pore` or", "pore = 0"),
             (
                 "grains = { radius = 1e-5, porosity = 0.4 }",

@@ -166,6 +166,10 @@ pub enum Study {
     EntryPressure {
         radius: f64,
     },
+    /// The radii of the round tubes, from the widest down.
+    TubeBundle {
+        radii: Vec<f64>,
+    },
     Washburn,
     LayeredPermeability,
     RelativePermeability,
@@ -250,6 +254,7 @@ impl Study {
             Self::Conservation => conservation::analyse(run),
             Self::Permeability { exact } => pores::permeability(run, *exact),
             Self::EntryPressure { radius } => pores::entry_pressure(run, *radius),
+            Self::TubeBundle { radii } => pores::tube_bundle(run, radii),
             Self::Washburn => pores::washburn(run),
             Self::LayeredPermeability => pores::layers(run),
             Self::RelativePermeability => pores::relative_permeability(run),

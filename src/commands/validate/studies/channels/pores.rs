@@ -62,6 +62,47 @@ pub fn entry_pressure(run: &RunOutput, radius: f64) -> Findings {
     findings
 }
 
+/// A tube counts as drained once half of its water has left.
+pub fn tube_bundle(run: &RunOutput, radii: &[f64]) -> Findings {
+    let (stages, history) = (&run.protocol.curve, &run.protocol.history);
+    let curve = column_pairs(stages, "saturation_water", "capillary_pressure");
+    let area: f64 = radii.iter().map(|radius| radius * radius).sum();
+    let (mut water, mut exact, mut errors) = (1.0, Vec::new(), [Vec::new(), Vec::new()]);
+    for radius in radii {
+        let (share, entry) = (radius * radius / area, 2.0 * adhesion_tension(run) / radius);
+        let held = curve
+            .iter()
+            .take_while(|at| at.0 > water - share / 2.0)
+            .count();
+        for (errors, stage) in errors.iter_mut().zip([held.wrapping_sub(1), held]) {
+            errors.push(
+                curve
+                    .get(stage)
+                    .map_or(f64::INFINITY, |at| at.1 / entry - 1.0),
+            );
+        }
+        exact.extend([(water, entry), (water - share, entry)]);
+        water -= share;
+    }
+    let mut findings = Findings::new(run, "saturation of water", "capillary pressure (Pa)");
+    for (name, errors) in ["held_error", "entered_error"].into_iter().zip(errors) {
+        let worst = errors
+            .into_iter()
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        findings.add(name, worst.unwrap_or(f64::NAN));
+    }
+    let measured = column_pairs(history, "time", "capillary_pressure");
+    let error = |(time, imposed): (f64, f64)| {
+        let reading = measured.iter().find(|at| at.0 == time);
+        reading.map_or(f64::NAN, |at| (at.1 / imposed - 1.0).abs())
+    };
+    let ends = column_pairs(stages, "time", "capillary_pressure");
+    findings.add("pressure_error", largest(ends.into_iter().map(error)));
+    findings.line("Young and Laplace", exact);
+    findings.dots(COMPUTED, curve);
+    findings
+}
+
 /// Imbibition into one half of a symmetric slit, measured over the second half of the run.
 pub fn washburn(run: &RunOutput) -> Findings {
     let (case, width) = (&run.case, 2.0 * run.case.domain.max.y);
@@ -133,6 +174,19 @@ pub fn relative_permeability(run: &RunOutput) -> Findings {
     };
     let mut findings = Findings::new(run, "saturation of water", "relative permeability");
     findings.add("least", smallest(curves.iter().flatten().map(|at| at.1)));
+    let with_uncertainty = FLUIDS.iter().zip(&curves).flat_map(|(fluid, curve)| {
+        let uncertainties = run.protocol.curve.get(&format!("uncertainty_{fluid}"));
+        curve
+            .iter()
+            .zip(uncertainties)
+            .map(|(at, more)| at.1 + more)
+    });
+    findings.add("least_within_uncertainty", smallest(with_uncertainty));
+    let sums = curves[0]
+        .iter()
+        .zip(&curves[1])
+        .map(|(water, oil)| water.1 + oil.1);
+    findings.add("greatest_sum", largest(sums));
     findings.add("least_gain", smallest(gains(0, 1.0).chain(gains(1, -1.0))));
     findings.add(
         "stages_left",
