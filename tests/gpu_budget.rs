@@ -153,6 +153,12 @@ fn colour_gradient_lbm() {
 
 #[test]
 #[ignore = "slow on a simulator"]
+fn free_energy_in_pores() {
+    assert_within_budget("colour-pack");
+}
+
+#[test]
+#[ignore = "slow on a simulator"]
 fn phase_field_lbm() {
     assert_within_budget("phase-field-3d");
 }

@@ -15,6 +15,15 @@ const MAX_ITERATIONS: usize = 20_000;
 /// The conductance from a cell to an electrode, which is half a cell away.
 const TO_ELECTRODE: f64 = 2.0;
 
+pub fn program<R: Real>(
+    dimensions: usize,
+) -> (Program<R>, (MultigridKernels<R>, ExchangeKernels<R>)) {
+    let mut program = Program::new(dimensions);
+    let multigrid = MultigridKernels::add_to(&mut program);
+    let exchange = ExchangeKernels::add_to(&mut program);
+    (program, (multigrid, exchange))
+}
+
 /// Solves Laplace's equation in the connected pores by finite volumes, between electrodes on the
 /// sample's ends. `None` if the solver, which stores solid cells too, does not fit in memory. All
 /// ranks call this.
@@ -35,11 +44,7 @@ pub fn formation_factor<R: Real>(
     }
     let (axis, mut lattice) = (protocol.axis, lattice_of(case));
     lattice.periodic[axis] = false;
-    let mut program = Program::<R>::new(lattice.dimensions);
-    let kernels = (
-        MultigridKernels::add_to(&mut program),
-        ExchangeKernels::add_to(&mut program),
-    );
+    let (program, kernels) = program::<R>(lattice.dimensions);
     let module = device.load(&program)?;
     let mut poisson = Poisson::new((&lattice, &setup.partition), comm, device, kernels)?;
 

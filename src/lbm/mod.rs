@@ -114,7 +114,14 @@ pub fn core_properties<R: Real>(
     }))
 }
 
-/// Puts the kernels that `start` will ask for into the cache.
-pub fn compile<R: Real>(discretisation: &Discretisation, target: &Target) -> Result<()> {
+/// Puts the kernels that a run will ask for into the cache.
+pub fn compile<R: Real>(
+    case: &Case,
+    discretisation: &Discretisation,
+    target: &Target,
+) -> Result<()> {
+    if (case.protocol.iter()).any(|p| matches!(p.procedure, Procedure::Permeability)) {
+        target.compile(&formation_factor::program::<R>(case.domain.dimensions).0)?;
+    }
     target.compile(&program::<R>(discretisation.options, target.lanes::<R>()).0)
 }

@@ -128,7 +128,7 @@ impl Discretisation {
     pub fn compile(&self, case: &Case, target: &Target) -> Result<()> {
         in_precision!(case, R => match self {
             Self::Sph(setup) => sph::compile::<R>(setup, target),
-            Self::Lbm(lattice) => lbm::compile::<R>(lattice, target),
+            Self::Lbm(lattice) => lbm::compile::<R>(case, lattice, target),
         })
     }
 }

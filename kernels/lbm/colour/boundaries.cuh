@@ -99,15 +99,20 @@ inline void prepare_boundaries(const Colour& colour, int item) {
         BoundaryLink& link = lattice.boundary_links[index];
         const int i = link.direction;
         real value = lattice.boundary_values[index].value;
-        if (link.kind == PRESSURE) {
-            value -= 3 * density * entrance_loss(lattice, link, -dot(vector(link.axis), flow.velocity));
+        if (FREE_ENERGY && link.kind == POROUS_PLATE)
+            value += excess_over_plate_fluid(colour, boundary.cell);
+        if (link.kind == PRESSURE || link.kind == POROUS_PLATE) {
+            value -=
+                3 * density * entrance_loss(lattice, link, -dot(vector(link.axis), flow.velocity));
             if (boundary.is_absorbing)
                 value += sqrt(3 * density) * dot(vector(link.axis), surge);
             const real viscosity = viscosity_of(lattice, flow.mix);
             // What the floor on the odd rate takes is no stress, and passing it on is unstable.
-            const real viscous_share = 3 * viscosity / max(3 * viscosity, colour.min_relaxation_time);
+            const real viscous_share =
+                3 * viscosity / max(3 * viscosity, colour.min_relaxation_time);
             link.offset = pressure_offset(i, vector(link.axis), value, flow, viscosity) +
-                          stress_change(i, vector(link.axis), f, viscous_share * rates_of(colour, viscosity).odd);
+                          stress_change(i, vector(link.axis), f,
+                                        viscous_share * rates_of(colour, viscosity).odd);
             continue;
         }
         if (link.kind == STAIRCASE)
@@ -160,13 +165,17 @@ inline void cross_open_face(const Colour& colour, int item, const BoundaryLink& 
                             const BoundaryValue& prescribed, ColourFlux<real>& colour_flux) {
     const Lattice& lattice = colour.lattice;
     const int cell = lattice.boundary_cells[item].cell;
-    const Composition<real>& mix = colour_flux.own;
+    Composition<real> mix = colour_flux.own;
+    // Links carry no undershoot, so a plate that held one back would multiply it.
+    if constexpr (FREE_ENERGY)
+        EACH_FLUID(k) mix.mass_fractions[k] = clamp(mix.mass_fractions[k], 0, 1);
     const real volume = mass * mix.specific_volume;
     const bool is_prescribed = volume > 0 || link.kind == POROUS_PLATE;
     count_net_inflow(lattice, link, volume);
     EACH_FLUID(k) {
         count_boundary_volume(lattice, item, k, volume,
-                              is_prescribed ? prescribed.fractions[k] : fraction_of(lattice, mix, k));
+                              is_prescribed ? prescribed.fractions[k]
+                                            : fraction_of(lattice, mix, k));
     }
     if (!is_prescribed)
         return;
@@ -197,10 +206,8 @@ inline void apply_boundaries(const Colour& colour, int item) {
             continue;
         }
         real change = link.kind == PRESSURE ? link.offset - 2 * f : link.offset;
-        if (FREE_ENERGY && link.kind == POROUS_PLATE) {
-            change = through_porous_plate(colour, boundary.cell, link.direction, f,
-                                          lattice.boundary_values[index].value);
-        }
+        if (FREE_ENERGY && link.kind == POROUS_PLATE)
+            change = through_porous_plate(colour, boundary.cell, link.offset - 2 * f);
         f += change;
         // At a corner or on a staircase, the links of a moving wall do not cancel.
         if (link.kind == MOVING_WALL || link.kind == STAIRCASE)

@@ -99,7 +99,8 @@ inline void find_chemical_potential(const Colour& colour, int item) {
     with_links(
         lattice, cells,
         [&](auto, auto from) { return own.sine_to(amplitudes_across(colour, cells, from)); },
-        [&](auto sine) { EACH_LINK(i) laplacian += 6 * weight(i) * sine(i); });
+        [&](auto sine) { EACH_LINK(i)
+                         laplacian += 6 * weight(i) * sine(i); });
     const Real well = (ENERGY_SLOPE * ENERGY_SLOPE / 4) * (square(own.cosine) - square(own.sine));
     const Real wall =
         TENSION_OVER_STIFFNESS * read<Real>(lattice, colour.fields.adhesion, 0, cells.first);
@@ -174,16 +175,19 @@ inline real cross_specular_link(const Colour& colour, int cell, const BoundaryLi
 // it has none.
 constexpr real DRY_PLATE_CONDUCTANCE = 1e-3_r;
 
-// What a porous plate adds to the population that has bounced off it. It passes only its own fluid,
-// in proportion to the cell's share of that, and is driven by that fluid's own pressure. In that
-// fluid alone it sends back populations at rest, which resists like a thin porous layer and damps.
-inline real through_porous_plate(const Colour& colour, int cell, int i, real population,
-                                 real plate_compression) {
+// A porous plate is a pressure boundary for its own fluid. This is how much more compressed the
+// cell is than that fluid.
+inline real excess_over_plate_fluid(const Colour& colour, int cell) {
     const InterfaceState<real> own = interface_at<real>(colour, cell);
     const auto [sine, cosine] = own.amplitudes;
-    const real capillary = 3 / TENSION_OVER_STIFFNESS * colour.lattice.tensions[0] * own.potential *
-                           (colour.plate_fluid == 0 ? -cosine / sine : sine / cosine);
-    const real drive = weight(i) * (plate_compression + capillary) - population;
+    return 3 / TENSION_OVER_STIFFNESS * colour.lattice.tensions[0] * own.potential *
+           (colour.plate_fluid == 0 ? -cosine / sine : sine / cosine);
+}
+
+// What the plate passes of the mass that an open side would bring. It goes with the cell's share of
+// the plate's fluid.
+inline real through_porous_plate(const Colour& colour, int cell, real mass) {
+    const auto [sine, cosine] = amplitudes_at<real>(colour, cell);
     const real share = square(colour.plate_fluid == 0 ? sine : cosine);
-    return drive * share + DRY_PLATE_CONDUCTANCE * max(drive, 0.0_r) * (1 - share);
+    return mass * share + DRY_PLATE_CONDUCTANCE * max(mass, 0.0_r) * (1 - share);
 }

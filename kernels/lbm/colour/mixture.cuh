@@ -70,8 +70,10 @@ template <class T> inline T viscosity_of(const Lattice& lattice, const Compositi
     EACH_FLUID(k) {
         const FluidProperties& fluid = lattice.fluids[k];
         // A mass fraction can undershoot zero, and a negative weight could make a viscosity
-        // negative.
-        const T mass_fraction = max(mix.mass_fractions[k], 0.0_r);
+        // negative. In pores the profile is narrowed, or a thin fluid would lower the viscosity of
+        // a whole film beside it.
+        const T mass_fraction =
+            FREE_ENERGY ? narrowed(mix.mass_fractions[k]) : max(mix.mass_fractions[k], 0.0_r);
         total += mass_fraction;
         min_viscosity = min(min_viscosity, fluid.viscosity);
         if constexpr (BY_VOLUME && DENSITY_JUMP) {

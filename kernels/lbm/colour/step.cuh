@@ -113,8 +113,9 @@ inline Real add_free_energy_links(const Colour& colour, const Cells& cells,
                 moving += link.streamed;
             }
         });
-    colour_flux.advected[0] += own.product() * carried +
-                               read<Real>(colour.lattice, colour.fields.colour_gain, 0, cells.first);
+    colour_flux.advected[0] +=
+        own.product() * carried +
+        read<Real>(colour.lattice, colour.fields.colour_gain, 0, cells.first);
     return moving;
 }
 

@@ -11,7 +11,8 @@
 
 // The pressure that fluid loses as it enters at this speed, over its density.
 inline real entrance_loss(const Lattice& lattice, const BoundaryLink& link, real entering_speed) {
-    const real excess = square(max(entering_speed, 0.0_r)) - square(lattice.inflow_limits[link.source]);
+    const real excess =
+        square(max(entering_speed, 0.0_r)) - square(lattice.inflow_limits[link.source]);
     return 0.5_r * max(excess, 0.0_r);
 }
 

@@ -17,6 +17,12 @@ constexpr int pair_of(int k, int l) { return l * (l - 1) / 2 + k; }
 
 template <class T> using PerFluid = Array<T, FLUIDS>;
 
+// A fraction's profile, made less than half as wide.
+template <class T> inline T narrowed(T fraction) {
+    const auto smoothstep = [](T x) { return square(x) * (3 - 2 * x); };
+    return smoothstep(smoothstep(clamp(fraction, 0, 1)));
+}
+
 // The volume fractions, of which the lightest fluid's is not stored.
 template <class T> inline PerFluid<T> fractions_at(const Lattice& lattice, int cell) {
     PerFluid<T> fractions;

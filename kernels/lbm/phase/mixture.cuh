@@ -4,6 +4,7 @@
 #pragma once
 
 #include "lbm/lattice/fields.cuh"
+#include "lbm/lattice/fluids.cuh"
 #include "lbm/lattice/neighbours.cuh"
 #include "lbm/lattice/wetting.cuh"
 
@@ -28,18 +29,14 @@ template <class T> inline T density_between(const Lattice& lattice, T a, T b) {
     return 0.5_r * (density_at(lattice, a) + density_at(lattice, b));
 }
 
-template <class T> inline T smoothstep(T x) { return square(x) * (3 - 2 * x); }
-
 // The dynamic viscosity. The linear mean is their eq. 2.27. The harmonic one is exact for layers in
 // shear, whatever the profile. It is taken of a narrowed profile, or a gas would lower the
 // viscosity several cells into a liquid.
 template <class T> inline T viscosity_between(const Lattice& lattice, T a, T b) {
     const FluidProperties& heavier = lattice.fluids[FLUIDS - 1];
     const real light = lattice.fluids[0].viscosity, heavy = heavier.viscosity * heavier.density;
-    const auto narrowed = [](T x) {
-        return LINEAR_VISCOSITY ? clamp(x, 0, 1) : smoothstep(smoothstep(clamp(x, 0, 1)));
-    };
-    const T fraction = 0.5_r * (narrowed(a) + narrowed(b));
+    const auto share = [](T x) { return LINEAR_VISCOSITY ? clamp(x, 0, 1) : narrowed(x); };
+    const T fraction = 0.5_r * (share(a) + share(b));
     return LINEAR_VISCOSITY ? light + fraction * (heavy - light)
                             : light * heavy / (heavy + fraction * (light - heavy));
 }

@@ -10,6 +10,7 @@ pub mod reference_pressure;
 mod time_step;
 mod units;
 
+pub use time_step::PORE_COMPRESSION;
 pub use units::{Units, reals};
 
 use super::cells::map::Surface;

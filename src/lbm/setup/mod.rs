@@ -17,7 +17,7 @@ use super::cells::pores::Pores;
 use super::discretisation::flow_scales::fluid_fraction;
 use super::discretisation::pore_scale::pressures_at_plate;
 use super::discretisation::reference_pressure::{ReferencePressure, boundary_pressure};
-use super::discretisation::{Discretisation, Units, memory};
+use super::discretisation::{Discretisation, PORE_COMPRESSION, Units, memory};
 use super::options::KernelOptions;
 use crate::base::{AXES, InputError, Region, Result, Vector};
 use crate::case::walls::{face_at, solid_at};
@@ -197,6 +197,15 @@ impl Setup {
         for (state, point) in setup.inherited.iter_mut().zip(&points) {
             state.take_if(|_| case.protocol.iter().any(|p| p.in_sample(point).is_none()));
         }
+        // The outlet now holds the fluid that had the higher pressure, and a sudden fall would ring.
+        if (case.protocol.iter())
+            .any(|p| p.wets && matches!(p.procedure, Procedure::Injection { .. }))
+        {
+            let pressures = setup.inherited.iter().flatten().map(|state| state.pressure);
+            let [_, highest] = extremes(comm, pressures);
+            (setup.inherited.iter_mut().flatten())
+                .for_each(|state| state.pressure -= highest / 2.0);
+        }
         Ok(setup)
     }
 
@@ -308,7 +317,15 @@ impl Setup {
             .map(above_reference)
             .collect::<std::result::Result<_, InputError>>()?;
         let initial = extremes(comm, pressures.into_iter());
-        self.reference_pressure.datum = middle(pressures_at_plate(case).unwrap_or(initial));
+        self.reference_pressure.datum = match pressures_at_plate(case) {
+            None => middle(initial),
+            // Compression slows or speeds a meniscus, so the plate's own pressure is kept if it fits.
+            Some([low, high]) => {
+                let room = PORE_COMPRESSION * self.units().bulk_modulus();
+                let room = room.max((high - low) / 2.0);
+                (high - room).max(0.0).min(low + room)
+            }
+        };
         Ok(())
     }
 

@@ -11,9 +11,10 @@ use crate::lbm::fields::Extent;
 use crate::lbm::setup::wetting_fractions;
 use crate::solver::{CoreFlood, CoreReading, SavedState, Solver, StageConditions};
 
-/// A new inlet pressure is approached by this compression at each reading, while the flow stays
-/// below this Mach number. A sudden one would throw menisci through throats that should hold them.
-const RAMP_COMPRESSION: f64 = 0.003;
+/// A new inlet pressure is approached by this compression at each reading, or by the second while
+/// the flow is above this Mach number. A sudden one would throw menisci through throats that should
+/// hold them.
+const RAMP_COMPRESSION: [f64; 2] = [0.003, 0.0003];
 const RAMP_MACH: f64 = 0.15;
 const SAVED_NAME: &str = "stage_approach";
 
@@ -102,10 +103,11 @@ impl<R: Real> LatticeSolver<'_, R> {
     fn approach_stage(&mut self) -> Result<()> {
         let (setup, wanted) = (&self.lattice.setup, self.approach.inlet_pressure);
         let mach = setup.discretisation.mach_or_courant(self.monitor.max_speed);
-        if wanted != setup.inlet_pressure && mach < RAMP_MACH {
+        if wanted != setup.inlet_pressure {
+            let compression = RAMP_COMPRESSION[usize::from(mach > RAMP_MACH)];
             let (now, most) = (
                 setup.inlet_pressure,
-                RAMP_COMPRESSION * setup.units().bulk_modulus(),
+                compression * setup.units().bulk_modulus(),
             );
             self.set_inlet_pressure(wanted.clamp(now - most, now + most))?;
         }

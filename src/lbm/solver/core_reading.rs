@@ -117,36 +117,15 @@ pub fn trapped_saturation<R: Real>(readout: Readout<R>, protocol: &Protocol) -> 
     Ok(ratio(1, 0) * (1.0 - ratio(3, 2)))
 }
 
-/// Whether each own cell's main fluid reaches the end that supplies it.
+/// Whether each own cell is mostly of the invader, in a body that reaches back to the inlet.
 fn fed_cells<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result<Vec<bool>> {
     let fractions = own_fractions(readout, protocol)?;
-    let [invader, resident] = [false, true].map(|is_resident| {
-        let is_member = |at: usize| (fractions[at] <= 0.5) == is_resident;
-        bodies_touching(readout.lattice, is_member, |s| {
-            s.touches(protocol.axis, is_resident)
-        })
-    });
-    Ok(invader
-        .into_iter()
-        .zip(resident)
-        .map(|(a, b)| a || b)
-        .collect())
-}
-
-/// The greatest fraction of the invader in the last layer, where it reaches back to the inlet.
-fn arrived_fraction<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result<f64> {
-    let (lattice, setup) = (readout.lattice, &readout.lattice.setup);
-    let (axis, layers) = core_layers(lattice.case, &setup.lattice);
-    let fractions = own_fractions(readout, protocol)?;
-    let is_fed = bodies_touching(
-        lattice,
+    let reaches_inlet = |sides: Sides| sides.touches(protocol.axis, false);
+    Ok(bodies_touching(
+        readout.lattice,
         |at| fractions[at] > 0.5,
-        |s| s.touches(axis, false),
-    );
-    let last = layers.end - 1 - PLATE_FILM * i32::from(protocol.porous_plate);
-    let is_last = |&at: &usize| is_fed[at] && setup.own.cell(at)[axis] == last.max(layers.start);
-    let arrived = (0..fractions.len()).filter(is_last).map(|at| fractions[at]);
-    Ok(max_over_ranks(lattice.comm, [arrived.fold(0.0, f64::max)])[0])
+        reaches_inlet,
+    ))
 }
 
 /// The share of a cell's flux that a sharp interface would give the fluid. The fraction itself
@@ -165,11 +144,11 @@ pub fn take_reading<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result
         .pores
         .as_ref()
         .map_or(&[][..], |pores| &pores.connected);
-    // At a porous plate, the capillary pressure is that of the fluids which are not trapped.
-    let is_fed = match protocol.porous_plate {
-        true => Some(fed_cells(readout, protocol)?),
-        false => None,
-    };
+    let fed = (protocol.has_reservoirs())
+        .then(|| fed_cells(readout, protocol))
+        .transpose()?;
+    let has_plate = protocol.porous_plate;
+    let arrival_layer = (layers.end - 1 - PLATE_FILM * i32::from(has_plate)).max(layers.start);
     let (mut sums, mut outlet_fraction, per_speed) =
         (Sums::default(), 0.0_f64, units.speed().recip());
     for chunk in lattice.chunks() {
@@ -199,13 +178,15 @@ pub fn take_reading<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result
                 sums.add_to_mean(Sum::LastLayer, compression);
                 sums.add(Sum::OwnOutflow, share * along);
                 sums.add(Sum::Outflow, along);
+            }
+            let is_fed = fed.as_ref().is_some_and(|fed| fed[index]);
+            if layer == arrival_layer && is_fed {
                 outlet_fraction = outlet_fraction.max(fraction);
             }
-            if is_fed.as_ref().is_some_and(|is_fed| !is_fed[index]) {
-                continue;
-            } else if fraction > PURE {
+            // With a plate, a fluid that is cut off from its end keeps a pressure of its own.
+            if fraction > PURE && (is_fed || !has_plate) {
                 sums.add_to_mean(Sum::OwnPressure, compression);
-            } else if fraction < 1.0 - PURE {
+            } else if fraction < 1.0 - PURE && (layer == layers.end - 1 || !has_plate) {
                 sums.add_to_mean(Sum::OtherPressure, compression);
             }
         }
@@ -220,17 +201,13 @@ pub fn take_reading<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result
             .reference_pressure
             .pressure(&Vector::zeros(), mean(sum))
     };
-    let [mut outlet_fraction] = max_over_ranks(lattice.comm, [outlet_fraction]);
-    if protocol.porous_plate || (outlet_fraction > 0.5 && protocol.has_reservoirs()) {
-        let is_produced = total(Sum::OwnOutflow) > PRODUCED_SHARE * total(Sum::Outflow).abs();
-        outlet_fraction = match protocol.procedure {
-            Procedure::Injection { .. } if protocol.wets && !is_produced => 0.0,
-            _ => arrived_fraction(readout, protocol)?,
-        };
-    }
+    let [outlet_fraction] = max_over_ranks(lattice.comm, [outlet_fraction]);
+    let is_withheld = protocol.wets
+        && matches!(protocol.procedure, Procedure::Injection { .. })
+        && total(Sum::OwnOutflow) <= PRODUCED_SHARE * total(Sum::Outflow).abs();
     let mut pressures = [Sum::OwnPressure, Sum::OtherPressure].map(pressure);
     // A fluid that has drained away is still at hand in the plate.
-    if protocol.porous_plate && pressures[1].is_nan() {
+    if has_plate && pressures[1].is_nan() {
         pressures[1] = 0.0;
     }
     Ok(CoreReading {
@@ -240,7 +217,7 @@ pub fn take_reading<R: Real>(readout: Readout<R>, protocol: &Protocol) -> Result
         pressure_drop: pressure(Sum::FirstLayer) - pressure(Sum::LastLayer),
         pressures,
         diffuse_flux: darcy(Sum::DiffuseFlux),
-        outlet_fraction,
+        outlet_fraction: if is_withheld { 0.0 } else { outlet_fraction },
         ..CoreReading::default()
     })
 }

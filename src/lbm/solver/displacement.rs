@@ -44,8 +44,10 @@ pub fn displace_towards<R: Real>(
         ),
         false => pores.connected.clone(),
     };
-    let weight =
-        |cell: usize| f64::from(can_move[cell]) * (wetting[cell] * (1.0 - wetting[cell])).max(0.0);
+    // The square spares the profile's tails, which would otherwise grow into new drops.
+    let weight = |cell: usize| {
+        4.0 * f64::from(can_move[cell]) * (wetting[cell] * (1.0 - wetting[cell])).powi(2)
+    };
     let (area, wanted) = (total(&weight), missing.abs().min(GREATEST_CHANGE));
     let shift = (wanted * volume / area).min(GREATEST_SHIFT);
     if shift * area / volume < LEAST_CHANGE {

@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use crate::base::{Error, Result, Vector};
 use crate::device::Real;
-use crate::lbm::discretisation::{HIGH_COMPRESSION, HIGH_MACH};
+use crate::lbm::discretisation::{Discretisation, HIGH_COMPRESSION, HIGH_MACH};
 use crate::lbm::lattice::DeviceLattice;
 use crate::parallel::Comm;
 
@@ -17,6 +17,14 @@ pub fn max_over_ranks<const N: usize>(comm: Comm, own: [f64; N]) -> [f64; N] {
             .map(|values| values[index])
             .fold(0.0, f64::max)
     })
+}
+
+/// How to get a shorter step. One that is given would do away with a numerical density.
+fn remedy(discretisation: &Discretisation) -> &'static str {
+    match discretisation.numerical_density {
+        Some(_) => "raise solver.reference_speed",
+        None => "raise solver.reference_speed, or shorten solver.time_step",
+    }
 }
 
 #[derive(Default)]
@@ -76,17 +84,21 @@ impl Monitor {
         if number > HIGH_MACH && !replace(&mut self.has_warned[0], true) {
             self.warnings.push(format!(
                 "at t = {time:.4e} s the flow reached {:.3e} m/s, which is {} {number:.2} on the \
-                 lattice; raise solver.reference_speed, or shorten solver.time_step",
+                 lattice; {}",
                 self.max_speed * units.speed(),
-                discretisation.speed_criterion()
+                discretisation.speed_criterion(),
+                remedy(discretisation)
             ));
         }
         if self.max_compression > HIGH_COMPRESSION && !replace(&mut self.has_warned[1], true) {
+            let shorter_step = match discretisation.numerical_density {
+                Some(_) => remedy(discretisation).into(),
+                None => format!("set a solver.time_step below {:.3e} s", units.time),
+            };
             self.warnings.push(format!(
                 "at t = {time:.4e} s pressure changed a fluid's density by {:.0} %; see that what \
-                 flows in can get out, or set a solver.time_step below {:.3e} s",
+                 flows in can get out, or {shorter_step}",
                 100.0 * self.max_compression,
-                units.time
             ));
         }
     }
@@ -107,9 +119,10 @@ impl Monitor {
         };
         Error::Diverged(format!(
             "the run diverged at t = {:.6e} s near {}. Most likely {likelier_cause}the flow is too \
-             fast for the time step: raise solver.reference_speed, or shorten solver.time_step",
+             fast for the time step: {}",
             step * setup.units().time,
-            lattice.case.domain.describe(&position)
+            lattice.case.domain.describe(&position),
+            remedy(&setup.discretisation)
         ))
     }
 }

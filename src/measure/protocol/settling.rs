@@ -9,19 +9,22 @@ use crate::solver::CoreReading;
 const MIN_READINGS: [usize; 2] = [8, 30];
 /// Below this share of the tolerance, a change counts as none, however small the whole.
 const NEGLIGIBLE: f64 = 0.01;
-/// A change of saturation is fading if it is this share of the one before. It then needs to be
-/// known no better than one of the second size.
-const FADING: f64 = 0.75;
+/// A change of saturation is fading below these shares of the one before, and of the stage's whole.
+const FADING: [f64; 2] = [0.75, 0.1];
+/// A fading change needs to be known no better than one of this size.
 const SMALL_SATURATION: f64 = 0.4;
 /// A relative permeability below this needs to be known no better than one of this size.
 const SMALL_PERMEABILITY: f64 = 0.2;
+/// A fluid that is held at rest still reads up to about this, of either sign, as the cells divide
+/// the flow along its surface.
+const RESOLUTION: f64 = 0.002;
 /// The mean speed shows menisci that are still moving when the net flux does not. It may be this
 /// many times less certain.
 const SPEED_TOLERANCE: f64 = 5.0;
 /// Two fluids cannot flow more freely than the thinner one alone, but for the lattice's error.
 const GREATEST_MOBILITY: f64 = 1.02;
 /// A stage whose steady result is impossible goes on for this many readings, in case it is a swing.
-const PATIENCE: usize = 1000;
+const PATIENCE: usize = 500;
 /// A pressure step whose last third passes more pore volumes than this is no equilibrium.
 const STREAMING: f64 = 0.05;
 
@@ -79,8 +82,9 @@ impl Controller<'_> {
                 let [change, earlier_change] =
                     [recent, &before[..recent.len()]].map(|part| range_of(part, saturation));
                 // Films along the walls drain ever more slowly, and never quite stop.
-                let is_fading =
-                    readings.len() >= MIN_READINGS[1] && change < FADING * earlier_change;
+                let is_fading = readings.len() >= MIN_READINGS[1]
+                    && change < FADING[0] * earlier_change
+                    && change < FADING[1] * whole;
                 change < tolerance * (whole + NEGLIGIBLE)
                     || (is_fading && change < tolerance * SMALL_SATURATION)
             }
@@ -148,10 +152,11 @@ impl Controller<'_> {
     ) -> Estimate {
         let alone = self.permeability() * self.gradient(push) / self.fluid(role).viscosity;
         let mut found = self.relative_permeability(stage, role, push);
-        found.uncertainty += self
-            .estimate(stage, |at| at.diffuse_flux / alone)
-            .mean
-            .abs();
+        found.uncertainty += RESOLUTION
+            + self
+                .estimate(stage, |at| at.diffuse_flux / alone)
+                .mean
+                .abs();
         found
     }
 

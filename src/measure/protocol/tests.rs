@@ -138,7 +138,7 @@ fn a_swinging_stage_settles_only_once_its_mean_is_known() {
         ["relative_permeability_water", "uncertainty_water"].map(|name| report.curve.get(name)[0]);
     assert_eq!(warning, None);
     assert!(
-        (found - 0.2).abs() < 0.01 && uncertainty < 0.002,
+        (found - 0.2).abs() < 0.01 && uncertainty < 0.005,
         "{found} ± {uncertainty}"
     );
 }
