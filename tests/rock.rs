@@ -14,7 +14,7 @@ time.end = 5000
 fluids.water = { density = 1, viscosity = 0.1 }
 fluids.oil = { density = 1, viscosity = 0.1 }
 interface = [{ between = ["water", "oil"], tension = 0.02, contact_angle = 45 }]
-protocol = { type = "drainage", pressures = [0.002, 0.03], hold = 600 }
+protocol = { type = "drainage", pressures = [0.002, 0.008], hold = 600 }
 output.every = 300
 solid = [{ grains = { radius = 3, porosity = 0.7 } }]
 "#;

@@ -3,6 +3,7 @@
 mod boundary_values;
 mod fill;
 mod hydrostatic;
+mod pressure;
 mod saturation;
 
 pub use boundary_values::{BoundaryValue, boundary_values};
@@ -15,13 +16,12 @@ use super::cells::map::{CellMap, Surface, lattice_before_plate, lattice_of};
 use super::cells::numbering::OwnCells;
 use super::cells::pores::Pores;
 use super::discretisation::flow_scales::fluid_fraction;
-use super::discretisation::pore_scale::pressures_at_plate;
-use super::discretisation::reference_pressure::{ReferencePressure, boundary_pressure};
-use super::discretisation::{Discretisation, PORE_COMPRESSION, Units, memory};
+use super::discretisation::reference_pressure::ReferencePressure;
+use super::discretisation::{Discretisation, Units, memory};
 use super::options::KernelOptions;
 use crate::base::{AXES, InputError, Region, Result, Vector};
-use crate::case::walls::{face_at, solid_at};
-use crate::case::{Case, Condition, FormulaEvaluator, MAX_FLUIDS, Procedure};
+use crate::case::walls::solid_at;
+use crate::case::{Case, Condition, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
 use crate::parallel::{CellGrid, Comm, Partition};
 use crate::solver::{Porosity, SavedState, Snapshot, Solver};
@@ -89,13 +89,6 @@ pub fn porosity(case: &Case, comm: Comm) -> Result<Porosity> {
     memory::check_cell_count(case)?;
     let (partition, map, own) = decompose(case, comm)?;
     Ok(Pores::find(case, (&own, &map.lattice, &partition), comm).porosity)
-}
-
-fn extremes(comm: Comm, values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let widen = |[low, high]: [f64; 2], [a, b]: [f64; 2]| [low.min(a), high.max(b)];
-    let empty = [f64::INFINITY, f64::NEG_INFINITY];
-    let own = values.map(|value| [value; 2]).fold(empty, widen);
-    comm.all_gather(own).into_iter().fold(empty, widen)
 }
 
 fn solid_warnings(
@@ -197,15 +190,7 @@ impl Setup {
         for (state, point) in setup.inherited.iter_mut().zip(&points) {
             state.take_if(|_| case.protocol.iter().any(|p| p.in_sample(point).is_none()));
         }
-        // The outlet now holds the fluid that had the higher pressure, and a sudden fall would ring.
-        if (case.protocol.iter())
-            .any(|p| p.wets && matches!(p.procedure, Procedure::Injection { .. }))
-        {
-            let pressures = setup.inherited.iter().flatten().map(|state| state.pressure);
-            let [_, highest] = extremes(comm, pressures);
-            (setup.inherited.iter_mut().flatten())
-                .for_each(|state| state.pressure -= highest / 2.0);
-        }
+        setup.lower_inherited_pressure(case, comm);
         Ok(setup)
     }
 
@@ -278,54 +263,6 @@ impl Setup {
         }
         let face_area = self.lattice.cell_volume() / case.solver.spacing;
         self.open_areas = open_faces.iter().map(|count| count * face_area).collect();
-        Ok(())
-    }
-
-    /// Shifts the initial pressure to match the pressure boundaries, and chooses the datum that
-    /// keeps the compression near zero.
-    fn choose_pressure_datum(
-        &mut self,
-        case: &Case,
-        comm: Comm,
-    ) -> std::result::Result<(), InputError> {
-        let mut imposed = Vec::new();
-        for (link, entry) in self.open_faces() {
-            let Some(side) = link.side else { continue };
-            let (point, _) = face_at(case, &self.lattice, self.own.cell(link.cell), side);
-            let formulas = FormulaEvaluator {
-                case,
-                table: "boundary",
-                entry,
-                point,
-                time: 0.0,
-            };
-            imposed.extend(boundary_pressure(&formulas)?.map(|pressure| (point, pressure)));
-        }
-        let middle = |[low, high]: [f64; 2]| if low <= high { (low + high) / 2.0 } else { 0.0 };
-        let excess = imposed
-            .iter()
-            .map(|(point, pressure)| pressure - self.hydrostatic.at(point));
-        self.hydrostatic.shift(middle(extremes(comm, excess)));
-
-        let above_reference = |index| {
-            let centre = self.centre(index);
-            let (_, pressure) = initial_flow_at(case, |point| self.hydrostatic.at(point), &centre)?;
-            Ok(pressure - self.reference_pressure.pressure(&centre, 0.0))
-        };
-        let pressures: Vec<f64> = (0..self.own.len())
-            .into_par_iter()
-            .map(above_reference)
-            .collect::<std::result::Result<_, InputError>>()?;
-        let initial = extremes(comm, pressures.into_iter());
-        self.reference_pressure.datum = match pressures_at_plate(case) {
-            None => middle(initial),
-            // Compression slows or speeds a meniscus, so the plate's own pressure is kept if it fits.
-            Some([low, high]) => {
-                let room = PORE_COMPRESSION * self.units().bulk_modulus();
-                let room = room.max((high - low) / 2.0);
-                (high - room).max(0.0).min(low + room)
-            }
-        };
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 /// Fewer points leave the six parameters undetermined.
 const MIN_POINTS: usize = 3;
 /// The residual saturations are tried in hundredths up to this, and the exponents in tenths.
-const MAX_RESIDUAL: u32 = 70;
+const MAX_RESIDUAL: f64 = 0.7;
 const EXPONENTS: std::ops::RangeInclusive<u32> = 10..=80;
 
 /// One stage's result. Each pair begins with the wetting fluid.
@@ -27,10 +27,17 @@ pub struct Corey {
 }
 
 impl Corey {
-    /// `None` for too few points.
+    /// `None` for too few points. All of them lie between the residuals, where the laws hold.
     pub fn fit(points: &[Point]) -> Option<Self> {
-        let hundredths = || (0..=MAX_RESIDUAL).map(|n| f64::from(n) / 100.0);
-        let pairs = hundredths().flat_map(|first| hundredths().map(move |second| [first, second]));
+        let hundredths = |role: usize| {
+            let own = points
+                .iter()
+                .map(|at| [at.saturation, 1.0 - at.saturation][role]);
+            let least = own.fold(MAX_RESIDUAL, f64::min);
+            (0..=(100.0 * least).round() as u32).map(|n| f64::from(n) / 100.0)
+        };
+        let pairs =
+            hundredths(0).flat_map(|first| hundredths(1).map(move |second| [first, second]));
         let pairs =
             pairs.filter(|[first, second]| points.len() >= MIN_POINTS && first + second < 0.95);
         let fits = pairs.map(|residuals| Self::with_residuals(points, residuals));
@@ -101,7 +108,7 @@ pub mod tests {
             capillary_pressure: 2000.0 / saturation,
             saturation,
         };
-        [0.1, 0.2, 0.35, 0.5, 0.65, 0.8].map(point).into()
+        [0.15, 0.2, 0.35, 0.5, 0.65, 0.75].map(point).into()
     }
 
     #[test]

@@ -46,6 +46,10 @@ impl Controller<'_> {
         Estimate::of(last_part(self.held_readings(stage), 2).iter().map(value))
     }
 
+    fn flux_alone(&self, role: usize, push: Forcing) -> f64 {
+        self.permeability() * self.gradient(push) / self.fluid(role).viscosity
+    }
+
     /// A fluid's Darcy flux over the one that it would have alone under the same gradient.
     pub(super) fn relative_permeability(
         &self,
@@ -53,7 +57,7 @@ impl Controller<'_> {
         role: usize,
         push: Forcing,
     ) -> Estimate {
-        let alone = self.permeability() * self.gradient(push) / self.fluid(role).viscosity;
+        let alone = self.flux_alone(role, push);
         self.estimate(stage, |at| at.fluxes[role] / alone)
     }
 
@@ -98,7 +102,7 @@ impl Controller<'_> {
                     found.uncertainty < tolerance * found.mean.max(SMALL_PERMEABILITY)
                 };
                 let speed = self.estimate(stage, |at| at.speed);
-                let alone = self.permeability() * self.gradient(push) / self.fluid(0).viscosity;
+                let alone = self.flux_alone(0, push);
                 readings.len() >= MIN_READINGS[1]
                     && (0..2).all(is_known)
                     && speed.uncertainty < SPEED_TOLERANCE * tolerance * speed.mean.max(alone)
@@ -150,7 +154,7 @@ impl Controller<'_> {
         role: usize,
         push: Forcing,
     ) -> Estimate {
-        let alone = self.permeability() * self.gradient(push) / self.fluid(role).viscosity;
+        let alone = self.flux_alone(role, push);
         let mut found = self.relative_permeability(stage, role, push);
         found.uncertainty += RESOLUTION
             + self

@@ -90,7 +90,7 @@ mod tests {
 
     #[test]
     fn a_table_keeps_the_rules_of_the_keyword_whichever_fluid_wets() {
-        for (water, connate, pressure) in [(0, 0.15, 0.15), (1, 0.25, -0.026_923)] {
+        for (water, connate, pressure) in [(0, 0.15, 0.133_333), (1, 0.25, -0.026_667)] {
             let branch = Branch {
                 name: "drainage",
                 points: points_of(&SANDSTONE),
