@@ -99,8 +99,9 @@ inline void find_chemical_potential(const Colour& colour, int item) {
     with_links(
         lattice, cells,
         [&](auto, auto from) { return own.sine_to(amplitudes_across(colour, cells, from)); },
-        [&](auto sine) { EACH_LINK(i)
-                         laplacian += 6 * weight(i) * sine(i); });
+        [&](auto sine) {
+            EACH_LINK(i) { laplacian += 6 * weight(i) * sine(i); }
+        });
     const Real well = (ENERGY_SLOPE * ENERGY_SLOPE / 4) * (square(own.cosine) - square(own.sine));
     const Real wall =
         TENSION_OVER_STIFFNESS * read<Real>(lattice, colour.fields.adhesion, 0, cells.first);
@@ -172,8 +173,9 @@ inline real cross_specular_link(const Colour& colour, int cell, const BoundaryLi
 }
 
 // A porous plate that is full of one fluid lets it back in this readily, even where the cell before
-// it has none.
+// it has none. The pressure of a fluid that is absent has no bound, so the drive needs one.
 constexpr real DRY_PLATE_CONDUCTANCE = 1e-3_r;
+constexpr real DRY_PLATE_DRIVE = 0.01_r;
 
 // A porous plate is a pressure boundary for its own fluid. This is how much more compressed the
 // cell is than that fluid.
@@ -189,5 +191,5 @@ inline real excess_over_plate_fluid(const Colour& colour, int cell) {
 inline real through_porous_plate(const Colour& colour, int cell, real mass) {
     const auto [sine, cosine] = amplitudes_at<real>(colour, cell);
     const real share = square(colour.plate_fluid == 0 ? sine : cosine);
-    return mass * share + DRY_PLATE_CONDUCTANCE * max(mass, 0.0_r) * (1 - share);
+    return mass * share + DRY_PLATE_CONDUCTANCE * clamp(mass, 0, DRY_PLATE_DRIVE) * (1 - share);
 }

@@ -25,6 +25,10 @@ pub struct PoreScale {
     pub chord: f64,
 }
 
+fn resolved_pressure(case: &Case) -> f64 {
+    MAX_CURVATURE * greatest_tension(case) / case.solver.spacing
+}
+
 fn suction(case: &Case) -> f64 {
     SUCTION * greatest_tension(case) / case.solver.spacing
 }
@@ -46,7 +50,7 @@ pub fn unresolved_pressure_warning(case: &Case) -> Option<String> {
         return None;
     };
     let highest = pressures.iter().fold(0.0, |most, p| p.abs().max(most));
-    let resolved = MAX_CURVATURE * greatest_tension(case) / case.solver.spacing;
+    let resolved = resolved_pressure(case);
     (case.has_tension() && highest > resolved).then(|| {
         format!(
             "above a capillary pressure of {} Pa, a meniscus is too small for the cells and the \
@@ -110,8 +114,10 @@ impl PoreScale {
             (None, _) => 0.0,
             _ if case.tension_model() != TensionModel::FreeEnergy => 0.0,
             (_, Some([low, high])) => (high - low) / 2.0,
-            // The fluids of a closed sample share the difference.
-            (Some(protocol), _) if protocol.is_closed() => (typical / 2.0).max(suction(case)),
+            // Without a flood to add to them, the menisci's own pressures are all that there is.
+            (Some(protocol), _) if protocol.is_closed() => {
+                typical.clamp(suction(case), resolved_pressure(case))
+            }
             _ => typical.max(suction(case)),
         }
     }
