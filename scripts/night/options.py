@@ -46,7 +46,9 @@ TANK_LEVELS: dict[str, Choices] = {
 # The methods refuse these as they set up, for what the tank holds and not for any one key.
 TANK_CONFLICTS = [
     Conflict({METHOD: LATTICE, "start": ("free-surface",)}, "fill"),
-    Conflict({"lattice.tension": ("free-energy",), "densities": ("unequal",)}, "one density"),
+    Conflict(
+        {"lattice.tension": ("free-energy",), "densities": ("unequal",)}, "one density"
+    ),
     Conflict({**BANDED, "start": ("free-surface",)}, "mixture.air_band"),
     Conflict({**BANDED, "mixture.packing": (GIVEN,)}, "mixture.air_band"),
     Conflict({**BANDED, "lid": ("wall",)}, "mixture.air_band"),
