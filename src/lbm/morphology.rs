@@ -75,5 +75,11 @@ pub fn morphological_drainage(case: &Case, setup: &Setup) -> Vec<(f64, f64)> {
     }
     pressures.sort_by(f64::total_cmp);
     pressures.dedup();
-    Vec::from_iter(pressures.into_iter().map(|p| (p, saturation_at(p))))
+    // On a lattice a smaller ball need not cover all that a larger one does, but the invader stays.
+    let mut least = 1.0_f64;
+    let point = |pressure| {
+        least = least.min(saturation_at(pressure));
+        (pressure, least)
+    };
+    pressures.into_iter().map(point).collect()
 }
