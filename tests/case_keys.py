@@ -69,7 +69,7 @@ NEEDED_BY_RULES = {
     *("probes.a.line", "probes.b.level", "probes.g.section", "probes.g.section.x"),
     *(f"probes.{name}.region" for name in "cdef"),
     *("fluids.water", "fluids.oil", "interface", "interface.0.tension"),
-    *("interface.0.contact_angle", "solid.0.image.pore"),
+    *("interface.0.contact_angle", "solid.0.image.pore", "solid.0.image.voxel"),
     *("protocol", "protocol.capillary_number"),
 }
 

@@ -56,7 +56,7 @@ fn pressure_steps_go_on_after_breakthrough_and_come_back() {
     assert!(morphological.is_sorted_by(|a, b| a + 0.03 >= *b) && morphological[0] > 0.85);
 
     let open = format!(
-        "{RUN} {steps} --overwrite --set protocol.porous_plate=false --set protocol.pressures=[2400] --set protocol.hold=3e-4"
+        "{RUN} {steps} --overwrite --set protocol.porous_plate=false --set protocol.pressures=[2400] --set protocol.hold=1e-3"
     );
     space.expect(&open, 0, &["its pressure is not a capillary one"]);
 }

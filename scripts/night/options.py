@@ -92,6 +92,13 @@ def options_and_conflicts(schema: str) -> tuple[list[Option], list[Conflict]]:
         for between in (c.between for c in conflicts if option.name in c.between):
             if METHOD in between and METHOD in option.needs:
                 option.needs[METHOD] += between[METHOD]
+    # Where an option is passed over for any other reason, it is not refused.
+    for option in keys:
+        for between in (c.between for c in conflicts if option.name in c.between):
+            for name in between.keys() & option.needs.keys():
+                between[name] = tuple(
+                    x for x in between[name] if x in option.needs[name]
+                )
     # An option must follow those that it needs, which have fewer needs themselves.
     options = sorted(keys + TANK_OPTIONS, key=lambda option: len(option.needs))
     return options, conflicts + TANK_CONFLICTS

@@ -14,7 +14,7 @@ const TENSION: f64 = 0.02;
 /// The same for a protocol with the free energy. Its reference speed is that of a meniscus that
 /// jumps, and little depends on how that is resolved. Its pressures include the capillary one.
 const PORE_MACH: f64 = 0.25;
-pub const PORE_COMPRESSION: f64 = 0.08;
+pub const PORE_COMPRESSION: f64 = 0.06;
 const PORE_TENSION: f64 = 0.05;
 
 /// The compression across a core while its permeability is measured. The error from inertia is then
