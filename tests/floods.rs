@@ -42,16 +42,14 @@ fn pressure_steps_go_on_after_breakthrough_and_come_back() {
     assert!(figure(&space, "trapped_saturation") <= 1.0 - brine[3] + 1e-9);
     assert_eq!(figure(&space, "breakthrough_pressure"), 2400.0);
 
-    // The fluids' own pressures differ by the one that is imposed, and no CO2 has left.
-    let last = space
-        .column(HISTORY, "stage")
+    // The fluids' own pressures differ by the one that is imposed.
+    let history = space.read(HISTORY);
+    let rows = Vec::from_iter(history.lines().map(|line| Vec::from_iter(line.split(','))));
+    let column = rows[0]
         .iter()
-        .rposition(|&stage| stage == 3.0);
-    assert_within(
-        space.column(HISTORY, "capillary_pressure")[last.unwrap()],
-        3600.0,
-        0.02,
-    );
+        .position(|&name| name == "capillary_pressure");
+    let last = rows.iter().rfind(|row| row[1] == "3").unwrap();
+    assert_within(last[column.unwrap()].parse().unwrap(), 3600.0, 0.02);
     let morphological = space.column("out/tank/protocol/morphological.csv", "saturation_brine");
     assert!(morphological.is_sorted_by(|a, b| a + 0.03 >= *b) && morphological[0] > 0.85);
 

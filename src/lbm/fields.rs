@@ -136,7 +136,9 @@ field_table! { |case|
         Compression compression { width: (case.free_energy && case.slip_wall).into(), halo: true }
         /// The mass of each fluid but the heaviest that boundary links bring in a step.
         BoundarySources boundary_sources {
-            extent: Extent::Streamed,
+            // The free energy does not renew it while it smooths, so a restart must clear it. Its
+            // one component needs no stride.
+            extent: if case.free_energy { Extent::Streamed } else { Extent::AllCells },
             width: if case.boundary_sources { case.fluids - 1 } else { 0 },
         }
         ImposedVelocity imposed_velocity {
