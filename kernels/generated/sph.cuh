@@ -256,10 +256,11 @@ struct Face {
     int imposes_pressure;
     int ambient_at_rest;
     int draws_when_wet;
+    int is_rated;
     int boundary;
     float share;
 };
-static_assert(sizeof(Face) == 48);
+static_assert(sizeof(Face) == 52);
 struct ImposedValues {
     Array<float, 3> velocity;
     float pressure;

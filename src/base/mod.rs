@@ -13,7 +13,7 @@ pub use error::{Error, Result};
 pub use expression::{Expression, VectorExpression};
 pub use region::{Cell, Region};
 pub(crate) use say::say;
-pub use text::{encoding_of, is_comment, readable};
+pub use text::{encoding_of, is_comment, printable, readable, rounded};
 
 /// A point or a direction; z is zero in a 2D case.
 pub type Vector = nalgebra::Vector3<f64>;

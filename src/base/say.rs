@@ -5,7 +5,7 @@ macro_rules! say {
     ($stream:ident, $($text:tt)*) => {{
         use std::io::Write;
         // The line is written in one call, so that the lines of several ranks do not mix.
-        let line = format!($($text)*) + "\n";
+        let line = $crate::base::printable(&format!($($text)*)) + "\n";
         let _ = std::io::$stream().write_all(line.as_bytes());
     }};
 }

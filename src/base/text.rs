@@ -25,6 +25,19 @@ pub fn is_comment(line: &str) -> bool {
     first.starts_with('#') && !is_error
 }
 
+/// The text with a mark for each control character, which a terminal would obey. Lines and tabs stay.
+pub fn printable(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() && !"\n\t".contains(letter),
+        "\u{fffd}",
+    )
+}
+
+/// A number for a message, to so many digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    readable(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
 /// A number for a message: nine digits, which hides rounding and still can be typed back in.
 pub fn readable(value: f64) -> String {
     let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);

@@ -7,7 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::Case;
-use super::formats::stl;
+use super::formats::mesh;
 use super::testing::{AIR, OIL, TANK, lattice_text};
 use crate::base::{Expression, Vector};
 
@@ -169,11 +169,11 @@ fn a_damaged_model_is_refused_or_has_only_finite_corners() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let refused = count_true(600, contents, |(bytes, is_truncated)| {
         std::fs::write(&file, bytes).unwrap();
-        let Ok(parts) = stl::read(file.path()) else {
+        let Ok(model) = mesh::read(file.path()) else {
             return true;
         };
         assert!(!is_truncated, "a truncated file was read");
-        let triangles = parts.iter().flat_map(|part| &part.triangles);
+        let triangles = model.parts.iter().flat_map(|part| &part.triangles);
         assert!(triangles.flatten().all(|corner| corner.sum().is_finite()));
         false
     });

@@ -27,6 +27,26 @@ fn hash(text: &str) -> String {
     format!("{:x}", Sha256::digest(text))
 }
 
+fn checksum(build: &Path) -> std::io::Result<String> {
+    Ok(format!("{:08x}", crc32fast::hash(&fs::read(build)?)))
+}
+
+fn checksum_file(build: &Path) -> PathBuf {
+    build.with_extension("crc32")
+}
+
+/// A library that has been cut short would load, and then kill the process when it is first used.
+fn verify(build: &Path) -> Result<()> {
+    let found = checksum(build).map_err(Error::file("read", build))?;
+    match fs::read_to_string(checksum_file(build)).is_ok_and(|stored| stored == found) {
+        true => Ok(()),
+        false => Err(Error::Failed(format!(
+            "the cached kernels {} are damaged; run `nappe compile CASE` where there is a compiler",
+            build.display()
+        ))),
+    }
+}
+
 /// The builds of one source for one kind of machine: a folder with a file for each compiler.
 pub struct CacheEntry {
     folder: Option<PathBuf>,
@@ -55,7 +75,10 @@ impl CacheEntry {
         let name = self.file_name(compiler);
         let cached = || {
             let file = self.folder.as_ref()?.join(&name);
-            let opened = open(&file).ok()?;
+            let opened = verify(&file)
+                .and_then(|()| open(&file))
+                .inspect_err(|cause| log::debug!("{cause}"))
+                .ok()?;
             log::info!("kernel cache hit: {}", file.display());
             Some(opened)
         };
@@ -81,6 +104,7 @@ impl CacheEntry {
             let file = folder.join(&name);
             let stored = File::open(&built)
                 .and_then(|built| built.sync_all())
+                .and_then(|()| fs::write(checksum_file(&file), checksum(&built)?))
                 .and_then(|()| fs::rename(&built, &file));
             match stored {
                 Ok(()) => log::debug!("stored them as {}", file.display()),
@@ -101,7 +125,7 @@ impl CacheEntry {
         files.sort_by_cached_key(|path| Reverse(path.metadata().and_then(|m| m.modified()).ok()));
         let mut attempts = files.iter().map(|path| {
             log::debug!("there is no compiler; trying the cached {}", path.display());
-            open(path)
+            verify(path).and_then(|()| open(path))
         });
         let newest = attempts.next()?;
         Some(newest.or_else(|error| attempts.find_map(Result::ok).ok_or(error)))

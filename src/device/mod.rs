@@ -13,6 +13,7 @@ mod kernel_files;
 mod layout;
 mod message_buffer;
 mod nvrtc;
+mod process;
 mod program;
 mod scan;
 mod simd;
@@ -32,6 +33,7 @@ pub(crate) use layout::kernel_struct;
 pub use layout::{Declarations, Plain, Ptr, Real};
 pub use message_buffer::MessageBuffer;
 pub use nvrtc::nvrtc_version;
+pub use process::{explain_failed_allocations, free_host_memory, is_ignored};
 pub use program::{Kernel, Program};
 pub use scan::{ScanKernels, Scanner};
 pub use simd::Simd;
@@ -151,16 +153,6 @@ impl Device {
         buffer.write(0, values)?;
         Ok(buffer)
     }
-}
-
-/// The bytes that this process could still allocate, within any limit of its control group.
-pub fn free_host_memory() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let limit = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limits| limits.total_memory);
-    system.available_memory().min(limit)
 }
 
 /// A compiled [`Program`], loaded on a device.

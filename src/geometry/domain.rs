@@ -1,7 +1,7 @@
 //! The box that holds the flow, and its gravity.
 
 use super::Shape;
-use crate::base::{Expression, Vector, VectorExpression};
+use crate::base::{Expression, Vector, VectorExpression, rounded};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Side {
@@ -48,6 +48,18 @@ impl Domain {
         format!("({}) m", coordinates.collect::<Vec<_>>().join(", "))
     }
 
+    /// A box as messages show it, after "reaches".
+    pub fn describe_box(&self, bounds: &[Vector; 2]) -> String {
+        let [low, high] = bounds.map(|corner| {
+            let coordinates = corner.iter().take(self.dimensions);
+            Vec::from_iter(
+                coordinates.map(|&x| rounded(x + 0.0, if x.abs() < 1e4 { 6 } else { 9 })),
+            )
+            .join(", ")
+        });
+        format!("from ({low}) to ({high}) m")
+    }
+
     /// The coordinate of a side along its axis.
     pub fn coordinate_of(&self, side: Side) -> f64 {
         (if side.upper { self.max } else { self.min })[side.axis]
@@ -56,6 +68,12 @@ impl Domain {
     /// The direction in which levels are measured.
     pub fn up(&self) -> Option<Vector> {
         (-self.balanced_gravity()).try_normalize(0.0)
+    }
+
+    /// The lowest and the highest level in it.
+    pub fn height_range(&self) -> [f64; 2] {
+        let (up, top) = (self.up().unwrap_or_default(), self.highest_corner());
+        [up.dot(&(self.min + self.max - top)), up.dot(&top)]
     }
 
     /// The point's image inside the domain along the periodic axes.

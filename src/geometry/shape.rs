@@ -5,6 +5,9 @@ use std::sync::Arc;
 use super::{FloodFill, Grains, Mesh, OpenSheet, Polygon, SURFACE_TOLERANCE, Voxels};
 use crate::base::{Expression, Vector};
 
+/// No map has larger coordinates. A corner beyond them stands for no limit, and widens nothing.
+const MAX_COORDINATE: f64 = 1e8;
+
 #[derive(Debug, Clone)]
 pub enum Shape {
     Everywhere,
@@ -92,28 +95,36 @@ impl Shape {
 
     /// False only if the shape surely misses the box from `low` to `high`.
     pub fn may_touch(&self, low: &Vector, high: &Vector) -> bool {
-        let overlaps = |min: Vector, max: Vector, margin: f64| {
-            let margin = margin + SURFACE_TOLERANCE * min.amax().max(max.amax());
-            (0..3).all(|axis| min[axis] - margin <= high[axis] && low[axis] <= max[axis] + margin)
+        let [min, max] = self.bounds();
+        (0..3).all(|axis| min[axis] <= high[axis] && low[axis] <= max[axis])
+    }
+
+    /// A box that holds all of it, which may be infinite.
+    pub fn bounds(&self) -> [Vector; 2] {
+        let grown = |min: Vector, max: Vector, margin: f64| {
+            let margin =
+                margin + SURFACE_TOLERANCE * min.amax().max(max.amax()).min(MAX_COORDINATE);
+            [min.add_scalar(-margin), max.add_scalar(margin)]
         };
         match self {
-            Self::Everywhere | Self::Where(_) | Self::Grains(_) => true,
+            Self::Everywhere | Self::Where(_) | Self::Grains(_) => {
+                [f64::NEG_INFINITY, f64::INFINITY].map(Vector::repeat)
+            }
             Self::Image(voxels) => {
-                let (mut min, mut max) = voxels.corners();
+                let (min, max) = voxels.corners();
+                let [mut min, mut max] = grown(min, max, 0.0);
                 if voxels.dimensions() == 2 {
-                    (min.z, max.z) = (low.z, high.z);
+                    (min.z, max.z) = (f64::NEG_INFINITY, f64::INFINITY);
                 }
-                overlaps(min, max, 0.0)
+                [min, max]
             }
-            Self::Box { min, max } => overlaps(*min, *max, 0.0),
-            Self::Sphere { centre, radius } => overlaps(*centre, *centre, *radius),
-            Self::Cylinder { from, to, radius } => overlaps(from.inf(to), from.sup(to), *radius),
-            Self::Polygon(polygon) => polygon.may_touch(low, high),
-            Self::Mesh(mesh) => mesh.may_touch(low, high),
-            Self::FloodFill(flood) => flood.limit.may_touch(low, high),
-            Self::OpenSheet(open_sheet) | Self::Casing(open_sheet) => {
-                open_sheet.sheet.may_touch(low, high)
-            }
+            Self::Box { min, max } => grown(*min, *max, 0.0),
+            Self::Sphere { centre, radius } => grown(*centre, *centre, *radius),
+            Self::Cylinder { from, to, radius } => grown(from.inf(to), from.sup(to), *radius),
+            Self::Polygon(polygon) => polygon.bounds(),
+            Self::Mesh(mesh) => mesh.reach(),
+            Self::FloodFill(flood) => flood.limit.bounds(),
+            Self::OpenSheet(open_sheet) | Self::Casing(open_sheet) => open_sheet.sheet.reach(),
         }
     }
 }

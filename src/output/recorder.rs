@@ -1,7 +1,6 @@
 //! The files that grow during a run, and their rewinding to a checkpoint.
 
-use std::collections::BTreeMap;
-use std::fs;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,9 +11,9 @@ use super::files::names::{
     CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix,
 };
 use super::picture::{ColourRange, Frames, Raster};
-use super::tables::csv_file::CsvFile;
+use super::tables::csv_file::{CsvFile, Extent};
 use super::tables::probe::{ProbeFiles, ProbePosition};
-use crate::base::{InputError, Result};
+use crate::base::Result;
 use crate::case::Case;
 use crate::measure::Totals;
 use crate::measure::histories::HistoryFigures;
@@ -28,6 +27,7 @@ use crate::solver::Snapshot;
 pub struct OutputPosition {
     output_times: Vec<f64>,
     totals_bytes: u64,
+    totals_checksum: Option<u32>,
     colour_range: ColourRange,
     probes: BTreeMap<String, ProbePosition>,
 }
@@ -41,22 +41,21 @@ impl OutputPosition {
         times
     }
 
-    /// Refuses a folder whose tables are shorter than they were at this position.
-    pub fn check(&self, folder: &OutputFolder) -> Result<()> {
-        let probes = self.probes.iter().map(|(name, probe)| {
-            let path = probe_file(folder.path(), name, probe_suffix::SAMPLES);
-            (path, probe.bytes)
-        });
-        for (path, bytes) in probes.chain([(folder.path().join(TOTALS), self.totals_bytes)]) {
-            if fs::metadata(&path).map_or(0, |file| file.len()) < bytes {
-                return Err(InputError::new(
-                    format!("{} has lost rows since the checkpoint", path.display()),
-                    "put the file back, or begin a new run from this flow with --start-from",
-                )
-                .into());
-            }
+    fn totals_extent(&self) -> Extent {
+        Extent {
+            bytes: self.totals_bytes,
+            checksum: self.totals_checksum,
         }
-        Ok(())
+    }
+
+    /// Refuses a folder whose tables do not begin as they did at this position.
+    pub fn check(&self, folder: &OutputFolder) -> Result<()> {
+        for (name, probe) in &self.probes {
+            (probe.extent()).find(&probe_file(folder.path(), name, probe_suffix::SAMPLES))?;
+        }
+        self.totals_extent()
+            .find(&folder.path().join(TOTALS))
+            .map(drop)
     }
 }
 
@@ -91,8 +90,17 @@ impl<'a> Recorder<'a> {
     ) -> Result<Self> {
         remove_files(folder.path(), |name| name == SUMMARY)?;
         folder.remove_statistics()?;
-        let totals = CsvFile::open(&folder.path().join(TOTALS), position.totals_bytes)?;
+        let totals = CsvFile::open(&folder.path().join(TOTALS), position.totals_extent())?;
         folder.write_case(case)?;
+        if !case.probes.is_empty() {
+            let names = HashSet::<_>::from_iter(case.probes.iter().map(|probe| &*probe.name));
+            remove_files(&folder.subfolder(PROBES)?, |name| {
+                let mut stems = probe_suffix::DERIVED
+                    .iter()
+                    .filter_map(|suffix| name.strip_suffix(suffix));
+                stems.any(|stem| names.contains(stem))
+            })?;
+        }
         let probes = case.probes.iter().map(|probe| {
             let position = position.probes.get(&probe.name).cloned();
             ProbeFiles::open(case, probe, &scalars, &folder, position.unwrap_or_default())
@@ -140,10 +148,12 @@ impl<'a> Recorder<'a> {
     /// Syncs all output so far to the disk, and returns its position.
     pub fn synced_position(&mut self) -> Result<OutputPosition> {
         let root = self.folder.path();
-        let probes = self.probes.iter();
+        self.totals.sync()?;
+        let (probes, totals) = (self.probes.iter(), self.totals.extent());
         let position = OutputPosition {
             output_times: self.fields.times().to_vec(),
-            totals_bytes: self.totals.synced_length()?,
+            totals_bytes: totals.bytes,
+            totals_checksum: totals.checksum,
             colour_range: self.frames.colour_range(),
             probes: probes
                 .map(|files| Ok((files.probe.name.clone(), files.synced_position()?)))

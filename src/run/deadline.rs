@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::flag;
 
 use crate::base::{Error, Result};
+use crate::device::is_ignored;
 use crate::parallel::Comm;
 
 /// The estimate until a checkpoint has been timed: 200 bytes an element at 50 MB/s.
@@ -26,7 +27,7 @@ pub(super) enum Action {
 }
 
 /// Ranks and signal handlers pass an index into this list. Where they differ, the highest wins.
-const ACTIONS: [Action; 7] = [
+const ACTIONS: [Action; 8] = [
     Action::Continue,
     Action::Checkpoint,
     Action::Stop("ahead of --walltime"),
@@ -34,12 +35,13 @@ const ACTIONS: [Action; 7] = [
     Action::Stop("on SIGUSR1"),
     Action::Stop("on SIGTERM"),
     Action::Stop("on SIGINT"),
+    Action::Stop("on SIGHUP"),
 ];
 const CONTINUE: usize = 0;
 const CHECKPOINT: usize = 1;
 const WALLTIME: usize = 2;
 const JOB_END: usize = 3;
-const SIGNALS: [(i32, usize); 3] = [(SIGUSR1, 4), (SIGTERM, 5), (SIGINT, 6)];
+const SIGNALS: [(i32, usize); 4] = [(SIGUSR1, 4), (SIGTERM, 5), (SIGINT, 6), (SIGHUP, 7)];
 
 /// Decides after each step whether to write a checkpoint, and whether to stop.
 pub struct Deadline {
@@ -148,7 +150,11 @@ fn catch_signals() -> std::io::Result<Arc<AtomicUsize>> {
     flag::register(SIGINT, interrupted)?;
     // A file that passes its size limit then fails like any other write.
     flag::register(SIGXFSZ, Arc::default())?;
-    for (signal, index) in SIGNALS {
+    // Under `nohup`, a run must outlive its terminal.
+    for (signal, index) in SIGNALS
+        .into_iter()
+        .filter(|&(signal, _)| signal != SIGHUP || !is_ignored(SIGHUP))
+    {
         flag::register_usize(signal, Arc::clone(&action), index)?;
     }
     Ok(action)

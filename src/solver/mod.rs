@@ -2,6 +2,7 @@
 
 mod cavitation;
 mod core_flood;
+pub mod plausibility;
 mod sample;
 pub mod scales;
 mod snapshot;

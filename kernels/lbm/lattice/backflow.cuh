@@ -16,10 +16,14 @@ inline real entrance_loss(const Lattice& lattice, const BoundaryLink& link, real
     return 0.5_r * max(excess, 0.0_r);
 }
 
-// Adds a face's inflow to its boundary's, in the steps after which the host renews the limits.
-inline void count_net_inflow(const Lattice& lattice, const BoundaryLink& link, real volume) {
+// Adds a face's inflow to its boundary's, in the steps after which the host reads them. `lightest`
+// is the fraction of the lightest fluid, which a tailwater's rating does not count.
+inline void count_net_inflow(const Lattice& lattice, const BoundaryLink& link, real volume,
+                             real lightest) {
     if (lattice.counts_net_inflows && link.kind == PRESSURE) {
-        atomic_add(lattice.net_inflows + link.source,
-                   (unsigned long long)(long long)(volume * real(1LL << VOLUME_BITS)));
+        const real scaled = volume * real(1LL << VOLUME_BITS);
+        const real liquid = FLUIDS > 1 ? scaled * (1 - lightest) : scaled;
+        atomic_add(lattice.net_inflows + 2 * link.source, (unsigned long long)(long long)scaled);
+        atomic_add(lattice.net_inflows + 2 * link.source + 1, (unsigned long long)(long long)liquid);
     }
 }

@@ -63,13 +63,15 @@ inline real boundary_viscous_force(const Phase& phase, int cell, const BoundaryL
 }
 
 // Outflow has the cell's composition, and inflow the boundary's.
-inline void cross_open_face(const Phase& phase, int item, int cell, real inflow,
+inline void cross_open_face(const Phase& phase, int item, int cell, const BoundaryLink& link,
                             const BoundaryValue& prescribed) {
+    const real inflow = face_velocity(phase, cell, link.direction);
     const real own = phase.fields.half_step_fraction[cell];
     const real crossing = inflow > 0 && FLUIDS > 1 ? prescribed.fractions[1] : own;
     EACH_FLUID(k) {
         count_boundary_volume(phase.lattice, item, k, inflow, k ? crossing : 1 - crossing);
     }
+    count_net_inflow(phase.lattice, link, inflow, 1 - crossing);
     phase.fields.next_fraction[cell] += inflow * (crossing - own);
     phase.fields.next_half_step_fraction[cell] += 1.5_r * inflow * (crossing - own);
 }
@@ -91,8 +93,7 @@ inline void transport_at_boundaries(const Phase& phase, int item) {
         add_along(i, predicted, gain);
         if (!is_open_face(link))
             return;
-        cross_open_face(phase, item, cell, face_velocity(phase, cell, i), prescribed);
-        count_net_inflow(lattice, link, face_velocity(phase, cell, i));
+        cross_open_face(phase, item, cell, link, prescribed);
         // Inflow at a pressure boundary has no tangential velocity.
         const vec normal = vector(link.axis);
         if (link.kind == PRESSURE)

@@ -237,6 +237,8 @@ inline void release_particles(const Sph& sph, int item) {
         make_particle(sph, v, state.pressure, sph.open.imposed[item].composition);
     particle.p = hydrostatic_pressure(sph, particle, offset);
     state.pending_volume -= 1;
+    if (face.is_rated)
+        add_drawn_volume(sph, face, particle.rho, -1);
     create_particle(sph, sph.first + sph.count + item,
                     moved(sph.grid, vector(face.position), offset), particle,
                     sph.open.imposed[item].transported, state.distance_to_water);

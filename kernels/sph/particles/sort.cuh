@@ -44,6 +44,12 @@ inline bool has_left(const Sph& sph, const position& x, const vec& v) {
     return cell_kind_at(sph, moved(sph.grid, x, half_a_spacing_on)) != CELL_FLUID;
 }
 
+// `sign` is 1 for a particle that leaves, and -1 for one that enters.
+inline void add_drawn_volume(const Sph& sph, const Face& face, real density, int sign) {
+    const real volume = max(liquid_fraction(sph, density), 0.0_r) * real(VOLUME_UNIT);
+    atomic_add(sph.open.drawn + face.boundary, (unsigned long long)(sign * (long long)volume));
+}
+
 // Counts the liquid in a particle that leaves towards the outlet of the nearest buffer particle.
 inline void count_drawn_volume(const Sph& sph, const position& x, real density) {
     int nearest = -1;
@@ -54,10 +60,8 @@ inline void count_drawn_volume(const Sph& sph, const position& x, real density) 
                       nearest = to.falloff > closeness ? sph.open.particles[b].face : nearest;
                       closeness = max(closeness, to.falloff);
                   });
-    if (nearest < 0 || !sph.open.faces[nearest].draws_when_wet)
-        return;
-    const real volume = max(liquid_fraction(sph, density), 0.0_r) * real(VOLUME_UNIT);
-    atomic_add(sph.open.drawn + sph.open.faces[nearest].boundary, (unsigned long long)volume);
+    if (nearest >= 0 && (sph.open.faces[nearest].draws_when_wet || sph.open.faces[nearest].is_rated))
+        add_drawn_volume(sph, sph.open.faces[nearest], density, 1);
 }
 
 inline void add_to_cell(const Sort& sort, int item, int cell) {

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use crate::base::diagnostic::Result;
 use crate::base::{InputError, encoding_of};
 
-const MAX_FILE_MIB: usize = 4;
+const MAX_FILE_MIB: usize = 32;
 
 pub struct Decoded {
     /// Every line ending has become `\n`.
@@ -27,6 +27,11 @@ pub fn read_case(path: &Path) -> Result<Decoded> {
 }
 
 pub fn read_text(path: &Path, max_mib: usize) -> std::result::Result<Decoded, String> {
+    let bytes = read_bytes(path, max_mib)?;
+    decode(&bytes).ok_or_else(|| "it is not text in UTF-8 or UTF-16; save it as UTF-8".into())
+}
+
+pub fn read_bytes(path: &Path, max_mib: usize) -> std::result::Result<Vec<u8>, String> {
     if path.is_dir() {
         return Err("it is a folder".into());
     }
@@ -43,7 +48,7 @@ pub fn read_text(path: &Path, max_mib: usize) -> std::result::Result<Decoded, St
     if bytes.len() > limit {
         return too_large();
     }
-    decode(&bytes).ok_or_else(|| "it is not text in UTF-8 or UTF-16; save it as UTF-8".into())
+    Ok(bytes)
 }
 
 fn decode(bytes: &[u8]) -> Option<Decoded> {
@@ -122,7 +127,7 @@ mod tests {
             (Case::load(folder.path(), &[]), "a folder"),
             (Case::load(&folder.path().join("no.toml"), &[]), "no.toml"),
             (load(b"\x89HDF\r\n\x1a\n\0\0"), "not text"),
-            (load(&vec![b'#'; 5 << 20]), "larger than 4 MiB"),
+            (load(&vec![b'#'; 33 << 20]), "larger than 32 MiB"),
         ] {
             assert_mentions(&result.unwrap_err().to_string(), &[problem, "help:"]);
         }

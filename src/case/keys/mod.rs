@@ -24,7 +24,7 @@ pub const SIDES: [&str; 6] = ["x-", "x+", "y-", "y+", "z-", "z+"];
 /// The name of the file's top-level table.
 pub const TOP_LEVEL: &str = "case";
 
-const DIMENSIONS: [(&str, Dimension); 14] = [
+const DIMENSIONS: [(&str, Dimension); 15] = [
     ("number", NUMBER),
     ("angle", ANGLE),
     ("length", LENGTH),
@@ -35,6 +35,7 @@ const DIMENSIONS: [(&str, Dimension); 14] = [
     ("viscosity", VISCOSITY),
     ("diffusivity", DIFFUSIVITY),
     ("pressure", PRESSURE),
+    ("absolute-pressure", ABSOLUTE_PRESSURE),
     ("pressure-gradient", PRESSURE_GRADIENT),
     ("tension", TENSION),
     ("discharge", DISCHARGE),
@@ -181,7 +182,7 @@ impl Key {
     fn table_name(&self) -> Option<&str> {
         match self.may_be("table") {
             true => Some(self.table.as_ref().unwrap_or(&self.name)),
-            false => self.formula.contains('t').then_some("series"),
+            false => (self.table.as_deref()).or(self.formula.contains('t').then_some("series")),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The fluid and the pressure outside an open boundary.
 
-use super::{Condition, FormulaEvaluator, Imposed, MAX_FLUIDS};
+use super::{Condition, FormulaEvaluator, Imposed, MAX_FLUIDS, Tailwaters};
 use crate::base::InputError;
 
 #[derive(Default)]
@@ -14,7 +14,11 @@ pub struct ExteriorState {
 impl FormulaEvaluator<'_> {
     /// The state outside this entry of the boundaries. Over a tailwater lies the lightest fluid if
     /// the domain `is_full`, and otherwise nothing.
-    pub fn exterior_state(&self, is_full: bool) -> Result<ExteriorState, InputError> {
+    pub fn exterior_state(
+        &self,
+        is_full: bool,
+        tailwaters: &Tailwaters,
+    ) -> Result<ExteriorState, InputError> {
         let (case, domain) = (self.case, &self.case.domain);
         let Condition::Open { drive, inflow } = &case.boundaries[self.entry].condition else {
             return Ok(ExteriorState::default());
@@ -39,8 +43,9 @@ impl FormulaEvaluator<'_> {
         let hydrostatic_pressure = match level {
             None => f64::from(*hydrostatic) * density * potential_drop,
             Some(level) => {
-                let depth =
-                    gravity.norm() * self.number("level", level)? + gravity.dot(&self.point);
+                let rated = tailwaters.level(case, self.entry);
+                let level = rated.map_or_else(|| self.number("level", level), Ok)?;
+                let depth = gravity.norm() * level + gravity.dot(&self.point);
                 let air = (is_full && case.fluids.len() > 1).then(|| case.lightest_fluid());
                 if let Some(air) = air.filter(|_| depth <= 0.0) {
                     fractions = std::array::from_fn(|fluid| f64::from(fluid == air));

@@ -71,9 +71,8 @@ impl FormulaEvaluator<'_> {
 
 /// The last fill that covers the point.
 pub fn fill_at(case: &Case, point: &Vector) -> Option<usize> {
-    case.fills
-        .iter()
-        .rposition(|fill| fill.shape.contains(point))
+    let mut near = case.fill_index.near(case.fills.len(), point, point);
+    near.rfind(|&entry| case.fills[entry].shape.contains(point))
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod formulas;
 mod motion;
 mod probes;
 mod protocol;
+mod rating;
 mod regions;
 mod settings;
 mod tracers;
@@ -15,14 +16,17 @@ pub use formulas::{FRACTION_TOLERANCE, FormulaEvaluator, fill_at};
 pub use motion::Motion;
 pub use probes::*;
 pub use protocol::*;
+pub use rating::{Rating, Tailwaters};
 pub use regions::*;
 pub use settings::*;
 pub use tracers::*;
 
+use std::sync::Arc;
+
 use super::keys;
 use super::source::Source;
 use crate::base::{Expression, InputError, Vector};
-use crate::geometry::{Domain, Shape, Voxels};
+use crate::geometry::{Domain, Shape, ShapeIndex, Voxels};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -45,6 +49,10 @@ pub struct Case {
     /// The file's solids, and then those that boundaries without a side make.
     pub solids: Vec<Solid>,
     pub boundaries: Vec<Boundary>,
+    pub solid_index: Arc<ShapeIndex>,
+    pub fill_index: Arc<ShapeIndex>,
+    /// The indices of the solids that have a motion.
+    pub moving_solids: Vec<usize>,
     /// Its reservoirs, fills and boundaries are already in the other fields.
     pub protocol: Option<Protocol>,
     /// Empty for a method that has none.
@@ -53,6 +61,8 @@ pub struct Case {
     pub output: OutputSettings,
     /// What the user should know, such as a section that is passed over or an experimental option.
     pub notices: Vec<String>,
+    /// What in the case or its files may make the result wrong.
+    pub warnings: Vec<String>,
     pub source: Source,
 }
 
@@ -96,6 +106,40 @@ impl Case {
             .flat_map(|time| [time.next_down(), time])
             .filter(|&time| time > 0.0))
         .collect()
+    }
+
+    /// The fixed solids that may touch a box, in order, each with its index.
+    pub fn fixed_solids_near(
+        &self,
+        low: &Vector,
+        high: &Vector,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Solid)> + use<'_> {
+        let near = self.solid_index.near(self.solids.len(), low, high);
+        near.map(|entry| (entry, &self.solids[entry]))
+            .filter(|(_, solid)| solid.motion.is_none())
+    }
+
+    /// Whether a moving solid covers the point at the start.
+    pub fn is_under_moving_solid(&self, point: &Vector) -> bool {
+        self.moving_solids
+            .iter()
+            .any(|&entry| self.solids[entry].covers_at_start(point))
+    }
+
+    /// Each boundary that has a rating: its index, the rating, and the level that it starts with.
+    pub fn ratings(&self) -> impl Iterator<Item = (usize, &Rating, f64)> {
+        let boundaries = self.boundaries.iter().enumerate();
+        boundaries.filter_map(|(entry, boundary)| match &boundary.condition {
+            Condition::Open {
+                drive: Imposed::Pressure { level, rating, .. },
+                ..
+            } => Some((entry, rating.as_deref()?, level.as_ref()?.as_constant()?)),
+            _ => None,
+        })
+    }
+
+    pub fn has_rating(&self) -> bool {
+        self.ratings().next().is_some()
     }
 
     pub fn heaviest_fluid(&self) -> usize {

@@ -1,6 +1,8 @@
 //! What a case puts into its domain: fills, solids and boundaries.
 
-use super::Motion;
+use std::sync::Arc;
+
+use super::{Motion, Rating};
 use crate::base::{Expression, Vector, VectorExpression};
 use crate::geometry::{Shape, Side};
 
@@ -62,7 +64,7 @@ pub struct Wall {
 }
 
 /// The entry of the case that makes a wall.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum WallOwner {
     Solid(usize),
     Boundary(usize),
@@ -122,6 +124,8 @@ pub enum Imposed {
         hydrostatic: bool,
         /// The height of a tailwater, up to which the inflowing fluid stands outside.
         level: Option<Expression>,
+        /// It moves the level, which is then the constant that the run starts with.
+        rating: Option<Arc<Rating>>,
         /// Whether sound leaves through it; unless given, the method decides.
         absorbing: Option<bool>,
     },

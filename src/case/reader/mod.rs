@@ -1,12 +1,11 @@
 //! Strict access to the TOML tree of a case, by the keys that `case::keys` declares.
 
-mod headings;
 mod node;
 mod options;
 mod quantity;
 mod rules;
 mod section;
-mod series;
+mod tables;
 
 pub use node::{Context, Node};
 #[cfg(test)]
@@ -14,3 +13,4 @@ pub use options::chosen_options;
 pub use options::note_experimental_options;
 pub use quantity::{vector_example, zero_vector};
 pub use section::Section;
+pub use tables::rating::read as read_rating;

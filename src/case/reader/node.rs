@@ -1,6 +1,7 @@
 //! A value of the TOML tree. It knows its key, so that every error can point at it.
 
 use std::cell::RefCell;
+use std::path::Path;
 
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml_edit::Value;
@@ -8,13 +9,14 @@ use toml_edit::Value;
 use crate::base::InputError;
 use crate::base::diagnostic::{Result, suggest};
 use crate::case::keys::{Key, ROOT};
-use crate::case::source::{DataFile, Source};
+use crate::case::source::{BACKSLASH_HELP, DataFile, Source};
 
 /// What all the nodes of a case share, and what reading them collects besides the case.
 pub struct Context<'a> {
     tree: &'a Value,
     source: &'a Source,
     pub notices: RefCell<Vec<String>>,
+    pub warnings: RefCell<Vec<String>>,
     pub data_files: RefCell<Vec<DataFile>>,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Context<'a> {
             tree,
             source,
             notices: RefCell::default(),
+            warnings: RefCell::default(),
             data_files: RefCell::default(),
         }
     }
@@ -73,6 +76,12 @@ impl<'a> Node<'a> {
         self.context.notices.borrow_mut().push(notice);
     }
 
+    /// As `notice`, for what may make the result wrong.
+    pub fn warning(&self, predicate: impl AsRef<str>) {
+        let warning = self.sentence(predicate.as_ref());
+        self.context.warnings.borrow_mut().push(warning);
+    }
+
     pub fn wrong_type(&self, wanted: &str, help: impl Into<String>) -> InputError {
         let found = match self.value {
             Value::String(_) => "a text",
@@ -89,6 +98,14 @@ impl<'a> Node<'a> {
     pub fn text(&self) -> Result<&'a str> {
         let text = self.value.as_str();
         text.ok_or_else(|| self.wrong_type("a text", "put it in quotes"))
+    }
+
+    pub fn path(&self) -> Result<&'a Path> {
+        let text = self.text()?;
+        if text.contains(char::is_control) && !Path::new(text).exists() {
+            return Err(self.error("has a control character in its path", BACKSLASH_HELP));
+        }
+        Ok(Path::new(text))
     }
 
     pub fn flag(&self) -> Result<bool> {

@@ -7,8 +7,15 @@ use toml_edit::Value;
 use super::Node;
 use crate::base::diagnostic::Result;
 use crate::base::expression::FormulaError;
-use crate::base::units::{Dimension, Unit, split_number};
+use crate::base::units::{
+    ABSOLUTE_PRESSURE, Dimension, LENGTH, PRESSURE, TIME, Unit, split_number,
+};
 use crate::base::{AXES, Expression, InputError, Vector, VectorExpression, readable};
+
+/// The bounds on a quantity in SI units, whose square must fit single precision.
+const MAX_SIZE: f64 = 1e15;
+const MIN_SIZE: f64 = 1e-18;
+const MAX_EXTENT: f64 = 1e100;
 
 /// How a vector is written in a case of so many dimensions.
 pub fn vector_example(dimensions: usize) -> String {
@@ -105,7 +112,7 @@ impl Node<'_> {
     pub fn formula_of(&self, dimension: Dimension, dimensions: usize) -> Result<Expression> {
         let variables = self.key.variables(dimensions);
         if self.value.is_inline_table() && variables.contains(&"t") {
-            return super::series::read(self, dimension);
+            return super::tables::series::read(self, dimension);
         }
         let Some(text) = self.value.as_str() else {
             return self.quantity(dimension).map(Expression::constant);
@@ -158,6 +165,10 @@ impl Node<'_> {
             Some((value, "")) => return Ok(value),
             Some((value, symbols)) if starts_like_a_quantity(text) => match Unit::parse(symbols) {
                 Some(unit) if unit.measures(dimension) => return Ok(unit.to_si(value)),
+                Some(unit) if dimension == PRESSURE && unit.measures(ABSOLUTE_PRESSURE) => format!(
+                    "must be {noun}, and `{}` is absolute; take off the atmosphere's pressure",
+                    symbols.trim()
+                ),
                 Some(_) => format!(
                     "must be {noun}, which `{}` does not measure",
                     symbols.trim()
@@ -173,10 +184,18 @@ impl Node<'_> {
     }
 
     fn finite(&self, value: f64, dimension: Dimension) -> Result<f64> {
-        if value.is_finite() {
-            return Ok(value);
-        }
-        Err(self.error(format!("must be finite, not {value}"), dimension.help()))
+        // A far corner or a late end may stand for no limit.
+        let is_extent = dimension == LENGTH || dimension == TIME;
+        let problem = match value.abs() {
+            size if !size.is_finite() => format!("must be finite, not {value}"),
+            size if size > if is_extent { MAX_EXTENT } else { MAX_SIZE }
+                || (size < MIN_SIZE && size > 0.0 && self.key.positive) =>
+            {
+                format!("is {value:e}, which is beyond any flow and beyond the arithmetic")
+            }
+            _ => return Ok(value),
+        };
+        Err(self.error(problem, dimension.help()))
     }
 
     fn bad_formula(&self, FormulaError { problem, help }: FormulaError) -> InputError {
@@ -190,7 +209,7 @@ pub fn zero_vector() -> VectorExpression {
 
 /// A number followed by a word.
 fn starts_like_a_quantity(text: &str) -> bool {
-    let starts_unit = |c: char| c.is_alphabetic() || c == '%';
+    let starts_unit = |c: char| c.is_alphabetic() || "%°".contains(c);
     split_number(text.trim()).is_some_and(|(_, rest)| rest.trim_start().starts_with(starts_unit))
 }
 

@@ -9,7 +9,7 @@ use crate::base::diagnostic::Result;
 use crate::base::units::{DISCHARGE, DISCHARGE_PER_WIDTH};
 use crate::base::{AXES, Expression};
 use crate::case::keys::SIDES;
-use crate::case::reader::{Node, Section, vector_example};
+use crate::case::reader::{Node, Section, read_rating, vector_example};
 use crate::case::{
     Boundary, Condition, Fluid, Fractions, Imposed, InletTurbulence, Solid, SolverSettings,
     heaviest,
@@ -24,7 +24,7 @@ pub fn read(
     solver: &SolverSettings,
     solids: &mut Vec<Solid>,
 ) -> Result<Vec<Boundary>> {
-    let mut names = Vec::new();
+    let mut names = Default::default();
     let mut boundaries = Vec::new();
     for (index, entry) in file.entries("boundary")?.iter().enumerate() {
         let mut section = Section::open(entry)?;
@@ -101,10 +101,18 @@ fn read_condition(
     let absorbing = entry.if_used("absorbing", Node::flag)?;
     if let Some(level) = entry.get("level") {
         domain.up().ok_or_else(|| level_without_gravity(&level))?;
+        let rating = level
+            .peek("rating")
+            .map(|_| read_rating(&level, domain))
+            .transpose()?;
         let drive = Imposed::Pressure {
             value: Expression::constant(0.0),
             hydrostatic: true,
-            level: Some(level.formula(dimensions)?),
+            level: Some(match &rating {
+                Some(rating) => Expression::constant(rating.levels()[0]),
+                None => level.formula(dimensions)?,
+            }),
+            rating: rating.map(Into::into),
             absorbing,
         };
         let inflow = read_tailwater(entry, fluids, dimensions)?;
@@ -133,6 +141,7 @@ fn read_condition(
                 value,
                 hydrostatic,
                 level: None,
+                rating: None,
                 absorbing,
             }
         }

@@ -70,11 +70,19 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<FloodFill> {
     let is_free = |point: &Vector| {
         solid_at(case, point).is_none()
             && patch_at(case, point).is_none()
-            && !case.solids.iter().any(|solid| solid.covers_at_start(point))
+            && !case.is_under_moving_solid(point)
     };
-    let solids = case.solids.clone();
+    let (solids, index, moving) = (
+        case.solids.clone(),
+        case.solid_index.clone(),
+        case.moving_solids.clone(),
+    );
     let is_blocked = Box::new(move |from: &Vector, to: &Vector| {
-        solids.iter().any(|solid| {
+        let mut near = index
+            .near(solids.len(), &from.inf(to), &from.sup(to))
+            .chain(moving.iter().copied());
+        near.any(|entry| {
+            let solid = &solids[entry];
             let [from, to] = [from, to].map(|end| solid.before_motion(end));
             !solid.shape.crossings(&from, &to).is_empty()
         })

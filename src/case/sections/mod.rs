@@ -16,15 +16,19 @@ mod protocol;
 mod regions;
 mod shapes;
 mod solver;
+mod tailwater;
 mod time;
 mod tracers;
+
+use std::sync::Arc;
 
 use toml_edit::Value;
 
 use super::reader::{Context, Node, Section, note_experimental_options};
 use super::{Case, Source};
 use crate::base::diagnostic::Result;
-use crate::geometry::Voxels;
+use crate::base::printable;
+use crate::geometry::{ShapeIndex, Voxels};
 
 const FORMAT: i64 = 1;
 
@@ -36,7 +40,7 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
     let file = Section::open(&root)?;
 
     // `Source` has written the default into the text.
-    let title = file.value("title")?.text()?.to_owned();
+    let title = printable(&file.value("title")?.text()?.replace(['\n', '\t'], " "));
     let scan = shapes::image::of_first_solid(&file)?;
     let domain = domain::read(&file, scan.as_ref())?;
     let voxel = scan.as_ref().map(Voxels::voxel);
@@ -93,6 +97,11 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         mixture,
         interfaces,
         fills,
+        solid_index: Arc::default(),
+        fill_index: Arc::default(),
+        moving_solids: (0..solids.len())
+            .filter(|&entry| solids[entry].motion.is_some())
+            .collect(),
         solids,
         boundaries,
         protocol: None,
@@ -100,15 +109,22 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         probes: Vec::new(),
         output,
         notices: Vec::new(),
+        warnings: Vec::new(),
         source: source.clone(),
     };
     if let Some(node) = protocol {
         protocol::apply(&node, &mut case)?;
     }
+    case.solid_index =
+        ShapeIndex::new(case.solids.iter().map(|solid| &solid.shape), &case.domain).into();
+    case.fill_index =
+        ShapeIndex::new(case.fills.iter().map(|fill| &fill.shape), &case.domain).into();
     flood::apply(&file, &mut case)?;
+    tailwater::apply(&mut case);
     case.probes = probes::read(&file, &case)?;
     note_experimental_options(&root)?;
     case.notices = context.notices.take();
+    case.warnings = context.warnings.take();
     case.source.record(context.data_files.take());
     Ok(case)
 }

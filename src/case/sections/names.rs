@@ -1,5 +1,7 @@
 //! The names that users give to fluids, probes, solids and boundaries.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section};
 
@@ -12,7 +14,7 @@ pub fn check_output_names(members: &[Node]) -> Result<()> {
     // Some systems type an accent as a mark after its letter.
     let is_accent = |c| ('\u{300}'..='\u{36f}').contains(&c);
     let is_plain = |c: char| c.is_alphanumeric() || is_accent(c) || " _-".contains(c);
-    let mut seen = std::collections::HashMap::new();
+    let mut seen = HashMap::new();
     for member in members {
         let name = member.name();
         let fits = (1..=MAX_NAME_LENGTH).contains(&name.chars().count());
@@ -33,7 +35,7 @@ pub fn check_output_names(members: &[Node]) -> Result<()> {
 /// The optional `name` of an entry in a list; `taken` collects those of the entries before it.
 pub fn read_entry_name<'a>(
     entry: &Section<'a>,
-    taken: &mut Vec<&'a str>,
+    taken: &mut HashSet<&'a str>,
 ) -> Result<Option<&'a str>> {
     entry.optional("name", |node| {
         let name = node.text()?;
@@ -41,11 +43,10 @@ pub fn read_entry_name<'a>(
             let help = "give a name such as \"inlet\", or remove the key";
             return Err(node.error("must be one line of visible text", help));
         }
-        if taken.contains(&name) {
+        if !taken.insert(name) {
             let help = "give each entry a name of its own";
             return Err(node.error(format!("repeats the name {name:?}"), help));
         }
-        taken.push(name);
         Ok(name)
     })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::shapes::thin_walls::{refuse_thickness, thickened_wall};
-use super::shapes::{self, stl};
+use super::shapes::{self, outside_remark, placement::query_region};
 use crate::base::diagnostic::Result;
 use crate::base::{AXES, Vector, readable};
 use crate::case::reader::{Node, Section, vector_example, zero_vector};
@@ -25,7 +25,7 @@ pub fn read_place(entry: &Section, domain: &Domain, spacing: f64) -> Result<(Opt
         return match shape.may_touch(&domain.min, &domain.max) {
             true => Ok((None, as_sheet(&shape, domain, spacing).unwrap_or(shape))),
             false => Err(node.error(
-                "lies wholly outside the domain",
+                outside_remark(&shape, domain),
                 "check its place and its unit",
             )),
         };
@@ -91,7 +91,7 @@ fn as_sheet(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Shape> {
         0.0,
         false,
     );
-    let region = stl::query_region(domain, spacing, false);
+    let region = query_region(domain, spacing, false);
     (!surface.triangles.is_empty()).then(|| Shape::Mesh(Arc::new(Mesh::new(surface, region))))
 }
 

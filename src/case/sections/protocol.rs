@@ -186,6 +186,7 @@ fn set_up(protocol: &Protocol, case: &mut Case) {
         value: Expression::constant(0.0),
         hydrostatic: false,
         level: None,
+        rating: None,
         absorbing: Some(false),
     };
     let extent = sample.max - sample.min;

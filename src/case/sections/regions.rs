@@ -32,7 +32,7 @@ pub fn read_fills(
 }
 
 pub fn read_solids(file: &Section, domain: &Domain, solver: &SolverSettings) -> Result<Vec<Solid>> {
-    let mut names = Vec::new();
+    let mut names = Default::default();
     let mut solids = Vec::new();
     for entry in file.entries("solid")? {
         let mut section = Section::open(&entry)?;
@@ -75,8 +75,8 @@ fn read_velocity(entry: &Section, dimensions: usize) -> Result<VectorExpression>
 fn read_region(entry: &Section, domain: &Domain, spacing: f64) -> Result<Shape> {
     let shape = shapes::read(entry, domain, false, spacing)?;
     if !shape.may_touch(&domain.min, &domain.max) {
-        let remark = "lies wholly outside the domain; plain numbers are in metres";
-        entry.node.notice(remark);
+        let remark = shapes::outside_remark(&shape, domain);
+        entry.node.notice(remark + "; plain numbers are in metres");
     }
     Ok(shape)
 }

@@ -17,6 +17,11 @@ pub use paths::locate;
 use crate::base::InputError;
 use crate::base::diagnostic::Result;
 
+pub const BACKSLASH_HELP: &str =
+    "a backslash in double quotes begins an escape; write a path with / or in 'single quotes'";
+/// The keys that name files.
+const PATH_KEYS: [&str; 2] = ["file", "rating"];
+
 /// The text a case came from, for errors found after it was read.
 #[derive(Debug, Clone)]
 pub struct Source {
@@ -78,7 +83,9 @@ impl Source {
     }
 
     pub(super) fn record(&mut self, data_files: Vec<DataFile>) {
-        if let Ok(mut document) = self.effective.parse::<DocumentMut>() {
+        if !data_files.is_empty()
+            && let Ok(mut document) = self.effective.parse::<DocumentMut>()
+        {
             data_files
                 .iter()
                 .for_each(|data| data.record_in(&mut document));
@@ -148,11 +155,20 @@ impl FilePaths<'_> {
 
 impl VisitMut for FilePaths<'_> {
     fn visit_table_like_kv_mut(&mut self, key: KeyMut<'_>, item: &mut Item) {
-        // A fluid may be called `file`.
+        // A fluid or a tracer may be called `file`.
         let table = item
             .as_table_like_mut()
-            .filter(|_| key.get() != "fractions");
-        match table.and_then(|table| table.get_mut("file")?.as_value_mut()) {
+            .filter(|_| !["fractions", "tracers"].contains(&key.get()));
+        let name = if key.get() == "level"
+            && table
+                .as_ref()
+                .is_some_and(|table| table.contains_key("rating"))
+        {
+            "rating"
+        } else {
+            "file"
+        };
+        match table.and_then(|table| table.get_mut(name)?.as_value_mut()) {
             Some(Value::Array(files)) => files.iter_mut().for_each(|file| self.rewrite(file)),
             Some(file) => self.rewrite(file),
             None => {}
@@ -186,8 +202,8 @@ fn syntax_error(name: &str, text: &str, error: &TomlError) -> InputError {
     let line = line.unwrap_or_default();
     let help = if line.contains(['“', '”', '‘', '’', '\u{a0}', '−', '–']) {
         "this line has typographic quotes, dashes or spaces; retype them as plain \" - and space"
-    } else if line.contains('\\') && line.contains("file") {
-        "a backslash in double quotes begins an escape; write a path with / or in 'single quotes'"
+    } else if line.contains('\\') && PATH_KEYS.iter().any(|key| line.contains(key)) {
+        BACKSLASH_HELP
     } else if error.message().contains("duplicate") {
         "give each key and [table] once; repeated entries take double brackets, as in [[fill]]"
     } else {

@@ -8,7 +8,7 @@ use super::cuts::{
     CutCell, SAMPLE_REACH, cut_by_solids, free_centre_beside_sheets, sheet_lies_between,
     thin_meshes,
 };
-use super::owners::{fixed_solids, side_wall, solid_at};
+use super::owners::{side_wall, solid_at};
 use super::patch_at;
 use crate::base::Vector;
 use crate::case::{Case, Solid, WallOwner};
@@ -55,7 +55,10 @@ impl CellMap {
                     .surface_may_meet(&(centre - half), &(centre + half));
                 known.unwrap_or(near_solid[index] && near_space[index])
             };
-            lattice.clamped(cell) == cell && fixed_solids(case).any(meets)
+            lattice.clamped(cell) == cell
+                && case
+                    .fixed_solids_near(&(centre - half), &(centre + half))
+                    .any(meets)
         };
         let cut = |index| cut_by_solids(case, &lattice, lattice.cell(index));
         let sampled: HashMap<usize, Option<CutCell>> = (indices().filter(may_be_cut))
@@ -86,7 +89,7 @@ impl CellMap {
         let is_divided = |&index: &usize| {
             let (centre, half) = (lattice.centre(lattice.cell(index)), lattice.cell_size);
             kinds[index] == CellKind::Fluid
-                && thin_meshes(case).any(|mesh| {
+                && thin_meshes(case, &(centre - half / 2.0), &(centre + half / 2.0)).any(|mesh| {
                     mesh.surface_may_meet(&(centre - half / 2.0), &(centre + half / 2.0))
                 })
         };
@@ -104,9 +107,8 @@ impl CellMap {
         .filter_map(|(index, cut)| Some((index, cut?)))
         .collect();
         let is_under_moving_solid = |index: &usize| {
-            let centre = || lattice.centre(lattice.cell(*index));
-            let mut moving = case.solids.iter().filter(|solid| solid.motion.is_some());
-            moving.any(|solid| solid.covers_at_start(&centre()))
+            !case.moving_solids.is_empty()
+                && case.is_under_moving_solid(&lattice.centre(lattice.cell(*index)))
         };
         Self {
             under_moving_solids: indices().filter(is_under_moving_solid).collect(),
@@ -203,7 +205,9 @@ impl CellMap {
                 let lines = |(_, solid): &(usize, &Solid)| {
                     (solid.shape.mesh()).is_some_and(|mesh| !mesh.crossings(&from, &to).is_empty())
                 };
-                let lining = fixed_solids(case).filter(lines).last();
+                let lining = case
+                    .fixed_solids_near(&from.inf(&to), &from.sup(&to))
+                    .rfind(lines);
                 (lining.map(|(entry, _)| WallOwner::Solid(entry)).or(side))
                     .unwrap_or(WallOwner::PlainSide)
             }

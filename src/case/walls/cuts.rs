@@ -1,6 +1,6 @@
 //! The part of a cell that a solid or a sheet leaves free, from samples within it.
 
-use super::owners::{fixed_solids, solid_at};
+use super::owners::solid_at;
 use crate::base::{Cell, Vector};
 use crate::case::{Case, Solid};
 use crate::geometry::{Lattice, Mesh};
@@ -21,11 +21,18 @@ pub struct CutCell {
 
 /// Whether a sheet, or a plate thinner than a cell, lies between two points.
 pub fn sheet_lies_between(case: &Case, from: &Vector, to: &Vector) -> bool {
-    thin_meshes(case).any(|mesh| !mesh.crossings(from, to).is_empty())
+    thin_meshes(case, &from.inf(to), &from.sup(to)).any(|mesh| !mesh.crossings(from, to).is_empty())
 }
 
-pub fn thin_meshes(case: &Case) -> impl Iterator<Item = &Mesh> {
-    let meshes = fixed_solids(case).filter_map(|(_, solid)| solid.shape.mesh());
+/// Those that may touch a box.
+pub fn thin_meshes<'a>(
+    case: &'a Case,
+    low: &Vector,
+    high: &Vector,
+) -> impl Iterator<Item = &'a Mesh> + use<'a> {
+    let meshes = case
+        .fixed_solids_near(low, high)
+        .filter_map(|(_, solid)| solid.shape.mesh());
     meshes.filter(|mesh| mesh.divides_cells())
 }
 
@@ -52,7 +59,11 @@ pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCe
             .is_some_and(Mesh::is_only_thickened_sheets)
             || !solid.shape.may_touch(&(centre - half), &(centre + half))
     };
-    if lattice.dimensions == 2 || !fixed_solids(case).all(is_thick_or_absent) {
+    if lattice.dimensions == 2
+        || !case
+            .fixed_solids_near(&(centre - half), &(centre + half))
+            .all(is_thick_or_absent)
+    {
         return sample_cell(lattice, cell, |point| solid_at(case, point));
     }
     // A thickened sheet is costly to query, but too thick to fit between the ends of a row, so

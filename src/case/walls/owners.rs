@@ -2,7 +2,7 @@
 
 use super::patch_at;
 use crate::base::{Cell, Vector};
-use crate::case::{Case, Condition, Solid, WallOwner};
+use crate::case::{Case, Condition, WallOwner};
 use crate::geometry::{Lattice, Shape, Side};
 
 /// The sides that a cell of the margins lies behind: more than one at an edge.
@@ -57,13 +57,8 @@ pub fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
     });
     let point = point_in_front.unwrap_or(point);
     let last = |casings: bool| {
-        (case.solids.iter()).rposition(|solid| {
-            solid.motion.is_none() && solid.is_casing() == casings && solid.shape.contains(&point)
-        })
+        let mut near = case.fixed_solids_near(&point, &point);
+        near.rfind(|(_, solid)| solid.is_casing() == casings && solid.shape.contains(&point))
     };
-    last(false).or_else(|| last(true))
-}
-
-pub(super) fn fixed_solids(case: &Case) -> impl Iterator<Item = (usize, &Solid)> {
-    (case.solids.iter().enumerate()).filter(|(_, solid)| solid.motion.is_none())
+    Some(last(false).or_else(|| last(true))?.0)
 }

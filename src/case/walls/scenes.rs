@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use super::owners::{fixed_solids, side_wall};
+use super::owners::side_wall;
 use super::rays::{Crossing, Scene};
 use super::{CellKind, CellMap, WallOwner, patch_at, solid_at};
 use crate::base::{Cell, Vector};
@@ -59,7 +59,7 @@ impl FixedWalls<'_> {
             centre + (0.5 + 2.0 * RAY_OFFSET) * lattice.cell_size,
         );
         let (mut crosses, mut searches) = (false, false);
-        for (_, solid) in fixed_solids(self.case) {
+        for (_, solid) in self.case.fixed_solids_near(&low, &high) {
             let meets = solid
                 .shape
                 .surface_may_meet(&low, &high)
@@ -142,7 +142,7 @@ impl Scene for FixedWalls<'_> {
                 && !is_outside(crossing.fraction + on_side_tolerance)
         };
         let mut crossings = Vec::new();
-        for (entry, solid) in fixed_solids(self.case) {
+        for (entry, solid) in self.case.fixed_solids_near(&from.inf(&to), &from.sup(&to)) {
             crossings.extend(
                 SingleShape(&solid.shape, entry)
                     .crossings(&from, &to)

@@ -30,7 +30,7 @@ pub fn execute(arguments: &Arguments) -> Result<()> {
     for (label, figure) in setup.figures(&case) {
         say!(stdout, "  {label:16} {figure}");
     }
-    for warning in setup.warnings() {
+    for warning in case.warnings.iter().chain(&setup.warnings()) {
         say!(stderr, "warning: {warning}");
     }
 

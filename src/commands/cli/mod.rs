@@ -21,7 +21,7 @@ use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand};
 
 use crate::base::{Error, InputError, Result, say};
 use crate::case::Case;
-use crate::device::{Backend, Device};
+use crate::device::{Backend, Device, explain_failed_allocations};
 use crate::parallel::{self, Comm};
 use crate::run::{launch, timed};
 
@@ -70,6 +70,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let started = Instant::now();
     let cli = Cli::parse();
+    explain_failed_allocations();
     let work = |comm: Comm| {
         logging::install(cli.verbose, comm, started);
         execute(cli, comm, started)

@@ -65,7 +65,11 @@ pub fn execute(arguments: &Arguments, verbosity: u8) -> Result<()> {
         )?;
     }
     let start_from = start_from.map(absolute_text).transpose()?;
-    for warning in Discretisation::new(&case)?.warnings() {
+    for warning in case
+        .warnings
+        .iter()
+        .chain(&Discretisation::new(&case)?.warnings())
+    {
         say!(stderr, "warning: {warning}");
     }
 

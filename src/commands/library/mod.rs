@@ -55,7 +55,7 @@ impl Case {
             let figures = setup.figures(&self.0).into_iter();
             Ok(Check {
                 figures: figures.map(|(label, text)| (label.into(), text)).collect(),
-                warnings: setup.warnings(),
+                warnings: [self.0.warnings.clone(), setup.warnings()].concat(),
                 notices: self.0.notices.clone(),
             })
         })

@@ -1,6 +1,7 @@
 //! A shape made of triangles: closed bodies, and sheets without thickness.
 
-mod bins;
+mod cycles;
+mod interior;
 mod offset_layer;
 mod repair;
 mod shells;
@@ -9,6 +10,8 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod triangle;
+#[cfg(test)]
+mod union_tests;
 
 use std::fmt;
 
@@ -16,15 +19,12 @@ use rayon::prelude::*;
 
 use super::Domain;
 use crate::base::Vector;
-use bins::{BinGrid, Bins};
+use interior::Interior;
 use offset_layer::OffsetLayer;
 pub use shells::MeshSurface;
 use triangle::Triangle;
 pub use triangle::{Corners, bounds_of};
 
-/// The point of a bin at which its winding number is stored. The fractions are irregular, so that
-/// no model has a surface exactly there.
-const REFERENCE_POINT: [f64; 3] = [0.483_719_6, 0.527_364_1, 0.461_853_9];
 /// The cosine of the widest angle between the two faces of a plate. A sharper edge is a wedge.
 const PARALLEL_COSINE: f64 = 0.99;
 
@@ -35,10 +35,7 @@ pub struct Mesh {
     bounds: [Vector; 2],
     /// Queries are valid only within this box.
     region: [Vector; 2],
-    bins: Bins,
-    /// The winding number at each bin's reference point, which is the number of bodies that cover
-    /// it.
-    winding_numbers: Vec<i16>,
+    interior: Interior,
     offset_layer: Option<OffsetLayer>,
     /// Whether fluid may lie on both sides of it within a cell.
     divides_cells: bool,
@@ -64,19 +61,6 @@ pub fn checksum<'a>(triangles: impl IntoIterator<Item = &'a Corners>) -> u32 {
     sum.finalize()
 }
 
-/// The number of bins: enough for short lists, unless long triangles would then be listed too
-/// often.
-fn bin_count(triangles: &[Triangle], [low, high]: &[Vector; 2]) -> usize {
-    const MAX_BIN_ENTRIES: f64 = 3e7;
-    let extent = (high - low).max();
-    let span = |triangle: &Triangle| {
-        let [low, high] = bounds_of(&triangle.corners);
-        ((high - low).max() / extent).min(1.0)
-    };
-    let along = MAX_BIN_ENTRIES / triangles.iter().map(span).sum::<f64>();
-    ((16 * triangles.len()).min(along.powi(3) as usize)).clamp(1 << 14, 1 << 23)
-}
-
 impl Mesh {
     pub fn new(surface: MeshSurface, region: [Vector; 2]) -> Self {
         let MeshSurface {
@@ -85,15 +69,8 @@ impl Mesh {
             ..
         } = surface;
         let bounds = bounds_of(triangles.iter().flat_map(|triangle| &triangle.corners));
-        let tolerance = 1e-3 * (bounds[1] - bounds[0]).max();
-        let covered = [
-            bounds[0].add_scalar(-tolerance).sup(&region[0]),
-            bounds[1].add_scalar(tolerance).inf(&region[1]),
-        ];
-        let grid = BinGrid::new(covered, bin_count(&triangles, &covered), 0.0);
         Self {
-            bins: bin_triangles(&triangles, grid, |_| true),
-            winding_numbers: winding_numbers(&triangles, grid, bounds[0].x - tolerance),
+            interior: Interior::new(&triangles, &region),
             divides_cells: triangles.iter().any(|triangle| !triangle.bounds_body),
             has_bodies: triangles.iter().any(|triangle| triangle.bounds_body),
             offset_layer: None,
@@ -111,26 +88,12 @@ impl Mesh {
     }
 
     fn body_contains(&self, point: &Vector) -> bool {
-        let grid = &self.bins.grid;
-        let Some([place, _]) = grid.span(point, point) else {
-            return self.container;
-        };
-        let reference = grid.point(place, REFERENCE_POINT);
-        let body_triangles = self
-            .bins
-            .in_bin(place)
-            .map(|t| &self.triangles[t])
-            .filter(|t| t.bounds_body);
-        let entered: i32 = body_triangles
-            .filter_map(|t| Some(t.intersect_segment(&reference, point)?.1))
-            .sum();
-        i32::from(self.container) + i32::from(self.winding_numbers[grid.index(place)]) + entered
-            != 0
+        i32::from(self.container) + self.interior.winding_number(&self.triangles, point) != 0
     }
 
     /// The fraction of the segment, and the normal, at each point where it crosses a triangle.
     pub fn crossings(&self, from: &Vector, to: &Vector) -> Vec<(f64, Vector)> {
-        let near = self.bins.near(&from.inf(to), &from.sup(to));
+        let near = self.interior.bins.near(&from.inf(to), &from.sup(to));
         let mut hits = Vec::new();
         near.for_each(|t| {
             hits.extend(
@@ -147,18 +110,22 @@ impl Mesh {
         .collect()
     }
 
-    pub fn may_touch(&self, low: &Vector, high: &Vector) -> bool {
-        let depth = self
-            .offset_layer
-            .as_ref()
-            .map_or(0.0, |offset_layer| offset_layer.max_depth);
-        let [min, max] = self.bounds;
-        self.container || (0..3).all(|i| min[i] - depth <= high[i] && low[i] <= max[i] + depth)
+    /// A box that holds all of the shape.
+    pub fn reach(&self) -> [Vector; 2] {
+        let depth = match &self.offset_layer {
+            _ if self.container => f64::INFINITY,
+            Some(offset_layer) => offset_layer.max_depth,
+            None => 0.0,
+        };
+        [
+            self.bounds[0].add_scalar(-depth),
+            self.bounds[1].add_scalar(depth),
+        ]
     }
 
     pub fn surface_may_meet(&self, low: &Vector, high: &Vector) -> bool {
         let (centre, half) = ((low + high) / 2.0, (high - low) / 2.0);
-        (self.bins.near(low, high)).any(|t| self.triangles[t].overlaps_box(&centre, &half))
+        (self.interior.bins.near(low, high)).any(|t| self.triangles[t].overlaps_box(&centre, &half))
             || (self.offset_layer.as_ref())
                 .is_some_and(|offset_layer| offset_layer.may_meet(&self.triangles, low, high))
     }
@@ -221,16 +188,22 @@ impl Mesh {
             let is_inside = |i: usize| within[0][i] <= point[i] && point[i] <= within[1][i];
             (0..3).all(is_inside) && !self.body_contains(&point)
         };
-        let own_thickness = |triangle: &Triangle| {
-            let (normal, least) = (triangle.normal, least(&triangle.normal));
+        let behind = |triangle: &Triangle, normal: Vector| {
+            let least = least(&normal);
             let middle = triangle.centre_within(&within)?;
             let nudge = 0.01 * least * normal;
             let mut own_thickness = 0.0;
             if triangle.bounds_body {
                 let crossings = self.crossings(&(middle + nudge), &(middle - least * normal));
-                let back = crossings
-                    .iter()
-                    .find(|(_, other)| other.dot(&normal) < -PARALLEL_COSINE)?;
+                // A labelled triangle may face either way, but the last one is the plate's back.
+                let back = match triangle.label {
+                    0 => crossings
+                        .iter()
+                        .find(|(_, other)| other.dot(&normal) < -PARALLEL_COSINE),
+                    _ => crossings
+                        .iter()
+                        .rfind(|(_, other)| other.dot(&normal).abs() > PARALLEL_COSINE),
+                }?;
                 own_thickness = (1.01 * back.0 - 0.01).max(0.0) * least;
             }
             let [front, back] = [middle + nudge, middle - own_thickness * normal - nudge];
@@ -239,6 +212,10 @@ impl Mesh {
                 false => point.sup(&within[0]).inf(&within[1]) == point,
             };
             (is_exposed(front) && is_exposed(back)).then_some(own_thickness)
+        };
+        let own_thickness = |triangle: &Triangle| {
+            let reversed = || behind(triangle, -triangle.normal);
+            behind(triangle, triangle.normal).or_else(|| (triangle.label != 0).then(reversed)?)
         };
         let found: Vec<_> = self.triangles.par_iter().map(own_thickness).collect();
         let depth = |own_thickness: &Option<f64>| {
@@ -253,45 +230,6 @@ impl Mesh {
         self.divides_cells = is_thin && thickness < least(&Vector::x());
         is_thin
     }
-}
-
-fn bin_triangles(triangles: &[Triangle], grid: BinGrid, takes: fn(&Triangle) -> bool) -> Bins {
-    Bins::new(
-        grid,
-        triangles.len(),
-        |t| takes(&triangles[t]).then(|| bounds_of(&triangles[t].corners)),
-        |t, centre, half| triangles[t].overlaps_box(centre, half),
-    )
-}
-
-/// Counts the signed crossings along each row of reference points, from `start`, an x that lies
-/// before every triangle.
-fn winding_numbers(triangles: &[Triangle], grid: BinGrid, start: f64) -> Vec<i16> {
-    let [length, width, _] = grid.counts;
-    let end = grid.point(grid.counts, [0.0; 3]).x;
-    let mut rows = grid;
-    (rows.low.x, rows.size.x, rows.counts[0]) = (start, (end - start).abs(), 1);
-    let rows = bin_triangles(triangles, rows, |triangle| triangle.bounds_body);
-    let mut winding_numbers = vec![0; grid.len()];
-    winding_numbers
-        .par_chunks_mut(length)
-        .enumerate()
-        .for_each(|(row, winding_numbers)| {
-            let place = [0, row % width, row / width];
-            let first = grid.point(place, REFERENCE_POINT);
-            let [from, to] = [start, end].map(|x| Vector::new(x, first.y, first.z));
-            for (fraction, sign) in rows
-                .in_bin(place)
-                .filter_map(|t| triangles[t].intersect_segment(&from, &to))
-            {
-                let next = ((start + fraction * (end - start) - first.x) / grid.size.x).ceil();
-                if let Some(winding) = winding_numbers.get_mut(next as usize) {
-                    *winding += sign as i16;
-                }
-            }
-            (1..length).for_each(|x| winding_numbers[x] += winding_numbers[x - 1]);
-        });
-    winding_numbers
 }
 
 /// The closed surface that an outline sweeps when it is moved by `sweep`.

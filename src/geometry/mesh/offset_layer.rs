@@ -1,8 +1,8 @@
 //! The layer about a mesh's triangles that gives a sheet or a thin plate its thickness.
 
-use super::bins::{BinGrid, Bins};
 use super::triangle::{Triangle, bounds_of};
 use crate::base::Vector;
+use crate::geometry::bins::{BinGrid, Bins};
 
 pub struct OffsetLayer {
     /// The layer's depth on either side of each triangle.
@@ -25,7 +25,11 @@ impl OffsetLayer {
             max_depth,
         );
         let bounds = [low.sup(&region[0]), high.inf(&region[1])];
-        let grid = BinGrid::new(bounds, super::bin_count(triangles, &bounds), max_depth);
+        let grid = BinGrid::new(
+            bounds,
+            super::interior::bin_count(triangles, &bounds),
+            max_depth,
+        );
         let bins = Bins::new(
             grid,
             triangles.len(),

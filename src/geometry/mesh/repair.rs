@@ -1,13 +1,14 @@
 //! Joins a triangle soup along its edges, and mends the cracks, T-junctions and holes that CAD
 //! programs leave.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use rayon::prelude::*;
 
-use super::bins::{BinGrid, Bins};
 use super::triangle::{Corners, bounds_of};
 use crate::base::Vector;
+use crate::geometry::bins::{BinGrid, Bins};
 
 /// The widest crack to weld, relative to the model's size. It is a few roundings of a six-digit
 /// number.
@@ -48,6 +49,8 @@ pub struct Edge {
 pub struct IndexedMesh {
     pub points: Vec<Vector>,
     pub triangles: Vec<[usize; 3]>,
+    /// How often the soup has each triangle, less how often it has it facing the other way.
+    pub multiplicities: Vec<i32>,
     /// These are sorted, so that the uses of one edge are adjacent.
     edges: Vec<Edge>,
 }
@@ -72,6 +75,7 @@ impl IndexedMesh {
         let mut mesh = Self {
             points,
             triangles,
+            multiplicities: vec![1; soup.len()],
             edges: Vec::new(),
         };
         mesh.list_edges();
@@ -101,13 +105,33 @@ impl IndexedMesh {
             .map(|uses| uses[0])
     }
 
-    /// Rebuilds the list of edges, and drops the triangles that have collapsed or are repeated.
+    /// The uses of the edges at which some surface may end, although other bodies touch it there.
+    fn odd_edges(&self) -> impl Iterator<Item = &[Edge]> {
+        self.uses_by_edge().filter(|uses| uses.len() % 2 == 1)
+    }
+
+    /// Rebuilds the list of edges, drops the triangles that have collapsed, and merges those that
+    /// are repeated.
     fn list_edges(&mut self) {
-        let mut seen = HashSet::new();
-        self.triangles.retain(|&(mut sorted)| {
+        let all = std::mem::take(&mut self.triangles).into_iter();
+        let mut seen = HashMap::with_capacity(all.len());
+        let rises = |[a, b, c]: [usize; 3]| (a < b) ^ (b < c) ^ (c < a);
+        for (corners, times) in all.zip(std::mem::take(&mut self.multiplicities)) {
+            let mut sorted = corners;
             sorted.sort_unstable();
-            sorted[0] != sorted[1] && sorted[1] != sorted[2] && seen.insert(sorted)
-        });
+            match seen.entry(sorted) {
+                _ if sorted[0] == sorted[1] || sorted[1] == sorted[2] => {}
+                Entry::Vacant(place) => {
+                    place.insert(self.triangles.len());
+                    self.triangles.push(corners);
+                    self.multiplicities.push(times);
+                }
+                Entry::Occupied(first) => {
+                    let agrees = rises(corners) == rises(self.triangles[*first.get()]);
+                    self.multiplicities[*first.get()] += if agrees { times } else { -times };
+                }
+            }
+        }
         let edges_of = |(triangle, &[a, b, c]): (usize, &[usize; 3])| {
             [(a, b), (b, c), (c, a)].map(|(from, to)| Edge {
                 ends: [from.min(to), from.max(to)],
@@ -124,9 +148,9 @@ impl IndexedMesh {
         self.edges.par_sort_unstable();
     }
 
-    /// The ends of the free edges, and bins that list each within `reach` of it.
+    /// The ends of the odd edges, and bins that list each within `reach` of it.
     fn free_points(&self, reach: f64) -> (Vec<usize>, Bins) {
-        let mut free: Vec<_> = self.free_edges().flat_map(|edge| edge.ends).collect();
+        let mut free: Vec<_> = self.odd_edges().flat_map(|uses| uses[0].ends).collect();
         free.sort_unstable();
         free.dedup();
         let grid = BinGrid::new(bounds_of(&self.points), 4 * free.len() + 1, 4.0 * reach);
@@ -136,7 +160,7 @@ impl IndexedMesh {
         (free, bins)
     }
 
-    /// Merges the vertices of free edges that differ only by rounding.
+    /// Merges the vertices of odd edges that differ only by rounding.
     fn weld(&mut self, crack: f64) -> bool {
         let (free, bins) = self.free_points(crack);
         let (mut same, mut changed) = (UnionFind::new(self.points.len()), false);
@@ -153,17 +177,20 @@ impl IndexedMesh {
         changed
     }
 
-    /// Splits each triangle that has another's corner on a free edge.
+    /// Splits each triangle that has another's corner on an odd edge.
     fn split_t_junctions(&mut self, crack: f64) -> bool {
         let (free, bins) = self.free_points(crack);
         let mut inserted: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
         let mut broken = Vec::new();
-        for edge in self.free_edges() {
+        for uses in self.odd_edges() {
+            let edge = uses[0];
             let [a, b] = edge.ends.map(|end| self.points[end]);
             let fraction =
                 |point: &usize| (self.points[*point] - a).dot(&(b - a)) / (b - a).norm_squared();
             let is_on_edge = |point: &usize| {
-                !self.triangles[edge.triangle].contains(point)
+                !uses
+                    .iter()
+                    .any(|own| self.triangles[own.triangle].contains(point))
                     && (0.0..1.0).contains(&fraction(point))
                     && (a.lerp(&b, fraction(point)) - self.points[*point]).norm() < crack
             };
@@ -175,7 +202,7 @@ impl IndexedMesh {
                 let [first, last] = edge.ends;
                 inserted.insert([last, first], found.iter().rev().copied().collect());
                 inserted.insert([first, last], found);
-                broken.push(edge.triangle);
+                broken.extend(uses.iter().map(|own| own.triangle));
             }
         }
         broken.sort_unstable();
@@ -186,7 +213,10 @@ impl IndexedMesh {
             for ends in [[a, b], [b, c], [c, a]] {
                 outline.extend(inserted.get(&ends).into_iter().flatten().chain(&ends[1..]));
             }
-            self.add_fan(outline.windows(2).map(|ends| [ends[0], ends[1]]).collect());
+            self.add_fan(
+                outline.windows(2).map(|ends| [ends[0], ends[1]]).collect(),
+                self.multiplicities[triangle],
+            );
             self.triangles[triangle] = [a; 3];
         }
         !broken.is_empty()
@@ -209,18 +239,20 @@ impl IndexedMesh {
                          forward,
                          ..
                      }| if forward { [b, a] } else { [a, b] };
-                self.add_fan(hole_edges.iter().map(against).collect());
+                self.add_fan(hole_edges.iter().map(against).collect(), 1);
             }
         }
         self.triangles.len() > before
     }
 
     /// Adds a triangle from each edge to the centroid of them all.
-    fn add_fan(&mut self, edges: Vec<[usize; 2]>) {
+    fn add_fan(&mut self, edges: Vec<[usize; 2]>, multiplicity: i32) {
         let sum: Vector = edges.iter().flatten().map(|&end| self.points[end]).sum();
         self.points.push(sum / (2 * edges.len()) as f64);
         let middle = self.points.len() - 1;
         self.triangles
             .extend(edges.iter().map(|&[a, b]| [a, b, middle]));
+        self.multiplicities
+            .resize(self.triangles.len(), multiplicity);
     }
 }

@@ -18,6 +18,9 @@ pub struct Triangle {
     pub normal: Vector,
     /// Whether it bounds a body; otherwise it is part of a sheet.
     pub bounds_body: bool,
+    /// Zero, unless it bounds bodies and is not known to face out of them. Then the low half is its
+    /// label among bodies, and the high half that among a container's chambers; see `cycles`.
+    pub label: u64,
 }
 
 impl Triangle {
@@ -28,7 +31,20 @@ impl Triangle {
             corners,
             normal: (b - a).cross(&(c - a)).try_normalize(0.0)?,
             bounds_body,
+            label: 0,
         })
+    }
+
+    pub fn flip(&mut self) {
+        self.corners.swap(1, 2);
+        self.normal.neg_mut();
+    }
+
+    /// One near the middle and one near each corner, none on a line of symmetry.
+    pub fn sample_points(&self) -> [Vector; 4] {
+        let [a, b, c] = self.corners;
+        let middle = a + 0.33 * (b - a) + 0.36 * (c - a);
+        [middle, a, b, c].map(|point| point.lerp(&middle, 0.03))
     }
 
     pub fn edges(&self) -> [[Vector; 2]; 3] {
@@ -129,10 +145,13 @@ impl Triangle {
         let (from, to) = (intersection(false)?, intersection(true)?);
         let [a, b, c, d] =
             [(from, -1.0), (to, -1.0), (to, 2.0), (from, 2.0)].map(|(x, z)| x.push(z));
-        Some([
-            Self::new([a, b, c], self.bounds_body)?,
-            Self::new([a, c, d], self.bounds_body)?,
-        ])
+        let upright = |corners| {
+            Some(Self {
+                label: self.label,
+                ..Self::new(corners, self.bounds_body)?
+            })
+        };
+        Some([upright([a, b, c])?, upright([a, c, d])?])
     }
 }
 

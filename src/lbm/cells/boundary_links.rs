@@ -211,5 +211,5 @@ pub fn boundaries_depend_on_time(case: &Case) -> bool {
             .iter()
             .flat_map(|boundary| boundary.condition.formulas()),
     );
-    formulas.iter().any(|formula| formula.depends_on_time())
+    case.has_rating() || formulas.iter().any(|formula| formula.depends_on_time())
 }

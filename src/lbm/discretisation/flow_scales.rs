@@ -5,7 +5,7 @@ use super::pore_scale::PoreScale;
 use super::reference_pressure::boundary_pressure;
 use crate::base::{InputError, Vector};
 use crate::case::walls::solid_at;
-use crate::case::{Case, Condition, FormulaEvaluator, Imposed, fill_at};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, Tailwaters, fill_at};
 use crate::lbm::cells::boundary_links::boundaries_depend_on_time;
 use crate::solver::scales::{
     self, Interval, bernoulli_speed, channel_width, driving_gravity, greatest_tension,
@@ -165,8 +165,10 @@ impl Prescribed {
                 };
                 self.speed = self.speed.max(PEAK_OVER_MEAN * inlet_speed);
                 self.superficial_speed = self.superficial_speed.max(inlet_speed * open_fraction);
-                if let Ok(Some(pressure)) = boundary_pressure(&formulas) {
-                    self.add_pressure(case, &point, pressure);
+                for tailwaters in [Tailwaters::default(), Tailwaters::highest(case)] {
+                    if let Ok(Some(pressure)) = boundary_pressure(&formulas, &tailwaters) {
+                        self.add_pressure(case, &point, pressure);
+                    }
                 }
             }
         }

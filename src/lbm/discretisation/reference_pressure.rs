@@ -6,7 +6,7 @@
 
 use super::Units;
 use crate::base::{InputError, Vector};
-use crate::case::{Case, Condition, FormulaEvaluator, Imposed};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, Tailwaters};
 
 #[derive(Debug, Clone)]
 pub struct ReferencePressure {
@@ -41,12 +41,15 @@ impl ReferencePressure {
 }
 
 /// The pressure at the place and time of `formulas`, if their entry is a pressure boundary.
-pub fn boundary_pressure(formulas: &FormulaEvaluator) -> Result<Option<f64>, InputError> {
+pub fn boundary_pressure(
+    formulas: &FormulaEvaluator,
+    tailwaters: &Tailwaters,
+) -> Result<Option<f64>, InputError> {
     match formulas.case.boundaries[formulas.entry].condition {
         Condition::Open {
             drive: Imposed::Pressure { .. },
             ..
-        } => Ok(Some(formulas.exterior_state(true)?.pressure)),
+        } => Ok(Some(formulas.exterior_state(true, tailwaters)?.pressure)),
         _ => Ok(None),
     }
 }

@@ -86,8 +86,8 @@ kernel_struct! {
         /// For each boundary cell, the volume of each fluid that has entered, and then that has
         /// left.
         boundary_volumes: Ptr<u64>,
-        /// For each boundary, its net inflow in a step, and the speed above which inflow loses
-        /// pressure.
+        /// For each boundary, its net inflow in a step and then the liquid's part of that; and the
+        /// speed above which inflow loses pressure.
         net_inflows: Ptr<u64>,
         inflow_limits: Ptr<R>,
         diagnostics: Ptr<Diagnostics>,

@@ -28,7 +28,7 @@ use super::discretisation::Discretisation;
 use super::fields::{Extent, Field, InterfaceFields};
 use super::setup::{BoundaryValue, Setup, boundary_values};
 use crate::base::Result;
-use crate::case::Case;
+use crate::case::{Case, Tailwaters};
 use crate::device::{Buffer, Device, Kernel, Module, Plain, Ptr, Real, Upload};
 use crate::parallel::Comm;
 
@@ -57,6 +57,7 @@ pub struct DeviceLattice<'a, R: Real> {
     pub boundary_volumes: Buffer<u64>,
     pub net_inflows: Buffer<u64>,
     pub inflow_limits: Buffer<R>,
+    pub tailwaters: Tailwaters,
     pub diagnostics: Buffer<Diagnostics>,
     pub staging: Buffer<R>,
     /// The kernels' arguments, without the addresses.
@@ -119,7 +120,8 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
         let mut lattice = Self {
             boundary_values: Upload::new(device, setup.boundary_links.len())?,
             boundary_volumes: device.zeroed(2 * options.fluids * tables.boundary_cells.len())?,
-            net_inflows: device.zeroed(case.boundaries.len())?,
+            net_inflows: device.zeroed(2 * case.boundaries.len())?,
+            tailwaters: Tailwaters::default(),
             // Until the net inflows are known, the limits are beyond any stable speed.
             inflow_limits: device.upload(&vec![R::from_f64(1.0); case.boundaries.len()])?,
             diagnostics: device.zeroed(1)?,
@@ -149,7 +151,7 @@ impl<'a, R: Real> DeviceLattice<'a, R> {
     }
 
     pub fn update_boundary_values(&mut self, time: f64) -> Result<()> {
-        let values = boundary_values(self.case, &self.setup, time)?;
+        let values = boundary_values(self.case, &self.setup, time, &self.tailwaters)?;
         self.boundary_values.send(&values)
     }
 

@@ -3,7 +3,7 @@
 use super::Setup;
 use crate::base::{InputError, Vector};
 use crate::case::walls::face_at;
-use crate::case::{Case, Condition, FormulaEvaluator, Imposed, MAX_FLUIDS};
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, MAX_FLUIDS, Tailwaters};
 use crate::device::{Plain, Real, kernel_struct};
 use crate::lbm::cells::boundary_links::{HostBoundaryLink, LinkKind};
 use crate::lbm::cells::map::Surface;
@@ -24,10 +24,11 @@ pub fn boundary_values<R: Real>(
     case: &Case,
     setup: &Setup,
     time: f64,
+    tailwaters: &Tailwaters,
 ) -> Result<Vec<BoundaryValue<R>>, InputError> {
     let links = setup.boundary_links.iter();
     links
-        .map(|link| value_on_link(case, setup, link, time))
+        .map(|link| value_on_link(case, setup, link, time, tailwaters))
         .collect()
 }
 
@@ -36,6 +37,7 @@ fn value_on_link<R: Real>(
     setup: &Setup,
     link: &HostBoundaryLink,
     time: f64,
+    tailwaters: &Tailwaters,
 ) -> Result<BoundaryValue<R>, InputError> {
     let (units, lattice) = (setup.units(), &setup.lattice);
     let mut prescribed = BoundaryValue::<R>::zeroed();
@@ -67,7 +69,7 @@ fn value_on_link<R: Real>(
             ..formulas
         };
         prescribed.fractions = units
-            .in_lattice_order(at_face.exterior_state(true)?.fractions)
+            .in_lattice_order(at_face.exterior_state(true, tailwaters)?.fractions)
             .map(R::from_f64);
         prescribed.value = R::from_f64(match drive {
             Imposed::Velocity(velocity) => along_link(formulas.velocity(velocity)?),
@@ -76,7 +78,7 @@ fn value_on_link<R: Real>(
                 along_link(speed * side.inward())
             }
             Imposed::Pressure { .. } => {
-                let pressure = boundary_pressure(&formulas)?.unwrap_or_default();
+                let pressure = boundary_pressure(&formulas, tailwaters)?.unwrap_or_default();
                 let added = if side.upper {
                     0.0
                 } else {

@@ -24,6 +24,7 @@ use crate::case::walls::solid_at;
 use crate::case::{Case, Condition, MAX_FLUIDS, Procedure};
 use crate::geometry::Lattice;
 use crate::parallel::{CellGrid, Comm, Partition};
+use crate::solver::plausibility::{check_step, narrow_opening_warning};
 use crate::solver::{Porosity, SavedState, Snapshot, Solver};
 use fill::{CellState, fractions_in, initial_flow_at, sample_source_run};
 use hydrostatic::Hydrostatic;
@@ -173,9 +174,23 @@ impl Setup {
             boundary_links,
         };
         setup.find_open_areas(case, comm)?;
+        for (entry, &area) in setup.open_areas.iter().enumerate() {
+            // A shape without bounds may be open over any part of its side.
+            let [low, high] = case.boundaries[entry].shape.bounds();
+            let lengths = case.domain.max - case.domain.min;
+            let extent = (high - low).zip_map(&lengths, |own, whole| {
+                match own.is_finite() || whole * whole <= area {
+                    true => own.min(whole),
+                    false => 0.0,
+                }
+            });
+            (setup.discretisation.warnings)
+                .extend(narrow_opening_warning(case, entry, area, &extent));
+        }
+        check_step(case, setup.units().time)?;
         setup.choose_pressure_datum(case, comm)?;
         // A bad formula is reported here, before anything is compiled or allocated.
-        boundary_values::<f64>(case, &setup, 0.0)?;
+        boundary_values::<f64>(case, &setup, 0.0, &Default::default())?;
         Ok(setup)
     }
 

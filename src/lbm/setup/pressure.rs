@@ -6,7 +6,7 @@ use super::Setup;
 use super::fill::initial_flow_at;
 use crate::base::InputError;
 use crate::case::walls::face_at;
-use crate::case::{Case, FormulaEvaluator, Procedure, Protocol};
+use crate::case::{Case, FormulaEvaluator, Procedure, Protocol, Tailwaters};
 use crate::lbm::discretisation::PORE_COMPRESSION;
 use crate::lbm::discretisation::pore_scale::pressures_at_plate;
 use crate::lbm::discretisation::reference_pressure::boundary_pressure;
@@ -38,7 +38,10 @@ impl Setup {
                 point,
                 time: 0.0,
             };
-            imposed.extend(boundary_pressure(&formulas)?.map(|pressure| (point, pressure)));
+            imposed.extend(
+                boundary_pressure(&formulas, &Tailwaters::default())?
+                    .map(|pressure| (point, pressure)),
+            );
         }
         let middle = |[low, high]: [f64; 2]| if low <= high { (low + high) / 2.0 } else { 0.0 };
         let excess = imposed

@@ -13,20 +13,26 @@ use crate::solver::{SavedState, checkpoint_mismatch};
 const PEAK_OVER_MEAN: f64 = 2.25;
 const SAVED_NAME: &str = "inflow_limits";
 
-/// Sets the limits from the net inflows that the last step has counted. All ranks call this.
-pub fn renew_limits<R: Real>(lattice: &mut DeviceLattice<R>) -> Result<()> {
+/// Each boundary's net inflow that the last step has counted, and the liquid's part of it, in cell
+/// volumes. All ranks call this.
+pub fn take_net_inflows<R: Real>(lattice: &mut DeviceLattice<R>) -> Result<Vec<[f64; 2]>> {
     let counts = lattice.net_inflows.read(0, lattice.net_inflows.len())?;
     lattice.net_inflows.clear()?;
     let own = counts.into_iter().map(|count| i128::from(count as i64));
+    let sums = exact_sums(lattice.comm, own.collect());
+    let volumes = |pair: &[i128; 2]| pair.map(|sum| sum as f64 / 2_f64.powi(VOLUME_BITS));
+    Ok(sums.as_chunks().0.iter().map(volumes).collect())
+}
+
+pub fn renew_limits<R: Real>(lattice: &mut DeviceLattice<R>, inflows: &[[f64; 2]]) -> Result<()> {
     let (setup, units) = (&lattice.setup, lattice.setup.units());
     let face_area = setup.lattice.cell_volume() / units.length;
     let fastest = HIGH_MACH / setup.discretisation.mach_or_courant(1.0);
-    let limit = |(inflow, area): (i128, &f64)| {
-        let mean = inflow as f64 / 2_f64.powi(VOLUME_BITS) / (area / face_area).max(1.0);
+    let limit = |([inflow, _], area): (&[f64; 2], &f64)| {
+        let mean = inflow / (area / face_area).max(1.0);
         R::from_f64((PEAK_OVER_MEAN * mean).clamp(0.0, fastest))
     };
-    let inflows = exact_sums(lattice.comm, own.collect()).into_iter();
-    let limits = Vec::from_iter(inflows.zip(&setup.open_areas).map(limit));
+    let limits = Vec::from_iter(inflows.iter().zip(&setup.open_areas).map(limit));
     lattice.inflow_limits.write(0, &limits)
 }
 

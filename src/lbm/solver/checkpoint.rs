@@ -99,6 +99,7 @@ impl<R: Real> LatticeSolver<'_, R> {
                     steady.previous.len() as f64,
                 ],
             ),
+            ("tailwaters", self.lattice.tailwaters.0.clone()),
             ("warned", has_warned.map(f64::from).to_vec()),
         ];
         let mut state = SavedState {
@@ -139,6 +140,7 @@ impl<R: Real> LatticeSolver<'_, R> {
         let digits = state.numbers.get("tallies");
         self.volumes =
             BoundaryVolumes::from_digits(digits.ok_or_else(|| checkpoint_mismatch("tallies"))?);
+        self.lattice.tailwaters.0 = state.numbers.get("tailwaters").cloned().unwrap_or_default();
         self.model.restore(state, self.steps)?;
         stage.map_or(Ok(()), |stage| self.resume_protocol(stage, state))?;
         backflow::restore(&mut self.lattice, state)?;

@@ -108,7 +108,8 @@ impl<'a, R: Real> LatticeSolver<'a, R> {
         self.lattice.update_gravity(middle)?;
         let renews_limits = self.lattice.setup.options().pressure_boundary
             && (self.steps + 1).is_multiple_of(CHECK_INTERVAL);
-        self.lattice.constants.counts_net_inflows = renews_limits.into();
+        self.lattice.constants.counts_net_inflows =
+            (renews_limits || self.lattice.case.has_rating()).into();
         match self.model.advance(&mut self.lattice, self.steps) {
             // If the flow has diverged, that is a better message than the solve which it broke.
             Err(Error::Diverged(cause)) => {
@@ -120,11 +121,26 @@ impl<'a, R: Real> LatticeSolver<'a, R> {
         }
         self.lattice.constants.step += 1;
         self.steps += 1;
-        if renews_limits {
-            self.lattice.constants.counts_net_inflows = 0;
-            backflow::renew_limits(&mut self.lattice)?;
+        if std::mem::take(&mut self.lattice.constants.counts_net_inflows) != 0 {
+            let inflows = backflow::take_net_inflows(&mut self.lattice)?;
+            self.route_tailwaters(&inflows);
+            if renews_limits {
+                backflow::renew_limits(&mut self.lattice, &inflows)?;
+            }
         }
         Ok(())
+    }
+
+    fn route_tailwaters(&mut self, inflows: &[[f64; 2]]) {
+        let (case, setup, duration) = (self.lattice.case, &self.lattice.setup, self.time_step());
+        let outflow = |entry: usize| {
+            [
+                setup.open_areas[entry],
+                -inflows[entry][1] * setup.lattice.cell_volume(),
+            ]
+        };
+        let warnings = self.lattice.tailwaters.route(case, duration, outflow);
+        self.monitor.warnings.extend(warnings);
     }
 }
 

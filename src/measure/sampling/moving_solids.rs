@@ -1,5 +1,7 @@
 //! Where the moving solids are at one time.
 
+use std::collections::BTreeMap;
+
 use nalgebra::Isometry3;
 
 use super::{SURFACE_TOLERANCE, neighbour_directions};
@@ -14,7 +16,7 @@ const HALF_INTERVAL: f64 = 1e-6;
 pub struct MovingSolids<'a> {
     case: &'a Case,
     /// For each solid that moves: its pose at this time, just before and just after.
-    poses: Vec<Option<[Isometry3<f64>; 3]>>,
+    poses: BTreeMap<usize, [Isometry3<f64>; 3]>,
     interval: f64,
 }
 
@@ -22,25 +24,25 @@ impl<'a> MovingSolids<'a> {
     pub fn at(case: &'a Case, time: f64) -> Self {
         // A motion's formula need not be valid before t = 0.
         let times = [time, (time - HALF_INTERVAL).max(0.0), time + HALF_INTERVAL];
-        let motions = case.solids.iter().map(|solid| solid.motion.as_ref());
+        let poses = |&solid: &usize| {
+            let motion = case.solids[solid].motion.as_ref()?;
+            Some((solid, times.map(|time| motion.pose(time))))
+        };
         Self {
             case,
-            poses: (motions.map(|motion| motion.map(|motion| times.map(|t| motion.pose(t)))))
-                .collect(),
+            poses: case.moving_solids.iter().filter_map(poses).collect(),
             interval: times[2] - times[1],
         }
     }
 
     /// Whether the point is inside a moving solid or on its surface.
     pub fn contains(&self, point: &Vector) -> bool {
-        self.poses
-            .iter()
-            .zip(&self.case.solids)
-            .any(|(poses, solid)| {
-                let in_body_frame =
-                    poses.map(|[now, ..]| now.inverse_transform_point(&(*point).into()));
-                in_body_frame.is_some_and(|point| solid.shape.contains(&point.coords))
-            })
+        self.poses.iter().any(|(&solid, [now, ..])| {
+            let in_body_frame = now.inverse_transform_point(&(*point).into());
+            self.case.solids[solid]
+                .shape
+                .contains(&in_body_frame.coords)
+        })
     }
 
     /// Whether the point is inside a moving solid, and not merely on its surface.
@@ -56,7 +58,7 @@ impl<'a> MovingSolids<'a> {
         let WallOwner::Solid(solid) = facet.owner else {
             return None;
         };
-        let poses = self.poses[solid].as_ref()?;
+        let poses = self.poses.get(&solid)?;
         let [now, before, after] = poses.map(|pose| pose.transform_point(&facet.centre.into()));
         let moved = Facet {
             centre: now.coords,

@@ -60,7 +60,7 @@ impl WallSampler {
             .map(with_clearance);
         let (clearances, mut facets): (_, Vec<_>) =
             fixed.filter(|(clearance, _)| clearance.layers > 0).unzip();
-        for solid in (0..case.solids.len()).filter(|&i| case.solids[i].motion.is_some()) {
+        for &solid in &case.moving_solids {
             facets.append(&mut facets_of_moving(case, &cells.lattice, solid));
         }
         Self { facets, clearances }

@@ -4,16 +4,15 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::csv_file::CsvFile;
+use super::csv_file::{CsvFile, Extent};
 use crate::base::Result;
 use crate::case::{Case, Probe};
 use crate::measure::ProbeReading;
 use crate::measure::aeration::{AerationFigures, AerationProfile};
 use crate::measure::probes::points;
 use crate::measure::probes::time_mean::TimeMean;
-use crate::output::files::atomic::remove_files;
 use crate::output::files::folder::OutputFolder;
-use crate::output::files::names::{PROBES, probe_file, probe_suffix};
+use crate::output::files::names::{probe_file, probe_suffix};
 
 pub struct ProbeFiles<'a> {
     case: &'a Case,
@@ -30,9 +29,19 @@ pub struct ProbeFiles<'a> {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct ProbePosition {
     /// The length of the CSV file of samples.
-    pub bytes: u64,
+    bytes: u64,
+    checksum: Option<u32>,
     pub last_time: Option<f64>,
     mean: Option<TimeMean>,
+}
+
+impl ProbePosition {
+    pub fn extent(&self) -> Extent {
+        Extent {
+            bytes: self.bytes,
+            checksum: self.checksum,
+        }
+    }
 }
 
 impl<'a> ProbeFiles<'a> {
@@ -43,10 +52,6 @@ impl<'a> ProbeFiles<'a> {
         folder: &OutputFolder,
         position: ProbePosition,
     ) -> Result<Self> {
-        remove_files(&folder.subfolder(PROBES)?, |name| {
-            let suffix = name.strip_prefix(&probe.name);
-            suffix.is_some_and(|suffix| probe_suffix::DERIVED.contains(&suffix))
-        })?;
         // The means of an integrating probe are computed from its table when the run ends.
         let averaged = if probe.is_summed() {
             0
@@ -60,7 +65,7 @@ impl<'a> ProbeFiles<'a> {
             scalars: scalars.into(),
             samples: CsvFile::open(
                 &probe_file(folder.path(), &probe.name, probe_suffix::SAMPLES),
-                position.bytes,
+                position.extent(),
             )?,
             last_time: position.last_time,
             mean: position.mean.unwrap_or_else(no_mean),
@@ -71,8 +76,11 @@ impl<'a> ProbeFiles<'a> {
     }
 
     pub fn synced_position(&self) -> Result<ProbePosition> {
+        self.samples.sync()?;
+        let Extent { bytes, checksum } = self.samples.extent();
         Ok(ProbePosition {
-            bytes: self.samples.synced_length()?,
+            bytes,
+            checksum,
             last_time: self.last_time,
             mean: Some(self.mean.clone()),
         })

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use super::final_figures::{steadiness, tables};
-use crate::base::readable;
+use crate::base::{printable, rounded};
 use crate::case::Case;
 use crate::measure::protocol::{ProtocolDriver, StageProgress};
-use crate::output::{Summary, round_to_digits};
+use crate::output::Summary;
 use crate::run::Simulation;
 use crate::solver::Progress;
 
@@ -76,10 +76,9 @@ impl Console {
             Ok(left) if done < 1.0 => format!(", {} left", HumanDuration(left)),
             _ => String::new(),
         };
-        // This shows four digits of the end time, whatever its size.
-        let decimals = (3.0 - self.end_time.log10().floor()) as usize;
-        let (time, end) = (progress.time, self.end_time);
-        (done, format!("t = {time:.decimals$} of {end} s{time_left}"))
+        let [time, end] =
+            [(progress.time, 4), (self.end_time, 6)].map(|(time, digits)| rounded(time, digits));
+        (done, format!("t = {time} of {end} s{time_left}"))
     }
 
     pub fn show(&mut self, solver: &Simulation) {
@@ -92,7 +91,7 @@ impl Console {
                 stages,
                 done,
             }) => {
-                let time = readable(round_to_digits(progress.time, 4));
+                let time = rounded(progress.time, 4);
                 (done, format!("stage {stage} of {stages}, t = {time} s"))
             }
             None => self.time_progress(&progress),
@@ -147,6 +146,7 @@ impl Console {
     }
 
     fn say(&self, line: &str) {
+        let line = printable(line);
         match &self.mode {
             Mode::Quiet => {}
             Mode::Bar(bar) => bar.println(line),

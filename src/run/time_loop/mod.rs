@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use super::deadline::{Action, Deadline};
 use super::{Simulation, timed};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, rounded};
 use crate::case::Case;
 use crate::device::Device;
 use crate::measure::Instruments;
@@ -143,7 +143,8 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
             .statistics
             .as_ref()
             .and_then(Statistics::late_start_warning);
-        for warning in options.warnings.drain(..).chain(late_start) {
+        let of_case = case.warnings.iter().cloned();
+        for warning in of_case.chain(options.warnings.drain(..)).chain(late_start) {
             console.warn(warning);
         }
         let run = Self {
@@ -231,8 +232,9 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
         }
         match action {
             Action::Stop(reason) => Err(Error::Stopped(format!(
-                "Stopped {reason} at t = {:.6} of {} s, with a checkpoint. Go on with --resume.",
-                progress.time, self.case.end_time
+                "Stopped {reason} at t = {} of {} s, with a checkpoint. Go on with --resume.",
+                rounded(progress.time, 6),
+                rounded(self.case.end_time, 6)
             ))),
             Action::Checkpoint => self.write_statistics().map(drop),
             Action::Continue => Ok(()),

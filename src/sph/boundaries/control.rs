@@ -4,7 +4,7 @@ use super::Faces;
 use super::absorption::{Absorption, BoundarySums, Relaxation};
 use super::outlets::{Outlet, demand};
 use crate::base::Result;
-use crate::case::Case;
+use crate::case::{Case, Tailwaters};
 use crate::device::Real;
 use crate::parallel::Comm;
 use crate::sph::kernels::arguments::{BoundaryResponse, VOLUME_UNIT};
@@ -16,6 +16,7 @@ use crate::sph::setup::Setup;
 pub struct BoundaryState {
     pub relaxations: Vec<Relaxation>,
     pub outlets: Vec<Outlet>,
+    pub tailwaters: Tailwaters,
 }
 
 pub struct BoundaryControl {
@@ -46,6 +47,7 @@ impl BoundaryControl {
             released_share: R::from_f64(relaxation.released_share),
             outflow_factor: R::from_f64(outlet.factor),
         };
+        faces.tailwaters.clone_from(&self.state.tailwaters);
         let states = self.state.relaxations.iter().zip(&self.state.outlets);
         faces.responses.send(&Vec::from_iter(states.map(response)))
     }
@@ -75,7 +77,8 @@ impl BoundaryControl {
         unmet
     }
 
-    /// Sets what the outlets have drawn against their discharge, in a step that began at `time`.
+    /// Sets what the outlets have drawn against their discharge, in a step that began at `time`,
+    /// and moves the tailwaters. Returns their warnings.
     pub fn count_drawn<R: Real>(
         &mut self,
         case: &Case,
@@ -84,19 +87,20 @@ impl BoundaryControl {
         comm: Comm,
         time: f64,
         duration: f64,
-    ) -> Result<()> {
+    ) -> Result<Vec<String>> {
         let entries = 0..case.boundaries.len();
         let demands = Vec::from_iter(entries.map(|entry| demand(case, setup, entry, time)));
-        if demands.iter().all(Option::is_none) {
-            return Ok(());
+        if demands.iter().all(Option::is_none) && !case.has_rating() {
+            return Ok(Vec::new());
         }
         let counts = faces.drawn.read(0, faces.drawn.len())?;
-        let mut drawn = Vec::from_iter(counts.into_iter().map(|count| count as f64));
+        let mut drawn = Vec::from_iter(counts.into_iter().map(|count| count as i64 as f64));
         comm.sum(&mut drawn);
         let unit = setup.cell_map.lattice.cell_volume() / f64::from(VOLUME_UNIT);
-        for ((outlet, demand), drawn) in self.state.outlets.iter_mut().zip(demands).zip(drawn) {
+        for ((outlet, demand), drawn) in self.state.outlets.iter_mut().zip(demands).zip(&drawn) {
             outlet.shortfall += demand.map_or(0.0, |demand| demand * duration - drawn * unit);
         }
-        Ok(())
+        let outflow = |entry| [setup.open_boundaries.area(entry), drawn[entry] * unit];
+        Ok(self.state.tailwaters.route(case, duration, outflow))
     }
 }

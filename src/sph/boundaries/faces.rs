@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::outlets;
 use crate::base::Result;
-use crate::case::Case;
+use crate::case::{Case, Tailwaters};
 use crate::device::{Buffer, Device, Module, Plain, Real, Upload};
 use crate::parallel::{Comm, Entries, HaloExchange, PackedFields};
 use crate::sph::kernels::arguments::{
@@ -33,6 +33,7 @@ pub struct Faces<R: Real> {
     cell_start: Buffer<i32>,
     pub responses: Upload<BoundaryResponse<R>>,
     pub drawn: Buffer<u64>,
+    pub tailwaters: Tailwaters,
 }
 
 impl<R: Real> Faces<R> {
@@ -92,6 +93,7 @@ impl<R: Real> Faces<R> {
             imposes_pressure: face.imposes_pressure(case).into(),
             ambient_at_rest: face.is_ambient_at_rest(case).into(),
             draws_when_wet: outlets::discharge(case, setup, face.entry).is_some().into(),
+            is_rated: case.ratings().any(|(entry, ..)| entry == face.entry).into(),
             boundary: face.entry as i32,
             share: R::from_f64(face.area / setup.open_boundaries.area(face.entry)),
         };
@@ -118,6 +120,7 @@ impl<R: Real> Faces<R> {
             cell_start: device.upload(&cell_start)?,
             responses: Upload::new(device, case.boundaries.len())?,
             drawn: device.zeroed(case.boundaries.len())?,
+            tailwaters: Tailwaters::default(),
             own,
         };
         faces.update(case, setup, 0.0)?;
@@ -138,7 +141,7 @@ impl<R: Real> Faces<R> {
         if !self.unsteady {
             return Ok(());
         }
-        let values = setup.open_boundaries.values(case, time)?;
+        let values = setup.open_boundaries.values(case, time, &self.tailwaters)?;
         self.fastest_imposed = values
             .iter()
             .map(|values| values.velocity.norm())

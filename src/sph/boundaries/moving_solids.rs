@@ -55,7 +55,7 @@ impl MovingSolids {
             let own = |element: &&WallElement| element.owner == WallOwner::Solid(solid);
             (solid, setup.elements.iter().filter(own).cloned().collect())
         };
-        let moving = (0..case.solids.len()).filter(|&solid| case.solids[solid].motion.is_some());
+        let moving = case.moving_solids.iter().copied();
         Self {
             solids: moving.map(pieces_of).collect(),
         }

@@ -173,6 +173,8 @@ kernel_struct! {
         ambient_at_rest: i32,
         /// Its boundary draws its discharge out through the wet faces alone.
         draws_when_wet: i32,
+        /// Its boundary's level follows the outflow.
+        is_rated: i32,
         boundary: i32,
         /// Its share of the boundary's area.
         share: R,
@@ -244,7 +246,7 @@ kernel_struct! {
         /// These three have an entry for each boundary.
         sums: Ptr<FaceSums>,
         responses: Ptr<BoundaryResponse<R>>,
-        /// The liquid that has left in this step, in `VOLUME_UNIT`s.
+        /// The liquid that has left in this step, less what a rated boundary let in, in `VOLUME_UNIT`s.
         drawn: Ptr<u64>,
         particles: Ptr<BufferParticle<R>>,
         /// Each buffer particle's volume, over a fluid particle's.

@@ -57,7 +57,7 @@ kernel_options! {
     aeration, AERATION = mixture_has(case, |m| m.aeration);
     /// The walls are semi-analytical, and not ghost particles.
     facets, FACETS = case.solver.walls == WallTreatment::SemiAnalytical;
-    moving_walls, MOVING_WALLS = case.solids.iter().any(|solid| solid.motion.is_some());
+    moving_walls, MOVING_WALLS = !case.moving_solids.is_empty();
     /// Some of the domain starts empty.
     free_surface, FREE_SURFACE = false;
     open_boundaries, OPEN_BOUNDARIES = false;

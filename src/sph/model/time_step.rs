@@ -8,6 +8,8 @@ use crate::case::Case;
 
 /// The reference speed over the sound speed. It keeps changes of volume near one per cent.
 pub const MACH: f64 = 0.1;
+/// Beyond this, the flow is no longer nearly incompressible.
+pub const HIGH_MACH: f64 = 0.3;
 /// How far a particle may travel in an advection step, in smoothing lengths.
 const PARTICLE_TRAVEL: f64 = 0.35;
 /// How far sound may travel in an advection step. Beyond this, shifting would overshoot.

@@ -46,7 +46,9 @@ pub fn estimate(case: &Case, setup: &Setup) -> f64 {
 fn filled_share(case: &Case) -> f64 {
     share_of_domain(case, |point| {
         fill_at(case, point).is_some()
-            && !case.solids.iter().any(|solid| solid.shape.contains(point))
+            && !case
+                .fixed_solids_near(point, point)
+                .any(|(_, solid)| solid.shape.contains(point))
     })
 }
 

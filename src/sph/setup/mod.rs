@@ -11,6 +11,8 @@ mod seeding;
 mod subdomain;
 pub mod wall_elements;
 
+use std::collections::HashSet;
+
 pub use fill::Particle;
 use open_boundaries::OpenBoundaries;
 use rayon::prelude::*;
@@ -27,9 +29,10 @@ use super::model::time_step::{HALO_WIDTH, MACH, cfl_step};
 use super::model::{air_band, composition};
 use crate::base::{AXES, InputError, Result};
 use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, fill_at};
+use crate::case::{Case, Condition, Tailwaters, fill_at};
 use crate::geometry::Lattice;
 use crate::parallel::Comm;
+use crate::solver::plausibility::check_step;
 use crate::solver::{Snapshot, Solver};
 
 /// Every rank has all of the geometry, and a share of the particles.
@@ -46,6 +49,7 @@ pub struct Setup {
     pub(super) reference_speed: f64,
     pub(super) sound_speed: f64,
     pub(super) laminar_warning: Option<String>,
+    resolution_warnings: Vec<String>,
     /// The index and the key of each solid that the case file names.
     named_solids: Vec<(usize, (&'static str, usize))>,
 }
@@ -118,6 +122,7 @@ impl Setup {
             reference_speed: 0.0,
             sound_speed: 0.0,
             laminar_warning: None,
+            resolution_warnings: Vec::new(),
             named_solids: (case.solids.iter().enumerate())
                 .filter_map(|(index, solid)| (!solid.is_casing()).then_some((index, solid.key)))
                 .collect(),
@@ -130,6 +135,16 @@ impl Setup {
         setup.sound_speed = solver.sound_speed.unwrap_or(setup.reference_speed / MACH);
         setup.laminar_warning =
             laminar::warning(case, setup.reference_speed).filter(|_| laminar::is_driven(case));
+        setup.resolution_warnings = setup.open_boundaries.narrow_opening_warnings(case);
+        (setup.resolution_warnings).extend(reference_speed::check_mach(
+            case,
+            setup.reference_speed,
+            setup.sound_speed,
+        )?);
+        check_step(
+            case,
+            cfl_step(case, setup.sound_speed, setup.reference_speed),
+        )?;
         Ok(setup)
     }
 
@@ -144,7 +159,10 @@ impl Setup {
             }
         }
         let is_supplied = |time| {
-            let values = self.open_boundaries.values(case, time).unwrap_or_default();
+            let values = self
+                .open_boundaries
+                .values(case, time, &Tailwaters::default())
+                .unwrap_or_default();
             values
                 .iter()
                 .any(|values| values.pressure > 0.0 || values.velocity.norm() > 0.0)
@@ -166,8 +184,10 @@ impl Setup {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.laminar_warning.clone());
+        warnings.extend_from_slice(&self.resolution_warnings);
+        let owners = HashSet::<_>::from_iter(self.elements.iter().map(|element| element.owner));
         for &(index, (table, entry)) in &self.named_solids {
-            if !(self.elements.iter()).any(|element| element.owner == WallOwner::Solid(index)) {
+            if !owners.contains(&WallOwner::Solid(index)) {
                 warnings.push(format!(
                     "{table}.{entry} has no effect: it is outside the domain, inside another solid \
                      or thinner than a spacing"

@@ -4,8 +4,9 @@ use std::collections::{HashMap, VecDeque};
 
 use crate::base::{Expression, InputError, Vector};
 use crate::case::walls::{CellKind, CellMap, face_at, patch_covering, patch_normal, sides_crossed};
-use crate::case::{Case, Condition, FormulaEvaluator, Imposed};
-use crate::geometry::Lattice;
+use crate::case::{Case, Condition, FormulaEvaluator, Imposed, Tailwaters};
+use crate::geometry::{Lattice, bounds_of};
+use crate::solver::plausibility::narrow_opening_warning;
 use crate::sph::kernels::transported::{self, GivenValues, Inflow};
 use crate::sph::model::composition;
 use crate::sph::model::smoothing::smoothing_length;
@@ -208,6 +209,16 @@ impl OpenBoundaries {
         self.areas[entry] > 0.0
     }
 
+    pub fn narrow_opening_warnings(&self, case: &Case) -> Vec<String> {
+        let warning = |entry: usize| {
+            let own = self.faces.iter().filter(|face| face.entry == entry);
+            let [low, high] = bounds_of(own.map(|face| &face.position));
+            let extent = (high - low).add_scalar(case.solver.spacing);
+            narrow_opening_warning(case, entry, self.areas[entry], &extent)
+        };
+        (0..self.areas.len()).filter_map(warning).collect()
+    }
+
     pub fn is_unsteady(&self, case: &Case) -> bool {
         let formulas = case
             .boundaries
@@ -215,11 +226,16 @@ impl OpenBoundaries {
             .enumerate()
             .filter(|(entry, _)| self.covers(*entry));
         let mut formulas = formulas.flat_map(|(_, boundary)| boundary.condition.formulas());
-        formulas.any(Expression::depends_on_time)
+        case.has_rating() || formulas.any(Expression::depends_on_time)
     }
 
     /// One for each face.
-    pub fn values(&self, case: &Case, time: f64) -> Result<Vec<FaceValues>, InputError> {
+    pub fn values(
+        &self,
+        case: &Case,
+        time: f64,
+        tailwaters: &Tailwaters,
+    ) -> Result<Vec<FaceValues>, InputError> {
         let of_face = |face: &OpenFace| {
             let (entry, point) = (face.entry, face.position);
             let formulas = FormulaEvaluator {
@@ -229,7 +245,7 @@ impl OpenBoundaries {
                 point,
                 time,
             };
-            let outside = formulas.exterior_state(self.full)?;
+            let outside = formulas.exterior_state(self.full, tailwaters)?;
             let velocity = match face.drive(case) {
                 Imposed::Velocity(velocity) => formulas.velocity(velocity)?,
                 Imposed::Discharge(discharge) => {

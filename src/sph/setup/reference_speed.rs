@@ -1,8 +1,8 @@
 //! The fastest flow that a case is likely to reach, from which its sound speed follows.
 
 use super::Setup;
-use crate::base::Vector;
-use crate::case::{Case, Slip};
+use crate::base::{InputError, Vector, rounded};
+use crate::case::{Case, Slip, Tailwaters};
 use crate::solver::scales::{
     Interval, bernoulli_speed, channel_width, driving_gravity, greatest_tension, poiseuille_speed,
     sample_times,
@@ -10,9 +10,13 @@ use crate::solver::scales::{
 use crate::sph::model::composition::density;
 use crate::sph::model::fluids::{heaviest, lightest};
 use crate::sph::model::smoothing::smoothing_length;
+use crate::sph::model::time_step::{HIGH_MACH, MACH};
 
 /// The top speed of a turbulent channel flow over its friction velocity.
 const TURBULENT_SPEED: f64 = 25.0;
+
+/// The reference speed is an upper bound, but no flow stays this far below it.
+const HOPELESS_MACH: f64 = 10.0;
 
 /// The speeds and pressures that fills and boundaries prescribe.
 pub struct Prescribed {
@@ -52,7 +56,10 @@ impl Prescribed {
 
     /// A formula that fails at a time which the run may never reach is no error yet.
     fn add_boundaries(&mut self, case: &Case, setup: &Setup, time: f64) {
-        let values = setup.open_boundaries.values(case, time).unwrap_or_default();
+        let values = setup
+            .open_boundaries
+            .values(case, time, &Tailwaters::highest(case))
+            .unwrap_or_default();
         for (face, values) in setup.open_boundaries.faces.iter().zip(values) {
             match face.imposes_pressure(case) {
                 true => self.pressures.add(values.pressure),
@@ -102,4 +109,25 @@ pub fn estimate(case: &Case, setup: &Setup, mut given: Prescribed) -> f64 {
 
     // Any sound speed holds fluid that nothing moves.
     if speed > 0.0 { speed } else { 1.0 }
+}
+
+/// Refuses a given sound speed that the flow would pass at once, and warns of one that it may near.
+pub fn check_mach(case: &Case, speed: f64, sound: f64) -> Result<Option<String>, InputError> {
+    let problem = format!(
+        "the sound speed of {} m/s gives a Mach number of {} at the reference speed of {} m/s",
+        rounded(sound, 3),
+        rounded(speed / sound, 2),
+        rounded(speed, 3)
+    );
+    let help = format!(
+        "raise solver.sound_speed to {} m/s, or leave it out",
+        rounded(speed / MACH, 2)
+    );
+    match speed / sound {
+        ..=HIGH_MACH => Ok(None),
+        ..=HOPELESS_MACH => Ok(Some(format!(
+            "{problem}, where the flow would not be incompressible; {help}"
+        ))),
+        _ => Err(case.source.error_at("solver.sound_speed", problem, help)),
+    }
 }

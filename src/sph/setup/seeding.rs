@@ -9,7 +9,7 @@ use super::open_boundaries::OpenBoundaries;
 use super::reference_speed::Prescribed;
 use crate::base::Result;
 use crate::case::walls::CellMap;
-use crate::case::{Case, Method, Sampling, fill_at};
+use crate::case::{Case, Method, Sampling, Tailwaters, fill_at};
 use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::sph::kernels::transported;
@@ -45,7 +45,7 @@ pub fn seed(
 ) -> Result<(Vec<Particle>, FillSummary, Prescribed)> {
     let (gravity, values) = (
         case.domain.balanced_gravity(),
-        open_boundaries.values(case, 0.0)?,
+        open_boundaries.values(case, 0.0, &Tailwaters::default())?,
     );
     let datum = (open_boundaries.faces.iter().zip(&values))
         .filter(|(face, _)| face.imposes_pressure(case) && !free_surface)

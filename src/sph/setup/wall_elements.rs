@@ -104,7 +104,7 @@ pub fn elements(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElemen
         WallTreatment::Ghost => moving_ghosts,
         WallTreatment::SemiAnalytical => moving_facets,
     };
-    for entry in (0..case.solids.len()).filter(|&entry| case.solids[entry].motion.is_some()) {
+    for &entry in &case.moving_solids {
         elements.extend(of_solid(case, &cell_map.lattice, entry, support));
     }
     elements

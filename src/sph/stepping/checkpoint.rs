@@ -3,6 +3,7 @@
 use super::cavitation::Cavitation;
 use super::run_state::{RunState, VolumeBalance};
 use crate::base::{Region, Result};
+use crate::case::Tailwaters;
 use crate::device::Real;
 use crate::parallel::Partition;
 use crate::solver::{Progress, SavedColumn, SavedState, checkpoint_mismatch};
@@ -84,6 +85,7 @@ pub fn save<R: Real>(
         ("last_duration", vec![run.last_duration]),
         ("relaxations", relaxations.collect()),
         ("outlets", outlets.collect()),
+        ("tailwaters", boundaries.tailwaters.0.clone()),
         ("inflow", volumes.inflow[..stored_phases(setup)].into()),
         ("outflow", volumes.outflow[..stored_phases(setup)].into()),
         ("lost", vec![volumes.lost as f64]),
@@ -166,6 +168,7 @@ pub fn restore<R: Real>(
         outlets: (list("outlets").as_chunks().0.iter())
             .map(|&[factor, shortfall]| Outlet { factor, shortfall })
             .collect(),
+        tailwaters: Tailwaters(list("tailwaters").into()),
     };
     let has_new_closure = setup.options.aeration && list("aeration").is_empty();
     let warnings = Vec::from_iter(has_new_closure.then(|| EARLIER_AERATION.to_owned()));

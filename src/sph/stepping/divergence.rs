@@ -9,10 +9,10 @@ use crate::solver::{Progress, Snapshot};
 use crate::sph::model::composition::{density, from_fractions};
 use crate::sph::model::fluids::is_gas;
 use crate::sph::model::smoothing::smoothing_length;
+use crate::sph::model::time_step::HIGH_MACH;
 use crate::sph::particles::{Context, Particles, readout};
 
-/// The Mach numbers at which trouble is taken to begin, and to have passed.
-const HIGH_MACH: f64 = 0.3;
+/// The Mach number at which trouble is taken to have passed.
 const CALM_MACH: f64 = 0.2;
 /// A search for the fastest particle brings all of them to the host, so it is not done more often.
 const STEPS_BETWEEN_SEARCHES: u64 = 200;

@@ -214,7 +214,11 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         let reports = context.comm.all_gather(report);
 
         let (case, setup, faces) = (context.case, &context.setup, &self.particles.faces);
-        (self.boundaries).count_drawn(case, setup, faces, context.comm, time, duration)?;
+        for warning in
+            (self.boundaries).count_drawn(case, setup, faces, context.comm, time, duration)?
+        {
+            self.warn_once(&warning, "");
+        }
         (self.state.last_duration, self.state.last_dt) = (duration, duration / steps as f64);
         let progress = &mut self.state.progress;
         progress.time = end;

@@ -82,10 +82,10 @@ pub fn advance<R: Real>(
     particles.constants.step.elapsed = R::from_f64(duration);
     particles.sweep(kernels.shift_particles)?;
     let added = refill_air_band(particles)?;
-    particles.launch(kernels.release_particles, particles.faces.own_count())?;
     if options.open_boundaries {
         particles.faces.drawn.clear()?;
     }
+    particles.launch(kernels.release_particles, particles.faces.own_count())?;
     particles.sort_after_step(added)
 }
 

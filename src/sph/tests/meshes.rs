@@ -133,11 +133,11 @@ fn air_lies_over_a_tailwater() {
         "boundary=[{ side = 'x+', type = 'pressure', level = 0.5 }]",
     ]);
     let open_boundaries = setup(&case).open_boundaries;
-    for (face, values) in open_boundaries
-        .faces
-        .iter()
-        .zip(open_boundaries.values(&case, 0.0).unwrap())
-    {
+    for (face, values) in open_boundaries.faces.iter().zip(
+        open_boundaries
+            .values(&case, 0.0, &Default::default())
+            .unwrap(),
+    ) {
         let y = face.position.y;
         assert_eq!(values.composition, f64::from(y > 0.5));
         assert_near(

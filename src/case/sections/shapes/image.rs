@@ -1,7 +1,6 @@
 //! The `image` shape.
 
 use std::ops::Range;
-use std::path::Path;
 
 use crate::base::diagnostic::Result;
 use crate::case::reader::{Node, Section};
@@ -11,7 +10,7 @@ use crate::geometry::{Placement, Selection, Voxels};
 /// Also says what has been taken from the file itself.
 fn read_with_remarks(node: &Node) -> Result<(Voxels, Vec<String>)> {
     let section = Section::open(node)?;
-    let file = section.value("file")?.text()?;
+    let file = section.value("file")?.path()?;
     let origin = |node: &Node| node.vector(node.list("[0, 0, 0]")?.len().clamp(2, 3));
     let given_voxel = section.optional("voxel", Node::number)?;
     let origin = section.optional("origin", origin)?.unwrap_or_default();
@@ -22,7 +21,7 @@ fn read_with_remarks(node: &Node) -> Result<(Voxels, Vec<String>)> {
     let help = "add the pores' stored value, as in pore = 0";
     let selector = section.exactly_one("selection", help)?;
 
-    let scan = Scan::open(Path::new(file), &read_hints(&section)?)?;
+    let scan = Scan::open(file, &read_hints(&section)?)?;
     let (voxel, voxel_remark) = scan.voxel(given_voxel)?;
     let kept = scan.checked_crop(crop.clone())?;
     let (selection, threshold_remark) =

@@ -1,7 +1,9 @@
 //! The shape keys that fills, solids and boundaries share.
 
 pub mod image;
-pub mod stl;
+mod mesh;
+pub mod placement;
+mod terrain;
 pub mod thin_walls;
 
 use std::sync::Arc;
@@ -24,6 +26,7 @@ pub fn read(entry: &Section, domain: &Domain, may_be_flat: bool, spacing: f64) -
     let Some(node) = node else {
         return Ok(Shape::Everywhere);
     };
+    let moves = entry.node.peek("motion").is_some();
     Ok(match node.name() {
         "box" => {
             let (min, max) = read_corners(&Section::open(&node)?, dimensions, may_be_flat)?;
@@ -43,13 +46,18 @@ pub fn read(entry: &Section, domain: &Domain, may_be_flat: bool, spacing: f64) -
         }
         "polygon" => Shape::Polygon(read_polygon(&node, entry.value("extrude")?.index(3)?)?),
         "image" => read_image(&node, dimensions)?,
-        "stl" => {
-            let moves = entry.node.peek("motion").is_some();
-            Shape::Mesh(Arc::new(stl::read(&node, domain, spacing, moves)?))
-        }
+        "mesh" | "stl" => Shape::Mesh(Arc::new(mesh::read(&node, domain, spacing, moves)?)),
+        "terrain" => Shape::Mesh(Arc::new(terrain::read(&node, domain, spacing, moves)?)),
         "grains" => read_grains(&node, domain)?,
         _ => Shape::Where(node.condition(dimensions)?),
     })
+}
+
+/// The words for a shape that misses the domain, which say where both are.
+pub fn outside_remark(shape: &Shape, domain: &Domain) -> String {
+    let [own, whole] =
+        [shape.bounds(), [domain.min, domain.max]].map(|bounds| domain.describe_box(&bounds));
+    format!("lies wholly outside the domain: it reaches {own}, and the domain {whole}")
 }
 
 fn read_image(node: &Node, dimensions: usize) -> Result<Shape> {
@@ -163,7 +171,7 @@ mod tests {
             (
                 "stl = { file = 'a.stl' }",
                 "a.stl, which cannot be read",
-                "whole STL file",
+                "whole STL, OBJ or PLY file",
             ),
             ("image = { voxel = 1 }", "needs `file`", "rock.tif"),
             ("image = { file = 'a', voxel = 1 }", "`pore` or", "pore = 0"),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::stl;
+use super::placement::query_region;
 use crate::base::diagnostic::Result;
 use crate::base::{Vector, readable};
-use crate::case::reader::Section;
+use crate::case::reader::{Node, Section};
 use crate::case::{SolverSettings, WallTreatment};
 use crate::geometry::{Corners, Domain, Mesh, MeshSurface, Shape, prism};
 
@@ -20,8 +20,12 @@ pub fn thickened_wall(
     domain: &Domain,
     solver: &SolverSettings,
 ) -> Result<Shape> {
+    // The ground has no back.
+    if entry.get("terrain").is_some() {
+        return Ok(shape);
+    }
     let (spacing, moves) = (solver.spacing, entry.node.peek("motion").is_some());
-    let given = entry.get("stl").and_then(|stl| stl.peek("thickness"));
+    let given = given_thickness(entry);
     let given =
         given.map(|node| node.check_range(node.number()?, 0.0..=(domain.max - domain.min).max()));
     let given = given.transpose()?;
@@ -69,7 +73,7 @@ pub fn thickened_wall(
             if domain.dimensions == 2 {
                 surface = surface.section();
             }
-            let mut mesh = Mesh::new(surface, stl::query_region(domain, spacing, moves));
+            let mut mesh = Mesh::new(surface, query_region(domain, spacing, moves));
             if thickened(&mut mesh) {
                 Shape::Mesh(Arc::new(mesh))
             } else {
@@ -80,9 +84,13 @@ pub fn thickened_wall(
     })
 }
 
-/// Refuses `stl.thickness` in an entry that is not a wall within the domain.
+fn given_thickness<'a>(entry: &Section<'a>) -> Option<Node<'a>> {
+    entry.get("mesh").or(entry.get("stl"))?.peek("thickness")
+}
+
+/// Refuses a mesh's `thickness` in an entry that is not a wall within the domain.
 pub fn refuse_thickness(entry: &Section) -> Result<()> {
-    let given = entry.get("stl").and_then(|stl| stl.peek("thickness"));
+    let given = given_thickness(entry);
     given.map_or(Ok(()), |node| {
         Err(node.error("applies only to a wall within the domain", "remove it"))
     })

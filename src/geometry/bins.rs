@@ -45,6 +45,13 @@ impl BinGrid {
             + Vector::from_fn(|axis, _| (place[axis] as f64 + fraction[axis]) * self.size[axis])
     }
 
+    /// The nearest point that lies well within the outermost bins.
+    pub fn clamped(&self, point: &Vector) -> Vector {
+        point
+            .sup(&self.point([0; 3], [0.5; 3]))
+            .inf(&self.point(self.counts, [-0.5; 3]))
+    }
+
     /// The first and the last bin that a box meets.
     pub fn span(&self, low: &Vector, high: &Vector) -> Option<[BinCoordinates; 2]> {
         let mut span = [[0; 3]; 2];

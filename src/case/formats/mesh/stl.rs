@@ -1,68 +1,40 @@
-//! Reads an STL file, ASCII or binary. Its normals are passed over, as they are often wrong.
+//! STL files, in ASCII or binary. Their normals are passed over, as they are often wrong.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
 
-use super::text::read_text;
-use crate::base::{Vector, encoding_of};
+use super::precision::{TextVertices, of_f32};
+use super::{MAX_TRIANGLES, Model, Part, checked, too_many};
+use crate::base::Vector;
 use crate::geometry::Corners;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
-const MAX_TRIANGLES: usize = 50_000_000;
-const MAX_TEXT_MIB: usize = 4096;
-/// Products of three coordinates must not overflow.
-const MAX_COORDINATE: f64 = 1e30;
 
-/// One `solid` of an ASCII file. A binary file is a single part without a name.
-pub struct Part {
-    pub name: String,
-    pub triangles: Vec<Corners>,
+/// The count of triangles in a binary file's header, and the bytes that follow it.
+fn binary_sizes(path: &Path, start: &[u8]) -> Option<(usize, usize)> {
+    let count = u32::from_le_bytes(*start.get(HEADER_BYTES - 4..)?.first_chunk()?);
+    let length = path.metadata().ok()?.len() as usize;
+    Some((count as usize, length.checked_sub(HEADER_BYTES)?))
 }
 
-/// An error is a clause that follows "cannot be read: ".
-pub fn read(path: &Path) -> Result<Vec<Part>, String> {
-    let metadata = path.metadata().map_err(|cause| cause.to_string())?;
-    if !metadata.is_file() {
-        return Err(format!(
-            "it is {}",
-            if metadata.is_dir() {
-                "a folder"
-            } else {
-                "not a file"
-            }
-        ));
-    }
-    let open = || File::open(path).map(BufReader::new);
-    let mut start = Vec::new();
-    (open().and_then(|file| file.take(1024).read_to_end(&mut start))).map_err(|e| e.to_string())?;
-    let count = (start.get(HEADER_BYTES - 4..HEADER_BYTES))
-        .map(|bytes| u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) as usize);
-    let data = (metadata.len() as usize).saturating_sub(HEADER_BYTES);
+pub fn has_binary_length(path: &Path, start: &[u8]) -> bool {
+    binary_sizes(path, start).is_some_and(|(count, bytes)| count * TRIANGLE_BYTES == bytes)
+}
 
-    // Many binary files begin with "solid" too, so the length decides first.
-    let text = encoding_of(&start).decode(&start).0;
-    // Only ASCII control characters mark a file as binary, since UTF-8 that is cut within a letter
-    // reads as Windows-1252.
-    let is_text = !text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
-    let parts = match count {
-        _ if start.is_empty() => return Err("it is empty".into()),
-        Some(count) if count * TRIANGLE_BYTES == data || !is_text => {
-            check_count(count, data)?;
-            let triangles = read_binary(open().map_err(|cause| cause.to_string())?, count)?;
-            vec![Part {
-                name: String::new(),
-                triangles,
-            }]
-        }
-        None if !is_text => return Err("it is truncated within its header".into()),
-        _ => read_ascii(&read_text(path, MAX_TEXT_MIB)?.text)?,
-    };
-    match parts.iter().all(|part| part.triangles.is_empty()) {
-        true => Err("it holds no triangles".into()),
-        false => Ok(parts),
-    }
+pub fn read_binary(path: &Path, start: &[u8]) -> Result<Model, String> {
+    let (count, bytes) = binary_sizes(path, start).ok_or("it is truncated within its header")?;
+    check_count(count, bytes)?;
+    let file = File::open(path).map_err(|cause| cause.to_string())?;
+    let triangles = read_records(BufReader::new(file), count)?;
+    Ok(Model {
+        precision: of_f32(triangles.iter().flatten()),
+        parts: vec![Part {
+            names: Vec::new(),
+            triangles,
+        }],
+    })
 }
 
 fn check_count(count: usize, bytes: usize) -> Result<(), String> {
@@ -73,11 +45,7 @@ fn check_count(count: usize, bytes: usize) -> Result<(), String> {
         }
         _ if count > held => "it is truncated: its header gives a",
         _ if count < held => "it is damaged: its header gives a",
-        _ if count > MAX_TRIANGLES => {
-            return Err(format!(
-                "it has {count} triangles, and the limit is {MAX_TRIANGLES}"
-            ));
-        }
+        _ if count > MAX_TRIANGLES => return Err(too_many(count)),
         _ => return Ok(()),
     };
     Err(format!(
@@ -85,17 +53,7 @@ fn check_count(count: usize, bytes: usize) -> Result<(), String> {
     ))
 }
 
-fn checked(vertex: Vector) -> Result<Vector, String> {
-    match vertex
-        .iter()
-        .find(|x| x.is_nan() || x.abs() > MAX_COORDINATE)
-    {
-        Some(bad) => Err(format!("has a vertex coordinate of {bad:e}")),
-        None => Ok(vertex),
-    }
-}
-
-fn read_binary(mut file: impl Read, count: usize) -> Result<Vec<Corners>, String> {
+fn read_records(mut file: impl Read, count: usize) -> Result<Vec<Corners>, String> {
     let mut fill = |bytes: &mut [u8]| file.read_exact(bytes).map_err(|cause| cause.to_string());
     fill(&mut [0; HEADER_BYTES])?;
     let triangle = |number: usize| {
@@ -111,7 +69,7 @@ fn read_binary(mut file: impl Read, count: usize) -> Result<Vec<Corners>, String
     (1..=count).map(triangle).collect()
 }
 
-fn read_ascii(text: &str) -> Result<Vec<Part>, String> {
+pub fn read_ascii(text: &str) -> Result<Model, String> {
     let mut reader = AsciiParser::default();
     let mut lines = text
         .lines()
@@ -136,7 +94,10 @@ fn read_ascii(text: &str) -> Result<Vec<Part>, String> {
     }
     match reader.is_open {
         true => Err("it is truncated: it ends without \"endsolid\"".into()),
-        false => Ok(reader.parts),
+        false => Ok(Model {
+            precision: reader.reader.precision(),
+            parts: reader.parts,
+        }),
     }
 }
 
@@ -146,6 +107,7 @@ struct AsciiParser {
     /// Whether the last `solid` has not ended yet.
     is_open: bool,
     vertices: Vec<Vector>,
+    reader: TextVertices,
 }
 
 impl AsciiParser {
@@ -158,16 +120,13 @@ impl AsciiParser {
                 None if is("solid") => {
                     let name = words.collect::<Vec<_>>().join(" ");
                     self.parts.push(Part {
-                        name,
+                        names: vec![name],
                         triangles: Vec::new(),
                     });
                     self.is_open = true;
                     break;
                 }
-                Some(_) if is("vertex") => {
-                    let [x, y, z] = [(); 3].map(|()| coordinate(words.next()));
-                    self.vertices.push(checked(Vector::new(x?, y?, z?))?);
-                }
+                Some(_) if is("vertex") => self.vertices.push(self.reader.read(words.by_ref())?),
                 Some(part) if is("endfacet") => {
                     let count = self.vertices.len();
                     let corners = Corners::try_from(&self.vertices[..]);
@@ -188,12 +147,4 @@ impl AsciiParser {
         }
         Ok(())
     }
-}
-
-fn coordinate(word: Option<&str>) -> Result<f64, String> {
-    let word = word.ok_or("has a vertex without three coordinates")?;
-    let number = word
-        .parse()
-        .or_else(|_| word.trim_end_matches(',').replace(',', ".").parse());
-    number.map_err(|_| format!("has {word:.40} for a vertex coordinate"))
 }

@@ -1,64 +1,30 @@
-//! The `stl` shape.
+//! The `mesh` shape, which `stl` is another name for.
 
-use std::path::PathBuf;
-
-use nalgebra::Rotation3;
-
+use super::placement::{Placement, query_region, read_scale};
 use crate::base::diagnostic::{Result, suggest};
-use crate::base::units::{LENGTH, Unit};
-use crate::base::{Vector, readable};
-use crate::case::formats::stl;
+use crate::base::{Vector, readable, rounded};
+use crate::case::formats::mesh::{self, Part};
 use crate::case::reader::{Node, Section};
-use crate::geometry::{Corners, Domain, Mesh, MeshSurface, bounds_of, checksum, other_axes};
+use crate::geometry::{Corners, Domain, Mesh, MeshSurface, checksum};
 
 /// A model without a `scale` gets a notice from this size in metres, or from this ratio to the
 /// domain's size.
 const SUSPICIOUS_SIZE: f64 = 1000.0;
 const SUSPICIOUS_RATIO: f64 = 20.0;
 
-/// The box in which a mesh will be queried, which reaches as far behind the sides as any method
-/// looks.
-pub fn query_region(domain: &Domain, spacing: f64, moves: bool) -> [Vector; 2] {
-    let margin = if moves {
-        f64::INFINITY
-    } else {
-        12.0 * spacing + 1e-3 * (domain.max - domain.min).max()
-    };
-    let margin = Vector::from_fn(|axis, _| {
-        if axis < domain.dimensions {
-            margin
-        } else {
-            0.0
-        }
-    });
-    [domain.min - margin, domain.max + margin]
-}
+/// Coordinates in coarser steps than this share of the spacing make a smooth wall rough.
+const MAX_ROUNDING: f64 = 0.25;
 
 pub fn read(node: &Node, domain: &Domain, spacing: f64, moves: bool) -> Result<Mesh> {
     let section = Section::open(node)?;
-    let mut triangles = read_files(&section)?;
+    let (mut triangles, precision) = read_files(&section)?;
     let scale = read_scale(&section.value("scale")?)?;
-    let angles = section.value("rotate")?.vector(3)?;
-    let [x, y, z] = angles.map(f64::to_radians).into();
-    // Quarter turns must leave a face exactly along the axes.
-    let rotation = Rotation3::from_euler_angles(x, y, z).into_inner();
-    let rotation = rotation.map(|part| if part.abs() < 1e-15 { 0.0 } else { part });
-    move_all(&mut triangles, |point| rotation * (scale * point));
-    let bounds = bounds_of(triangles.iter().flatten());
-    let size = (bounds[1] - bounds[0]).max();
+    let scaled = triangles.iter().flatten().map(|point| scale * point);
+    let placement = Placement::read(&section, domain, scaled)?;
+    let size = placement.size;
     check_size(node, size, section.get("scale").is_some(), domain, spacing)?;
-
-    if domain.dimensions == 2 {
-        let (normal, level) = read_plane(&section.value("section")?, &bounds)?;
-        let [u, v] = other_axes(normal);
-        move_all(&mut triangles, |x| {
-            Vector::new(x[u], x[v], x[normal] - level)
-        });
-    } else if let Some(plane) = section.get("section") {
-        return Err(plane.error("applies only to a 2D case", "remove it"));
-    }
-    let shift = section.optional("shift", |n| n.vector(domain.dimensions))?;
-    move_all(&mut triangles, |point| point + shift.unwrap_or_default());
+    check_precision(node, scale * precision, &placement, domain, spacing);
+    (triangles.iter_mut().flatten()).for_each(|point| *point = placement.apply(scale * *point));
 
     let hole = if section.flag("cap")? {
         f64::INFINITY
@@ -90,31 +56,36 @@ pub fn read(node: &Node, domain: &Domain, spacing: f64, moves: bool) -> Result<M
     Ok(Mesh::new(surface, query_region(domain, spacing, moves)))
 }
 
-fn move_all(triangles: &mut [Corners], moved: impl Fn(Vector) -> Vector) {
-    (triangles.iter_mut().flatten()).for_each(|point| *point = moved(*point));
-}
-
 /// A text, or a list of them.
 fn texts<'a>(node: &Node<'a>) -> Result<Vec<(Node<'a>, &'a str)>> {
     let nodes = node.one_or_more("a name")?.into_iter();
     nodes.map(|node| Ok((node.clone(), node.text()?))).collect()
 }
 
-fn read_files(section: &Section) -> Result<Vec<Corners>> {
-    let (mut parts, mut files) = (Vec::new(), Vec::new());
+/// The triangles, and the coarsest precision of the files.
+fn read_files(section: &Section) -> Result<(Vec<Corners>, Vector)> {
+    let (mut parts, mut files, mut precision) = (Vec::new(), Vec::new(), Vector::zeros());
     for (node, path) in texts(&section.value("file")?)? {
-        files.push(PathBuf::from(path));
-        parts.extend(stl::read(path.as_ref()).map_err(|problem| {
-            let help = "give the path of a whole STL file, from the case file's folder; export a damaged one again";
+        files.push(node.path()?.into());
+        let model = mesh::read(path.as_ref()).map_err(|problem| {
+            let help = "give the path of a whole STL, OBJ or PLY file, from the case file's folder; export another kind, or a damaged one, again";
             node.error(format!("names {path}, which cannot be read: {problem}"), help)
-        })?);
+        })?;
+        parts.extend(model.parts);
+        precision = precision.sup(&model.precision);
     }
     if let Some(chosen) = section.optional("solids", texts)? {
-        let is_named =
-            |part: &stl::Part, name: &str| part.name.to_lowercase() == name.to_lowercase();
+        let is_named = |part: &Part, name: &str| {
+            part.names
+                .iter()
+                .any(|own| own.to_lowercase() == name.to_lowercase())
+        };
         for (node, name) in &chosen {
             if !parts.iter().any(|part| is_named(part, name)) {
-                let names = parts.iter().map(|part| part.name.as_str());
+                let names = parts
+                    .iter()
+                    .flat_map(|part| &part.names)
+                    .map(String::as_str);
                 let names: Vec<_> = names.filter(|name| !name.is_empty()).take(50).collect();
                 let help = match names.is_empty() {
                     true => "this file names no solids, as a binary one cannot; export each part to its own file".into(),
@@ -132,16 +103,7 @@ fn read_files(section: &Section) -> Result<Vec<Corners>> {
             .error("takes no triangles", "choose other `solids`"));
     }
     section.note_data(files, checksum(&triangles))?;
-    Ok(triangles)
-}
-
-/// The length of the file's unit, or just its symbol.
-fn read_scale(node: &Node) -> Result<f64> {
-    let unit = node.value.as_str().and_then(Unit::parse);
-    match unit.filter(|unit| unit.measures(LENGTH)) {
-        Some(unit) => Ok(unit.to_si(1.0)),
-        None => node.number(),
-    }
+    Ok((triangles, precision))
 }
 
 fn check_size(
@@ -170,24 +132,27 @@ fn check_size(
     Ok(())
 }
 
-/// The axis normal to the section, and its coordinate, which is the model's middle unless given.
-fn read_plane(node: &Node, [low, high]: &[Vector; 2]) -> Result<(usize, f64)> {
-    if node.value.is_str() {
-        let axis = node.index(3)?;
-        return Ok((axis, (low[axis] + high[axis]) / 2.0));
+fn check_precision(
+    node: &Node,
+    steps: Vector,
+    placement: &Placement,
+    domain: &Domain,
+    spacing: f64,
+) {
+    let in_case = |axis: usize| {
+        steps[axis]
+            * placement
+                .direction(Vector::ith(axis, 1.0))
+                .rows(0, domain.dimensions)
+                .norm()
+    };
+    let step = (0..3).map(in_case).fold(0.0, f64::max);
+    if step > MAX_ROUNDING * spacing {
+        node.warning(format!(
+            "has coordinates in steps of {} m, or {} spacings, which turn its smooth faces into stairs: its file holds \
+             about seven digits (f32), and it lies far from the origin. Export it near the origin, and place it with `shift`",
+            rounded(step, 3),
+            rounded(step / spacing, 2)
+        ));
     }
-    let place = Section::open(node)?.exactly_one("plane", "write it as { y = 0.5 }")?;
-    let axis = super::axis_of_key(&place);
-    let (level, low, high) = (place.number()?, low[axis], high[axis]);
-    // A section on an end face is taken just inside it.
-    let nudge = 1e-5 * (high - low);
-    if level < low - nudge || level > high + nudge {
-        let help = format!(
-            "the model reaches from {} to {} m",
-            readable(low),
-            readable(high)
-        );
-        return Err(place.error("misses the model", help));
-    }
-    Ok((axis, level.max(low + nudge).min(high - nudge)))
 }

@@ -1,12 +1,26 @@
 //! Numbers with units, such as "10 mm" or "1000 kg/m3".
 
+mod symbols;
+mod unit;
+
+pub use unit::Unit;
+
 /// Exponents of length, mass and time.
 type Exponents = [i32; 3];
 
+/// What tells apart quantities of the same exponents, as psig from psia.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Sense {
+    Gauge,
+    Absolute,
+    Angle,
+}
+
 /// The physical dimension of a quantity, with the words that messages use for it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dimension {
     exponents: Exponents,
+    sense: Option<Sense>,
     /// Its name with the article, such as "a length".
     pub noun: &'static str,
     pub si_unit: &'static str,
@@ -22,10 +36,16 @@ impl Dimension {
     ) -> Self {
         Self {
             exponents,
+            sense: None,
             noun,
             si_unit,
             example,
         }
+    }
+
+    const fn with(mut self, sense: Sense) -> Self {
+        self.sense = Some(sense);
+        self
     }
 
     pub fn help(self) -> String {
@@ -42,7 +62,8 @@ impl Dimension {
 }
 
 pub const NUMBER: Dimension = Dimension::new([0, 0, 0], "a number", "", "0.5");
-pub const ANGLE: Dimension = Dimension::new([0, 0, 0], "an angle in degrees", "", "30");
+pub const ANGLE: Dimension =
+    Dimension::new([0, 0, 0], "an angle in degrees", "", "30").with(Sense::Angle);
 pub const LENGTH: Dimension = Dimension::new([1, 0, 0], "a length", "m", "10 mm");
 pub const TIME: Dimension = Dimension::new([0, 0, 1], "a time", "s", "50 ms");
 pub const SPEED: Dimension = Dimension::new([1, 0, -1], "a speed", "m/s", "25 cm/s");
@@ -51,7 +72,10 @@ pub const ACCELERATION: Dimension =
 pub const DENSITY: Dimension = Dimension::new([-3, 1, 0], "a density", "kg/m3", "1 g/cm3");
 pub const VISCOSITY: Dimension = Dimension::new([-1, 1, -1], "a dynamic viscosity", "Pa s", "1 cP");
 pub const DIFFUSIVITY: Dimension = Dimension::new([2, 0, -1], "a diffusivity", "m2/s", "1 cm2/s");
-pub const PRESSURE: Dimension = Dimension::new([-1, 1, -2], "a pressure", "Pa", "5 kPa");
+pub const PRESSURE: Dimension =
+    Dimension::new([-1, 1, -2], "a gauge pressure", "Pa", "5 kPa").with(Sense::Gauge);
+pub const ABSOLUTE_PRESSURE: Dimension =
+    Dimension::new([-1, 1, -2], "an absolute pressure", "Pa", "98 kPa").with(Sense::Absolute);
 pub const PRESSURE_GRADIENT: Dimension =
     Dimension::new([-2, 1, -2], "a pressure gradient", "Pa/m", "2 kPa/mm");
 pub const TENSION: Dimension = Dimension::new([0, 1, -2], "a surface tension", "N/m", "72 mN/m");
@@ -62,137 +86,6 @@ pub const DISCHARGE_PER_WIDTH: Dimension = Dimension::new(
     "m2/s",
     "180 L/s/m",
 );
-
-/// A unit is `factor` times ten to the `power_of_ten` in SI. The power of ten is kept apart so that
-/// "9 mm" is the same float as 0.009.
-#[derive(Debug, Clone, Copy)]
-pub struct Unit {
-    exponents: Exponents,
-    factor: f64,
-    power_of_ten: i32,
-}
-
-const PREFIXES: [(&str, i32); 11] = [
-    ("", 0),
-    ("n", -9),
-    ("u", -6),
-    ("\u{b5}", -6),
-    ("\u{3bc}", -6),
-    ("m", -3),
-    ("c", -2),
-    ("d", -1),
-    ("h", 2),
-    ("k", 3),
-    ("M", 6),
-];
-
-impl Unit {
-    const ONE: Self = Self::new(NUMBER, 1.0, 0);
-
-    const fn new(dimension: Dimension, factor: f64, power_of_ten: i32) -> Self {
-        Self {
-            exponents: dimension.exponents,
-            factor,
-            power_of_ten,
-        }
-    }
-
-    /// Reads symbols with powers, such as `kg m^-3`, `m³/s` or `kg/(m s)`. Everything after a
-    /// slash divides.
-    pub fn parse(text: &str) -> Option<Self> {
-        let mut unit = Self::ONE;
-        for (index, group) in text.split('/').enumerate() {
-            let group = group.trim();
-            let bracketed = group.strip_prefix('(').and_then(|g| g.strip_suffix(')'));
-            let mut factors = bracketed
-                .unwrap_or(group)
-                .split(|c: char| c.is_whitespace() || "*.·⋅".contains(c))
-                .filter(|factor| !factor.is_empty())
-                .peekable();
-            factors.peek()?;
-            for factor in factors {
-                let (symbol, power) = split_power(factor)?;
-                let power = if index == 0 { power } else { -power };
-                unit = unit.times(Self::prefixed(symbol)?, power)?;
-            }
-        }
-        Some(unit)
-    }
-
-    pub fn measures(self, dimension: Dimension) -> bool {
-        self.exponents == dimension.exponents
-    }
-
-    pub fn to_si(self, value: f64) -> f64 {
-        let scaled = value * self.factor;
-        let shifted = format!("{scaled}e{}", self.power_of_ten).parse();
-        // Only an infinity or a NaN fails to parse, and a power of ten leaves those as they are.
-        shifted.unwrap_or(scaled)
-    }
-
-    fn prefixed(symbol: &str) -> Option<Self> {
-        Some(match symbol {
-            "%" => Self::new(NUMBER, 1.0, -2),
-            "in" => Self::new(LENGTH, 254.0, -4),
-            "ft" => Self::new(LENGTH, 3048.0, -4),
-            "min" => Self::new(TIME, 60.0, 0),
-            "h" => Self::new(TIME, 3600.0, 0),
-            "atm" => Self::new(PRESSURE, 101_325.0, 0),
-            "psi" => Self::new(PRESSURE, 6_894.757_293_168, 0),
-            _ => PREFIXES.iter().find_map(|(prefix, power_of_ten)| {
-                let mut unit = Self::metric(symbol.strip_prefix(prefix)?)?;
-                unit.power_of_ten += power_of_ten;
-                Some(unit)
-            })?,
-        })
-    }
-
-    fn metric(symbol: &str) -> Option<Self> {
-        let (exponents, power_of_ten) = match symbol {
-            "m" => (LENGTH.exponents, 0),
-            "s" => (TIME.exponents, 0),
-            "g" => ([0, 1, 0], -3),
-            "L" | "l" => ([3, 0, 0], -3),
-            "N" => ([1, 1, -2], 0),
-            "Pa" => (PRESSURE.exponents, 0),
-            "bar" => (PRESSURE.exponents, 5),
-            "P" => (VISCOSITY.exponents, -1),
-            // No key takes stokes; knowing them lets the error say that the dimension is wrong.
-            "St" => ([2, 0, -1], -4),
-            _ => return None,
-        };
-        Some(Self {
-            exponents,
-            factor: 1.0,
-            power_of_ten,
-        })
-    }
-
-    fn times(mut self, other: Self, power: i32) -> Option<Self> {
-        for (mine, theirs) in self.exponents.iter_mut().zip(other.exponents) {
-            *mine = mine.checked_add(theirs * power)?;
-        }
-        self.factor *= other.factor.powi(power);
-        self.power_of_ten = self.power_of_ten.checked_add(other.power_of_ten * power)?;
-        Some(self)
-    }
-}
-
-fn split_power(factor: &str) -> Option<(&str, i32)> {
-    let Some(end) = factor.find(|c: char| !c.is_alphabetic() && c != '%') else {
-        return Some((factor, 1));
-    };
-    let plain = |c| match c {
-        '⁻' => '-',
-        '¹' => '1',
-        '²' => '2',
-        '³' => '3',
-        other => other,
-    };
-    let (symbol, power) = factor.split_at(end);
-    let digits: String = power.trim_start_matches('^').chars().map(plain).collect();
-    Some((symbol, digits.parse::<i8>().ok()?.into()))
-}
 
 /// A length as the command line gives it, such as `5.3um`, in metres.
 pub fn parse_length(text: &str) -> Result<f64, String> {
@@ -252,6 +145,68 @@ mod tests {
             assert!(unit.measures(dimension), "{text}");
             assert_eq!(unit.to_si(value), expected, "{text}");
         }
+    }
+
+    /// The factors are those of NIST's Special Publication 811 (2008), which has seven digits.
+    #[test]
+    fn customary_units_have_their_published_factors() {
+        for (spellings, dimension, factor) in [
+            (
+                "cfs|CFS|ft^3/sec|cu ft/s|cubic feet per second",
+                DISCHARGE,
+                2.831685e-2,
+            ),
+            ("kcfs", DISCHARGE, 28.31685),
+            (
+                "cms|cumecs|m3/sec|m**3 s-1|cubic metres per second",
+                DISCHARGE,
+                1.0,
+            ),
+            ("gpm|gal/min|US gallons per minute", DISCHARGE, 6.309020e-5),
+            ("MGD|Mgal/d", DISCHARGE, 4.381264e-2),
+            ("m3/hr|m³/hour", DISCHARGE, 1.0 / 3600.0),
+            ("ML/d|megalitres/day", DISCHARGE, 1e3 / 86400.0),
+            ("bpd|bbl/day", DISCHARGE, 1.589873e-1 / 86400.0),
+            ("acre-ft/d|afd", DISCHARGE, 1233.482 / 86400.0),
+            ("cc/min|mL/min", DISCHARGE, 1e-6 / 60.0),
+            ("cfs/ft", DISCHARGE_PER_WIDTH, 9.290304e-2),
+            ("dyn/cm|dynes/cm", TENSION, 1e-3),
+            ("cp|cps|mPas|mPa-s|centipoise", VISCOSITY, 1e-3),
+            ("lbf s/ft2", VISCOSITY, 47.88026),
+            ("g/cc|tonne/m3", DENSITY, 1e3),
+            ("lb/ft3|lbm/cu ft|pcf", DENSITY, 16.01846),
+            ("ppg|lb/gal", DENSITY, 119.8264),
+            ("slug/ft3", DENSITY, 515.3788),
+            ("psig|psi|lbf/in2", PRESSURE, 6894.757),
+            ("psia", ABSOLUTE_PRESSURE, 6894.757),
+            ("barg", PRESSURE, 1e5),
+            ("mmHg", PRESSURE, 133.3224),
+            ("inH2O", PRESSURE, 249.0889),
+            ("kgf/cm2", PRESSURE, 98066.5),
+            ("psig/ft", PRESSURE_GRADIENT, 6894.757 / 0.3048),
+            ("hr|hours|Hrs", TIME, 3600.0),
+            ("sec|seconds", TIME, 1.0),
+            ("d|days", TIME, 86400.0),
+            ("microns|micrometers", LENGTH, 1e-6),
+            ("feet|Foot", LENGTH, 0.3048),
+            ("fps|ft/sec", SPEED, 0.3048),
+            ("mph", SPEED, 0.44704),
+            ("deg|°", ANGLE, 1.0),
+            ("rad", ANGLE, 57.29578),
+        ] {
+            for symbols in spellings.split('|') {
+                let unit = Unit::parse(symbols).expect(symbols);
+                assert!(unit.measures(dimension), "{symbols}");
+                assert!((unit.to_si(1.0) / factor - 1.0).abs() < 5e-7, "{symbols}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_gauge_pressure_is_no_absolute_one() {
+        let measures = |symbols, dimension| Unit::parse(symbols).unwrap().measures(dimension);
+        assert!(!measures("psia", PRESSURE) && !measures("barg", ABSOLUTE_PRESSURE));
+        assert!(measures("psi", ABSOLUTE_PRESSURE) && !measures("deg", NUMBER));
     }
 
     #[test]
