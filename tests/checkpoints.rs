@@ -89,12 +89,60 @@ impl Workspace {
     }
 }
 
+/// The command under `env`, with an option that says what SIGHUP does. The tests may run under nohup.
+fn hung_up(command: Command, option: &str) -> Command {
+    let mut wrapped = Command::new("env");
+    wrapped
+        .arg(option)
+        .arg(command.get_program())
+        .args(command.get_args());
+    wrapped.current_dir(command.get_current_dir().unwrap());
+    wrapped
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let space = Workspace::with(FLUME);
+    let command = hung_up(
+        space.command(&format!("{RUN} {ENDLESS}")),
+        "--ignore-signal=HUP",
+    );
+    // A caught SIGHUP would outrank the SIGTERM.
+    let log = Running::until_an_output(command)
+        .signal("HUP")
+        .signal("TERM")
+        .ends_with(75);
+    assert!(log.contains("Stopped on SIGTERM"), "{log}");
+}
+
+#[test]
+fn a_table_that_was_saved_again_is_restored_or_refused() {
+    let space = Workspace::stopped_twice();
+    let table = "out/tank/probes/gauge.csv";
+    let rows = space.read(table);
+    space.write(table, &(rows.replace(',', ";") + "\n"));
+    space.run(
+        "--resume",
+        2,
+        &["gauge.csv has been changed", "--start-from"],
+    );
+    space.write(
+        table,
+        &format!("\u{feff}{}", rows.trim_end().replace('\n', "\r\n")),
+    );
+    space.write(
+        "out/tank/totals.csv",
+        &space.read("out/tank/totals.csv").replace('\n', "\r\n"),
+    );
+    space.assert_resumes_exactly(|arguments| space.command(arguments));
+}
+
 #[test]
 fn signals_and_time_limits_stop_a_run_that_then_resumes_bit_for_bit() {
     let space = Workspace::stopped_twice();
     let endless = || space.command(&format!("{RUN} {ENDLESS}"));
-    for signal in ["TERM", "USR1", "INT"] {
-        let log = Running::until_an_output(endless())
+    for signal in ["TERM", "USR1", "INT", "HUP"] {
+        let log = Running::until_an_output(hung_up(endless(), "--default-signal=HUP"))
             .signal(signal)
             .ends_with(75);
         assert!(

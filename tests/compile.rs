@@ -90,6 +90,22 @@ fn the_cache_stands_in_for_a_missing_compiler_but_not_for_a_changed_one() {
     assert_eq!(compilations(&space), 1);
     check(&space, run, ("VERSION", "2"), 0, &[]);
     assert_eq!(compilations(&space), 2);
+
+    for folder in space.names("cache") {
+        let libraries = space.names(&format!("cache/{folder}")).into_iter();
+        for name in libraries.filter(|name| name.ends_with(".so")) {
+            let path = space.0.path().join("cache").join(&folder).join(name);
+            std::fs::File::options()
+                .write(true)
+                .open(path)
+                .unwrap()
+                .set_len(3000)
+                .unwrap();
+        }
+    }
+    check(&space, run, no_compiler, 1, &["are damaged"]);
+    check(&space, run, ("VERSION", "2"), 0, &["Finished"]);
+    assert_eq!(compilations(&space), 3);
     check(
         &space,
         compile,

@@ -137,11 +137,18 @@ impl Bins {
         }
     }
 
-    pub fn in_bin(&self, place: BinCoordinates) -> impl Iterator<Item = usize> {
+    pub fn in_bin(
+        &self,
+        place: BinCoordinates,
+    ) -> impl DoubleEndedIterator<Item = usize> + use<'_> {
         self.in_row(place, place[0])
     }
 
-    fn in_row(&self, first: BinCoordinates, last_x: usize) -> impl Iterator<Item = usize> {
+    fn in_row(
+        &self,
+        first: BinCoordinates,
+        last_x: usize,
+    ) -> impl DoubleEndedIterator<Item = usize> + use<'_> {
         let bin = self.grid.index(first);
         let range = self.starts[bin] as usize..self.starts[bin + 1 + last_x - first[0]] as usize;
         self.items[range].iter().map(|&item| item as usize)

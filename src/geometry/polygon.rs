@@ -121,13 +121,9 @@ impl Polygon {
         (self.high - self.low).max()
     }
 
-    /// Its vertices in space, and the axis that it is extruded along.
-    pub fn outline(&self) -> (Vec<Vector>, usize) {
-        let outline = self.vertices[..self.vertices.len() - 1].iter();
-        (
-            outline.map(|vertex| self.in_space(vertex)).collect(),
-            self.axis(),
-        )
+    /// Its vertices, with the first again at the end, and the axis that it is extruded along.
+    pub fn outline(&self) -> (&[Vector2<f64>], usize) {
+        (&self.vertices, self.axis())
     }
 
     fn axis(&self) -> usize {

@@ -41,7 +41,10 @@ impl Shape {
     pub fn contains(&self, point: &Vector) -> bool {
         match self {
             Self::Everywhere => true,
-            Self::Box { .. } => self.may_touch(point, point),
+            Self::Box { min, max } => {
+                let tolerance = SURFACE_TOLERANCE * min.amax().max(max.amax()).min(MAX_COORDINATE);
+                (0..3).all(|i| min[i] - tolerance <= point[i] && point[i] <= max[i] + tolerance)
+            }
             Self::Sphere { centre, radius } => {
                 let tolerance = SURFACE_TOLERANCE * (centre.amax() + radius);
                 (point - centre).norm() <= radius + tolerance

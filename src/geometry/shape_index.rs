@@ -60,14 +60,20 @@ impl ShapeIndex {
         count: usize,
         low: &Vector,
         high: &Vector,
-    ) -> impl DoubleEndedIterator<Item = usize> + use<> {
+    ) -> impl DoubleEndedIterator<Item = usize> + use<'_> {
         let Some(bins) = &self.0 else {
             return Either::Left(0..count);
         };
+        let span = bins
+            .grid
+            .span(&bins.grid.clamped(low), &bins.grid.clamped(high));
+        if let Some([first, _]) = span.filter(|[first, last]| first == last) {
+            return Either::Right(Either::Left(bins.in_bin(first)));
+        }
         let mut found =
             Vec::from_iter(bins.near(&bins.grid.clamped(low), &bins.grid.clamped(high)));
         found.sort_unstable();
         found.dedup();
-        Either::Right(found.into_iter())
+        Either::Right(Either::Right(found.into_iter()))
     }
 }

@@ -7,6 +7,8 @@ use crate::case::Case;
 const MAX_STEPS: f64 = 1e15;
 /// An opening needs so many spacings across it to carry a profile.
 const MIN_OPENING: f64 = 4.0;
+/// Below this many, its discharge squeezes through one or two rows.
+const NARROW_OPENING: f64 = 2.5;
 
 /// Refuses a run that could never reach its end, unless something else ends it.
 pub fn check_step(case: &Case, step: f64) -> Result<(), InputError> {
@@ -53,8 +55,7 @@ pub fn narrow_opening_warning(
                 .fold(area.sqrt(), f64::max)
         }
     };
-    // A round opening's area over its diameter is a fifth less than that diameter.
-    (area > 0.0 && width < 0.78 * MIN_OPENING * spacing && !case.is_porous()).then(|| {
+    (area > 0.0 && width < NARROW_OPENING * spacing && !case.is_porous()).then(|| {
         format!(
             "the boundary `{}` is only {} spacings wide, too narrow to carry its flow, and the run may \
              diverge there; use a spacing of {} m or less",

@@ -171,7 +171,8 @@ inline void cross_open_face(const Colour& colour, int item, const BoundaryLink& 
         EACH_FLUID(k) mix.mass_fractions[k] = clamp(mix.mass_fractions[k], 0, 1);
     const real volume = mass * mix.specific_volume;
     const bool is_prescribed = volume > 0 || link.kind == POROUS_PLATE;
-    count_net_inflow(lattice, link, volume, is_prescribed ? prescribed.fractions[0] : fraction_of(lattice, mix, 0));
+    count_net_inflow(lattice, link, volume,
+                     is_prescribed ? prescribed.fractions[0] : fraction_of(lattice, mix, 0));
     EACH_FLUID(k) {
         count_boundary_volume(lattice, item, k, volume,
                               is_prescribed ? prescribed.fractions[k]

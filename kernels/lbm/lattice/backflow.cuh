@@ -24,6 +24,7 @@ inline void count_net_inflow(const Lattice& lattice, const BoundaryLink& link, r
         const real scaled = volume * real(1LL << VOLUME_BITS);
         const real liquid = FLUIDS > 1 ? scaled * (1 - lightest) : scaled;
         atomic_add(lattice.net_inflows + 2 * link.source, (unsigned long long)(long long)scaled);
-        atomic_add(lattice.net_inflows + 2 * link.source + 1, (unsigned long long)(long long)liquid);
+        atomic_add(lattice.net_inflows + 2 * link.source + 1,
+                   (unsigned long long)(long long)liquid);
     }
 }

@@ -60,7 +60,8 @@ inline void count_drawn_volume(const Sph& sph, const position& x, real density) 
                       nearest = to.falloff > closeness ? sph.open.particles[b].face : nearest;
                       closeness = max(closeness, to.falloff);
                   });
-    if (nearest >= 0 && (sph.open.faces[nearest].draws_when_wet || sph.open.faces[nearest].is_rated))
+    if (nearest >= 0 &&
+        (sph.open.faces[nearest].draws_when_wet || sph.open.faces[nearest].is_rated))
         add_drawn_volume(sph, sph.open.faces[nearest], density, 1);
 }
 

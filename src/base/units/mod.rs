@@ -5,6 +5,9 @@ mod unit;
 
 pub use unit::Unit;
 
+/// The greatest size of a quantity in SI units, whose square must fit single precision.
+pub const MAX_QUANTITY: f64 = 1e15;
+
 /// Exponents of length, mass and time.
 type Exponents = [i32; 3];
 

@@ -1,6 +1,7 @@
 //! The values that a case's formulas take at a place and time.
 
 use super::{Case, Fractions, MAX_FLUIDS};
+use crate::base::units::MAX_QUANTITY;
 use crate::base::{Expression, InputError, Vector, VectorExpression, readable};
 
 /// How far fractions may stray from [0, 1], and their sum from 1.
@@ -29,8 +30,12 @@ impl FormulaEvaluator<'_> {
 
     pub fn number(&self, key: &str, formula: &Expression) -> Result<f64, InputError> {
         let value = formula.eval(&self.point, self.time);
-        if value.is_finite() {
+        if value.abs() <= MAX_QUANTITY {
             return Ok(value);
+        }
+        if value.is_finite() {
+            let problem = format!("`{key}` is {value:.1e}, which is beyond the arithmetic,");
+            return Err(self.error(key, problem, "check the formula, which is in SI units"));
         }
         let help = "guard the formula against division by zero and roots of negative numbers";
         Err(self.error(key, format!("`{key}` is {value}"), help))

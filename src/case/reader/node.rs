@@ -154,16 +154,26 @@ impl<'a> Node<'a> {
 
     /// `example` shows how the list is written.
     pub fn list(&self, example: &str) -> Result<Vec<Self>> {
-        let Some(array) = self.value.as_array() else {
-            return Err(self.wrong_type("a list", format!("write it as {example}")));
-        };
+        self.entries()
+            .ok_or_else(|| self.wrong_type("a list", format!("write it as {example}")))
+    }
+
+    /// `None` if it is no list. An error would cost a pass over the whole file, even if dropped.
+    pub fn entries(&self) -> Option<Vec<Self>> {
         let entry = |(index, value): (usize, _)| self.member(&index.to_string(), value);
-        Ok(array.iter().enumerate().map(entry).collect())
+        Some(
+            self.value
+                .as_array()?
+                .iter()
+                .enumerate()
+                .map(entry)
+                .collect(),
+        )
     }
 
     /// A value that stands alone, or those of a list that is not empty. `noun` says what one is.
     pub fn one_or_more(&self, noun: &str) -> Result<Vec<Self>> {
-        let nodes = self.list("").unwrap_or_else(|_| vec![self.clone()]);
+        let nodes = self.entries().unwrap_or_else(|| vec![self.clone()]);
         match nodes.is_empty() {
             true => Err(self.error("is empty", format!("give {noun}, or a list of them"))),
             false => Ok(nodes),

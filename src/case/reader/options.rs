@@ -12,7 +12,7 @@ fn options_in<'a>(root: &Node<'a>) -> Result<Vec<(Node<'a>, String)>> {
     for key in keys_of(root) {
         let tables = match root.peek(&key.name) {
             Some(node) if key.kind == "{table}" => node.members("")?,
-            Some(node) => node.list("").unwrap_or(vec![node]),
+            Some(node) => node.entries().unwrap_or(vec![node]),
             None if key.kind == "table" => vec![root.child(key, &EMPTY_TABLE)],
             None => Vec::new(),
         };

@@ -8,12 +8,11 @@ use super::Node;
 use crate::base::diagnostic::Result;
 use crate::base::expression::FormulaError;
 use crate::base::units::{
-    ABSOLUTE_PRESSURE, Dimension, LENGTH, PRESSURE, TIME, Unit, split_number,
+    ABSOLUTE_PRESSURE, Dimension, LENGTH, MAX_QUANTITY, PRESSURE, TIME, Unit, split_number,
 };
 use crate::base::{AXES, Expression, InputError, Vector, VectorExpression, readable};
 
-/// The bounds on a quantity in SI units, whose square must fit single precision.
-const MAX_SIZE: f64 = 1e15;
+/// The least quantity that must be above zero, and the greatest length or time.
 const MIN_SIZE: f64 = 1e-18;
 const MAX_EXTENT: f64 = 1e100;
 
@@ -188,7 +187,7 @@ impl Node<'_> {
         let is_extent = dimension == LENGTH || dimension == TIME;
         let problem = match value.abs() {
             size if !size.is_finite() => format!("must be finite, not {value}"),
-            size if size > if is_extent { MAX_EXTENT } else { MAX_SIZE }
+            size if size > if is_extent { MAX_EXTENT } else { MAX_QUANTITY }
                 || (size < MIN_SIZE && size > 0.0 && self.key.positive) =>
             {
                 format!("is {value:e}, which is beyond any flow and beyond the arithmetic")

@@ -36,7 +36,7 @@ impl<'a> Section<'a> {
         node.members_among(&section.names(|_| true))?;
         section.is_passed_over = !node.check_rules(false)?;
         for child in section.given(|key| !key.is_table()) {
-            let words = child.list("").ok().filter(|_| child.key.may_be("choice"));
+            let words = child.entries().filter(|_| child.key.may_be("choice"));
             for node in [child].into_iter().chain(words.unwrap_or_default()) {
                 node.check_rules(section.is_passed_over)?;
             }

@@ -1,6 +1,6 @@
 //! The part of a cell that a solid or a sheet leaves free, from samples within it.
 
-use super::owners::solid_at;
+use super::owners::{NearbySolids, solid_at};
 use crate::base::{Cell, Vector};
 use crate::case::{Case, Solid};
 use crate::geometry::{Lattice, Mesh};
@@ -52,6 +52,10 @@ pub fn free_centre_beside_sheets(case: &Case, lattice: &Lattice, cell: Cell) -> 
 
 pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCell> {
     let (centre, half) = (lattice.centre(cell), SAMPLE_REACH * lattice.cell_size);
+    let nearby = NearbySolids::new(case, [centre - half, centre + half]);
+    let solid_at = |point: &Vector| {
+        (nearby.as_ref()).map_or_else(|| solid_at(case, point), |own| own.solid_at(point))
+    };
     let is_thick_or_absent = |(_, solid): (usize, &Solid)| {
         solid
             .shape
@@ -64,14 +68,14 @@ pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCe
             .fixed_solids_near(&(centre - half), &(centre + half))
             .all(is_thick_or_absent)
     {
-        return sample_cell(lattice, cell, |point| solid_at(case, point));
+        return sample_cell(lattice, cell, solid_at);
     }
     // A thickened sheet is costly to query, but too thick to fit between the ends of a row, so
     // those decide where they agree.
     let row = std::cell::Cell::new(([f64::NAN; 2], [None; 2]));
     sample_cell(lattice, cell, |point| {
         if row.get().0 != [point.y, point.z] {
-            let end = |x| solid_at(case, &Vector::new(x, point.y, point.z));
+            let end = |x| solid_at(&Vector::new(x, point.y, point.z));
             row.set((
                 [point.y, point.z],
                 [point.x, 2.0 * centre.x - point.x].map(end),
@@ -79,7 +83,7 @@ pub fn cut_by_solids(case: &Case, lattice: &Lattice, cell: Cell) -> Option<CutCe
         }
         match row.get().1 {
             [first, last] if first == last => first,
-            _ => solid_at(case, point),
+            _ => solid_at(point),
         }
     })
 }

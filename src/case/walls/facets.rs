@@ -26,9 +26,9 @@ pub struct Facet {
 
 /// The facets of the sides and the fixed solids. They go on into the margins behind an open side.
 pub fn facets(case: &Case, cell_map: &CellMap) -> Vec<Facet> {
-    let (lattice, scene) = (&cell_map.lattice, FixedWalls { case, cell_map });
+    let (lattice, scene) = (&cell_map.lattice, FixedWalls::new(case, cell_map));
     let of_cell = |cell| match scene.needs_search(cell) {
-        Some(searches) => facets_in(&scene, lattice, cell, searches),
+        Some(searches) => facets_in(&scene.about(cell), lattice, cell, searches),
         None => Vec::new(),
     };
     let cells = (0..lattice.len())

@@ -2,7 +2,7 @@
 
 use super::patch_at;
 use crate::base::{Cell, Vector};
-use crate::case::{Case, Condition, WallOwner};
+use crate::case::{Boundary, Case, Condition, Solid, WallOwner};
 use crate::geometry::{Lattice, Shape, Side};
 
 /// The sides that a cell of the margins lies behind: more than one at an edge.
@@ -56,9 +56,54 @@ pub fn solid_at(case: &Case, point: &Vector) -> Option<usize> {
         _ => None,
     });
     let point = point_in_front.unwrap_or(point);
-    let last = |casings: bool| {
-        let mut near = case.fixed_solids_near(&point, &point);
-        near.rfind(|(_, solid)| solid.is_casing() == casings && solid.shape.contains(&point))
-    };
-    Some(last(false).or_else(|| last(true))?.0)
+    last_solid_at(case.fixed_solids_near(&point, &point), &point)
+}
+
+/// A casing yields to any other solid.
+fn last_solid_at<'a>(
+    solids: impl DoubleEndedIterator<Item = (usize, &'a Solid)>,
+    point: &Vector,
+) -> Option<usize> {
+    let mut casing = None;
+    for (entry, solid) in solids.rev() {
+        match solid.is_casing() {
+            false if solid.shape.contains(point) => return Some(entry),
+            true if casing.is_none() && solid.shape.contains(point) => casing = Some(entry),
+            _ => {}
+        }
+    }
+    casing
+}
+
+/// The fixed solids of one small box, which save a search for each of its many samples.
+pub struct NearbySolids<'a> {
+    bounds: [Vector; 2],
+    solids: Vec<(usize, &'a Solid)>,
+}
+
+impl<'a> NearbySolids<'a> {
+    /// `None` where a point stands for another, as in a protocol or behind an open sheet.
+    pub fn new(case: &'a Case, bounds: [Vector; 2]) -> Option<Self> {
+        let [low, high] = &bounds;
+        let is_behind = |entry: &Boundary| {
+            matches!(entry.shape, Shape::OpenSheet(_)) && entry.shape.may_touch(low, high)
+        };
+        let near = case.fixed_solids_near(low, high);
+        (case.protocol.is_none() && !case.boundaries.iter().any(is_behind)).then(|| Self {
+            solids: near
+                .filter(|(_, solid)| solid.shape.may_touch(low, high))
+                .collect(),
+            bounds,
+        })
+    }
+
+    pub fn covers(&self, point: &Vector) -> bool {
+        (0..3)
+            .all(|axis| self.bounds[0][axis] <= point[axis] && point[axis] <= self.bounds[1][axis])
+    }
+
+    /// As `solid_at`, for a point that it covers.
+    pub fn solid_at(&self, point: &Vector) -> Option<usize> {
+        last_solid_at(self.solids.iter().copied(), point)
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use super::owners::side_wall;
+use super::owners::{NearbySolids, side_wall};
 use super::rays::{Crossing, Scene};
 use super::{CellKind, CellMap, WallOwner, patch_at, solid_at};
 use crate::base::{Cell, Vector};
@@ -18,9 +18,37 @@ const ON_SIDE_TOLERANCE: f64 = 0.005;
 pub struct FixedWalls<'a> {
     pub case: &'a Case,
     pub cell_map: &'a CellMap,
+    /// The solids about one cell, within the domain.
+    nearby: Option<NearbySolids<'a>>,
 }
 
-impl FixedWalls<'_> {
+impl<'a> FixedWalls<'a> {
+    pub fn new(case: &'a Case, cell_map: &'a CellMap) -> Self {
+        Self {
+            case,
+            cell_map,
+            nearby: None,
+        }
+    }
+
+    /// The same walls, which are quicker to sample in and just beyond this cell.
+    pub fn about(&self, cell: Cell) -> Self {
+        let (domain, lattice) = (&self.case.domain, &self.cell_map.lattice);
+        let (centre, half, nudge) = (
+            lattice.centre(cell),
+            0.55 * lattice.cell_size,
+            1e-3 * lattice.cell_size,
+        );
+        let bounds = [
+            (centre - half).sup(&(domain.min + nudge)),
+            (centre + half).inf(&(domain.max - nudge)),
+        ];
+        Self {
+            nearby: NearbySolids::new(self.case, bounds),
+            ..*self
+        }
+    }
+
     /// Whether a cell's rays must search for walls, as opposed to taking only exact crossings. It
     /// is `None` if they can hit no wall at all.
     pub fn needs_search(&self, cell: Cell) -> Option<bool> {
@@ -101,6 +129,9 @@ impl FixedWalls<'_> {
 
 impl Scene for FixedWalls<'_> {
     fn wall_at(&self, point: &Vector) -> Option<WallOwner> {
+        if let Some(nearby) = self.nearby.as_ref().filter(|nearby| nearby.covers(point)) {
+            return nearby.solid_at(point).map(WallOwner::Solid);
+        }
         let lattice = &self.cell_map.lattice;
         let mut cell = lattice.cell_at(point);
         for axis in lattice.axes().filter(|&axis| lattice.periodic[axis]) {
@@ -186,5 +217,5 @@ impl Scene for SingleShape<'_> {
 pub fn is_wall(case: &Case, cell_map: &CellMap, point: &Vector) -> bool {
     let lattice = &cell_map.lattice;
     lattice.index(lattice.cell_at(point)).is_none()
-        || FixedWalls { case, cell_map }.wall_at(point).is_some()
+        || FixedWalls::new(case, cell_map).wall_at(point).is_some()
 }

@@ -17,7 +17,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::Domain;
+use super::{Domain, Polygon, other_axes};
 use crate::base::Vector;
 use interior::Interior;
 use offset_layer::OffsetLayer;
@@ -39,6 +39,8 @@ pub struct Mesh {
     offset_layer: Option<OffsetLayer>,
     /// Whether fluid may lie on both sides of it within a cell.
     divides_cells: bool,
+    /// The axis along which it runs without end. It is then stored as its section, in x and y.
+    extrusion: Option<usize>,
 }
 
 /// Cases are compared by their debug text, so this one is short, depends on all the data and has no
@@ -78,10 +80,52 @@ impl Mesh {
             container,
             bounds,
             region,
+            extrusion: None,
         }
     }
 
+    pub fn of_polygon(polygon: &Polygon, region: [Vector; 2]) -> Self {
+        let (outline, axis) = polygon.outline();
+        let twice_area: f64 = outline
+            .windows(2)
+            .map(|edge| (edge[0] - outline[0]).perp(&(edge[1] - outline[0])))
+            .sum();
+        let walls = outline
+            .windows(2)
+            .filter_map(|edge| match twice_area > 0.0 {
+                true => Triangle::upright(edge[0], edge[1], true, 0),
+                false => Triangle::upright(edge[1], edge[0], true, 0),
+            });
+        let surface = MeshSurface {
+            triangles: walls.flatten().collect(),
+            container: false,
+            opening: None,
+        };
+        Self {
+            extrusion: Some(axis),
+            ..Self::new(
+                surface,
+                region.map(|corner| in_section(Some(axis), &corner)),
+            )
+        }
+    }
+
+    fn stored(&self, point: &Vector) -> Vector {
+        in_section(self.extrusion, point)
+    }
+
+    /// The inverse of `stored`, with this coordinate along an extrusion.
+    fn in_space(&self, stored: Vector, along: f64) -> Vector {
+        self.extrusion.map_or(stored, |axis| {
+            let mut point = Vector::repeat(along);
+            let [u, v] = other_axes(axis);
+            (point[u], point[v]) = (stored.x, stored.y);
+            point
+        })
+    }
+
     pub fn contains(&self, point: &Vector) -> bool {
+        let point = &self.stored(point);
         self.body_contains(point)
             || (self.offset_layer.as_ref())
                 .is_some_and(|offset_layer| offset_layer.contains(&self.triangles, point))
@@ -93,6 +137,14 @@ impl Mesh {
 
     /// The fraction of the segment, and the normal, at each point where it crosses a triangle.
     pub fn crossings(&self, from: &Vector, to: &Vector) -> Vec<(f64, Vector)> {
+        let mut crossings = self.stored_crossings(&self.stored(from), &self.stored(to));
+        crossings
+            .iter_mut()
+            .for_each(|(_, normal)| *normal = self.in_space(*normal, 0.0));
+        crossings
+    }
+
+    fn stored_crossings(&self, from: &Vector, to: &Vector) -> Vec<(f64, Vector)> {
         let near = self.interior.bins.near(&from.inf(to), &from.sup(to));
         let mut hits = Vec::new();
         near.for_each(|t| {
@@ -118,12 +170,13 @@ impl Mesh {
             None => 0.0,
         };
         [
-            self.bounds[0].add_scalar(-depth),
-            self.bounds[1].add_scalar(depth),
+            self.in_space(self.bounds[0].add_scalar(-depth), f64::NEG_INFINITY),
+            self.in_space(self.bounds[1].add_scalar(depth), f64::INFINITY),
         ]
     }
 
     pub fn surface_may_meet(&self, low: &Vector, high: &Vector) -> bool {
+        let (low, high) = (&self.stored(low), &self.stored(high));
         let (centre, half) = ((low + high) / 2.0, (high - low) / 2.0);
         (self.interior.bins.near(low, high)).any(|t| self.triangles[t].overlaps_box(&centre, &half))
             || (self.offset_layer.as_ref())
@@ -183,7 +236,9 @@ impl Mesh {
         thickness: f64,
         backing: Option<&Domain>,
     ) -> bool {
-        let within = backing.map_or(self.region, |domain| [domain.min, domain.max]);
+        let within = backing.map_or(self.region, |domain| {
+            [domain.min, domain.max].map(|corner| self.stored(&corner))
+        });
         let is_free = |point: Vector| {
             let is_inside = |i: usize| within[0][i] <= point[i] && point[i] <= within[1][i];
             (0..3).all(is_inside) && !self.body_contains(&point)
@@ -194,7 +249,8 @@ impl Mesh {
             let nudge = 0.01 * least * normal;
             let mut own_thickness = 0.0;
             if triangle.bounds_body {
-                let crossings = self.crossings(&(middle + nudge), &(middle - least * normal));
+                let crossings =
+                    self.stored_crossings(&(middle + nudge), &(middle - least * normal));
                 // A labelled triangle may face either way, but the last one is the plate's back.
                 let back = match triangle.label {
                     0 => crossings
@@ -230,6 +286,12 @@ impl Mesh {
         self.divides_cells = is_thin && thickness < least(&Vector::x());
         is_thin
     }
+}
+
+fn in_section(extrusion: Option<usize>, point: &Vector) -> Vector {
+    extrusion
+        .map(other_axes)
+        .map_or(*point, |[u, v]| Vector::new(point[u], point[v], 0.0))
 }
 
 /// The closed surface that an outline sweeps when it is moved by `sweep`.

@@ -1,5 +1,7 @@
 //! Tests of one triangle against a segment, a point and a box.
 
+use nalgebra::Vector2;
+
 use crate::base::Vector;
 
 pub type Corners = [Vector; 3];
@@ -142,16 +144,30 @@ impl Triangle {
             let (under, over) = if rises { (a, b) } else { (b, a) };
             Some((under + under.z / (under.z - over.z) * (over - under)).xy())
         };
-        let (from, to) = (intersection(false)?, intersection(true)?);
+        Self::upright(
+            intersection(false)?,
+            intersection(true)?,
+            self.bounds_body,
+            self.label,
+        )
+    }
+
+    /// A wall on a segment of the plane z = 0, which faces to the segment's right.
+    pub fn upright(
+        from: Vector2<f64>,
+        to: Vector2<f64>,
+        bounds_body: bool,
+        label: u64,
+    ) -> Option<[Self; 2]> {
         let [a, b, c, d] =
             [(from, -1.0), (to, -1.0), (to, 2.0), (from, 2.0)].map(|(x, z)| x.push(z));
-        let upright = |corners| {
+        let half = |corners| {
             Some(Self {
-                label: self.label,
-                ..Self::new(corners, self.bounds_body)?
+                label,
+                ..Self::new(corners, bounds_body)?
             })
         };
-        Some([upright([a, b, c])?, upright([a, c, d])?])
+        Some([half([a, b, c])?, half([a, c, d])?])
     }
 }
 

@@ -29,7 +29,7 @@ use super::model::time_step::{HALO_WIDTH, MACH, cfl_step};
 use super::model::{air_band, composition};
 use crate::base::{AXES, InputError, Result};
 use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, Tailwaters, fill_at};
+use crate::case::{Case, Condition, Fluid, Tailwaters, fill_at};
 use crate::geometry::Lattice;
 use crate::parallel::Comm;
 use crate::solver::plausibility::check_step;
@@ -141,9 +141,11 @@ impl Setup {
             setup.reference_speed,
             setup.sound_speed,
         )?);
+        let viscosities = case.fluids.iter().map(Fluid::kinematic_viscosity);
+        let viscous = solver.spacing.powi(2) / viscosities.fold(0.0, f64::max);
         check_step(
             case,
-            cfl_step(case, setup.sound_speed, setup.reference_speed),
+            cfl_step(case, setup.sound_speed, setup.reference_speed).min(viscous),
         )?;
         Ok(setup)
     }

@@ -123,8 +123,14 @@ pub fn check_mach(case: &Case, speed: f64, sound: f64) -> Result<Option<String>,
         "raise solver.sound_speed to {} m/s, or leave it out",
         rounded(speed / MACH, 2)
     );
+    // An estimate assumes a free fall, which a sound speed is given to overrule.
+    let allowed = if case.solver.reference_speed.is_some() {
+        HIGH_MACH
+    } else {
+        1.0
+    };
     match speed / sound {
-        ..=HIGH_MACH => Ok(None),
+        mach if mach <= allowed => Ok(None),
         ..=HOPELESS_MACH => Ok(Some(format!(
             "{problem}, where the flow would not be incompressible; {help}"
         ))),

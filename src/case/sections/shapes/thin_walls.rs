@@ -7,7 +7,7 @@ use crate::base::diagnostic::Result;
 use crate::base::{Vector, readable};
 use crate::case::reader::{Node, Section};
 use crate::case::{SolverSettings, WallTreatment};
-use crate::geometry::{Corners, Domain, Mesh, MeshSurface, Shape, prism};
+use crate::geometry::{Domain, Mesh, MeshSurface, Polygon, Shape, prism};
 
 /// A wall's least thickness on a lattice, in spacings. It exceeds the longest link between two
 /// cells.
@@ -63,17 +63,12 @@ pub fn thickened_wall(
         }
         is_thin
     };
-    Ok(match (as_triangles(&shape, domain, spacing), shape) {
+    Ok(match (as_mesh(&shape, domain, spacing, moves), shape) {
         (_, Shape::Mesh(mut mesh)) => {
             Arc::get_mut(&mut mesh).map(thickened);
             Shape::Mesh(mesh)
         }
-        (Some(triangles), shape) => {
-            let mut surface = MeshSurface::new(&triangles, 0.0, false);
-            if domain.dimensions == 2 {
-                surface = surface.section();
-            }
-            let mut mesh = Mesh::new(surface, query_region(domain, spacing, moves));
+        (Some(mut mesh), shape) => {
             if thickened(&mut mesh) {
                 Shape::Mesh(Arc::new(mesh))
             } else {
@@ -96,41 +91,31 @@ pub fn refuse_thickness(entry: &Section) -> Result<()> {
     })
 }
 
-/// The triangles of a box or a polygon that may be a thin plate. One that is small in every
-/// direction is no plate.
-fn as_triangles(shape: &Shape, domain: &Domain, spacing: f64) -> Option<Vec<Corners>> {
-    let length = (domain.max - domain.min).max();
-    let (outline, axis, [start, end]) = match shape {
+/// A box or a polygon that may be a thin plate. One that is small in every direction is no plate.
+fn as_mesh(shape: &Shape, domain: &Domain, spacing: f64, moves: bool) -> Option<Mesh> {
+    let region = query_region(domain, spacing, moves);
+    match shape {
         Shape::Box { min, max } => {
             let extent = (max - min).rows(0, domain.dimensions).into_owned();
             if extent.iter().filter(|&&side| side < spacing).count() != 1 {
                 return None;
             }
             let corners = [(min, min), (max, min), (max, max), (min, max)];
-            let ends = if domain.dimensions == 2 {
-                [-length, length]
-            } else {
-                [min.z, max.z]
-            };
-            (
-                corners.map(|(x, y)| Vector::new(x.x, y.y, 0.0)).into(),
-                2,
-                ends,
-            )
+            let base = corners.map(|(x, y)| Vector::new(x.x, y.y, min.z));
+            Some(match domain.dimensions {
+                2 => Mesh::of_polygon(
+                    &Polygon::new(base.map(|corner| corner.xy()).into(), 2)?,
+                    region,
+                ),
+                _ => Mesh::new(
+                    MeshSurface::new(&prism(&base, Vector::z() * (max.z - min.z)), 0.0, false),
+                    region,
+                ),
+            })
         }
         Shape::Polygon(polygon) if polygon.width() > spacing => {
-            let (outline, axis) = polygon.outline();
-            (
-                outline,
-                axis,
-                [domain.min[axis] - length, domain.max[axis] + length],
-            )
+            Some(Mesh::of_polygon(polygon, region))
         }
-        _ => return None,
-    };
-    let base: Vec<Vector> = outline
-        .iter()
-        .map(|point| point + Vector::ith(axis, start))
-        .collect();
-    Some(prism(&base, Vector::ith(axis, end - start)))
+        _ => None,
+    }
 }
