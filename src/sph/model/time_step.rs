@@ -10,6 +10,8 @@ use crate::case::Case;
 pub const MACH: f64 = 0.1;
 /// Beyond this, the flow is no longer nearly incompressible.
 pub const HIGH_MACH: f64 = 0.3;
+/// A step this far below the acoustic one would never reach the end.
+pub const STALLED: f64 = 1e-5;
 /// How far a particle may travel in an advection step, in smoothing lengths.
 const PARTICLE_TRAVEL: f64 = 0.35;
 /// How far sound may travel in an advection step. Beyond this, shifting would overshoot.

@@ -25,11 +25,11 @@ use super::kernels::transported::{self, Ambient};
 use super::model::coordinates::Coordinates;
 use super::model::fluids::heaviest;
 use super::model::smoothing::smoothing_length;
-use super::model::time_step::{HALO_WIDTH, MACH, cfl_step};
+use super::model::time_step::{HALO_WIDTH, MACH, STALLED, cfl_step};
 use super::model::{air_band, composition};
 use crate::base::{AXES, InputError, Result};
 use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, Fluid, Tailwaters, fill_at};
+use crate::case::{Case, Condition, Tailwaters, fill_at};
 use crate::geometry::Lattice;
 use crate::parallel::Comm;
 use crate::solver::plausibility::check_step;
@@ -141,12 +141,9 @@ impl Setup {
             setup.reference_speed,
             setup.sound_speed,
         )?);
-        let viscosities = case.fluids.iter().map(Fluid::kinematic_viscosity);
-        let viscous = solver.spacing.powi(2) / viscosities.fold(0.0, f64::max);
-        check_step(
-            case,
-            cfl_step(case, setup.sound_speed, setup.reference_speed).min(viscous),
-        )?;
+        let step = cfl_step(case, setup.sound_speed, setup.reference_speed);
+        check_step(case, step)?;
+        check_viscosities(case, step)?;
         Ok(setup)
     }
 
@@ -274,6 +271,24 @@ impl Setup {
             ..Snapshot::default()
         }
     }
+}
+
+/// Refuses a fluid so viscous that the run would stall at its first step.
+fn check_viscosities(case: &Case, acoustic_step: f64) -> std::result::Result<(), InputError> {
+    for fluid in &case.fluids {
+        let step = case.solver.spacing.powi(2) / fluid.kinematic_viscosity();
+        if step < STALLED * acoustic_step {
+            return Err(case.source.error_at(
+                &format!("fluids.{}.viscosity", fluid.name),
+                format!(
+                    "the viscosity of {} allows steps of only {step:.1e} s at this spacing",
+                    fluid.name
+                ),
+                "check its unit, which is Pa s, and its density",
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// A particle must not meet a neighbour and its periodic image, nor span the whole domain.

@@ -20,7 +20,7 @@ use super::boundaries::BoundaryControl;
 use super::kernels::arguments::StepReport;
 use super::model::composition::per_fluid;
 use super::model::interfaces::reinitialisation_rate;
-use super::model::time_step::{DIFFUSION_NUMBER, TimeSteps};
+use super::model::time_step::{DIFFUSION_NUMBER, STALLED, TimeSteps};
 use super::model::tracers;
 use super::particles::host::HostParticles;
 use super::particles::{Context, HostState, Particles, readout};
@@ -30,9 +30,6 @@ use crate::case::Sampling;
 use crate::device::Real;
 use crate::parallel::Partition;
 use crate::solver::{CavitationFigures, Progress, Sample, SavedState, Snapshot, Solver, WallFlow};
-
-/// A step this far below the acoustic one would never reach the end.
-const STALLED: f64 = 1e-5;
 
 pub struct SphSolver<'a, R: Real> {
     context: Rc<Context<'a, R>>,

@@ -144,15 +144,23 @@ impl<'a> Table<'a> {
         rows.filter_map(move |row| row.get(column).map(String::as_str))
     }
 
-    /// The row that names the columns: the last that names some quantity, or else the first of the
-    /// last ones that span the table. A title such as `Year,1999` is none.
-    fn names(&self) -> Option<&Vec<String>> {
-        let is_title = |row: &&Vec<String>| {
+    /// How many rows of headings there are up to the last title with a value, such as `Year,1999`.
+    fn title_rows(&self) -> usize {
+        let is_title = |row: &Vec<String>| {
             row.iter()
                 .any(|cell| is_number(cell) || is_date_or_clock(cell))
                 && Quantity::named(&row[0]) != Some(Quantity::Time)
         };
-        let rows = self.headings.iter().rev().take_while(|row| !is_title(row));
+        self.headings
+            .iter()
+            .rposition(is_title)
+            .map_or(0, |last| last + 1)
+    }
+
+    /// The row that names the columns: the last that names some quantity, or else the first of the
+    /// last ones that span the table.
+    fn names(&self) -> Option<&Vec<String>> {
+        let rows = self.headings[self.title_rows()..].iter().rev();
         let names_quantity = |row: &&Vec<String>| {
             row.iter().any(|cell| Quantity::named(cell).is_some()) && !units::is_row_of_units(row)
         };

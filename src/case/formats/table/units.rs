@@ -338,7 +338,7 @@ impl Table<'_> {
             match index > 0 && Some(index) != names && is_row_of_units(row) {
                 true => (!is_label)
                     .then(|| identify(bracketed(cell).first().unwrap_or(&&**cell), dimension)),
-                false => in_heading(cell, dimension, names.is_some_and(|names| index < names)),
+                false => in_heading(cell, dimension, index < names.unwrap_or(self.title_rows())),
             }
         };
         let found = self.headings.iter().enumerate().rev().find_map(of_row);
