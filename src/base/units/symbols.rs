@@ -1,5 +1,8 @@
 //! The symbols and names of units. Factors follow NIST's Special Publication 811 (2008).
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use super::*;
 
 const INCH: f64 = 0.0254;
@@ -99,9 +102,15 @@ const CUSTOMARY: [(&str, Exponents, f64, i32); 47] = [
 
 pub fn lookup(symbol: &str) -> Option<Unit> {
     let lower = symbol.to_lowercase();
-    let customary = CUSTOMARY.iter().find(|row| lists(row.0, &lower));
-    let customary =
-        customary.map(|&(_, exponents, factor, power)| Unit::new(exponents, factor, power));
+    static BY_NAME: LazyLock<HashMap<&str, Unit>> = LazyLock::new(|| {
+        let of_row = |(names, exponents, factor, power): (&'static str, _, _, _)| {
+            names
+                .split(' ')
+                .map(move |name| (name, Unit::new(exponents, factor, power)))
+        };
+        CUSTOMARY.into_iter().flat_map(of_row).collect()
+    });
+    let customary = BY_NAME.get(&*lower).copied();
     let singular = lower.strip_suffix('s').unwrap_or(&lower);
     (metric_symbol(symbol).or(customary))
         .or_else(|| metric_name(singular))

@@ -35,9 +35,28 @@ pub fn lines(text: &str) -> Vec<(usize, Cow<'_, str>)> {
                 line.to_mut().extend([" ", next]);
             }
         }
+        if !line.is_ascii() {
+            line = line
+                .chars()
+                .map(narrow)
+                .collect::<String>()
+                .replace('㎥', "m3")
+                .into();
+        }
         joined.push((number, line));
     }
     joined
+}
+
+/// The ASCII letter for a full-width one, as East Asian keyboards type them.
+fn narrow(letter: char) -> char {
+    match letter {
+        '！'..='～' => char::from((letter as u32 - '！' as u32) as u8 + b'!'),
+        '\u{3000}' => ' ',
+        '【' | '〔' => '[',
+        '】' | '〕' => ']',
+        other => other,
+    }
 }
 
 /// Empty cells at the end are left out.

@@ -26,6 +26,8 @@ pub struct Table<'a> {
     preamble: Vec<Cow<'a, str>>,
     /// The rows above the numbers that have several cells: titles, names and units.
     headings: Vec<Vec<String>>,
+    /// Which of them names the columns.
+    names: Option<usize>,
     /// Each with the number of its line.
     rows: Vec<(usize, Cow<'a, str>)>,
     separator: u8,
@@ -60,6 +62,7 @@ impl<'a> Table<'a> {
         let mut table = Self {
             preamble: Vec::new(),
             headings: Vec::new(),
+            names: None,
             rows: Vec::new(),
             separator,
             width: 0,
@@ -68,7 +71,7 @@ impl<'a> Table<'a> {
         };
         let cells_of = |index: usize| split(&lines[index].1, separator);
         let first = first_row(lines.len(), cells_of);
-        let is_note = |index: &usize| matches!(&cells_of(*index)[..], [note] if note.starts_with(char::is_alphabetic) && note.len() > 3 && !is_date_or_clock(note));
+        let is_note = |index: &usize| matches!(&cells_of(*index)[..], [note] if (note.starts_with(char::is_alphabetic) && note.len() > 3 && !is_date_or_clock(note)) || note == "```");
         let last = (first..lines.len())
             .rfind(|index| !is_note(index))
             .unwrap_or(first);
@@ -88,6 +91,7 @@ impl<'a> Table<'a> {
             .headings
             .pop_if(|row| row.iter().all(|cell| is_rdb_format(cell)))
             .is_some();
+        table.names = table.find_names();
         table.take_headings_from_comment();
         table.check_width()?;
         Ok(table)
@@ -159,13 +163,19 @@ impl<'a> Table<'a> {
 
     /// The row that names the columns: the last that names some quantity, or else the first of the
     /// last ones that span the table.
-    fn names(&self) -> Option<&Vec<String>> {
-        let rows = self.headings[self.title_rows()..].iter().rev();
-        let names_quantity = |row: &&Vec<String>| {
+    fn find_names(&self) -> Option<usize> {
+        let rows = (self.title_rows()..self.headings.len()).rev();
+        let names_quantity = |&row: &usize| {
+            let row = &self.headings[row];
             row.iter().any(|cell| Quantity::named(cell).is_some()) && !units::is_row_of_units(row)
         };
-        (rows.clone().find(names_quantity))
-            .or(rows.take_while(|row| row.len() >= self.width).last())
+        (rows.clone().find(names_quantity)).or(rows
+            .take_while(|&row| self.headings[row].len() >= self.width)
+            .last())
+    }
+
+    fn names(&self) -> Option<&Vec<String>> {
+        self.names.map(|row| &self.headings[row])
     }
 
     /// A column as messages name it.
@@ -196,6 +206,7 @@ impl<'a> Table<'a> {
         let mut rows =
             readings.filter(|names| names.len() == self.width && names.iter().any(is_named));
         if let Some(names) = rows.next().filter(|_| self.names().is_none()) {
+            self.names = Some(self.headings.len());
             self.headings
                 .push(names.into_iter().map(Cow::into_owned).collect());
         }

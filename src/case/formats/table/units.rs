@@ -2,7 +2,7 @@
 
 use super::Table;
 use super::headings::{Quantity, words};
-use super::numbers::split_unit;
+use super::numbers::{is_number, split_unit};
 use crate::base::units::*;
 
 const STANDARD_GRAVITY: f64 = 9.806_65;
@@ -275,43 +275,49 @@ pub(super) fn is_row_of_units(row: &[String]) -> bool {
 }
 
 impl Table<'_> {
-    /// An error is a clause that follows "which".
-    pub fn unit(&self, column: usize, dimension: Dimension) -> Result<Option<Found>, String> {
-        let stated = self.unit_in_rows(column, dimension)?;
-        Ok((stated.map(|symbols| identify(&symbols, dimension)))
+    pub fn unit(&self, column: usize, dimension: Dimension) -> Option<Found> {
+        let stated = self
+            .units_in_rows(column, dimension)
+            .next()
+            .filter(|first| !first.is_empty());
+        (stated.map(|symbols| identify(&symbols, dimension)))
             .or_else(|| self.unit_in_headings(column, dimension))
-            .or_else(|| self.unit_in_title(dimension)))
+            .or_else(|| self.unit_in_title(dimension))
     }
 
-    /// That which follows each number, or fills a column of units.
-    fn unit_in_rows(&self, column: usize, dimension: Dimension) -> Result<Option<String>, String> {
+    /// The first row whose own unit is not that of the table's first row.
+    pub fn change_of_unit(&self, column: usize, dimension: Dimension) -> Option<usize> {
+        let mut units = self.units_in_rows(column, dimension).peekable();
+        let first = units.peek()?.clone();
+        units.position(|own| own != first)
+    }
+
+    /// For each row, the unit that follows its number or stands in a column of units, if any.
+    fn units_in_rows(&self, column: usize, dimension: Dimension) -> impl Iterator<Item = String> {
         let is_of_units = |&other: &usize| {
-            let is_headed = self.name(other).is_some_and(|name| {
-                words(name)
-                    .iter()
-                    .any(|word| lists("unit units einheit", word))
-            });
-            let is_unit = |cell: &str| cell.len() > 1 && factor_of(cell, dimension).is_some();
-            (is_headed && dimension != TIME) || (other == column + 1 && self.mostly(other, is_unit))
+            let is_headed = || {
+                self.name(other).is_some_and(|name| {
+                    words(name)
+                        .iter()
+                        .any(|word| lists("unit units einheit", word))
+                })
+            };
+            let is_unit = |cell: &str| {
+                cell.len() > 1 && !is_number(cell) && factor_of(cell, dimension).is_some()
+            };
+            (dimension != TIME && is_headed())
+                || (other == column + 1 && self.mostly(other, is_unit))
         };
-        let mut units = (column + 1..self.width)
-            .chain(0..column)
-            .filter(is_of_units);
-        let texts = self.texts(column);
-        let mut symbols = Vec::from_iter(texts.iter().map(|cell| split_unit(cell).1.to_owned()));
-        if let Some(units) = units
-            .next()
-            .filter(|_| symbols.iter().all(String::is_empty))
-        {
-            symbols = self.texts(units).into_iter().map(Into::into).collect();
-        }
-        match symbols.iter().position(|own| *own != symbols[0]) {
-            Some(row) => Err(format!(
-                "has another unit on line {} than on its first row",
-                self.line_of(row)
-            )),
-            None => Ok(symbols.into_iter().next().filter(|first| !first.is_empty())),
-        }
+        let units = (column + 1..self.width).chain(0..column).find(is_of_units);
+        self.cells().map(move |cells| {
+            let own = cells
+                .get(column)
+                .map(|cell| split_unit(cell).1)
+                .filter(|own| !own.is_empty());
+            own.or_else(|| Some(cells.get(units?)?))
+                .unwrap_or_default()
+                .to_owned()
+        })
     }
 
     fn unit_in_headings(&self, column: usize, dimension: Dimension) -> Option<Found> {
@@ -326,10 +332,7 @@ impl Table<'_> {
         if let Some((_, symbols)) = coded {
             return Some(identify(symbols, dimension));
         }
-        let names = self
-            .headings
-            .iter()
-            .position(|row| Some(row) == self.names());
+        let names = self.names;
         let of_row = |(index, row): (usize, &Vec<String>)| {
             let cell = row
                 .get(column)
@@ -363,26 +366,29 @@ impl Table<'_> {
                 .is_some_and(|names| names.iter().all(|name| line.contains(name)))
         };
         let titles = self.preamble.iter().rev().filter(|line| !is_heading(line));
-        titles.take(100).find_map(|line| {
-            phrases(line).into_iter().find_map(|(start, phrase)| {
-                let (before, after) = (&line[..start], &line[start + phrase.len()..]);
-                let mut words = words(&before.replace(['(', '['], " "));
-                while words
-                    .pop_if(|word| lists("in are is given", word))
-                    .is_some()
-                {}
-                let follows_subject = words.last().is_some_and(|word| is_subject(word))
-                    && !before.trim_end().ends_with(char::is_numeric);
-                let is_whole =
-                    !after.starts_with('/') && !lists("in us ds", &phrase.to_lowercase());
-                match (follows_subject && is_whole).then(|| identify(phrase, dimension))? {
-                    known @ Found::Known(..) => Some(known),
-                    other @ Found::Other(_, DISCHARGE) if dimension == DISCHARGE_PER_WIDTH => {
-                        Some(other)
+        titles
+            .take(100)
+            .filter(|line| words(line).iter().any(|word| is_subject(word)))
+            .find_map(|line| {
+                phrases(line).into_iter().find_map(|(start, phrase)| {
+                    let (before, after) = (&line[..start], &line[start + phrase.len()..]);
+                    let mut words = words(&before.replace(['(', '['], " "));
+                    while words
+                        .pop_if(|word| lists("in are is given", word))
+                        .is_some()
+                    {}
+                    let follows_subject = words.last().is_some_and(|word| is_subject(word))
+                        && !before.trim_end().ends_with(char::is_numeric);
+                    let is_whole =
+                        !after.starts_with('/') && !lists("in us ds", &phrase.to_lowercase());
+                    match (follows_subject && is_whole).then(|| identify(phrase, dimension))? {
+                        known @ Found::Known(..) => Some(known),
+                        other @ Found::Other(_, DISCHARGE) if dimension == DISCHARGE_PER_WIDTH => {
+                            Some(other)
+                        }
+                        _ => None,
                     }
-                    _ => None,
-                }
+                })
             })
-        })
     }
 }

@@ -17,10 +17,10 @@ pub fn read(text: &str) -> Result<TerrainFile, String> {
         false => format!("it {problem}"),
     })?;
     let columns = choose_columns(&table)?;
-    let unit = |column| match table
-        .unit(column, LENGTH)
-        .map_err(|problem| format!("it {problem}"))?
-    {
+    let unit = |column| match table.unit(column, LENGTH) {
+        _ if table.change_of_unit(column, LENGTH).is_some() => {
+            Err("it has rows in different units".into())
+        }
         Some(Found::Known(_, factor)) => Ok(Some(factor)),
         None => Ok(None),
         Some(Found::Other(symbols, _) | Found::Unknown(symbols)) => Err(format!(

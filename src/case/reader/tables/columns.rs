@@ -68,15 +68,13 @@ impl TableFile<'_> {
             return Ok(column);
         }
         let may_measure = |column: &usize| match self.table.unit(*column, dimension) {
-            Ok(Some(Found::Other(_, other))) => {
-                other == DISCHARGE && dimension == DISCHARGE_PER_WIDTH
-            }
+            Some(Found::Other(_, other)) => other == DISCHARGE && dimension == DISCHARGE_PER_WIDTH,
             _ => true,
         };
         let is_stated = |column| {
             matches!(
                 self.table.unit(column, dimension),
-                Ok(Some(Found::Known(..) | Found::Other(..)))
+                Some(Found::Known(..) | Found::Other(..))
             )
         };
         let valued = Vec::from_iter(
@@ -92,8 +90,8 @@ impl TableFile<'_> {
             (&[column], ..) | (_, &[column], _) => Ok(column),
             (.., &[column]) if is_stated(column) => Ok(column),
             (_, [], _) => Err(self.error(
-                "has no column of values after its time".into(),
-                "put the time first, or give `column`",
+                "has no column of values".into(),
+                "give `column`, if it has one",
             )),
             _ => Err(self.section.node.error(
                 format!(
@@ -169,8 +167,13 @@ impl TableFile<'_> {
         dimension: Dimension,
     ) -> Result<Option<(String, f64)>> {
         let found = self.table.unit(column, dimension);
-        let found =
-            found.map_err(|problem| self.error(problem, "give all its rows in one unit"))?;
+        if let Some(row) = self.table.change_of_unit(column, dimension) {
+            let problem = format!(
+                "has another unit on line {} than on its first row",
+                self.table.line_of(row)
+            );
+            return Err(self.error(problem, "give all its rows in one unit"));
+        }
         let (label, noun) = (self.table.label(column), dimension.noun);
         if let Some(node) = self.section.get(key) {
             let symbols = node.text()?;

@@ -39,9 +39,8 @@ pub fn read(node: &Node, domain: &Domain) -> Result<Rating> {
 fn choose_columns(source: &TableFile) -> Result<[usize; 2]> {
     let table = &source.table;
     let valued = Vec::from_iter((0..table.width).filter(|&column| source.has_values(column)));
-    let measures = |column: usize, dimension| {
-        matches!(table.unit(column, dimension), Ok(Some(Found::Known(..))))
-    };
+    let measures =
+        |column: usize, dimension| matches!(table.unit(column, dimension), Some(Found::Known(..)));
     let headed = |quantity, dimensions: &[Dimension]| {
         let is_it = |&column: &usize| match table.quantity(column) {
             Some(own @ (Quantity::Discharge | Quantity::Level)) => own == quantity,

@@ -25,7 +25,13 @@ pub fn read(node: &Node, dimension: Dimension) -> Result<Expression> {
 
 fn from_table(source: &TableFile, dimension: Dimension) -> Result<Expression> {
     let (times, taken) = source.times()?;
-    let free = Vec::from_iter(taken.end..source.table.width);
+    // Before the time there is usually a gauge's number or a row's.
+    let has_later = (taken.end..source.table.width).any(|column| source.has_values(column));
+    let free = Vec::from_iter(if has_later || taken.start == 0 {
+        taken.end..source.table.width
+    } else {
+        0..taken.start
+    });
     let column = source.value_column(&free, dimension)?;
     if taken.contains(&column) {
         return Err(source

@@ -156,6 +156,7 @@ fn a_unit_is_found_in_any_usual_place_and_spelling() {
         ("time,Q\n[min],[gpm]", 60.0, 3.785_411_784e-3 / 60.0),
         ("time,Q\nh,cfs\n,Avg", 3600.0, CFS),
         ("time,Q\nUnits,cfs\nType,INST-VAL", 1.0, CFS),
+        ("时间（h）,流量（㎥／s）", 3600.0, 1.0),
         ("Zeit [h],Abfluss [l/s]", 3600.0, 1e-3),
         ("# Time in minutes, flow in cfs\nt,q", 60.0, CFS),
         ("Units: L/s\ntime,value", 1.0, 1e-3),
@@ -272,6 +273,12 @@ fn dates_and_clock_times_count_from_the_first() {
         (
             "date,Q\n01/05/2024,1\n02/05/2024,4\n03/05/2024,2",
             "date_order = 'dmy'",
+            86_400.0,
+            1.0,
+        ),
+        (
+            "Q,date\n1,2024-05-01\n4,2024-05-02\n2,2024-05-03",
+            "",
             86_400.0,
             1.0,
         ),

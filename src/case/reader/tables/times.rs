@@ -51,7 +51,7 @@ impl TableFile<'_> {
     }
 
     fn is_headed_as_time(&self, column: usize) -> bool {
-        matches!(self.table.unit(column, TIME), Ok(Some(Found::Known(..))))
+        matches!(self.table.unit(column, TIME), Some(Found::Known(..)))
             || matches!(
                 self.table.quantity(column),
                 Some(Quantity::Time | Quantity::Date)
@@ -168,7 +168,7 @@ impl TableFile<'_> {
         Ok(match self.table.unit(column, TIME) {
             _ if has(&["h:m"]) => Some(3600.0),
             _ if has(&["m:s", "min:s"]) => Some(60.0),
-            Ok(Some(Found::Known(_, factor))) => {
+            Some(Found::Known(_, factor)) => {
                 Some(factor).filter(|factor| [60.0, 3600.0].contains(factor))
             }
             _ => None,
@@ -179,7 +179,7 @@ impl TableFile<'_> {
     fn check_first_column(&self) -> Result<()> {
         let (table, label) = (&self.table, self.table.label(0));
         let has_unit = self.section.get("time_unit").is_some()
-            || matches!(table.unit(0, TIME), Ok(Some(Found::Known(..))));
+            || matches!(table.unit(0, TIME), Some(Found::Known(..)));
         let later = (1..table.width).find(|&column| {
             // A capital T is as often a temperature.
             self.is_headed_as_time(column)
@@ -214,9 +214,7 @@ impl TableFile<'_> {
             _ if is_index => "begins with a row index, and not with the time".into(),
             _ if is_headed => return Ok(()),
             Some(Quantity::Index) => return Ok(()),
-            None if later.is_none()
-                && !matches!(table.unit(0, TIME), Ok(Some(Found::Other(..)))) =>
-            {
+            None if later.is_none() && !matches!(table.unit(0, TIME), Some(Found::Other(..))) => {
                 if !has_unit && table.name(0).is_some_and(|name| name.len() > 2) {
                     let remark = format!(
                         "takes {label} for the time in seconds, which its heading does not say; give `time_unit` to confirm it"
@@ -235,7 +233,7 @@ impl TableFile<'_> {
     /// Refuses numbers that stand for dates.
     fn check_origin(&self, column: usize, start: f64) -> Result<()> {
         let is_stated = self.section.get("time_unit").is_some()
-            || matches!(self.table.unit(column, TIME), Ok(Some(Found::Known(..))));
+            || matches!(self.table.unit(column, TIME), Some(Found::Known(..)));
         let is_date =
             self.table.quantity(column) == Some(Quantity::Date) && start >= SERIAL_DATES.start;
         let (what, help) = match () {
