@@ -16,7 +16,7 @@ use crate::sph::model::time_step::{HIGH_MACH, MACH};
 const TURBULENT_SPEED: f64 = 25.0;
 
 /// The reference speed is an upper bound, but no flow stays this far below it.
-const HOPELESS_MACH: f64 = 10.0;
+const HOPELESS_MACH: f64 = 100.0;
 
 /// The speeds and pressures that fills and boundaries prescribe.
 pub struct Prescribed {
