@@ -173,11 +173,14 @@ impl<'a> FlowPicture<'a> {
         let axis = self.view.depth_axis;
         match self.case.domain.dimensions {
             2 => time.to_owned(),
-            _ => format!(
-                "{} = {} m,  {time}",
-                AXES[axis],
-                rounded(self.view.corner[axis])
-            ),
+            _ => {
+                // Map coordinates need more digits, for those that the whole domain shares.
+                let (at, domain) = (self.view.corner[axis], &self.case.domain);
+                let widths = at.abs() / (domain.max[axis] - domain.min[axis]);
+                let digits = 6 + widths.log10().clamp(0.0, 9.0) as usize;
+                let position = number_text(round_to_digits(at, digits));
+                format!("{} = {position} m,  {time}", AXES[axis])
+            }
         }
     }
 

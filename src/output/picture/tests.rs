@@ -102,3 +102,16 @@ fn four_fluids_blend_their_colours_and_solids_are_whole_cells() {
         );
     }
 }
+
+#[test]
+fn the_caption_places_the_plane_in_map_coordinates() {
+    let case = case(&[
+        "solver.spacing=0.5",
+        "domain={ min = [0, 5200000, 0], max = [24, 5200012.5, 5], gravity = [0, 0, -9.81] }",
+        "solver.method='sph-mixture'",
+        "fluids={ water = { density = 1000, viscosity = 1 } }",
+        "fill=[{ fluid = 'water' }]",
+    ]);
+    let caption = FlowPicture::new(&case).caption("");
+    assert!(caption.starts_with("y = 5200006."), "{caption}");
+}
