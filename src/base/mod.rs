@@ -11,7 +11,7 @@ pub mod units;
 pub use diagnostic::InputError;
 pub use error::{Error, Result};
 pub use expression::{Expression, VectorExpression};
-pub use region::{Cell, Region};
+pub use region::{Cell, Region, stepped};
 pub(crate) use say::say;
 pub use text::{encoding_of, is_comment, printable, readable, rounded};
 

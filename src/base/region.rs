@@ -12,7 +12,42 @@ pub struct Region {
     pub high: Cell,
 }
 
+/// The cell so many steps along an axis from another.
+pub fn stepped(mut cell: Cell, axis: usize, steps: i32) -> Cell {
+    cell[axis] += steps;
+    cell
+}
+
 impl Region {
+    pub fn of(cell: Cell) -> Self {
+        Self {
+            low: cell,
+            high: cell.map(|along| along + 1),
+        }
+    }
+
+    pub fn grown(self, cells: i32) -> Self {
+        Self {
+            low: self.low.map(|along| along - cells),
+            high: self.high.map(|along| along + cells),
+        }
+    }
+
+    /// The least box that holds both.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
+            high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis].max(other.low[axis])),
+            high: std::array::from_fn(|axis| self.high[axis].min(other.high[axis])),
+        }
+    }
+
     pub fn along(&self, axis: usize) -> Range<i32> {
         self.low[axis]..self.high[axis]
     }

@@ -1,7 +1,10 @@
 //! The regular lattice of cells that a domain is cut into, with a margin behind its sides.
 
 use super::Domain;
-use crate::base::{Cell, Vector};
+use crate::base::{Cell, Region, Vector};
+
+/// The most cells along an axis, so that 32 bits resolve a cell and three axes multiply within 64.
+pub const MAX_CELLS_ALONG: f64 = 1e6;
 
 #[derive(Debug, Clone)]
 pub struct Lattice {
@@ -17,7 +20,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// `margin` is in metres. The caller has checked that the cells can be counted in an `i32`.
+    /// `margin` is in metres. The caller has checked that each axis's cells can be counted in an `i32`.
     pub fn new(domain: &Domain, spacing: f64, margin: f64) -> Self {
         let mut lattice = Self {
             dimensions: domain.dimensions,
@@ -81,9 +84,29 @@ impl Lattice {
         })
     }
 
-    pub fn neighbour(&self, mut cell: Cell, axis: usize, steps: i32) -> Option<usize> {
-        cell[axis] += steps;
-        self.index(cell)
+    /// Its image inside the domain along the periodic axes.
+    pub fn wrapped(&self, cell: Cell) -> Cell {
+        std::array::from_fn(|axis| match self.periodic[axis] {
+            true => cell[axis].rem_euclid(self.counts[axis]),
+            false => cell[axis],
+        })
+    }
+
+    /// Whether a cell is in the domain or its margins.
+    pub fn holds(&self, cell: Cell) -> bool {
+        (0..3).all(|axis| {
+            (-self.margins[axis]..self.counts[axis] + self.margins[axis]).contains(&cell[axis])
+        })
+    }
+
+    /// The cells within so many steps along each axis, which may lie beyond the margins.
+    pub fn around(&self, cell: Cell, steps: Cell) -> impl Iterator<Item = Cell> + use<> {
+        let mut region = Region::of(cell);
+        for axis in self.axes() {
+            (region.low[axis], region.high[axis]) =
+                (cell[axis] - steps[axis], cell[axis] + steps[axis] + 1);
+        }
+        region.cells()
     }
 
     /// The nearest cell inside the domain.

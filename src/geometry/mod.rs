@@ -1,6 +1,7 @@
 //! Shapes, meshes and scans, and the domain that holds them.
 
 mod bins;
+mod blocks;
 mod domain;
 mod flood_fill;
 mod grains;
@@ -14,10 +15,11 @@ mod shape_index;
 mod terrain;
 mod voxels;
 
+pub use blocks::{Block, Blocks};
 pub use domain::{Domain, Side};
-pub use flood_fill::FloodFill;
+pub use flood_fill::{FloodError, FloodFill, MAX_FLOODED_CELLS};
 pub use grains::{GrainSettings, Grains, MAX_GRAINS};
-pub use lattice::Lattice;
+pub use lattice::{Lattice, MAX_CELLS_ALONG};
 #[cfg(test)]
 pub use mesh::testing;
 pub use mesh::{Corners, Mesh, MeshSurface, bounds_of, checksum, prism};

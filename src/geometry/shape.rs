@@ -100,6 +100,12 @@ impl Shape {
     pub fn may_touch(&self, low: &Vector, high: &Vector) -> bool {
         let [min, max] = self.bounds();
         (0..3).all(|axis| min[axis] <= high[axis] && low[axis] <= max[axis])
+            && match self {
+                Self::Where(condition) => condition.may_hold_within(low, high),
+                Self::FloodFill(flood) => flood.may_touch(low, high),
+                Self::Polygon(polygon) => polygon.contains(low) || polygon.edge_meets(low, high),
+                _ => true,
+            }
     }
 
     /// A box that holds all of it, which may be infinite.

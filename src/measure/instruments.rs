@@ -8,8 +8,8 @@ use super::probes::{integrals, load};
 use super::sampling::moving_solids::MovingSolids;
 use super::sampling::walls::WallSampler;
 use super::statistics::{ResumedStatistics, Statistics};
-use crate::base::{InputError, Result};
-use crate::case::{Case, Gauge, IntegrationRegion, Probe};
+use crate::base::{InputError, Result, Vector};
+use crate::case::{Case, Gauge, IntegrationRegion, Probe, WallOwner};
 use crate::parallel::Comm;
 use crate::solver::{Sample, Solver};
 
@@ -45,7 +45,9 @@ impl<'a> Instruments<'a> {
             Some(Gauge::Level(staff)) => Ok(Instrument::Level(LevelGauge::new(case, staff))),
             Some(Gauge::Load(owners)) => {
                 let own = walls
-                    .get_or_insert_with(|| WallSampler::new(case))
+                    .get_or_insert_with(|| {
+                        WallSampler::new(case, |low, high| is_measured(case, low, high))
+                    })
                     .part(owners);
                 (own.map(Instrument::Load)).ok_or_else(|| dry_solid_error(case, probe))
             }
@@ -54,7 +56,9 @@ impl<'a> Instruments<'a> {
             case.probes.iter().map(instrument).collect();
         let instruments = instruments?;
         let statistics = case.output.statistics.map(|settings| {
-            let walls = walls.unwrap_or_else(|| WallSampler::new(case));
+            let walls = walls.unwrap_or_else(|| {
+                WallSampler::new(case, |low, high| is_measured(case, low, high))
+            });
             Statistics::new(case, settings, walls, comm, earlier)
         });
         Ok(Self {
@@ -96,6 +100,23 @@ impl<'a> Instruments<'a> {
             }
         })
     }
+}
+
+/// Whether a box may hold walls that the statistics or a probe of loads need.
+fn is_measured(case: &Case, low: &Vector, high: &Vector) -> bool {
+    let may_touch = |owner: &WallOwner| match *owner {
+        // Its walls go on behind an open side, as they meet that.
+        WallOwner::Solid(entry) => {
+            let [low, high] =
+                [low, high].map(|corner| corner.sup(&case.domain.min).inf(&case.domain.max));
+            case.protocol.is_some() || case.solids[entry].shape.may_touch(&low, &high)
+        }
+        WallOwner::Boundary(_) | WallOwner::PlainSide => true,
+    };
+    let is_loaded = |probe: &Probe| matches!(&probe.gauge, Some(Gauge::Load(owners)) if owners.iter().any(may_touch));
+    case.output.statistics.is_some()
+        || case.domain.periodic.contains(&true)
+        || case.probes.iter().any(is_loaded)
 }
 
 fn dry_solid_error(case: &Case, probe: &Probe) -> InputError {

@@ -42,6 +42,14 @@ impl CellGrid {
         window
     }
 
+    pub fn has_border(&self, region: &Region, other: &Region) -> bool {
+        (0..3).all(|axis| {
+            region
+                .along(axis)
+                .any(|along| self.covers(other, axis, along))
+        })
+    }
+
     /// The cells of `region` in the halo of `other`, as runs along x, each given by its first cell
     /// and its length.
     pub fn border(&self, region: &Region, other: &Region) -> Vec<(Cell, i32)> {

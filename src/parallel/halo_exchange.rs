@@ -2,7 +2,7 @@
 
 use super::Comm;
 use super::message::Message;
-use crate::base::{Cell, Region, Result};
+use crate::base::Result;
 use crate::device::{
     Buffer, Device, Kernel, MessageBuffer, Module, Plain, Program, Ptr, Real, ScanKernels, Scanner,
     kernel_struct,
@@ -192,17 +192,15 @@ pub struct HaloSelection {
 }
 
 impl HaloSelection {
-    /// The elements must be sorted by the cells of `window`.
+    /// Each run has the index of its first cell, and that of the cell after its last.
     pub fn new(
         device: &Device,
         scan: ScanKernels,
-        window: &Region,
-        per_peer: impl Iterator<Item = Vec<(Cell, i32)>>,
+        per_peer: impl Iterator<Item = Vec<[i32; 2]>>,
     ) -> Result<Self> {
         let (mut runs, mut first_runs) = (Vec::new(), vec![0]);
         for border in per_peer {
-            let bounds = |(cell, length)| [0, length].map(|past| window.index(cell) as i32 + past);
-            runs.extend(border.into_iter().map(bounds));
+            runs.extend(border);
             first_runs.push(runs.len());
         }
         Ok(Self {

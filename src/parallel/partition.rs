@@ -74,9 +74,8 @@ impl Partition {
 
     /// The ranks whose regions come within the halo of `rank`'s.
     pub fn peers(&self, grid: &CellGrid, rank: usize) -> Vec<usize> {
-        let borders = |other: &usize| {
-            *other != rank && !grid.border(&self.0[rank], &self.0[*other]).is_empty()
-        };
+        let borders =
+            |other: &usize| *other != rank && grid.has_border(&self.0[rank], &self.0[*other]);
         (0..self.0.len()).filter(borders).collect()
     }
 

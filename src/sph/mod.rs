@@ -40,7 +40,7 @@ pub fn resume<'a, R: Real>(
     comm: Comm,
     saved: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let mut setup = Setup::without_particles(case)?;
+    let mut setup = Setup::resumed(case, checkpoint::saved_blocks(&saved))?;
     checkpoint::restore_speeds(&mut setup, &saved)?;
     let context = Context::<R>::new(case, setup, device, comm)?;
     let (state, partition, particles) = checkpoint::restore(&context, saved)?;

@@ -107,20 +107,27 @@ inline NearestParticle nearest_particle(const Sph& sph, const position& x, real 
 // most one particle, the order in which cells report does not show in the sorted result.
 inline void find_vacancies(const Sph& sph, int item) {
     const Cells& own = sph.sort.kept;
+    const Tiles& tiles = sph.grid.tiles;
+    const int per_tile = tile_size(0) * tile_size(1) * tile_size(2);
+    int place[DIMENSIONS], rest = tiles.mask == 0 ? item : item % per_tile;
+    EACH_AXIS(i) {
+        const int count = tiles.mask == 0 ? own.count[i] : tile_size(i);
+        place[i] = rest % count + (tiles.mask == 0 ? own.first[i] : tiles.own[item / per_tile][i] * count);
+        rest /= count;
+        if (place[i] < own.first[i] || place[i] >= own.first[i] + own.count[i])
+            return;
+    }
     const auto point = [&](int number) {
-        constexpr int ROWS = DIMENSIONS == 2 ? 3 : 2;
         position x;
-        int cell = item;
         EACH_AXIS(i) {
-            const int rows = i == 0 ? 1 : ROWS;
-            const long long row = rows * (own.first[i] + cell % own.count[i]) + number % rows;
+            const int rows = i == 0 ? 1 : ROW_WIDTH;
+            const long long row = rows * place[i] + number % rows;
             x[i] = fixed(((2 * row + 1) << 31) / (rows * own.per_period[i])) << (REAL_BITS - 32);
-            cell /= own.count[i];
             number /= rows;
         }
         return x;
     };
-    const int cell = cell_of(sph.grid.cells, point(0)), member = sph.cell_start[cell];
+    const int cell = cell_of(sph.grid, point(0)), member = sph.cell_start[cell];
     if (member < sph.cell_start[cell + 1] &&
         sph.now.distance_to_water[member] < sph.band.inner - 3 * sph.spacing)
         return;

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "generated/sph.cuh"
+#include "sph/particles/tiles.cuh"
 
 using Position = VectorOf<Fixed>;
 using position = VectorOf<fixed>;
@@ -29,16 +30,24 @@ inline int cell_along(const Cells& cells, int axis, long long x) {
     return int(x * cells.per_period[axis] >> 32) - cells.first[axis];
 }
 
-// Cells are numbered along x first; -1 outside them all.
-inline int cell_of(const Cells& cells, const position& x) {
-    int cell = 0;
-    for (int axis = DIMENSIONS - 1; axis >= 0; --axis) {
-        const int along = cell_along(cells, axis, top_bits(x[axis]));
-        if (along < 0 || along >= cells.count[axis])
-            return -1;
-        cell = cell * cells.count[axis] + along;
+// The cell of a position, counted from the first of some cells.
+struct CellCoordinates {
+    int x, y, z = 0;
+    bool is_within;
+
+    CellCoordinates(const Cells& cells, const position& at)
+        : x(cell_along(cells, 0, top_bits(at[0]))), y(cell_along(cells, 1, top_bits(at[1]))) {
+        if constexpr (DIMENSIONS == 3)
+            z = cell_along(cells, 2, top_bits(at[DIMENSIONS - 1]));
+        is_within = unsigned(x) < unsigned(cells.count[0]) && unsigned(y) < unsigned(cells.count[1]) &&
+                    (DIMENSIONS == 2 || unsigned(z) < unsigned(cells.count[2]));
     }
-    return cell;
+};
+
+// The index of the cell that a position is sorted into; -1 if this rank has none there.
+inline int cell_of(const Grid& grid, const position& x) {
+    const CellCoordinates at(grid.cells, x);
+    return at.is_within ? cell_index(grid, at.x, at.y, at.z) : -1;
 }
 
 // A bounding box, in the top 32 bits of the coordinates.
@@ -108,13 +117,13 @@ inline void for_each_run(const Grid& grid, const int* cell_start, const Bounds& 
             if (in_row < 0)
                 continue;
             const CellRange along(grid, bounds, 0, sqrt(in_row));
-            const int* row =
-                cell_start + (wrapped(2, z) * cells.count[1] + wrapped(1, y)) * cells.count[0];
-            // A stretch of a row is contiguous, unless it crosses a periodic side.
+            // A stretch of a row is contiguous, unless it crosses a periodic side or leaves a tile.
             for (int x = along.low; x <= along.high;) {
                 const int first = wrapped(0, x);
-                const int length = lesser(along.high + 1 - x, cells.count[0] - first);
-                visit(row[first], row[first + length]);
+                const int length = lesser(along.high + 1 - x, consecutive_cells(grid, first));
+                const int cell = cell_index(grid, first, wrapped(1, y), wrapped(2, z));
+                if (cell >= 0)
+                    visit(cell_start[cell], cell_start[cell + length]);
                 x += length;
             }
         }

@@ -83,6 +83,7 @@ inline auto separation_to_wall(const Sph& sph, const VectorOf<P>& x, int element
 inline Grid moving_grid(const Sph& sph) {
     Grid grid = sph.grid;
     grid.cells = sph.walls.moving_cells;
+    grid.tiles.mask = 0;
     return grid;
 }
 

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "sph/particles/cell_kinds.cuh"
 #include "sph/particles/grid.cuh"
 #include "sph/particles/particle.cuh"
 #include "sph/particles/smoothing.cuh"
@@ -31,11 +32,6 @@ inline void create_particle(const Sph& sph, int a, const position& x,
     if constexpr (AIR_BAND)
         sph.now.distance_to_water[a] = distance_to_water;
     count_volume(sph.report->inflow, particle.alpha);
-}
-
-inline int cell_kind_at(const Sph& sph, const position& x) {
-    const int cell_kind = cell_of(sph.grid.lattice, x);
-    return cell_kind < 0 ? CELL_SOLID : sph.grid.cell_kinds[cell_kind];
 }
 
 // A particle that shifting has nudged past an open side stays while it is flowing in.
@@ -86,9 +82,11 @@ inline void bin_after_step(const Sph& sph, int item) {
             if (OPEN_BOUNDARIES && !beyond_band)
                 count_drawn_volume(sph, x, particle_at(sph, a).rho);
         } else {
-            cell = cell_kind == CELL_SOLID ? -1 : cell_of(sph.grid.cells, x);
+            cell = cell_kind == CELL_SOLID ? -1 : cell_of(sph.grid, x);
             if (cell < 0)
                 atomic_add(&sph.report->lost, 1u);
+            else if (is_near_missing_block(sph.grid, x))
+                atomic_max(&sph.report->nears_edge, 1u);
         }
     }
     add_to_cell(sph.sort, item, cell);
@@ -97,18 +95,15 @@ inline void bin_after_step(const Sph& sph, int item) {
 // Gives a cell only to the particles in `sort.kept`.
 inline void bin_owned(const Sph& sph, int item) {
     const position x = at(sph.now.position, sph.sort.first + item);
-    add_to_cell(sph.sort, item, cell_of(sph.sort.kept, x) < 0 ? -1 : cell_of(sph.grid.cells, x));
+    add_to_cell(sph.sort, item, CellCoordinates(sph.sort.kept, x).is_within ? cell_of(sph.grid, x) : -1);
 }
 
 inline void list_cell_members(const Sph& sph, int item) {
     const int cell = sph.sort.cell[item];
     if (cell >= 0)
         sph.sort.members[sph.sort.cell_start[cell] + sph.sort.place[item]] = item;
-    if (item == 0) {
-        const Cells& cells = sph.grid.cells;
-        const int end = sph.sort.cell_start[cells.count[0] * cells.count[1] * cells.count[2]];
-        sph.report->count = end - sph.sort.first;
-    }
+    if (item == 0)
+        sph.report->count = sph.sort.cell_start[sph.grid.cell_count] - sph.sort.first;
 }
 
 // Copies every array of the state into the sorted order.

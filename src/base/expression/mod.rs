@@ -1,5 +1,6 @@
 //! Formulas of x, y, z and t.
 
+mod interval;
 mod parser;
 mod series;
 mod tokens;
@@ -52,6 +53,17 @@ impl Expression {
         is_true(self.eval(point, 0.0))
     }
 
+    /// False only if it holds nowhere in a box.
+    pub fn may_hold_within(&self, low: &Vector, high: &Vector) -> bool {
+        let [x, y, z] = [0, 1, 2].map(|axis| [low[axis], high[axis]]);
+        self.0.bounds(&[x, y, z, [0.0; 2]]) != [0.0; 2]
+    }
+
+    /// An upper bound on its values anywhere and at any time, which may be infinite.
+    pub fn greatest(&self) -> f64 {
+        self.0.bounds(&[[f64::MIN, f64::MAX]; 4])[1]
+    }
+
     pub fn depends_on_time(&self) -> bool {
         self.0.uses("t")
     }
@@ -76,7 +88,7 @@ impl Expression {
 
     pub fn one_minus_sum<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
         Self(parts.fold(Term::Constant(1.0), |rest, part| {
-            Term::binary(|rest, part| rest - part, rest, part.0.clone())
+            Term::binary("-", |rest, part| rest - part, rest, part.0.clone())
         }))
     }
 }
@@ -96,24 +108,25 @@ enum Term {
     Constant(f64),
     /// An index into `VARIABLES`.
     Variable(usize),
-    Unary(UnaryFunction, Box<Term>),
-    Binary(BinaryFunction, Box<[Term; 2]>),
+    /// A function has its name or its symbol with it.
+    Unary(&'static str, UnaryFunction, Box<Term>),
+    Binary(&'static str, BinaryFunction, Box<[Term; 2]>),
     If(Box<[Term; 3]>),
     Series(Arc<Series>),
 }
 
 impl Term {
-    fn unary(function: UnaryFunction, argument: Self) -> Self {
+    fn unary(name: &'static str, function: UnaryFunction, argument: Self) -> Self {
         match argument.as_constant() {
             Some(value) => Self::Constant(function(value)),
-            None => Self::Unary(function, Box::new(argument)),
+            None => Self::Unary(name, function, Box::new(argument)),
         }
     }
 
-    fn binary(function: BinaryFunction, left: Self, right: Self) -> Self {
+    fn binary(name: &'static str, function: BinaryFunction, left: Self, right: Self) -> Self {
         match (left.as_constant(), right.as_constant()) {
             (Some(left), Some(right)) => Self::Constant(function(left, right)),
-            _ => Self::Binary(function, Box::new([left, right])),
+            _ => Self::Binary(name, function, Box::new([left, right])),
         }
     }
 
@@ -136,8 +149,8 @@ impl Term {
         match self {
             Self::Constant(value) => *value,
             Self::Variable(index) => values[*index],
-            Self::Unary(function, argument) => function(argument.eval(values)),
-            Self::Binary(function, pair) => function(pair[0].eval(values), pair[1].eval(values)),
+            Self::Unary(_, function, argument) => function(argument.eval(values)),
+            Self::Binary(_, function, pair) => function(pair[0].eval(values), pair[1].eval(values)),
             Self::If(parts) if is_true(parts[0].eval(values)) => parts[1].eval(values),
             Self::If(parts) => parts[2].eval(values),
             Self::Series(series) => series.at(values[3]),
@@ -149,8 +162,8 @@ impl Term {
         match self {
             Self::Constant(_) => false,
             Self::Variable(index) => VARIABLES[*index] == variable,
-            Self::Unary(_, argument) => argument.uses(variable),
-            Self::Binary(_, pair) => any(&pair[..]),
+            Self::Unary(.., argument) => argument.uses(variable),
+            Self::Binary(.., pair) => any(&pair[..]),
             Self::If(parts) => any(&parts[..]),
             Self::Series(_) => variable == "t",
         }

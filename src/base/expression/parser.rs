@@ -71,6 +71,14 @@ fn infix(token: &str) -> Option<(Precedence, BinaryFunction)> {
     })
 }
 
+/// The name of a known function or operator, apart from the text that it was read from.
+fn own_name(token: &str) -> &'static str {
+    let mut names = (FUNCTIONS.iter().map(|entry| entry.0))
+        .chain(tokens::SYMBOLS)
+        .chain(["and", "or"]);
+    names.find(|name| *name == token).unwrap_or_default()
+}
+
 fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
     let entry = table.iter().find(|entry| entry.0 == name);
     entry.map(|entry| entry.1)
@@ -120,13 +128,14 @@ impl Parser<'_> {
                 ));
             }
             previous = precedence;
+            let symbol = own_name(self.rest[0]);
             self.rest = &self.rest[1..];
             let right = match precedence {
                 // Powers group to the right.
                 Precedence::Power => self.parse_above(Precedence::Sign)?,
                 _ => self.parse_above(precedence)?,
             };
-            left = Term::binary(function, left, right);
+            left = Term::binary(symbol, function, left, right);
         }
         self.depth -= 1;
         Ok(left)
@@ -134,14 +143,18 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parsed {
         if self.take("-") {
-            return Ok(Term::unary(|a| -a, self.parse_above(Precedence::Sign)?));
+            return Ok(Term::unary(
+                "-",
+                |a| -a,
+                self.parse_above(Precedence::Sign)?,
+            ));
         }
         if self.take("+") {
             return self.parse_above(Precedence::Sign);
         }
         if self.take("not") || self.take("!") {
             let condition = self.parse_above(Precedence::Not)?;
-            return Ok(Term::unary(|a| f64::from(!is_true(a)), condition));
+            return Ok(Term::unary("not", |a| f64::from(!is_true(a)), condition));
         }
         if self.take("(") {
             let inner = self.parse_above(Precedence::Whole)?;
@@ -195,10 +208,10 @@ impl Parser<'_> {
         let (term, usage) = match function {
             Function::Unary(function) => {
                 let only = arguments.pop().filter(|_| count == 1);
-                (only.map(|a| Term::unary(function, a)), "a")
+                (only.map(|a| Term::unary(own_name(name), function, a)), "a")
             }
             Function::Variadic(function) => {
-                let pairwise = |a, b| Term::binary(function, a, b);
+                let pairwise = |a, b| Term::binary(own_name(name), function, a, b);
                 let all = arguments.into_iter().reduce(pairwise);
                 (all.filter(|_| count > 1), "a, b")
             }

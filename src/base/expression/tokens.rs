@@ -7,7 +7,7 @@ use crate::base::units::split_number;
 const MAX_TOKENS: usize = 2000;
 
 /// Symbols of two characters come first, so that `<=` is not read as `<`.
-const SYMBOLS: [&str; 18] = [
+pub const SYMBOLS: [&str; 18] = [
     "<=", ">=", "==", "!=", "&&", "||", "**", "<", ">", "!", "+", "-", "*", "/", "^", "(", ")", ",",
 ];
 

@@ -7,10 +7,7 @@ use crate::base::{InputError, Vector};
 use crate::case::reader::{Node, Section};
 use crate::case::walls::{patch_at, solid_at};
 use crate::case::{Case, fit, spacing_too_fine};
-use crate::geometry::{FloodFill, Shape};
-
-/// No method takes more cells than this.
-const MAX_CELLS: f64 = 1e9;
+use crate::geometry::{FloodError, FloodFill, MAX_CELLS_ALONG, MAX_FLOODED_CELLS, Shape};
 
 /// Replaces the shapes of the fills that flood, once the solids and boundaries are known.
 pub fn apply(file: &Section, case: &mut Case) -> Result<()> {
@@ -54,18 +51,31 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<FloodFill> {
     let level = section
         .optional("level", read_level)?
         .unwrap_or(f64::INFINITY);
-    let fits = |spacing: f64| {
-        fit::lengths(domain)
-            .map(|length| (length / spacing).max(1.0))
-            .product::<f64>()
-            <= MAX_CELLS
+    // A flood that fills the domain below its level would take this many cells. It is given up at
+    // the limit, unless that is plainly far off.
+    let [bottom, top] = domain.height_range();
+    let share = ((level - bottom) / (top - bottom)).min(1.0);
+    let cells = |spacing: f64| {
+        share
+            * fit::lengths(domain)
+                .map(|length| (length / spacing).max(1.0))
+                .product::<f64>()
     };
-    if !fits(case.solver.spacing) {
-        return Err(spacing_too_fine(
-            case,
-            format!("this spacing makes over {MAX_CELLS:e} cells to flood"),
-            fits,
-        ));
+    let too_fine = || {
+        let problem = format!(
+            "this spacing makes over {:e} cells to flood",
+            MAX_FLOODED_CELLS as f64
+        );
+        spacing_too_fine(case, problem, |spacing| {
+            cells(spacing) <= MAX_FLOODED_CELLS as f64
+        })
+    };
+    if cells(case.solver.spacing)
+        > MAX_FLOODED_CELLS as f64 * if case.solids.is_empty() { 1.0 } else { 100.0 }
+        && matches!(limit, Shape::Everywhere)
+        || fit::lengths(domain).any(|length| length > MAX_CELLS_ALONG * case.solver.spacing)
+    {
+        return Err(too_fine());
     }
     let is_free = |point: &Vector| {
         solid_at(case, point).is_none()
@@ -88,8 +98,9 @@ fn read(node: &Node, case: &Case, limit: Shape) -> Result<FloodFill> {
         })
     });
     let spacing = case.solver.spacing;
-    FloodFill::new(domain, spacing, source, level, limit, is_free, is_blocked).ok_or_else(|| {
-        from.error(
+    FloodFill::new(domain, spacing, source, level, limit, is_free, is_blocked).map_err(|cause| match cause {
+        FloodError::TooLarge => too_fine(),
+        FloodError::NoRoom => from.error(
             "has no room for fluid: it lies in a solid, a gap under a spacing or outside the fill's shape",
             "move it into the open; if the water belongs inside a closed STL model, give that container = true",
         )

@@ -26,15 +26,22 @@ pub struct Facet {
 
 /// The facets of the sides and the fixed solids. They go on into the margins behind an open side.
 pub fn facets(case: &Case, cell_map: &CellMap) -> Vec<Facet> {
-    let (lattice, scene) = (&cell_map.lattice, FixedWalls::new(case, cell_map));
-    let of_cell = |cell| match scene.needs_search(cell) {
-        Some(searches) => facets_in(&scene.about(cell), lattice, cell, searches),
-        None => Vec::new(),
+    let of_cell = |cell| {
+        facets_of_cell(case, cell_map, cell)
+            .into_iter()
+            .map(move |facet| (cell, facet))
     };
-    let cells = (0..lattice.len())
-        .into_par_iter()
-        .map(|index| lattice.cell(index));
-    cells.flat_map_iter(of_cell).collect()
+    let mut facets = Vec::from_par_iter(cell_map.cells().flat_map_iter(of_cell));
+    facets.par_sort_by_key(|&([x, y, z], _)| [z, y, x]);
+    facets.into_iter().map(|(_, facet)| facet).collect()
+}
+
+pub fn facets_of_cell(case: &Case, cell_map: &CellMap, cell: Cell) -> Vec<Facet> {
+    let scene = FixedWalls::new(case, cell_map);
+    match scene.needs_search(cell) {
+        Some(searches) => facets_in(&scene.about(cell), &cell_map.lattice, cell, searches),
+        None => Vec::new(),
+    }
 }
 
 /// The facets of one moving solid, before its motion.
@@ -153,7 +160,7 @@ mod tests {
         );
         let case = Case::parse("test", &text, &[]).unwrap();
         let lattice = Lattice::new(&case.domain, 0.05, 0.13);
-        facets(&case, &CellMap::new(&case, lattice))
+        facets(&case, &CellMap::of_walls(&case, lattice, |_, _| true))
     }
 
     fn total(facets: &[Facet], owner: WallOwner, value: impl Fn(&Facet) -> f64) -> f64 {

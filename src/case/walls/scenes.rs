@@ -52,22 +52,12 @@ impl<'a> FixedWalls<'a> {
     /// Whether a cell's rays must search for walls, as opposed to taking only exact crossings. It
     /// is `None` if they can hit no wall at all.
     pub fn needs_search(&self, cell: Cell) -> Option<bool> {
-        let CellMap {
-            lattice,
-            kinds,
-            cuts,
-            ..
-        } = self.cell_map;
-        let is_solid = |cell| {
-            lattice
-                .index(cell)
-                .map(|index| kinds[index] == CellKind::Solid)
-        };
+        let (cell_map, lattice) = (self.cell_map, &self.cell_map.lattice);
+        let is_solid = |cell| cell_map.kind(cell).map(|kind| kind == CellKind::Solid);
         let is_cut = |cell: Cell| {
-            let inside = std::array::from_fn(|i| if lattice.periodic[i] { cell } else { lattice.clamped(cell) }[i]);
-            lattice
-                .index(inside)
-                .is_some_and(|index| cuts.contains_key(&index))
+            cell_map
+                .cut(lattice.clamped(lattice.wrapped(cell)))
+                .is_some()
         };
         let moved = |axis: usize, steps: i32| {
             std::array::from_fn(|i| cell[i] + steps * i32::from(i == axis))
@@ -98,11 +88,7 @@ impl<'a> FixedWalls<'a> {
             }
         }
         // Behind an opening, the walls go on where no shape describes them.
-        let is_open = |other| {
-            lattice
-                .index(other)
-                .is_some_and(|i| kinds[i] == CellKind::Open)
-        };
+        let is_open = |other| cell_map.kind(other) == Some(CellKind::Open);
         let is_at_patch =
             || around().any(|other| patch_at(self.case, &lattice.centre(other)).is_some());
         let is_inner = |axis: usize| (1..lattice.counts[axis] - 1).contains(&cell[axis]);

@@ -278,7 +278,7 @@ fn sheets_that_nearly_coincide_make_one_wall() {
     let case = solid(&sheets, "section = 'z'", &[FACETS]).unwrap();
     let facets = facets(
         &case,
-        &CellMap::new(&case, Lattice::new(&case.domain, 0.1, 0.4)),
+        &CellMap::of_walls(&case, Lattice::new(&case.domain, 0.1, 0.4), |_, _| true),
     );
     for side in [-1.0, 1.0] {
         let facing = facets

@@ -46,9 +46,10 @@ struct Clearance {
 }
 
 impl WallSampler {
-    pub fn new(case: &Case) -> Self {
+    /// It has at least the walls in the boxes that `takes`.
+    pub fn new(case: &Case, takes: impl Fn(&Vector, &Vector) -> bool) -> Self {
         let spacing = case.solver.spacing;
-        let cells = CellMap::new(case, Lattice::new(&case.domain, spacing, spacing));
+        let cells = CellMap::of_walls(case, Lattice::new(&case.domain, spacing, spacing), takes);
         let with_clearance = |facet| (Clearance::in_front_of(case, &facet), facet);
         let is_wall = |facet: &Facet| match facet.owner {
             WallOwner::Solid(entry) => !case.solids[entry].is_casing(),

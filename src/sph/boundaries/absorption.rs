@@ -6,6 +6,7 @@
 //! continue the response through the acoustic steps, in `kernels/sph/open/absorption.cuh`.
 
 use crate::case::{Case, Condition, Imposed, Method};
+use crate::geometry::Side;
 use crate::sph::model::fluids::heaviest;
 use crate::sph::setup::Setup;
 use crate::sph::setup::open_boundaries::OpenFace;
@@ -93,20 +94,28 @@ impl Absorption {
         let boundary = |entry: usize| {
             let faces = setup.open_boundaries.faces.iter();
             let faces: Vec<&OpenFace> = faces.filter(|face| face.entry == entry).collect();
-            let (Some(first), Condition::Open { drive, .. }) =
-                (faces.first(), &case.boundaries[entry].condition)
-            else {
+            let own = &case.boundaries[entry];
+            let normal = faces
+                .first()
+                .map(|face| face.normal)
+                .or(own.side.map(Side::inward));
+            let (Some(normal), Condition::Open { drive, .. }) = (normal, &own.condition) else {
                 return AbsorbingBoundary::default();
             };
-            let length = extent[first.normal.iamax()];
+            let length = extent[normal.iamax()];
             let height = domain.up().filter(|_| setup.has_atmosphere).map(|up| {
                 let levels = faces.iter().map(|face| up.dot(&face.position));
-                let span =
-                    levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min);
+                let [low, high] = setup.open_boundaries.bounds(entry);
+                let span = match setup.cell_map.is_whole() || own.side.is_none() {
+                    true => {
+                        levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
+                    }
+                    false => up.abs().dot(&(high - low)),
+                };
                 span + up.abs().dot(cell)
             });
             AbsorbingBoundary {
-                imposes_pressure: first.imposes_pressure(case),
+                imposes_pressure: matches!(drive, Imposed::Pressure { .. }),
                 absorbs: !matches!(
                     drive,
                     Imposed::Pressure {

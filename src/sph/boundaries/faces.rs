@@ -79,7 +79,7 @@ impl<R: Real> Faces<R> {
             .copied()
             .filter(|point| local_index.contains_key(&point.face));
         let (points, cell_start) =
-            coordinates.sort::<R, _>(&subdomain.with_halo, points, |point| point.position);
+            coordinates.sort::<R, _>(&subdomain.cells, points, |point| point.position);
         let particle = |point: &BufferPoint| BufferParticle {
             position: coordinates.encode::<R>(&point.position),
             face: local_index[&point.face],

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::base::{Result, Vector};
 use crate::case::Case;
-use crate::case::walls::{CellKind, CellMap, WallOwner, is_wall};
+use crate::case::walls::{CellMap, WallOwner, is_wall};
 use crate::geometry::bounds_of;
 use crate::sph::model::time_step::longest_step;
 use crate::sph::setup::Setup;
@@ -109,8 +109,8 @@ impl MovingSolids {
                 };
                 match &mut element.kind {
                     ElementKind::Ghost(weight) => {
-                        *weight *=
-                            Some(free_share(cell_map, &now.coords)).filter(|&free| free > 0.0)?;
+                        *weight *= Some(free_share(case, cell_map, &now.coords))
+                            .filter(|&free| free > 0.0)?;
                     }
                     ElementKind::Facet { normal, .. } => {
                         *normal = pose.now * *normal;
@@ -125,9 +125,8 @@ impl MovingSolids {
             moved.par_extend(elements.par_iter().filter_map(place));
         }
         let is_covered = |point: &Vector| poses.iter().any(|pose| pose.covers(case, point));
-        let cancelled = (setup.elements.par_iter())
-            .filter(|element| poses.iter().any(|pose| pose.is_near(&element.position)))
-            .filter(|element| element.motion(case).is_none())
+        let is_near = |point: &Vector| poses.iter().any(|pose| pose.is_near(point));
+        let cancelled = (setup.elements.fixed_in_order(is_near).into_par_iter())
             .filter_map(|element| part_of(case, element, is_covered, -1.0));
         moved.par_extend(cancelled.map(|element| MovingElement {
             element,
@@ -172,7 +171,7 @@ fn part_of(
 }
 
 /// The share of a cell about the point that no fixed wall takes.
-fn free_share(cell_map: &CellMap, point: &Vector) -> f64 {
+fn free_share(case: &Case, cell_map: &CellMap, point: &Vector) -> f64 {
     let lattice = &cell_map.lattice;
     let first = lattice.cell_at(&(point - lattice.cell_size / 2.0));
     let of_corner = |corner: usize| {
@@ -181,17 +180,7 @@ fn free_share(cell_map: &CellMap, point: &Vector) -> f64 {
             cell[axis] = cell[axis].saturating_add((corner >> axis & 1) as i32);
             overlap *= 1.0 - (point - lattice.centre(cell))[axis].abs() / lattice.cell_size[axis];
         }
-        let index = lattice
-            .index(cell)
-            .filter(|&index| cell_map.kinds[index] != CellKind::Solid)?;
-        Some(
-            overlap
-                * (1.0
-                    - cell_map
-                        .cuts
-                        .get(&index)
-                        .map_or(0.0, |cut| cut.solid_fraction)),
-        )
+        overlap * cell_map.free_share(case, cell)
     };
-    (0..1 << lattice.dimensions).filter_map(of_corner).sum()
+    (0..1 << lattice.dimensions).map(of_corner).sum()
 }

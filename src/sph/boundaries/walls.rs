@@ -9,6 +9,7 @@ use crate::sph::kernels::arguments::{FacetData, WallElementData, Walls};
 use crate::sph::model::components;
 use crate::sph::model::coordinates::{Cells, Coordinates};
 use crate::sph::model::smoothing::wall_support;
+use crate::sph::model::tiles::CellNumbering;
 use crate::sph::setup::wall_elements::{ElementKind, WallElement};
 use crate::sph::setup::{Setup, Subdomain};
 
@@ -106,9 +107,15 @@ pub struct WallArrays<R: Real> {
 impl<R: Real> WallArrays<R> {
     pub fn new(case: &Case, setup: &Setup, subdomain: &Subdomain, device: &Device) -> Result<Self> {
         let coordinates = &setup.coordinates;
-        let fixed = setup.elements.iter().filter(|p| p.motion(case).is_none());
+        let fixed = setup.elements.fixed_in_order(|point| {
+            subdomain
+                .cells
+                .window
+                .contains(coordinates.cell_at::<R>(point))
+        });
+        let fixed = fixed.into_iter();
         let (fixed, cell_start) =
-            coordinates.sort::<R, _>(&subdomain.with_halo, fixed.cloned(), |p| p.position);
+            coordinates.sort::<R, _>(&subdomain.cells, fixed.cloned(), |p| p.position);
         let mut shared = SharedFacets([0, 1].map(|_| vec![Vec::new(); subdomain.peers.len()]));
         shared.add::<R>(coordinates, subdomain, 0, fixed.iter());
         let mut walls = Self {
@@ -199,7 +206,9 @@ impl<R: Real> WallArrays<R> {
             .map(|p| coordinates.cell_at::<R>(&p.element.position));
         let around = box_around(cells, coordinates.cells.count, coordinates.cells.periodic);
         let (moving, mut starts) =
-            coordinates.sort::<R, _>(&around, moving.into_iter(), |p| p.element.position);
+            coordinates.sort::<R, _>(&CellNumbering::whole(around), moving.into_iter(), |p| {
+                p.element.position
+            });
 
         let first = self.fixed_count;
         self.count = first + moving.len();

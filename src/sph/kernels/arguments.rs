@@ -270,7 +270,10 @@ kernel_struct! {
         /// The bits of an f32 each; the second is found only with several fluids.
         max_speed: u32,
         max_liquid_speed: u32,
-        /// Cells of the lattice, counted from one, where the liquid reached its vapour pressure.
+        /// Whether a particle has come within reach of a block that does not exist.
+        nears_edge: u32,
+        padding: u32,
+        /// Indices into the cells' kinds, counted from one, where the liquid reached its vapour pressure.
         cavities: [u32; CAVITY_SLOTS],
     }
 

@@ -15,6 +15,7 @@ pub use fields::{EachState, EachWork};
 pub use options::KernelOptions;
 
 use super::model::smoothing::Normalisation;
+use super::model::tiles::HASH_PRIMES;
 use crate::case::walls::CellKind;
 use crate::device::{Kernel, Program, Real, ScanKernels};
 use crate::parallel::ExchangeKernels;
@@ -67,6 +68,9 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
     program.integer("CAVITY_SLOTS", CAVITY_SLOTS as i32);
     program.integer("CAVITY_BLOCK", CAVITY_BLOCK);
     program.integer("RESOLVED_BIT", RESOLVED_BIT);
+    for (name, prime) in ["HASH_X", "HASH_Y", "HASH_Z"].into_iter().zip(HASH_PRIMES) {
+        program.integer(name, prime);
+    }
     program.integer("CELL_FLUID", CellKind::Fluid as i32);
     program.integer("CELL_SOLID", CellKind::Solid as i32);
     program.integer("CELL_OPEN", CellKind::Open as i32);

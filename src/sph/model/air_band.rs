@@ -5,7 +5,7 @@ use super::components;
 use super::coordinates::Coordinates;
 use super::fluids::mixed_fluids;
 use super::smoothing::smoothing_length;
-use crate::base::{Expression, InputError, readable};
+use crate::base::{Expression, InputError, Vector, readable};
 use crate::case::{Case, Condition};
 use crate::device::{Plain, Ptr, Real, kernel_struct};
 
@@ -85,6 +85,31 @@ fn band_of(case: &Case) -> Option<(f64, usize)> {
     Some((mixture.air_band?, mixture.dispersed))
 }
 
+/// The distance to water at which particles end, or zero without a band. The last particle of the
+/// band proper still has all its neighbours.
+pub fn outer_width(case: &Case) -> f64 {
+    band_of(case).map_or(0.0, |(width, _)| {
+        width + 2.0 * smoothing_length(case) + case.solver.spacing
+    })
+}
+
+/// Whether these fractions are the air of a band, and nothing else.
+pub fn is_only_air(case: &Case, fractions: &[Expression]) -> bool {
+    band_of(case).is_some_and(|(_, air)| fractions[air].as_constant() == Some(1.0))
+}
+
+/// The pressure of the still air beyond a band, or zero without one.
+pub fn atmospheric_pressure(case: &Case, point: &Vector) -> f64 {
+    band_of(case).map_or(0.0, |(_, air)| {
+        let at_top = air_boundaries(case, air).find_map(|(_, pressure)| pressure);
+        let fall = case
+            .domain
+            .balanced_gravity()
+            .dot(&(point - case.domain.highest_corner()));
+        at_top.unwrap_or(0.0) + case.fluids[air].density * fall
+    })
+}
+
 pub fn constants<R: Real>(case: &Case, coordinates: &Coordinates) -> AirBand<R> {
     let Some((width, air)) = band_of(case) else {
         return AirBand::zeroed();
@@ -94,8 +119,7 @@ pub fn constants<R: Real>(case: &Case, coordinates: &Coordinates) -> AirBand<R> 
     let at_top = air_boundaries(case, air).find_map(|(_, pressure)| pressure);
     AirBand {
         inner: R::from_f64(width),
-        // The last particle of the band proper still has all its neighbours.
-        outer: R::from_f64(width + 2.0 * smoothing_length(case) + case.solver.spacing),
+        outer: R::from_f64(outer_width(case)),
         centre: coordinates.encode::<R>(&(case.domain.min + half)),
         pressure: R::from_f64(at_top.unwrap_or(0.0) + gradient.abs().dot(&half)),
         pressure_gradient: components(&gradient),

@@ -2,6 +2,7 @@
 //! `kernels/sph/particles/grid.cuh`.
 
 use super::components;
+use super::tiles::{CellNumbering, Tiles};
 use crate::base::{Cell, Region, Vector};
 use crate::device::{Ptr, Real, kernel_struct};
 use crate::geometry::Lattice;
@@ -21,17 +22,23 @@ kernel_struct! {
         steps_per_metre: [R; 3],
         /// The cells that this rank's particles and their halo are sorted into.
         cells: Cells,
+        /// How many of those exist, and how they are numbered.
+        cell_count: i32,
+        tiles: Tiles,
         /// The lattice of the whole domain, and whether each of its cells is fluid, solid or open.
         lattice: Cells,
         cell_kinds: Ptr<u8>,
     }
 }
 
+#[derive(Clone)]
 pub struct Coordinates {
     pub origin: Vector,
     pub period: Vector,
     /// The cells that particles are sorted into, over the whole domain.
     pub cells: CellGrid,
+    /// Those of them that go with a block of the lattice.
+    pub tile_size: Cell,
     cells_per_period: Cell,
     lattice: Cells,
 }
@@ -47,6 +54,7 @@ impl Coordinates {
                 periodic: lattice.periodic,
                 halo: [0; 3],
             },
+            tile_size: [1; 3],
             cells_per_period: [1; 3],
             lattice: Cells {
                 first: [0; 3],
@@ -63,6 +71,8 @@ impl Coordinates {
             } else {
                 (span + row_width - 1) / row_width
             };
+            coordinates.tile_size[axis] =
+                lattice.block_edge() / if axis == 0 { 1 } else { row_width };
             let lengths = if lattice.periodic[axis] { 1 } else { 2 };
             let length = f64::from(span) * lattice.cell_size[axis];
             coordinates.period[axis] = f64::from(lengths) * length;
@@ -88,12 +98,19 @@ impl Coordinates {
         }
     }
 
-    pub fn grid<R: Real>(&self, region: &Region, cell_kinds: Ptr<u8>) -> Grid<R> {
+    pub fn grid<R: Real>(
+        &self,
+        cells: &CellNumbering,
+        tiles: Tiles,
+        cell_kinds: Ptr<u8>,
+    ) -> Grid<R> {
         let step = self.period / steps::<R>();
         Grid {
             metres_per_step: components(&step),
             steps_per_metre: components(&step.map(f64::recip)),
-            cells: self.cells_of(region),
+            cells: self.cells_of(&cells.window),
+            cell_count: cells.len() as i32,
+            tiles,
             lattice: self.lattice,
             cell_kinds,
         }
@@ -123,23 +140,22 @@ impl Coordinates {
         self.cell::<R>(self.encode::<R>(point))
     }
 
-    /// The members within `region` in the order of its cells, and the index at which each cell
+    /// The members within some cells in the order of those, and the index at which each cell
     /// starts.
     pub fn sort<R: Real, T>(
         &self,
-        region: &Region,
+        cells: &CellNumbering,
         members: impl Iterator<Item = T>,
         place: impl Fn(&T) -> Vector,
     ) -> (Vec<T>, Vec<i32>) {
-        let cell = |member: &T| self.cell_at::<R>(&place(member));
-        let mut members: Vec<T> = members
-            .filter(|member| region.contains(cell(member)))
-            .collect();
-        members.sort_by_cached_key(|member| region.index(cell(member)));
-        let mut starts = vec![0; region.len() + 1];
-        for member in &members {
-            starts[region.index(cell(member)) + 1] += 1;
-        }
+        let cell = |member: &T| cells.index(self.cell_at::<R>(&place(member)));
+        let mut members: Vec<T> = members.filter(|member| cell(member).is_some()).collect();
+        members.sort_by_cached_key(cell);
+        let mut starts = vec![0; cells.len() + 1];
+        members
+            .iter()
+            .filter_map(cell)
+            .for_each(|index| starts[index + 1] += 1);
         for cell in 1..starts.len() {
             starts[cell] += starts[cell - 1];
         }

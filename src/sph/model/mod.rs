@@ -8,6 +8,7 @@ pub mod fluids;
 pub mod interfaces;
 pub mod slip;
 pub mod smoothing;
+pub mod tiles;
 pub mod time_step;
 pub mod tracers;
 pub mod turbulence;

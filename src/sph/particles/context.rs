@@ -1,4 +1,6 @@
-//! What stays the same through a run: the case, its geometry and the compiled kernels.
+//! What stays the same from step to step: the case, its geometry and the compiled kernels.
+
+use std::rc::Rc;
 
 use crate::base::Result;
 use crate::case::Case;
@@ -22,7 +24,7 @@ pub struct Context<'a, R: Real> {
     pub setup: Setup,
     pub comm: Comm,
     pub device: Device,
-    pub module: Module,
+    pub module: Rc<Module>,
     pub kernels: Kernels<R>,
     pub cell_kinds: Buffer<u8>,
     pub ambient: Ambient,
@@ -36,7 +38,7 @@ impl<'a, R: Real> Context<'a, R> {
         let (program, kernels) = kernels::program(setup.options, device.lanes::<R>());
         let module = device.load(&program)?;
         let normalise = |lattice: &_| module.launch(kernels.normalise_kernel, 1, lattice);
-        let cell_kinds = Vec::from_iter(setup.cell_map.kinds_for_outflow().map(|kind| kind as u8));
+        let cell_kinds = setup.cell_kinds();
         let speed = setup.reference_speed;
         let ambient = Ambient::new(case, speed);
         let bulk_modulus = fluids::heaviest(case).density * setup.sound_speed.powi(2);
@@ -69,11 +71,27 @@ impl<'a, R: Real> Context<'a, R> {
             setup,
             comm,
             device: device.clone(),
-            module,
+            module: module.into(),
             kernels,
             cell_kinds: device.upload(&cell_kinds)?,
             ambient,
             constants,
+        })
+    }
+
+    /// The same run, with other blocks of its lattice.
+    pub fn with_setup(&self, setup: Setup) -> Result<Self> {
+        if setup.options.thin_walls != self.setup.options.thin_walls {
+            return Self::new(self.case, setup, &self.device, self.comm);
+        }
+        Ok(Self {
+            cell_kinds: self.device.upload(&setup.cell_kinds())?,
+            setup,
+            device: self.device.clone(),
+            module: self.module.clone(),
+            ambient: Ambient::new(self.case, self.setup.reference_speed),
+            kernels: kernels::program(self.setup.options, self.device.lanes::<R>()).1,
+            ..*self
         })
     }
 }

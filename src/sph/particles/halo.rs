@@ -3,7 +3,7 @@
 use std::mem::swap;
 
 use super::{Context, Particles};
-use crate::base::Result;
+use crate::base::{Region, Result};
 use crate::device::{Buffer, Kernel, Real};
 use crate::parallel::{Entries, HaloExchange, HaloSelection, PackedFields};
 use crate::sph::kernels::Pass;
@@ -25,20 +25,32 @@ impl<R: Real> Halo<R> {
     pub fn new(context: &Context<R>, subdomain: &Subdomain) -> Result<Self> {
         let Subdomain {
             owned,
-            with_halo,
+            cells,
             peers,
         } = subdomain;
         let (device, kernels) = (&context.device, &context.kernels);
         let grid = &context.setup.coordinates.cells;
-        let theirs = peers.iter().map(|(_, peer)| grid.border(peer, owned));
-        let ours = peers.iter().map(|(_, peer)| grid.border(owned, peer));
+        let runs = |region: &Region, other: &Region| {
+            let runs = cells
+                .parts(region)
+                .into_iter()
+                .flat_map(|part| grid.border(&part, other));
+            let indices = |(cell, length)| {
+                cells
+                    .index(cell)
+                    .map(|first| [first as i32, first as i32 + length])
+            };
+            Vec::from_iter(runs.filter_map(indices))
+        };
+        let theirs = peers.iter().map(|(_, peer)| runs(peer, owned));
+        let ours = peers.iter().map(|(_, peer)| runs(owned, peer));
         let ranks = peers.iter().map(|&(rank, _)| rank).collect();
-        let cells = usize::from(!peers.is_empty()) * (with_halo.len() + 1);
+        let starts = usize::from(!peers.is_empty()) * (cells.len() + 1);
         Ok(Self {
             exchange: HaloExchange::new(context.comm, ranks, device, kernels.exchange)?,
-            cell_start: device.zeroed(cells)?,
-            leaving: HaloSelection::new(device, kernels.scan, with_halo, theirs)?,
-            border: HaloSelection::new(device, kernels.scan, with_halo, ours)?,
+            cell_start: device.zeroed(starts)?,
+            leaving: HaloSelection::new(device, kernels.scan, theirs)?,
+            border: HaloSelection::new(device, kernels.scan, ours)?,
             copies: vec![0; peers.len()],
         })
     }
@@ -109,7 +121,7 @@ impl<R: Real> Particles<'_, R> {
         (halo.exchange).exchange(module, &fields, halo.border.entries(), incoming, clear)?;
 
         let (cell_start, mut arguments) = (&self.halo.cell_start, self.arguments());
-        let kept = (context.setup.coordinates).cells_of(&self.subdomain.with_halo);
+        let kept = (context.setup.coordinates).cells_of(&self.subdomain.cells.window);
         arguments.sort = self.arrays.sort_arguments(cell_start, first, kept);
         swap(&mut arguments.now, &mut arguments.next);
         swap(&mut arguments.sort.from, &mut arguments.sort.to);

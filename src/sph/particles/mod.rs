@@ -19,10 +19,12 @@ use super::kernels::arguments::{
 };
 use super::kernels::cluster_size;
 use super::model::air_band::{AirBand, Vacancy};
+use super::model::tiles::{Tile, Tiles};
 use super::model::{components, slip};
-use super::setup::Subdomain;
+use super::setup::{Subdomain, coverage};
 use crate::base::Result;
 use crate::device::{Buffer, Kernel, Real, Scanner};
+use crate::geometry::Block;
 use crate::parallel::Partition;
 
 const WORDS_PER_BOUNDARY: usize = size_of::<FaceSums>() / size_of::<u64>();
@@ -52,6 +54,8 @@ pub struct Particles<'a, R: Real> {
     pub vacancies: Buffer<Vacancy<R>>,
     pub vacancy_count: Buffer<i32>,
     cell_start: Buffer<i32>,
+    tiles: Buffer<Tile>,
+    own_blocks: Buffer<Block>,
     scanner: Scanner,
     /// The `StepLimits`, and then each boundary's `FaceSums`, so that one copy brings them all.
     limits: Buffer<u64>,
@@ -67,7 +71,7 @@ impl<'a, R: Real> Particles<'a, R> {
         time: f64,
     ) -> Result<Self> {
         let (case, setup, device) = (context.case, &context.setup, &context.device);
-        let subdomain = Subdomain::new(&setup.coordinates.cells, partition, context.comm.rank());
+        let subdomain = Subdomain::new(setup, partition, context.comm.rank());
         let faces = Faces::new(case, setup, &subdomain, &host.pending_volumes, device)?;
         let cluster = cluster_size(device.lanes::<R>());
         let first = faces.buffer_count().next_multiple_of(cluster);
@@ -75,8 +79,17 @@ impl<'a, R: Real> Particles<'a, R> {
         let mut arrays = ParticleArrays::new(device, setup.options, first + count)?;
         arrays.write(first, &host.particles)?;
         drop(host);
-        let cells = subdomain.with_halo.len() + 1;
-        let band_cells = subdomain.owned.len() * usize::from(setup.options.air_band);
+        let (cells, lattice) = (subdomain.cells.len() + 1, &setup.cell_map.lattice);
+        let band_cells = if setup.cell_map.is_whole() {
+            subdomain.owned.len()
+        } else {
+            cells - 1
+        };
+        let band_cells = band_cells * usize::from(setup.options.air_band);
+        let is_inner = |block| {
+            let mut near = lattice.blocks_near(&lattice.cells_of(block), coverage::reach(case));
+            near.all(|other| setup.cell_map.has(&other))
+        };
         let mut particles = Self {
             first,
             count,
@@ -86,6 +99,8 @@ impl<'a, R: Real> Particles<'a, R> {
             faces,
             halo: Halo::new(&context, &subdomain)?,
             vacancies: device.zeroed(band_cells)?,
+            tiles: device.upload(&subdomain.cells.table(&setup.blocks, is_inner))?,
+            own_blocks: device.upload(&subdomain.cells.own_blocks())?,
             vacancy_count: device.zeroed(1)?,
             cell_start: device.zeroed(cells)?,
             scanner: Scanner::new(device, context.kernels.scan, cells)?,
@@ -134,8 +149,14 @@ impl<'a, R: Real> Particles<'a, R> {
     fn arguments(&self) -> Sph<R> {
         let coordinates = &self.context.setup.coordinates;
         let owned = coordinates.cells_of(&self.subdomain.owned);
+        let tiles = Tiles {
+            table: self.tiles.ptr(),
+            mask: self.tiles.len().saturating_sub(1) as i32,
+            own: self.own_blocks.ptr(),
+            reach: coverage::reach(self.context.case),
+        };
         self.arrays.arguments(Sph {
-            grid: coordinates.grid(&self.subdomain.with_halo, self.context.cell_kinds.ptr()),
+            grid: coordinates.grid(&self.subdomain.cells, tiles, self.context.cell_kinds.ptr()),
             first: self.first as i32,
             count: self.count as i32,
             halo_count: self.halo.count() as i32,

@@ -3,6 +3,7 @@
 use super::host::{Words, from_word};
 use super::{Context, Particles};
 use crate::base::{Result, Vector};
+use crate::case::walls::solid_at;
 use crate::case::{Case, MAX_FLUIDS, Sampling};
 use crate::device::Real;
 use crate::solver::{Sample, Snapshot, WallFlow};
@@ -56,6 +57,15 @@ pub fn sample<R: Real>(
     let mut rows = vec![SampleRow::default(); points.len()];
     for (&point, sample) in own.iter().zip(samples.read(0, own.len())?) {
         rows[point] = row_of(sample);
+    }
+    // Far from the water, the kernel does not know a solid from the air around a band.
+    let (cell_map, lattice) = (&context.setup.cell_map, &context.setup.cell_map.lattice);
+    for &index in own.iter().filter(|_| context.setup.options.air_band) {
+        if cell_map.kind(lattice.cell_at(&points[index])).is_none()
+            && solid_at(case, &points[index]).is_some()
+        {
+            rows[index] = SampleRow::default();
+        }
     }
     context.comm.sum(rows.as_flattened_mut());
     let names = transported::names(case);

@@ -1,6 +1,6 @@
 //! The particles that a case starts with.
 
-use crate::base::{InputError, Vector};
+use crate::base::{Cell, InputError, Vector};
 use crate::case::walls::CellMap;
 use crate::case::{Case, FormulaEvaluator, fill_at};
 use crate::sph::kernels::transported::{self, GivenValues};
@@ -21,7 +21,7 @@ pub struct Particle {
 pub fn particle_in(
     case: &Case,
     cell_map: &CellMap,
-    cell: usize,
+    cell: Cell,
 ) -> Result<Option<Particle>, InputError> {
     let Some(position) = cell_map.particle_position(cell) else {
         return Ok(None);

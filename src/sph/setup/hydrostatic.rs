@@ -11,10 +11,13 @@ use rayon::prelude::*;
 
 use super::bodies::{ATMOSPHERE, Bodies, Contact, ContactKind};
 use super::fill::{Particle, particle_in};
+use super::layers::{Layer, layers};
 use super::open_boundaries::{FaceValues, OpenBoundaries};
-use crate::base::{Cell, Vector};
+use crate::base::{Cell, Vector, stepped};
 use crate::case::Case;
 use crate::case::walls::CellMap;
+use crate::geometry::Blocks;
+use crate::sph::model::air_band;
 use crate::sph::model::composition::density;
 use crate::sph::model::fluids::is_gas;
 
@@ -35,9 +38,10 @@ pub struct HydrostaticPressure<'a> {
     gravity: Vector,
     vertical: usize,
     down: i32,
-    above: Vec<Option<Node>>,
+    /// The last layer, and its nodes.
+    above: Option<(Layer, Vec<Option<Node>>)>,
     /// By cell, the faces that set a pressure, each with its index.
-    outside: HashMap<usize, Vec<(usize, Node)>>,
+    outside: HashMap<Cell, Vec<(usize, Node)>>,
     pub bodies: Bodies,
     /// The greatest pressure so far that the weight within one body explains.
     pub greatest_weight: f64,
@@ -62,15 +66,11 @@ fn column_axis(case: &Case, cell_map: &CellMap, gravity: &Vector) -> usize {
     };
     let mut weights = Vector::zeros();
     for axis in axes {
-        let is_surface = |&cell: &usize| {
-            let over = || lattice.neighbour(lattice.cell(cell), axis, -downward(gravity, axis));
-            is_liquid(cell)
-                && over().is_some_and(|i| cell_map.particle_position(i).is_some() && !is_liquid(i))
+        let is_surface = |&cell: &Cell| {
+            let over = stepped(cell, axis, -downward(gravity, axis));
+            is_liquid(cell) && cell_map.particle_position(over).is_some() && !is_liquid(over)
         };
-        let count = (0..lattice.len())
-            .into_par_iter()
-            .filter(is_surface)
-            .count();
+        let count = cell_map.cells().filter(is_surface).count();
         weights[axis] = (count as f64 + 1.0) * gravity[axis];
     }
     weights.iamax()
@@ -106,55 +106,20 @@ impl<'a> HydrostaticPressure<'a> {
             gravity,
             vertical,
             down: downward(&gravity, vertical),
-            above: Vec::new(),
+            above: None,
             outside,
             bodies: Bodies::new(),
             greatest_weight: 0.0,
         }
     }
 
-    fn across(&self) -> [usize; 2] {
-        [(self.vertical + 1) % 3, (self.vertical + 2) % 3]
+    pub fn layers(&self, blocks: &Blocks) -> impl Iterator<Item = Layer> + use<'a> {
+        layers(&self.cell_map.lattice, blocks, self.vertical, self.down)
     }
 
-    /// The cells of each layer of the domain, from the top down.
-    pub fn layers(&self) -> impl Iterator<Item = Vec<Cell>> + use<> {
-        let (counts, vertical, down, [first, second]) = (
-            self.cell_map.lattice.counts,
-            self.vertical,
-            self.down,
-            self.across(),
-        );
-        (0..counts[vertical]).map(move |depth| {
-            let cell = |slot: i32| {
-                let mut cell = [if down > 0 {
-                    depth
-                } else {
-                    counts[vertical] - 1 - depth
-                }; 3];
-                (cell[first], cell[second]) = (slot % counts[first], slot / counts[first]);
-                cell
-            };
-            (0..counts[first] * counts[second]).map(cell).collect()
-        })
-    }
-
-    /// The neighbours of a cell within its layer, by their index in the layer.
-    fn beside(&self, slot: usize) -> impl Iterator<Item = usize> + use<> {
-        let [width, length] = self
-            .across()
-            .map(|axis| self.cell_map.lattice.counts[axis] as usize);
-        let (column, row) = (slot % width, slot / width);
-        let steps = [
-            (column > 0, -1),
-            (column + 1 < width, 1),
-            (row > 0, -(width as isize)),
-            (row + 1 < length, width as isize),
-        ];
-        steps
-            .into_iter()
-            .filter(|step| step.0)
-            .map(move |step| slot.wrapping_add_signed(step.1))
+    fn node_over(&self, cells: &Layer, slot: usize) -> Option<Node> {
+        let (layer, nodes) = self.above.as_ref()?;
+        nodes[cells.slot_over(slot, layer)?]
     }
 
     fn touches(&self, neighbour: &Vector, particle: &Particle) -> bool {
@@ -188,12 +153,13 @@ impl<'a> HydrostaticPressure<'a> {
 
     fn spread_sideways(
         &self,
+        cells: &Layer,
         nodes: &mut [Option<Node>],
         layer: &[Option<Particle>],
         mut queue: VecDeque<usize>,
     ) {
         while let Some(slot) = queue.pop_front() {
-            for other in self.beside(slot) {
+            for other in cells.beside(slot) {
                 if let (Some(known), None, Some(particle)) =
                     (nodes[slot], nodes[other], &layer[other])
                     && let node = self.next_to(&known, particle)
@@ -208,26 +174,28 @@ impl<'a> HydrostaticPressure<'a> {
     }
 
     /// Gives a pressure and a body to each particle of the next layer that has no pressure yet.
-    pub fn integrate_layer(&mut self, cells: &[Cell], layer: &mut [Option<Particle>]) {
+    pub fn integrate_layer(&mut self, cells: &Layer, layer: &mut [Option<Particle>]) {
+        let places = cells.cells();
         let from_above = |slot: usize| {
             let particle = layer[slot].as_ref()?;
-            if let Some(Some(known)) = self.above.get(slot) {
+            if let Some(known) = &self.node_over(cells, slot) {
                 let node = self.next_to(known, particle);
                 let can_carry_down = known.is_gas || !node.is_gas;
                 return (can_carry_down && self.touches(&known.position, particle)).then_some(node);
             }
-            let over = self
-                .cell_map
-                .lattice
-                .neighbour(cells[slot], self.vertical, -self.down)?;
-            (self.touches(&self.cell_map.particle_position(over)?, particle))
-                .then(|| self.at_top(particle, ATMOSPHERE))
+            let over = stepped(places[slot], self.vertical, -self.down);
+            // Only a band has air over its top layer.
+            let top = self.cell_map.particle_position(over)?;
+            let mut node = self.at_top(particle, ATMOSPHERE);
+            node.pressure +=
+                air_band::atmospheric_pressure(self.case, &((top + particle.position) / 2.0));
+            self.touches(&top, particle).then_some(node)
         };
         let mut nodes: Vec<_> = (0..layer.len()).map(from_above).collect();
         let known = (0..layer.len())
             .filter(|&slot| nodes[slot].is_some())
             .collect();
-        self.spread_sideways(&mut nodes, layer, known);
+        self.spread_sideways(cells, &mut nodes, layer, known);
 
         let unknown = layer
             .iter()
@@ -245,7 +213,7 @@ impl<'a> HydrostaticPressure<'a> {
             if nodes[slot].is_none() {
                 let body = self.bodies.add();
                 nodes[slot] = Some(self.at_top(particle, body));
-                self.spread_sideways(&mut nodes, layer, [slot].into());
+                self.spread_sideways(cells, &mut nodes, layer, [slot].into());
             }
         }
 
@@ -253,21 +221,21 @@ impl<'a> HydrostaticPressure<'a> {
             let (Some(node), Some(particle)) = (nodes[slot], &mut layer[slot]) else {
                 continue;
             };
-            let over = self.above.get(slot).copied().flatten();
-            for other in self
+            let over = self.node_over(cells, slot);
+            for other in cells
                 .beside(slot)
                 .filter_map(|other| nodes[other])
                 .chain(over)
             {
                 self.find_contact(&node, particle, &other);
             }
-            self.find_boundary_contacts(&node, cells[slot]);
+            self.find_boundary_contacts(&node, places[slot]);
             self.greatest_weight = self.greatest_weight.max(node.pressure);
             if particle.body.is_some() {
                 (particle.pressure, particle.body) = (node.pressure, Some(node.body));
             }
         }
-        self.above = nodes;
+        self.above = Some((cells.clone(), nodes));
     }
 
     fn find_contact(&mut self, node: &Node, particle: &Particle, other: &Node) {
@@ -287,12 +255,7 @@ impl<'a> HydrostaticPressure<'a> {
     }
 
     fn find_boundary_contacts(&mut self, node: &Node, cell: Cell) {
-        let index = self.cell_map.lattice.index(cell);
-        for (face, outside) in index
-            .and_then(|i| self.outside.get(&i))
-            .into_iter()
-            .flatten()
-        {
+        for (face, outside) in self.outside.get(&cell).into_iter().flatten() {
             let weight = node.density * self.gravity.dot(&(node.position - outside.position));
             let contact = Contact {
                 order: (self.gravity.dot(&outside.position), *face),

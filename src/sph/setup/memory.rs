@@ -1,15 +1,20 @@
 //! How much memory a case needs, checked before any of it is asked for.
 
 use super::Setup;
-use crate::base::{InputError, Result};
+use super::coverage::Start;
+use crate::base::{Error, InputError, Region, Result, Vector};
+use crate::case::walls::solid_at;
 use crate::case::{
     Boundary, Case, Condition, Precision, check_gpu_memory, fill_at, memory_shortfall_message,
     spacing_too_fine,
 };
 use crate::device::{Device, free_host_memory};
+use crate::geometry::{Lattice, MAX_CELLS_ALONG};
 use crate::parallel::Comm;
 use crate::solver::scales::share_of_domain;
 use crate::sph::kernels::{EachState, EachWork, KernelOptions, array_count};
+use crate::sph::model::air_band;
+use crate::sph::model::smoothing::smoothing_length;
 
 /// Cells and particles are indexed by `i32`, with room to grow.
 const MAX_CELLS: f64 = 1e9;
@@ -39,29 +44,100 @@ fn total_bytes(case: &Case, options: &KernelOptions, cells: f64, particles: f64)
 
 /// On the host and the device together.
 pub fn estimate(case: &Case, setup: &Setup) -> f64 {
-    let (cells, particles) = (setup.cell_map.kinds.len(), setup.fill_summary.count);
+    let (cells, particles) = (setup.cell_map.len(), setup.fill_summary.count);
     total_bytes(case, &setup.options, cells as f64, particles as f64)
 }
 
-fn filled_share(case: &Case) -> f64 {
-    share_of_domain(case, |point| {
-        fill_at(case, point).is_some()
-            && !case
-                .fixed_solids_near(point, point)
-                .any(|(_, solid)| solid.shape.contains(point))
-    })
+/// The air around a band has no particles.
+fn is_filled(case: &Case, point: &Vector) -> bool {
+    let has_particles = |fill: usize| !air_band::is_only_air(case, &case.fills[fill].fractions);
+    fill_at(case, point).is_some_and(has_particles) && solid_at(case, point).is_none()
 }
 
-/// This works from the case alone, as even the lattice may not fit. `ranks` are those that will
-/// hold the particles; without them only the lattice has to fit.
-pub fn check_host(case: &Case, ranks: Option<Comm>) -> std::result::Result<(), InputError> {
-    let (extent, share) = (case.domain.max - case.domain.min, filled_share(case));
+fn filled_share(case: &Case) -> f64 {
+    share_of_domain(case, |point| is_filled(case, point))
+}
+
+/// Whether some of the domain is neither filled nor solid.
+pub fn has_empty_space(case: &Case) -> bool {
+    share_of_domain(case, |point| {
+        fill_at(case, point).is_none() && solid_at(case, point).is_none()
+    }) > 0.0
+}
+
+fn max_blocks(lattice: &Lattice) -> usize {
+    MAX_CELLS as usize / lattice.full_block([0; 3]).len()
+}
+
+pub fn check_block_count(lattice: &Lattice, blocks: usize) -> Result<()> {
+    match blocks <= max_blocks(lattice) {
+        true => Ok(()),
+        false => Err(Error::Failed(format!(
+            "the fluid has spread over more than {MAX_CELLS:e} cells; use a larger spacing"
+        ))),
+    }
+}
+
+/// The lattice and the blocks to start with, if they and their particles fit. `ranks` are those that
+/// will hold the particles. `inherited` gives the cells of a flow that replaces the fills.
+pub fn start(
+    case: &Case,
+    ranks: Option<Comm>,
+    inherited: impl FnOnce(&Lattice) -> Vec<Region>,
+) -> Result<(Lattice, Start)> {
+    let longest = (case.domain.max - case.domain.min).max();
+    let share = filled_share(case);
+    check_host(case, ranks, share)?;
+    if longest > MAX_CELLS_ALONG * case.solver.spacing {
+        let problem = format!("this spacing makes over {MAX_CELLS_ALONG:e} cells along the domain");
+        return Err(spacing_too_fine(case, problem, |spacing| {
+            longest <= MAX_CELLS_ALONG * spacing
+        })
+        .into());
+    }
+    let support = 2.0 * smoothing_length(case);
+    super::check_resolution(case, support)?;
+    let lattice = Lattice::new(&case.domain, case.solver.spacing, support);
+    let start = Start::find(case, &lattice, inherited(&lattice), max_blocks(&lattice)).ok_or_else(
+        || {
+            let problem = format!(
+                "this spacing makes over {MAX_CELLS:e} cells near the fluid and its inlets"
+            );
+            case.source.error_at(
+                "solver.spacing",
+                problem,
+                "use a larger spacing, or smaller fills and boundaries",
+            )
+        },
+    )?;
+    // Samples of the whole domain miss a fill that is small in it.
+    if start.all.len() < lattice.all_blocks().len() {
+        let centres = start
+            .filled
+            .iter()
+            .map(|&block| lattice.bounds_of(&lattice.cells_of(block)));
+        let filled = centres
+            .filter(|[low, high]| is_filled(case, &((low + high) / 2.0)))
+            .count();
+        check_host(
+            case,
+            ranks,
+            filled as f64 / lattice.all_blocks().len() as f64,
+        )?;
+    }
+    Ok((lattice, start))
+}
+
+/// This works from the case alone, as even the lattice may not fit. Without `ranks`, only the
+/// lattice has to fit.
+fn check_host(case: &Case, ranks: Option<Comm>, share: f64) -> std::result::Result<(), InputError> {
+    let extent = case.domain.max - case.domain.min;
     let count = |spacing: f64, margin: f64| -> f64 {
         (0..case.domain.dimensions)
             .map(|axis| extent[axis] / spacing + margin)
             .product()
     };
-    let cells = |spacing| count(spacing, 4.0 * case.solver.smoothing);
+    let cells = |spacing| share * count(spacing, 4.0 * case.solver.smoothing);
     let on_node = ranks.map_or(1.0, |comm| comm.ranks_on_node() as f64);
     let held = ranks.map_or(0.0, |comm| on_node / comm.size() as f64);
     let is_open = |boundary: &Boundary| matches!(boundary.condition, Condition::Open { .. });

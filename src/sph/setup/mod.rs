@@ -1,9 +1,11 @@
 //! A case turned into geometry and particles, on the host. `nappe check` needs no more than this.
 
 mod bodies;
+pub mod coverage;
 mod fill;
 mod hydrostatic;
 pub(super) mod laminar;
+mod layers;
 pub mod memory;
 pub mod open_boundaries;
 mod reference_speed;
@@ -13,12 +15,13 @@ pub mod wall_elements;
 
 use std::collections::HashSet;
 
+use coverage::Start;
 pub use fill::Particle;
 use open_boundaries::OpenBoundaries;
 use rayon::prelude::*;
 use seeding::{FillSummary, KeptParticles};
 pub use subdomain::Subdomain;
-use wall_elements::{WallElement, elements};
+use wall_elements::{WallElement, WallElements};
 
 use super::kernels::KernelOptions;
 use super::kernels::transported::{self, Ambient};
@@ -27,20 +30,21 @@ use super::model::fluids::heaviest;
 use super::model::smoothing::smoothing_length;
 use super::model::time_step::{HALO_WIDTH, MACH, STALLED, cfl_step};
 use super::model::{air_band, composition};
-use crate::base::{AXES, InputError, Result};
+use crate::base::{AXES, InputError, Result, Vector};
 use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, Tailwaters, fill_at};
-use crate::geometry::Lattice;
+use crate::case::{Case, Condition, Imposed, Tailwaters, fill_at};
+use crate::geometry::{Blocks, Lattice};
 use crate::parallel::Comm;
 use crate::solver::plausibility::check_step;
 use crate::solver::{Snapshot, Solver};
 
-/// Every rank has all of the geometry, and a share of the particles.
+/// Every rank has the geometry of all the blocks that exist, and a share of the particles.
 pub struct Setup {
     pub(super) options: KernelOptions,
+    pub(super) blocks: Blocks,
     pub(super) cell_map: CellMap,
     pub(super) coordinates: Coordinates,
-    pub(super) elements: Vec<WallElement>,
+    pub(super) elements: WallElements,
     pub(super) open_boundaries: OpenBoundaries,
     pub(super) particles: Vec<Particle>,
     pub(super) fill_summary: FillSummary,
@@ -56,66 +60,164 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
-        memory::check_host(case, Some(comm))?;
-        Self::build(case, KeptParticles::Of(comm), None)
+        let (lattice, start) = memory::start(case, Some(comm), |_| Vec::new())?;
+        Self::build(case, lattice, start, KeptParticles::Of(comm), None)
     }
 
     /// Starts from the flow that another run has reached, in place of the case's fills.
     pub fn sampled(case: &Case, comm: Comm, source_run: &mut dyn Solver) -> Result<Self> {
-        memory::check_host(case, Some(comm))?;
-        Self::build(case, KeptParticles::Of(comm), Some(source_run))
+        let points = source_run.snapshot()?.positions;
+        let inherited = |lattice: &Lattice| coverage::occupied(lattice, comm, points.into_iter());
+        let (lattice, start) = memory::start(case, Some(comm), inherited)?;
+        Self::build(
+            case,
+            lattice,
+            start,
+            KeptParticles::Of(comm),
+            Some(source_run),
+        )
     }
 
-    /// For a case that will run elsewhere, or from a checkpoint.
+    /// For a case that will run elsewhere.
     pub fn without_particles(case: &Case) -> Result<Self> {
-        memory::check_host(case, None)?;
-        Self::build(case, KeptParticles::None, None)
+        let (lattice, start) = memory::start(case, None, |_| Vec::new())?;
+        Self::build(case, lattice, start, KeptParticles::None, None)
+    }
+
+    /// For a checkpoint that had these blocks, or else all.
+    pub fn resumed(case: &Case, blocks: Option<Blocks>) -> Result<Self> {
+        let (lattice, start) = memory::start(case, None, |_| Vec::new())?;
+        let start = if blocks.is_some() {
+            start
+        } else {
+            Start::whole(&lattice)
+        };
+        let setup = Self::build(case, lattice, start, KeptParticles::None, None)?;
+        Ok(match blocks {
+            Some(blocks) => setup.covering(case, blocks),
+            None => setup,
+        })
+    }
+
+    /// The set-up for particles that have moved to these points. All ranks call this.
+    pub(super) fn following(
+        &self,
+        case: &Case,
+        comm: Comm,
+        points: impl Iterator<Item = Vector>,
+    ) -> Result<Self> {
+        let lattice = &self.cell_map.lattice;
+        let fluid = coverage::occupied(lattice, comm, points);
+        let blocks = coverage::following(case, lattice, self.cell_map.blocks(), fluid);
+        log::info!(
+            "the lattice follows the fluid, with {} blocks for {}",
+            blocks.len(),
+            self.blocks.len()
+        );
+        memory::check_block_count(lattice, blocks.len())?;
+        Ok(self.covering(case, blocks))
+    }
+
+    fn covering(&self, case: &Case, blocks: Blocks) -> Self {
+        let cell_map = self.cell_map.covering(case, &blocks);
+        let elements = self
+            .elements
+            .covering(case, &cell_map, 2.0 * smoothing_length(case));
+        Self {
+            options: KernelOptions {
+                thin_walls: self.options.thin_walls || elements.iter().any(WallElement::is_thin),
+                ..self.options
+            },
+            open_boundaries: OpenBoundaries::new(case, &cell_map, !self.options.free_surface),
+            coordinates: self.coordinates.clone(),
+            particles: Vec::new(),
+            fill_summary: self.fill_summary.clone(),
+            laminar_warning: self.laminar_warning.clone(),
+            resolution_warnings: Vec::new(),
+            named_solids: Vec::new(),
+            blocks,
+            cell_map,
+            elements,
+            ..*self
+        }
+    }
+
+    /// As `kernels/sph/particles/cell_kinds.cuh` looks them up: in the order of the lattice if it is
+    /// whole, and else block by block, each of full size.
+    pub(super) fn cell_kinds(&self) -> Vec<u8> {
+        let (lattice, kind) = (&self.cell_map.lattice, |cell| {
+            self.cell_map.kind_for_outflow(cell) as u8
+        });
+        match self.cell_map.is_whole() {
+            true => (0..lattice.len())
+                .into_par_iter()
+                .map(|index| kind(lattice.cell(index)))
+                .collect(),
+            false => (Vec::from_iter(&self.blocks).into_par_iter())
+                .flat_map_iter(|&block| lattice.full_block(block).cells().map(kind))
+                .collect(),
+        }
+    }
+
+    /// The index in the whole lattice of one of those.
+    pub(super) fn lattice_index(&self, index: usize) -> usize {
+        let lattice = &self.cell_map.lattice;
+        let size = lattice.full_block([0; 3]).len();
+        let block = self
+            .blocks
+            .iter()
+            .nth(index / size)
+            .filter(|_| !self.cell_map.is_whole());
+        (block.and_then(|&block| lattice.index(lattice.full_block(block).cell(index % size))))
+            .unwrap_or(index)
     }
 
     fn build(
         case: &Case,
+        lattice: Lattice,
+        start: Start,
         kept: KeptParticles,
         source_run: Option<&mut dyn Solver>,
     ) -> Result<Self> {
         let support = 2.0 * smoothing_length(case);
-        check_resolution(case, support)?;
-        let cell_map = CellMap::new(
-            case,
-            Lattice::new(&case.domain, case.solver.spacing, support),
-        );
+        let cell_map = CellMap::new(lattice).covering(case, &start.all);
         let is_empty = |cell| {
-            cell_map
-                .particle_position(cell)
-                .is_some_and(|point| fill_at(case, &point).is_none())
+            (cell_map.particle_position(cell)).is_some_and(|point| fill_at(case, &point).is_none())
         };
-        let free_surface = (0..cell_map.kinds.len()).into_par_iter().any(is_empty);
+        // A block that was left out has no fill in it, unless that is a band's air.
+        let free_surface = cell_map.cells().any(is_empty)
+            || (!cell_map.is_whole() && memory::has_empty_space(case));
         air_band::check(case, free_surface)?;
         let open_boundaries = OpenBoundaries::new(case, &cell_map, !free_surface);
         let (particles, fill_summary, prescribed) = seeding::seed(
             case,
-            &cell_map,
+            (&cell_map, &start.filled),
             &open_boundaries,
             free_surface,
             kept,
             source_run,
         )?;
-        let elements = elements(case, &cell_map, support);
+        let elements = WallElements::new(case, &cell_map, support);
         let thin_walls = elements.iter().any(WallElement::is_thin);
         let mut setup = Self {
             options: KernelOptions {
                 free_surface,
-                open_boundaries: !open_boundaries.faces.is_empty(),
+                open_boundaries: open_boundaries.drives(case).count() > 0,
                 thin_walls,
                 ..KernelOptions::of(case)
             },
             has_atmosphere: free_surface
-                || open_boundaries
-                    .faces
-                    .iter()
-                    .any(|face| face.is_ambient_at_rest(case)),
+                || (open_boundaries.drives(case)).any(|drive| {
+                    matches!(
+                        drive,
+                        Imposed::Pressure {
+                            hydrostatic: true,
+                            ..
+                        }
+                    )
+                }),
             coordinates: Coordinates::new(&cell_map.lattice, HALO_WIDTH * smoothing_length(case)),
             elements,
-            cell_map,
             open_boundaries,
             particles,
             fill_summary,
@@ -123,9 +225,16 @@ impl Setup {
             sound_speed: 0.0,
             laminar_warning: None,
             resolution_warnings: Vec::new(),
+            // Where there is no lattice yet, a solid cannot be told to have no effect.
             named_solids: (case.solids.iter().enumerate())
+                .filter(|(_, solid)| {
+                    cell_map.is_whole()
+                        || !solid.shape.may_touch(&case.domain.min, &case.domain.max)
+                })
                 .filter_map(|(index, solid)| (!solid.is_casing()).then_some((index, solid.key)))
                 .collect(),
+            blocks: start.all,
+            cell_map,
         };
         setup.check_entries(case)?;
         let solver = &case.solver;

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use crate::base::{Expression, InputError, Vector};
-use crate::case::walls::{CellKind, CellMap, face_at, patch_covering, patch_normal, sides_crossed};
+use super::coverage::has_all_faces;
+use crate::base::{Cell, Expression, InputError, Vector, stepped};
+use crate::case::walls::{CellMap, face_at, patch_covering, patch_normal, sides_crossed, solid_at};
 use crate::case::{Case, Condition, FormulaEvaluator, Imposed, Tailwaters};
-use crate::geometry::{Lattice, bounds_of};
+use crate::geometry::{Lattice, Side, bounds_of, other_axes};
 use crate::solver::plausibility::narrow_opening_warning;
 use crate::sph::kernels::transported::{self, GivenValues, Inflow};
 use crate::sph::model::composition;
@@ -15,7 +16,7 @@ use crate::sph::model::smoothing::smoothing_length;
 pub struct OpenFace {
     pub position: Vector,
     /// The cell of the lattice just inside it.
-    pub cell: usize,
+    pub cell: Cell,
     /// The index of its boundary in the case.
     pub entry: usize,
     /// Into the domain.
@@ -82,8 +83,10 @@ pub struct BufferPoint {
 pub struct OpenBoundaries {
     pub faces: Vec<OpenFace>,
     pub buffers: Vec<BufferPoint>,
-    /// Of each entry of the case's boundaries.
+    /// Of each entry of the case's boundaries, with the faces that do not exist yet: its area, and
+    /// a box around its faces' centres.
     areas: Vec<f64>,
+    bounds: Vec<[Vector; 2]>,
     /// The domain starts full.
     full: bool,
     /// The domain is full and no pressure boundary can relieve it.
@@ -99,10 +102,9 @@ impl OpenBoundaries {
             ..Self::default()
         };
         let (mut known, mut behind_patches) = (HashMap::new(), Vec::new());
-        for index in (0..lattice.len()).filter(|&index| cell_map.kinds[index] == CellKind::Open) {
-            let outside = lattice.cell(index);
+        for outside in cell_map.open_cells() {
             if let Some(entry) = patch_covering(case, lattice, outside) {
-                behind_patches.push((index, entry));
+                behind_patches.push((outside, entry));
                 continue;
             }
             let Some(side) = sides_crossed(lattice, outside).next() else {
@@ -111,9 +113,7 @@ impl OpenBoundaries {
             let (position, Some(entry)) = face_at(case, lattice, outside, side) else {
                 continue;
             };
-            let Some(cell) = lattice.index(lattice.clamped(outside)) else {
-                continue;
-            };
+            let cell = lattice.clamped(outside);
             let face = *known
                 .entry((cell, side.axis, side.upper))
                 .or_insert_with(|| open.add_face(lattice, entry, (position, cell), side.inward()));
@@ -124,7 +124,22 @@ impl OpenBoundaries {
             });
         }
         open.add_patches(case, cell_map, &behind_patches);
-        open.sealed = full && !open.faces.iter().any(|face| face.imposes_pressure(case));
+        for (entry, boundary) in case.boundaries.iter().enumerate() {
+            let own = open.faces.iter().filter(|face| face.entry == entry);
+            open.bounds.push(bounds_of(own.map(|face| &face.position)));
+            let is_open = matches!(boundary.condition, Condition::Open { .. });
+            if let Some(side) = boundary
+                .side
+                .filter(|_| is_open && !cell_map.is_whole() && !has_all_faces(case, boundary))
+            {
+                (open.areas[entry], open.bounds[entry]) =
+                    sampled_extent(case, lattice, entry, side);
+            }
+        }
+        open.sealed = full
+            && !open
+                .drives(case)
+                .any(|drive| matches!(drive, Imposed::Pressure { .. }));
         open
     }
 
@@ -133,7 +148,7 @@ impl OpenBoundaries {
         &mut self,
         lattice: &Lattice,
         entry: usize,
-        (position, cell): (Vector, usize),
+        (position, cell): (Vector, Cell),
         normal: Vector,
     ) -> usize {
         let depth = lattice.cell_size[normal.iamax()] * normal.amax();
@@ -157,18 +172,16 @@ impl OpenBoundaries {
 
     /// A patch's faces lie on the staircase that the lattice makes of it, and have its true normal.
     /// `cells` are those behind the patches, each with the index of its boundary.
-    fn add_patches(&mut self, case: &Case, cell_map: &CellMap, cells: &[(usize, usize)]) {
+    fn add_patches(&mut self, case: &Case, cell_map: &CellMap, cells: &[(Cell, usize)]) {
         let lattice = &cell_map.lattice;
         let steps = || lattice.axes().flat_map(|axis| [(axis, -1), (axis, 1)]);
         let mut queue = VecDeque::new();
-        for &(index, entry) in cells {
-            let outside = lattice.cell(index);
+        for &(outside, entry) in cells {
             for (axis, step) in steps() {
                 let mut lower = outside;
                 lower[axis] += step.min(0);
-                if let Some(cell) = lattice
-                    .neighbour(outside, axis, step)
-                    .filter(|&i| cell_map.is_mostly_fluid(i))
+                let cell = lattice.wrapped(stepped(outside, axis, step));
+                if cell_map.is_mostly_fluid(cell)
                     && let Some(normal) =
                         patch_normal(&case.boundaries[entry].shape, lattice, lower, axis)
                     && normal[axis] * f64::from(step) > 0.0
@@ -176,7 +189,7 @@ impl OpenBoundaries {
                     let position =
                         lattice.centre(lower) + Vector::ith(axis, lattice.cell_size[axis] / 2.0);
                     queue.push_back((
-                        index,
+                        outside,
                         self.add_face(lattice, entry, (position, cell), normal),
                     ));
                 }
@@ -184,18 +197,18 @@ impl OpenBoundaries {
         }
         // Each cell that a particle can reach carries the state of the nearest face.
         let reach = 2.0 * smoothing_length(case) + lattice.cell_size.norm();
-        let mut left: HashMap<usize, usize> = cells.iter().copied().collect();
-        while let Some((index, face)) = queue.pop_front() {
-            let (cell, own) = (lattice.cell(index), &self.faces[face]);
+        let mut left: HashMap<Cell, usize> = cells.iter().copied().collect();
+        while let Some((cell, face)) = queue.pop_front() {
+            let own = &self.faces[face];
             let position = lattice.centre(cell);
-            if left.get(&index) == Some(&own.entry) && (position - own.position).norm() < reach {
-                left.remove(&index);
+            if left.get(&cell) == Some(&own.entry) && (position - own.position).norm() < reach {
+                left.remove(&cell);
                 self.buffers.push(BufferPoint {
                     position,
                     face,
                     on_face: false,
                 });
-                let around = steps().filter_map(|(axis, step)| lattice.neighbour(cell, axis, step));
+                let around = steps().map(|(axis, step)| lattice.wrapped(stepped(cell, axis, step)));
                 queue.extend(around.map(|next| (next, face)));
             }
         }
@@ -205,14 +218,43 @@ impl OpenBoundaries {
         self.areas[entry]
     }
 
+    pub fn bounds(&self, entry: usize) -> [Vector; 2] {
+        self.bounds[entry]
+    }
+
+    /// What each boundary that has an open part imposes.
+    pub fn drives<'a>(&self, case: &'a Case) -> impl Iterator<Item = &'a Imposed> {
+        let boundaries = case.boundaries.iter().zip(&self.areas);
+        boundaries.filter_map(|(boundary, &area)| match &boundary.condition {
+            Condition::Open { drive, .. } if area > 0.0 => Some(drive),
+            _ => None,
+        })
+    }
+
+    /// Each face's pending volume, from those of the faces that there were before.
+    pub fn carry_over(&self, case: &Case, earlier: &Self, volumes: &[f64]) -> Vec<f64> {
+        let key = |face: &OpenFace| {
+            (
+                face.entry,
+                <[u64; 3]>::from(face.position.map(f64::to_bits)),
+            )
+        };
+        let known = HashMap::<_, _>::from_iter(earlier.faces.iter().map(key).zip(volumes));
+        let volume = |face| {
+            known
+                .get(&key(face))
+                .map_or_else(|| face.initial_pending_volume(case), |&&volume| volume)
+        };
+        self.faces.iter().map(volume).collect()
+    }
+
     pub fn covers(&self, entry: usize) -> bool {
         self.areas[entry] > 0.0
     }
 
     pub fn narrow_opening_warnings(&self, case: &Case) -> Vec<String> {
         let warning = |entry: usize| {
-            let own = self.faces.iter().filter(|face| face.entry == entry);
-            let [low, high] = bounds_of(own.map(|face| &face.position));
+            let [low, high] = self.bounds[entry];
             let extent = (high - low).add_scalar(case.solver.spacing);
             narrow_opening_warning(case, entry, self.areas[entry], &extent)
         };
@@ -302,4 +344,43 @@ impl OpenBoundaries {
             "make the two equal, or give one boundary `type = \"pressure\"`",
         ))
     }
+}
+
+/// The area and the bounds of a side's open part, from evenly spread faces of it.
+fn sampled_extent(case: &Case, lattice: &Lattice, entry: usize, side: Side) -> (f64, [Vector; 2]) {
+    const MAX_SAMPLES_ALONG: usize = 400;
+    let [low, high] = case.boundaries[entry]
+        .shape
+        .bounds()
+        .map(|corner| lattice.clamped(lattice.cell_at(&corner)));
+    let [us, vs] = other_axes(side.axis).map(|axis| {
+        let count = (high[axis] - low[axis] + 1) as usize;
+        let taken = count.min(MAX_SAMPLES_ALONG);
+        let cell = move |sample| {
+            (
+                stepped(
+                    [0; 3],
+                    axis,
+                    low[axis] + ((2 * sample + 1) * count / (2 * taken)) as i32,
+                ),
+                count as f64 / taken as f64,
+            )
+        };
+        (0..taken).map(cell)
+    });
+    let (mut area, mut places) = (0.0, Vec::new());
+    for ((u, across), (v, along)) in us.flat_map(|u| vs.clone().map(move |v| (u, v))) {
+        let mut cell = [0, 1, 2].map(|axis| u[axis] + v[axis]);
+        cell[side.axis] = if side.upper {
+            lattice.counts[side.axis] - 1
+        } else {
+            0
+        };
+        let (position, owner) = face_at(case, lattice, cell, side);
+        if owner == Some(entry) && solid_at(case, &lattice.centre(cell)).is_none() {
+            area += across * along * lattice.cell_volume() / lattice.cell_size[side.axis];
+            places.push(position);
+        }
+    }
+    (area, bounds_of(&places))
 }

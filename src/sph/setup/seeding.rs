@@ -7,12 +7,14 @@ use super::fill::{Particle, particle_in};
 use super::hydrostatic::HydrostaticPressure;
 use super::open_boundaries::OpenBoundaries;
 use super::reference_speed::Prescribed;
-use crate::base::Result;
+use crate::base::{Cell, Result};
 use crate::case::walls::CellMap;
 use crate::case::{Case, Method, Sampling, Tailwaters, fill_at};
+use crate::geometry::Blocks;
 use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::sph::kernels::transported;
+use crate::sph::model::air_band;
 use crate::sph::model::composition;
 
 #[derive(Clone, Copy)]
@@ -24,6 +26,7 @@ pub enum KeptParticles {
 }
 
 /// What the fills come to, over all ranks' particles.
+#[derive(Clone)]
 pub struct FillSummary {
     pub count: usize,
     pub fills_used: Vec<bool>,
@@ -37,7 +40,7 @@ pub struct FillSummary {
 
 pub fn seed(
     case: &Case,
-    cell_map: &CellMap,
+    (cell_map, blocks): (&CellMap, &Blocks),
     open_boundaries: &OpenBoundaries,
     free_surface: bool,
     kept_particles: KeptParticles,
@@ -54,21 +57,22 @@ pub fn seed(
                 .dot(&a.position)
                 .total_cmp(&gravity.dot(&b.position))
         });
+    // The highest boundary may lie far from a band.
+    let atmosphere = (!cell_map.is_whole() && air_band::outer_width(case) > 0.0)
+        .then(|| air_band::atmospheric_pressure(case, &case.domain.highest_corner()));
+    let datum = atmosphere.or(datum.map(|(_, values)| values.pressure));
     let mut hydrostatic = HydrostaticPressure::new(case, cell_map, open_boundaries, &values);
     let mut prescribed = Prescribed::new(case, free_surface);
     let mut fill_summary = FillSummary {
         count: 0,
         fills_used: vec![false; case.fills.len()],
-        datum: datum.as_ref().map_or(0.0, |(_, values)| values.pressure),
+        datum: datum.unwrap_or(0.0),
         background_pressure: 0.0,
         greatest_weight: 0.0,
     };
     let (mut kept, mut given) = (Vec::new(), 0.0);
-    for cells in hydrostatic.layers() {
-        let indices: Vec<_> = cells
-            .iter()
-            .filter_map(|&cell| cell_map.lattice.index(cell))
-            .collect();
+    for cells in hydrostatic.layers(blocks) {
+        let indices = cells.cells();
         let layer: Vec<_> = indices
             .par_iter()
             .map(|&cell| particle_in(case, cell_map, cell))
@@ -129,7 +133,7 @@ pub fn seed(
 fn interpolate_flow(
     case: &Case,
     cell_map: &CellMap,
-    cells: &[usize],
+    cells: &[Cell],
     layer: &mut [Option<Particle>],
     source_run: &mut dyn Solver,
     free_surface: bool,

@@ -1,12 +1,15 @@
 //! The elements of the walls that a fluid particle can reach: ghost particles that fill the solids,
 //! or facets that cover them.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use crate::base::{InputError, Vector};
+use crate::base::{Cell, InputError, Region, Vector};
 use crate::case::walls::{CellKind, CellMap, Facet, WallOwner, patch_at, solid_at};
 use crate::case::{Case, Condition, FormulaEvaluator, Motion, Wall, WallTreatment, walls};
-use crate::geometry::Lattice;
+use crate::geometry::{Block, Lattice};
 
 #[derive(Clone)]
 pub struct WallElement {
@@ -95,42 +98,122 @@ impl WallElement {
 
 pub type Point = nalgebra::Point3<f64>;
 
-pub fn elements(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElement> {
-    let mut elements = match case.solver.walls {
-        WallTreatment::Ghost => fixed_ghosts(case, cell_map, support),
-        WallTreatment::SemiAnalytical => fixed_facets(case, cell_map, support),
-    };
-    let of_solid = match case.solver.walls {
-        WallTreatment::Ghost => moving_ghosts,
-        WallTreatment::SemiAnalytical => moving_facets,
-    };
-    for &entry in &case.moving_solids {
-        elements.extend(of_solid(case, &cell_map.lattice, entry, support));
-    }
-    elements
+/// The elements of the fixed walls in one block.
+struct BlockElements {
+    /// The blocks around it that existed. The elements at its edge depend on them.
+    neighbours: Vec<Block>,
+    elements: Vec<(Cell, WallElement)>,
 }
 
-fn fixed_ghosts(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElement> {
-    let (lattice, exposed) = (&cell_map.lattice, cell_map.near_fluid(support));
-    let ghost = |index: usize| {
-        let (position, weight, half_size) = match cell_map.cuts.get(&index) {
+/// The elements of the blocks that exist, and those of the moving solids.
+#[derive(Clone, Default)]
+pub struct WallElements {
+    fixed: BTreeMap<Block, Arc<BlockElements>>,
+    moving: Arc<Vec<WallElement>>,
+}
+
+impl WallElements {
+    pub fn new(case: &Case, cell_map: &CellMap, support: f64) -> Self {
+        let of_solid = match case.solver.walls {
+            WallTreatment::Ghost => moving_ghosts,
+            WallTreatment::SemiAnalytical => moving_facets,
+        };
+        let moving = case.moving_solids.iter();
+        let moving = moving.flat_map(|&entry| of_solid(case, &cell_map.lattice, entry, support));
+        let walls = Self {
+            moving: Arc::new(moving.collect()),
+            ..Self::default()
+        };
+        walls.covering(case, cell_map, support)
+    }
+
+    /// Those of another map's blocks, which share what still holds of these.
+    pub fn covering(&self, case: &Case, cell_map: &CellMap, support: f64) -> Self {
+        let lattice = &cell_map.lattice;
+        let of_block = |block: Block| {
+            let cells = lattice.cells_of(block);
+            let near = lattice.blocks_near(&cells, lattice.block_edge());
+            let neighbours = Vec::from_iter(near.filter(|other| cell_map.has(other)));
+            let known = self
+                .fixed
+                .get(&block)
+                .filter(|own| own.neighbours == neighbours);
+            let found = || {
+                let elements = match case.solver.walls {
+                    WallTreatment::Ghost => fixed_ghosts(case, cell_map, cells, support),
+                    WallTreatment::SemiAnalytical => fixed_facets(case, cell_map, cells, support),
+                };
+                Arc::new(BlockElements {
+                    neighbours: neighbours.clone(),
+                    elements,
+                })
+            };
+            (block, known.map_or_else(found, Arc::clone))
+        };
+        Self {
+            fixed: Vec::from_iter(cell_map.blocks())
+                .into_par_iter()
+                .map(of_block)
+                .collect(),
+            moving: self.moving.clone(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.moving.len()
+            + self
+                .fixed
+                .values()
+                .map(|block| block.elements.len())
+                .sum::<usize>()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &WallElement> + Clone {
+        let fixed = self.fixed.values().flat_map(|block| &block.elements);
+        fixed.map(|(_, element)| element).chain(self.moving.iter())
+    }
+
+    /// Those at the places that it `takes`, in the order of the lattice. Sums over them then do not
+    /// depend on which blocks exist.
+    pub fn fixed_in_order(&self, takes: impl Fn(&Vector) -> bool + Sync) -> Vec<&WallElement> {
+        let all = self
+            .fixed
+            .par_iter()
+            .flat_map_iter(|(_, block)| &block.elements);
+        let mut fixed = Vec::from_par_iter(all.filter(|(_, element)| takes(&element.position)));
+        fixed.par_sort_by_key(|&&([x, y, z], _)| [z, y, x]);
+        fixed.into_iter().map(|(_, element)| element).collect()
+    }
+}
+
+fn fixed_ghosts(
+    case: &Case,
+    cell_map: &CellMap,
+    cells: Region,
+    support: f64,
+) -> Vec<(Cell, WallElement)> {
+    let lattice = &cell_map.lattice;
+    let ghost = |cell: Cell| {
+        let (position, weight, half_size) = match cell_map.cut(cell) {
             Some(cut) => (cut.solid_centre, cut.solid_fraction, cut.half_size),
-            None if cell_map.kinds[index] == CellKind::Solid => (
-                lattice.centre(lattice.cell(index)),
-                1.0,
-                lattice.cell_size / 2.0,
-            ),
+            None if cell_map.kind(cell) == Some(CellKind::Solid) => {
+                (lattice.centre(cell), 1.0, lattice.cell_size / 2.0)
+            }
             None => return None,
         };
-        Some(WallElement {
+        let element = WallElement {
             position,
             half_size,
-            owner: cell_map.wall_owner(case, index),
+            owner: cell_map.wall_owner(case, cell),
             kind: ElementKind::Ghost(weight),
-        })
+        };
+        Some((cell, element))
     };
-    let cells = (0..lattice.len()).into_par_iter();
-    (cells.filter(|&index| exposed[index]).filter_map(ghost)).collect()
+    cell_map
+        .near_fluid(&cells, support)
+        .into_iter()
+        .filter_map(ghost)
+        .collect()
 }
 
 fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> Vec<WallElement> {
@@ -163,12 +246,18 @@ fn moving_ghosts(case: &Case, lattice: &Lattice, entry: usize, support: f64) -> 
     cells.filter_map(ghost).collect()
 }
 
-fn fixed_facets(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElement> {
+fn fixed_facets(
+    case: &Case,
+    cell_map: &CellMap,
+    cells: Region,
+    support: f64,
+) -> Vec<(Cell, WallElement)> {
     let (domain, lattice) = (&case.domain, &cell_map.lattice);
     let is_free = |point: &Vector| {
-        let index = lattice.index(lattice.cell_at(point));
         let within = point.sup(&domain.min).inf(&domain.max);
-        index.is_some_and(|index| cell_map.kinds[index] != CellKind::Solid)
+        cell_map
+            .kind(lattice.cell_at(point))
+            .is_some_and(|kind| kind != CellKind::Solid)
             && solid_at(case, &within).is_none()
     };
     let element = |facet: &Facet| {
@@ -179,9 +268,15 @@ fn fixed_facets(case: &Case, cell_map: &CellMap, support: f64) -> Vec<WallElemen
         let behind_opening = lattice.axes().any(is_beyond) || patch_at(case, &before).is_some();
         of_facet(case, facet, support, is_free, behind_opening)
     };
-    walls::facets(case, cell_map)
-        .par_iter()
-        .map(element)
+    let of_cell = |cell| {
+        walls::facets_of_cell(case, cell_map, cell)
+            .into_iter()
+            .map(move |facet| (cell, facet))
+    };
+    cells
+        .cells()
+        .flat_map(of_cell)
+        .map(|(cell, facet)| (cell, element(&facet)))
         .collect()
 }
 

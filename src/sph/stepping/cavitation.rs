@@ -6,6 +6,7 @@ use crate::base::Cell;
 use crate::geometry::Lattice;
 use crate::solver::{CavitationFigures, CavitationPlace};
 use crate::sph::kernels::arguments::{CAVITY_BLOCK, RESOLVED_BIT};
+use crate::sph::setup::Setup;
 
 /// The most places that the summary lists.
 const MAX_PLACES: usize = 10;
@@ -35,7 +36,8 @@ fn block_of(lattice: &Lattice, index: usize) -> Cell {
 
 impl Cavitation {
     /// Takes in the cells that one step has reported, counted from one.
-    pub fn add(&mut self, lattice: &Lattice, cells: impl Iterator<Item = u32>, span: [f64; 2]) {
+    pub fn add(&mut self, setup: &Setup, cells: impl Iterator<Item = u32>, span: [f64; 2]) {
+        let lattice = &setup.cell_map.lattice;
         let after = |[all, resolved]: Seconds, is_resolved: bool| {
             let duration = span[1] - span[0];
             [all + duration, resolved + f64::from(is_resolved) * duration]
@@ -44,7 +46,7 @@ impl Cavitation {
         let mut anywhere = None;
         for report in cells.filter(|&report| report != 0) {
             let is_resolved = report >> RESOLVED_BIT == 1;
-            let cell = (report & !(1 << RESOLVED_BIT)) as usize - 1;
+            let cell = setup.lattice_index((report & !(1 << RESOLVED_BIT)) as usize - 1);
             let first = Place {
                 cell,
                 seconds: [0.0; 2],

@@ -5,6 +5,7 @@ use super::run_state::{RunState, VolumeBalance};
 use crate::base::{Region, Result};
 use crate::case::Tailwaters;
 use crate::device::Real;
+use crate::geometry::Blocks;
 use crate::parallel::Partition;
 use crate::solver::{Progress, SavedColumn, SavedState, checkpoint_mismatch};
 use crate::sph::boundaries::{BoundaryState, Outlet, Relaxation};
@@ -96,7 +97,19 @@ pub fn save<R: Real>(
         ("face_credits", host.pending_volumes),
         ("regions", regions.flatten().map(f64::from).collect()),
     ];
-    let numbers = numbers.into_iter().chain(coordinate_numbers(setup));
+    let blocks = || {
+        (
+            "blocks",
+            setup
+                .blocks
+                .iter()
+                .flatten()
+                .map(|&along| along.into())
+                .collect(),
+        )
+    };
+    let numbers = (numbers.into_iter().chain(coordinate_numbers(setup)))
+        .chain((!setup.cell_map.is_whole()).then(blocks));
     let mut saved = SavedState {
         numbers: (numbers.map(|(name, values)| (name.into(), values))).collect(),
         elements: host.particles.len(),
@@ -111,6 +124,16 @@ pub fn save<R: Real>(
         }
     }
     saved
+}
+
+/// The blocks of the lattice that the run had, or `None` if it had them all.
+pub fn saved_blocks(saved: &SavedState) -> Option<Blocks> {
+    let blocks = saved.numbers.get("blocks")?.as_chunks::<3>().0.iter();
+    Some(
+        blocks
+            .map(|block| block.map(|along| along as i32))
+            .collect(),
+    )
 }
 
 /// A run keeps the speeds that it began with, however they would be estimated today.

@@ -169,20 +169,41 @@ impl<'a, R: Real> SphSolver<'a, R> {
     }
 
     /// Gives every particle to the rank that owns its cell, under a new partition if the loads have
-    /// grown uneven.
-    fn redistribute(&mut self) -> Result<()> {
+    /// grown uneven. If the fluid `nears_edge` of the blocks that exist, they follow it.
+    fn redistribute(&mut self, nears_edge: bool) -> Result<()> {
         self.particles.migrate()?;
         let (excess, _) = imbalance(self.context.comm, self.particles.count);
         let state = &mut self.state;
         // Coarse cells may allow no even split now, yet allow one later.
         state.residual_imbalance *= 0.99;
-        if excess <= state.residual_imbalance + IMBALANCE_TOLERANCE {
+        let is_even = excess <= state.residual_imbalance + IMBALANCE_TOLERANCE;
+        if is_even {
             state.progress.load_excess = state.progress.load_excess.max(excess);
+        }
+        if is_even && !nears_edge {
             return self.particles.fetch_halo();
         }
         let mut host = self.particles.to_host()?;
         self.particles.arrays.release(&self.context.device)?;
-        self.partition = state.rebalance(&self.context, &mut host.particles);
+        if nears_edge {
+            let Context {
+                case, setup, comm, ..
+            } = &*self.context;
+            let points = host
+                .particles
+                .positions()
+                .map(|at| setup.coordinates.decode::<R>(at));
+            let next = setup.following(case, *comm, points)?;
+            host.pending_volumes = (next.open_boundaries).carry_over(
+                case,
+                &setup.open_boundaries,
+                &host.pending_volumes,
+            );
+            self.context = Rc::new(self.context.with_setup(next)?);
+        }
+        if !is_even {
+            self.partition = state.rebalance(&self.context, &mut host.particles);
+        }
         let time = state.progress.time;
         self.particles = Particles::new(self.context.clone(), &self.partition, host, time)?;
         Ok(())
@@ -227,7 +248,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
         self.particles.accept_sort(&report);
 
         let had_lost = self.state.volumes.lost > 0;
-        self.state.add(&setup.cell_map.lattice, &reports);
+        self.state.add(setup, &reports);
         if self.state.volumes.lost > 0 && !had_lost {
             self.warn_once(
                 "a particle entered a wall and was removed",
@@ -235,7 +256,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
             );
         }
         self.particles.set_time(end)?;
-        self.redistribute()
+        self.redistribute(reports.iter().any(|report| report.nears_edge != 0))
     }
 
     fn progress(&self) -> Progress {

@@ -4,12 +4,12 @@ use super::cavitation::Cavitation;
 use super::load_balance::{imbalance, repartition};
 use crate::case::MAX_FLUIDS;
 use crate::device::Real;
-use crate::geometry::Lattice;
 use crate::parallel::Partition;
 use crate::solver::Progress;
 use crate::sph::kernels::arguments::{CAVITY_SLOTS, StepReport, VOLUME_UNIT};
 use crate::sph::particles::Context;
 use crate::sph::particles::host::HostParticles;
+use crate::sph::setup::Setup;
 
 #[derive(Default)]
 pub struct RunState {
@@ -35,7 +35,8 @@ pub struct VolumeBalance {
 
 impl RunState {
     /// Takes in all ranks' reports of the step that has just ended.
-    pub fn add(&mut self, lattice: &Lattice, reports: &[StepReport]) {
+    pub fn add(&mut self, setup: &Setup, reports: &[StepReport]) {
+        let lattice = &setup.cell_map.lattice;
         let total = |value: &dyn Fn(&StepReport) -> u64| reports.iter().map(value).sum::<u64>();
         let volume = |count: u64| count as f64 / f64::from(VOLUME_UNIT) * lattice.cell_volume();
         for phase in 0..MAX_FLUIDS {
@@ -47,7 +48,7 @@ impl RunState {
 
         let in_slot = |slot| reports.iter().map(|report| report.cavities[slot]).max();
         let span = [self.progress.time - self.last_duration, self.progress.time];
-        (self.cavitation).add(lattice, (0..CAVITY_SLOTS).filter_map(in_slot), span);
+        (self.cavitation).add(setup, (0..CAVITY_SLOTS).filter_map(in_slot), span);
     }
 
     /// Shares the particles out evenly, and notes how well that went.

@@ -1,7 +1,7 @@
 //! From a case to its particles.
 
 use super::*;
-use crate::case::walls::CellKind;
+use crate::base::Region;
 
 fn refusal(settings: &[&str]) -> String {
     Setup::new(&parse(TANK, settings), Comm::alone())
@@ -63,16 +63,14 @@ fn cut_cells_add_up_to_a_solids_area() {
     );
     let cell_map = setup(&case).cell_map;
     let lattice = &cell_map.lattice;
-    let inside = |index: &usize| lattice.clamped(lattice.cell(*index)) == lattice.cell(*index);
-    let whole = (0..lattice.len())
-        .filter(inside)
-        .filter(|&index| cell_map.kinds[index] == CellKind::Solid);
-    let cells = whole.count() as f64
-        + cell_map
-            .cuts
-            .values()
-            .map(|cut| cut.solid_fraction)
-            .sum::<f64>();
+    let inside = Region {
+        low: [0; 3],
+        high: lattice.counts,
+    };
+    let cells: f64 = inside
+        .cells()
+        .map(|cell| 1.0 - cell_map.free_share(&case, cell))
+        .sum();
     assert_near(
         cells * lattice.cell_volume(),
         std::f64::consts::PI * 0.22 * 0.22,
