@@ -35,7 +35,12 @@ pub enum ProbeReading {
 }
 
 impl<'a> Instruments<'a> {
-    pub fn new(case: &'a Case, comm: Comm, earlier: ResumedStatistics) -> Result<Self> {
+    pub fn new(
+        case: &'a Case,
+        solver: &dyn Solver,
+        comm: Comm,
+        earlier: ResumedStatistics,
+    ) -> Result<Self> {
         let mut walls = None;
         let instrument = |probe: &Probe| match &probe.gauge {
             None => Ok(match probe.extent {
@@ -55,12 +60,9 @@ impl<'a> Instruments<'a> {
         let instruments: std::result::Result<Vec<_>, _> =
             case.probes.iter().map(instrument).collect();
         let instruments = instruments?;
-        let statistics = case.output.statistics.map(|settings| {
-            let walls = walls.unwrap_or_else(|| {
-                WallSampler::new(case, |low, high| is_measured(case, low, high))
-            });
-            Statistics::new(case, settings, walls, comm, earlier)
-        });
+        let statistics = case.output.statistics;
+        let statistics =
+            statistics.map(|settings| Statistics::new(case, settings, solver, comm, earlier));
         Ok(Self {
             case,
             instruments,
@@ -102,7 +104,7 @@ impl<'a> Instruments<'a> {
     }
 }
 
-/// Whether a box may hold walls that the statistics or a probe of loads need.
+/// Whether a box may hold walls that a probe of loads need.
 fn is_measured(case: &Case, low: &Vector, high: &Vector) -> bool {
     let may_touch = |owner: &WallOwner| match *owner {
         // Its walls go on behind an open side, as they meet that.
@@ -111,12 +113,13 @@ fn is_measured(case: &Case, low: &Vector, high: &Vector) -> bool {
                 [low, high].map(|corner| corner.sup(&case.domain.min).inf(&case.domain.max));
             case.protocol.is_some() || case.solids[entry].shape.may_touch(&low, &high)
         }
-        WallOwner::Boundary(_) | WallOwner::PlainSide => true,
+        WallOwner::Boundary(entry) => case.boundaries[entry].side.is_none_or(|side| {
+            (low[side.axis]..=high[side.axis]).contains(&case.domain.coordinate_of(side))
+        }),
+        WallOwner::PlainSide => true,
     };
     let is_loaded = |probe: &Probe| matches!(&probe.gauge, Some(Gauge::Load(owners)) if owners.iter().any(may_touch));
-    case.output.statistics.is_some()
-        || case.domain.periodic.contains(&true)
-        || case.probes.iter().any(is_loaded)
+    case.domain.periodic.contains(&true) || case.probes.iter().any(is_loaded)
 }
 
 fn dry_solid_error(case: &Case, probe: &Probe) -> InputError {

@@ -41,6 +41,16 @@ pub trait Solver {
         None
     }
 
+    /// Whether it computes the whole domain, and not just the part near the fluid.
+    fn fills_domain(&self) -> bool {
+        true
+    }
+
+    /// False only if the box is surely far from the fluid.
+    fn may_have_fluid(&self, _low: &Vector, _high: &Vector) -> bool {
+        true
+    }
+
     /// The names of the values in `Sample::scalars`.
     fn scalar_names(&self) -> Vec<String> {
         Vec::new()

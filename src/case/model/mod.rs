@@ -138,6 +138,21 @@ impl Case {
         })
     }
 
+    /// Whether any wall's surface moves within itself, as a belt's does.
+    pub fn has_sliding_wall(&self) -> bool {
+        let sides = self
+            .boundaries
+            .iter()
+            .filter_map(|boundary| match &boundary.condition {
+                Condition::Wall(wall) => Some(wall),
+                Condition::Open { .. } => None,
+            });
+        let walls = self.solids.iter().map(|solid| &solid.wall).chain(sides);
+        walls
+            .flat_map(|wall| &wall.velocity)
+            .any(|part| part.as_constant() != Some(0.0))
+    }
+
     pub fn has_rating(&self) -> bool {
         self.ratings().next().is_some()
     }

@@ -145,11 +145,11 @@ impl CellMap {
     }
 
     /// The blocks within two cells of a side or of a solid's surface, among the regions that `takes`.
-    pub fn of_walls(
+    pub fn blocks_at_walls(
         case: &Case,
-        lattice: Lattice,
+        lattice: &Lattice,
         takes: impl Fn(&Vector, &Vector) -> bool,
-    ) -> Self {
+    ) -> Blocks {
         let has_patches = case
             .boundaries
             .iter()
@@ -168,10 +168,9 @@ impl CellMap {
                     || case.protocol.is_some()
                     || case.fixed_solids_near(&low, &high).any(meets))
         };
-        let blocks = lattice
+        lattice
             .find_blocks(usize::MAX, is_at_wall)
-            .unwrap_or_default();
-        Self::new(lattice).covering(case, &blocks)
+            .unwrap_or_default()
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = Block> {
@@ -180,6 +179,19 @@ impl CellMap {
 
     pub fn has(&self, block: &Block) -> bool {
         self.blocks.contains_key(block)
+    }
+
+    /// Whether one of its blocks meets a box.
+    pub fn meets(&self, low: &Vector, high: &Vector) -> bool {
+        let block = |corner| {
+            self.lattice
+                .block_of(self.lattice.clamped(self.lattice.cell_at(corner)))
+        };
+        let blocks = Region::of(block(low)).union(Region::of(block(high)));
+        match blocks.len() < self.blocks.len() {
+            true => blocks.cells().any(|block| self.has(&block)),
+            false => self.blocks().any(|block| blocks.contains(block)),
+        }
     }
 
     pub fn is_whole(&self) -> bool {

@@ -7,7 +7,7 @@ use super::scenes::{FixedWalls, RAY_OFFSET, SingleShape};
 use super::{CellMap, WallOwner};
 use crate::base::{Cell, Vector};
 use crate::case::Case;
-use crate::geometry::{Lattice, Shape};
+use crate::geometry::{Block, Blocks, Lattice, Shape};
 
 /// The cosine of the widest angle between the normals within a facet.
 const MIN_NORMAL_COSINE: f64 = 0.9;
@@ -24,14 +24,20 @@ pub struct Facet {
     pub owner: WallOwner,
 }
 
-/// The facets of the sides and the fixed solids. They go on into the margins behind an open side.
-pub fn facets(case: &Case, cell_map: &CellMap) -> Vec<Facet> {
+/// The facets of the sides and the fixed solids in some blocks, in the order of the lattice. They go
+/// on into the margins behind an open side.
+pub fn facets(case: &Case, lattice: &Lattice, blocks: &Blocks) -> Vec<Facet> {
+    let around = blocks
+        .iter()
+        .flat_map(|&block| lattice.blocks_near(&lattice.cells_of(block), 1));
+    let cell_map = CellMap::new(lattice.clone()).covering(case, &around.collect());
     let of_cell = |cell| {
-        facets_of_cell(case, cell_map, cell)
+        facets_of_cell(case, &cell_map, cell)
             .into_iter()
             .map(move |facet| (cell, facet))
     };
-    let mut facets = Vec::from_par_iter(cell_map.cells().flat_map_iter(of_cell));
+    let of_block = |&block: &Block| lattice.cells_of(block).cells().flat_map(of_cell);
+    let mut facets = Vec::from_par_iter(blocks.par_iter().flat_map_iter(of_block));
     facets.par_sort_by_key(|&([x, y, z], _)| [z, y, x]);
     facets.into_iter().map(|(_, facet)| facet).collect()
 }
@@ -160,7 +166,11 @@ mod tests {
         );
         let case = Case::parse("test", &text, &[]).unwrap();
         let lattice = Lattice::new(&case.domain, 0.05, 0.13);
-        facets(&case, &CellMap::of_walls(&case, lattice, |_, _| true))
+        facets(
+            &case,
+            &lattice,
+            &CellMap::blocks_at_walls(&case, &lattice, |_, _| true),
+        )
     }
 
     fn total(facets: &[Facet], owner: WallOwner, value: impl Fn(&Facet) -> f64) -> f64 {

@@ -276,9 +276,11 @@ fn sheets_that_nearly_coincide_make_one_wall() {
             .concat(),
     );
     let case = solid(&sheets, "section = 'z'", &[FACETS]).unwrap();
+    let lattice = Lattice::new(&case.domain, 0.1, 0.4);
     let facets = facets(
         &case,
-        &CellMap::of_walls(&case, Lattice::new(&case.domain, 0.1, 0.4), |_, _| true),
+        &lattice,
+        &CellMap::blocks_at_walls(&case, &lattice, |_, _| true),
     );
     for side in [-1.0, 1.0] {
         let facing = facets

@@ -1,5 +1,7 @@
 //! The walls as facets, and the points in front of them at which the flow is sampled.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::is_free;
@@ -8,7 +10,7 @@ use super::wall_stress::{WallPoint, WallValues, apply_wall_law};
 use crate::base::{Result, Vector};
 use crate::case::walls::{CellMap, Facet, WallOwner, facets, facets_of_moving};
 use crate::case::{Case, Sampling};
-use crate::geometry::Lattice;
+use crate::geometry::{Blocks, Lattice};
 use crate::solver::Solver;
 
 /// The distances of the samples from the wall, in spacings. Particles begin half a spacing from it.
@@ -48,23 +50,39 @@ struct Clearance {
 impl WallSampler {
     /// It has at least the walls in the boxes that `takes`.
     pub fn new(case: &Case, takes: impl Fn(&Vector, &Vector) -> bool) -> Self {
-        let spacing = case.solver.spacing;
-        let cells = CellMap::of_walls(case, Lattice::new(&case.domain, spacing, spacing), takes);
+        let lattice = Self::lattice(case);
+        let moving = case.moving_solids.iter();
+        let mut walls = Self {
+            facets: moving
+                .flat_map(|&solid| facets_of_moving(case, &lattice, solid))
+                .collect(),
+            clearances: Vec::new(),
+        };
+        walls.add_blocks(case, &CellMap::blocks_at_walls(case, &lattice, takes));
+        walls
+    }
+
+    pub fn lattice(case: &Case) -> Lattice {
+        Lattice::new(&case.domain, case.solver.spacing, case.solver.spacing)
+    }
+
+    /// Adds the fixed facets of more blocks, and returns their indices.
+    pub fn add_blocks(&mut self, case: &Case, blocks: &Blocks) -> Range<usize> {
         let with_clearance = |facet| (Clearance::in_front_of(case, &facet), facet);
         let is_wall = |facet: &Facet| match facet.owner {
             WallOwner::Solid(entry) => !case.solids[entry].is_casing(),
             WallOwner::Boundary(_) | WallOwner::PlainSide => true,
         };
-        let fixed = facets(case, &cells)
+        let fixed = facets(case, &Self::lattice(case), blocks)
             .into_par_iter()
             .filter(is_wall)
             .map(with_clearance);
-        let (clearances, mut facets): (_, Vec<_>) =
+        let (clearances, facets): (Vec<_>, Vec<_>) =
             fixed.filter(|(clearance, _)| clearance.layers > 0).unzip();
-        for &solid in &case.moving_solids {
-            facets.append(&mut facets_of_moving(case, &cells.lattice, solid));
-        }
-        Self { facets, clearances }
+        let first = self.clearances.len();
+        self.facets.splice(first..first, facets);
+        self.clearances.extend(clearances);
+        first..self.clearances.len()
     }
 
     /// A sampler for a single facet, or `None` if that is dry.

@@ -5,6 +5,7 @@ mod contour;
 mod eddy_pressure;
 mod maps;
 mod sums;
+mod wall_coverage;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -41,6 +42,8 @@ pub struct SamplingState {
     /// The count of element updates at which the budget allows the next sample.
     #[serde(rename = "paid_at")]
     next_sample_at: u64,
+    /// `None` if all walls are covered.
+    wall_blocks: Option<wall_coverage::Additions>,
 }
 
 /// What a resumed run takes over from its checkpoint.
@@ -67,7 +70,7 @@ impl<'a> Statistics<'a> {
     pub fn new(
         case: &'a Case,
         settings: StatisticsSettings,
-        walls: WallSampler,
+        solver: &dyn Solver,
         comm: Comm,
         resumed: ResumedStatistics,
     ) -> Result<Self> {
@@ -81,6 +84,11 @@ impl<'a> Statistics<'a> {
         let sampling_state = resumed
             .sampling_state
             .filter(|sampling_state| sampling_state.settings == key);
+        let wall_blocks = match &sampling_state {
+            Some(earlier) => earlier.wall_blocks.clone(),
+            None => (!solver.fills_domain()).then(Vec::new),
+        };
+        let walls = wall_coverage::sampler(case, wall_blocks.as_ref());
         let counts = [cells.len(), walls.facets.len()];
         let sums = comm.is_root().then(|| match sampling_state {
             Some(_) => (resumed.read_sums)(counts),
@@ -93,6 +101,7 @@ impl<'a> Statistics<'a> {
                 settings: key,
                 from,
                 to: from,
+                wall_blocks,
                 ..SamplingState::default()
             }),
             case,
@@ -136,6 +145,13 @@ impl<'a> Statistics<'a> {
         let span = time - self.sampling_state.to;
         if span <= 0.0 {
             return Ok(());
+        }
+        if let Some(additions) = &mut self.sampling_state.wall_blocks {
+            let (sums, elapsed) = (
+                self.sums.as_mut().map(|sums| &mut sums.walls),
+                self.sampling_state.to - self.sampling_state.from,
+            );
+            wall_coverage::follow(case, solver, additions, &mut self.walls, sums, elapsed);
         }
         let (moving_solids, mut work) = (MovingSolids::at(case, time), 0.0);
         for (batch, cells) in self.cells.chunks(BATCH).enumerate() {

@@ -145,6 +145,15 @@ pub struct WallSums {
 }
 
 impl WallSums {
+    /// Those of a facet that no fluid has been near for this long.
+    pub fn dry(elapsed: f64) -> Self {
+        let mut sums = StatisticsSums::empty([0, 1]).walls[0];
+        if elapsed > 0.0 {
+            sums.pressure.add(elapsed, 0.0);
+        }
+        sums
+    }
+
     pub fn add(&mut self, case: &Case, dt: f64, wall: &WallValues) {
         let water = case.heaviest_fluid();
         self.pressure.add(dt, wall.pressure);

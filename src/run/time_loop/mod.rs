@@ -117,7 +117,7 @@ impl<'a, 's, 'o> Run<'a, 's, 'o> {
             read_sums: &|counts| run_state.sums(counts),
         };
         let instruments = timed("placing the probes", || {
-            Instruments::new(case, options.comm, earlier)
+            Instruments::new(case, &**solver, options.comm, earlier)
         })?;
         let store = folder
             .as_ref()

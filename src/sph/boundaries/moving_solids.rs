@@ -13,7 +13,7 @@ use crate::case::walls::{CellMap, WallOwner, is_wall};
 use crate::geometry::bounds_of;
 use crate::sph::model::time_step::longest_step;
 use crate::sph::setup::Setup;
-use crate::sph::setup::wall_elements::{ElementKind, Point, WallElement};
+use crate::sph::setup::wall_elements::{ElementKind, Point, WallElement, WallElements};
 
 /// How far in front of a facet a covering solid is looked for, in spacings.
 const CONTACT_DISTANCE: f64 = 0.02;
@@ -86,7 +86,13 @@ impl MovingSolids {
         self.solids.iter().map(pose).collect()
     }
 
-    pub fn place(&self, case: &Case, setup: &Setup, time: f64) -> Result<Vec<MovingElement>> {
+    pub fn place(
+        &self,
+        case: &Case,
+        setup: &Setup,
+        walls: &WallElements,
+        time: f64,
+    ) -> Result<Vec<MovingElement>> {
         let (cell_map, step) = (&setup.cell_map, longest_step(case, setup.sound_speed));
         let poses = self.poses(case, [time, time + step])?;
         let mut moved = Vec::new();
@@ -126,7 +132,7 @@ impl MovingSolids {
         }
         let is_covered = |point: &Vector| poses.iter().any(|pose| pose.covers(case, point));
         let is_near = |point: &Vector| poses.iter().any(|pose| pose.is_near(point));
-        let cancelled = (setup.elements.fixed_in_order(is_near).into_par_iter())
+        let cancelled = (walls.fixed_in_order(is_near).into_par_iter())
             .filter_map(|element| part_of(case, element, is_covered, -1.0));
         moved.par_extend(cancelled.map(|element| MovingElement {
             element,

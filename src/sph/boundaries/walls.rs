@@ -4,13 +4,14 @@ use super::moving_solids::MovingSolids;
 use crate::base::{Region, Result, Vector};
 use crate::case::Case;
 use crate::device::{Buffer, Device, Module, Plain, Real};
+use crate::geometry::Block;
 use crate::parallel::{Entries, HaloExchange, PackedFields};
 use crate::sph::kernels::arguments::{FacetData, WallElementData, Walls};
 use crate::sph::model::components;
 use crate::sph::model::coordinates::{Cells, Coordinates};
 use crate::sph::model::smoothing::wall_support;
 use crate::sph::model::tiles::CellNumbering;
-use crate::sph::setup::wall_elements::{ElementKind, WallElement};
+use crate::sph::setup::wall_elements::{ElementKind, WallElement, WallElements};
 use crate::sph::setup::{Setup, Subdomain};
 
 fn element_data<R: Real>(
@@ -85,6 +86,7 @@ pub struct WallArrays<R: Real> {
     fixed_count: usize,
     /// Of the fixed and the moving elements together.
     count: usize,
+    pub found: WallElements,
     /// Kept only if they must be sent again.
     fixed: Vec<WallElement>,
     /// Some wall's velocity changes with time.
@@ -105,9 +107,21 @@ pub struct WallArrays<R: Real> {
 }
 
 impl<R: Real> WallArrays<R> {
-    pub fn new(case: &Case, setup: &Setup, subdomain: &Subdomain, device: &Device) -> Result<Self> {
+    /// The elements of the blocks that are `known` need not be found again.
+    pub fn new(
+        case: &Case,
+        setup: &Setup,
+        subdomain: &Subdomain,
+        known: &WallElements,
+        device: &Device,
+    ) -> Result<Self> {
         let coordinates = &setup.coordinates;
-        let fixed = setup.elements.fixed_in_order(|point| {
+        // A block's elements may lie just outside its tile.
+        let window = subdomain.cells.window.grown(2);
+        let is_near = |block: &Block| coordinates.tile_of(*block).intersection(window).len() > 0;
+        let is_own = |block: &Block| is_near(block) || case.domain.periodic.contains(&true);
+        let found = known.covering(case, &setup.cell_map, is_own);
+        let fixed = found.fixed_in_order(|point| {
             subdomain
                 .cells
                 .window
@@ -123,6 +137,7 @@ impl<R: Real> WallArrays<R> {
             count: fixed.len(),
             unsteady: fixed.iter().any(|element| element.is_unsteady(case)),
             fixed,
+            found,
             moving_solids: MovingSolids::new(case, setup),
             fastest: 0.0,
             elements: device.zeroed(0)?,
@@ -199,7 +214,7 @@ impl<R: Real> WallArrays<R> {
         if !setup.options.moving_walls {
             return Ok(());
         }
-        let moving = self.moving_solids.place(case, setup, time)?;
+        let moving = self.moving_solids.place(case, setup, &self.found, time)?;
         self.fastest = moving.iter().map(|p| p.motion.norm()).fold(0.0, f64::max);
         let cells = moving
             .iter()

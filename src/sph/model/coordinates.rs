@@ -2,10 +2,10 @@
 //! `kernels/sph/particles/grid.cuh`.
 
 use super::components;
-use super::tiles::{CellNumbering, Tiles};
+use super::tiles::{CellNumbering, Tiles, tile_of};
 use crate::base::{Cell, Region, Vector};
 use crate::device::{Ptr, Real, kernel_struct};
-use crate::geometry::Lattice;
+use crate::geometry::{Block, Lattice};
 use crate::parallel::CellGrid;
 
 kernel_struct! {
@@ -87,6 +87,11 @@ impl Coordinates {
             coordinates.cells.halo[axis] = (halo * f64::from(rows) / length).ceil() as i32;
         }
         coordinates
+    }
+
+    /// The cells that go with a block of the lattice.
+    pub fn tile_of(&self, block: Block) -> Region {
+        tile_of(block, self.tile_size)
     }
 
     pub fn cells_of(&self, region: &Region) -> Cells {

@@ -37,6 +37,14 @@ kernel_struct! {
     }
 }
 
+pub fn tile_of(block: Block, size: Cell) -> Region {
+    let corner = |past: i32| std::array::from_fn(|axis| (block[axis] + past) * size[axis]);
+    Region {
+        low: corner(0),
+        high: corner(1),
+    }
+}
+
 /// The cells of one rank: all of its window, or else those of the tiles that meet it.
 pub struct CellNumbering {
     pub window: Region,
@@ -99,12 +107,7 @@ impl CellNumbering {
 
     /// The part of the window that a block's tile covers.
     fn cells_of(&self, block: Block) -> Region {
-        let corner =
-            |past: i32| std::array::from_fn(|axis| (block[axis] + past) * self.tile_size[axis]);
-        self.window.intersection(Region {
-            low: corner(0),
-            high: corner(1),
-        })
+        self.window.intersection(tile_of(block, self.tile_size))
     }
 
     pub fn index(&self, cell: Cell) -> Option<usize> {

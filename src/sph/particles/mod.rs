@@ -21,6 +21,7 @@ use super::kernels::cluster_size;
 use super::model::air_band::{AirBand, Vacancy};
 use super::model::tiles::{Tile, Tiles};
 use super::model::{components, slip};
+use super::setup::wall_elements::WallElements;
 use super::setup::{Subdomain, coverage};
 use crate::base::Result;
 use crate::device::{Buffer, Kernel, Real, Scanner};
@@ -68,6 +69,7 @@ impl<'a, R: Real> Particles<'a, R> {
         context: Rc<Context<'a, R>>,
         partition: &Partition,
         host: HostState<R>,
+        known_walls: &WallElements,
         time: f64,
     ) -> Result<Self> {
         let (case, setup, device) = (context.case, &context.setup, &context.device);
@@ -94,7 +96,7 @@ impl<'a, R: Real> Particles<'a, R> {
             first,
             count,
             arrays,
-            walls: WallArrays::new(case, setup, &subdomain, device)?,
+            walls: WallArrays::new(case, setup, &subdomain, known_walls, device)?,
             constants: context.constants,
             faces,
             halo: Halo::new(&context, &subdomain)?,

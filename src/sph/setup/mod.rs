@@ -32,13 +32,14 @@ use super::model::time_step::{HALO_WIDTH, MACH, STALLED, cfl_step};
 use super::model::{air_band, composition};
 use crate::base::{AXES, InputError, Result, Vector};
 use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, Imposed, Tailwaters, fill_at};
+use crate::case::{Case, Condition, Imposed, Tailwaters, WallTreatment, fill_at};
 use crate::geometry::{Blocks, Lattice};
 use crate::parallel::Comm;
 use crate::solver::plausibility::check_step;
 use crate::solver::{Snapshot, Solver};
 
-/// Every rank has the geometry of all the blocks that exist, and a share of the particles.
+/// Every rank has the cells and the open faces of all the blocks that exist, and a share of the
+/// particles.
 pub struct Setup {
     pub(super) options: KernelOptions,
     pub(super) blocks: Blocks,
@@ -84,6 +85,13 @@ impl Setup {
         Self::build(case, lattice, start, KeptParticles::None, None)
     }
 
+    #[cfg(test)]
+    pub(super) fn whole(case: &Case) -> Self {
+        let (lattice, _) = memory::start(case, None, |_| Vec::new()).unwrap();
+        let start = Start::whole(&lattice);
+        Self::build(case, lattice, start, KeptParticles::Of(Comm::alone()), None).unwrap()
+    }
+
     /// For a checkpoint that had these blocks, or else all.
     pub fn resumed(case: &Case, blocks: Option<Blocks>) -> Result<Self> {
         let (lattice, start) = memory::start(case, None, |_| Vec::new())?;
@@ -120,14 +128,8 @@ impl Setup {
 
     fn covering(&self, case: &Case, blocks: Blocks) -> Self {
         let cell_map = self.cell_map.covering(case, &blocks);
-        let elements = self
-            .elements
-            .covering(case, &cell_map, 2.0 * smoothing_length(case));
+        let elements = self.elements.covering(case, &cell_map, |_| false);
         Self {
-            options: KernelOptions {
-                thin_walls: self.options.thin_walls || elements.iter().any(WallElement::is_thin),
-                ..self.options
-            },
             open_boundaries: OpenBoundaries::new(case, &cell_map, !self.options.free_surface),
             coordinates: self.coordinates.clone(),
             particles: Vec::new(),
@@ -179,7 +181,6 @@ impl Setup {
         kept: KeptParticles,
         source_run: Option<&mut dyn Solver>,
     ) -> Result<Self> {
-        let support = 2.0 * smoothing_length(case);
         let cell_map = CellMap::new(lattice).covering(case, &start.all);
         let is_empty = |cell| {
             (cell_map.particle_position(cell)).is_some_and(|point| fill_at(case, &point).is_none())
@@ -197,8 +198,17 @@ impl Setup {
             kept,
             source_run,
         )?;
-        let elements = WallElements::new(case, &cell_map, support);
-        let thin_walls = elements.iter().any(WallElement::is_thin);
+        // Otherwise each rank finds its own walls later, as nothing here depends on them.
+        let has_all_walls = cell_map.is_whole()
+            || matches!(kept, KeptParticles::Of(comm) if comm.size() == 1)
+            || case.has_sliding_wall();
+        let elements =
+            WallElements::new(case, &cell_map).covering(case, &cell_map, |_| has_all_walls);
+        // The kernels must not change when the fluid reaches a thin wall, as a node may have no compiler.
+        let thin_walls = match cell_map.is_whole() {
+            true => elements.iter().any(WallElement::is_thin),
+            false => case.solver.walls == WallTreatment::SemiAnalytical && !case.solids.is_empty(),
+        };
         let mut setup = Self {
             options: KernelOptions {
                 free_surface,
@@ -327,7 +337,13 @@ impl Setup {
         };
         let (particles, elements) = (self.fill_summary.count, self.elements.len());
         vec![
-            ("particles", format!("{particles} fluid, {elements} wall")),
+            (
+                "particles",
+                match elements {
+                    0 if !self.cell_map.is_whole() => format!("{particles} fluid"),
+                    _ => format!("{particles} fluid, {elements} wall"),
+                },
+            ),
             ("reference speed", format!("{speed:.3} m/s ({source})")),
             (
                 "sound speed",

@@ -10,6 +10,7 @@ use crate::base::{Cell, InputError, Region, Vector};
 use crate::case::walls::{CellKind, CellMap, Facet, WallOwner, patch_at, solid_at};
 use crate::case::{Case, Condition, FormulaEvaluator, Motion, Wall, WallTreatment, walls};
 use crate::geometry::{Block, Lattice};
+use crate::sph::model::smoothing::smoothing_length;
 
 #[derive(Clone)]
 pub struct WallElement {
@@ -113,23 +114,29 @@ pub struct WallElements {
 }
 
 impl WallElements {
-    pub fn new(case: &Case, cell_map: &CellMap, support: f64) -> Self {
+    /// It has no blocks yet.
+    pub fn new(case: &Case, cell_map: &CellMap) -> Self {
+        let support = 2.0 * smoothing_length(case);
         let of_solid = match case.solver.walls {
             WallTreatment::Ghost => moving_ghosts,
             WallTreatment::SemiAnalytical => moving_facets,
         };
         let moving = case.moving_solids.iter();
         let moving = moving.flat_map(|&entry| of_solid(case, &cell_map.lattice, entry, support));
-        let walls = Self {
+        Self {
             moving: Arc::new(moving.collect()),
             ..Self::default()
-        };
-        walls.covering(case, cell_map, support)
+        }
     }
 
-    /// Those of another map's blocks, which share what still holds of these.
-    pub fn covering(&self, case: &Case, cell_map: &CellMap, support: f64) -> Self {
-        let lattice = &cell_map.lattice;
+    /// Those of the map's blocks that it `takes`, which share what still holds of these.
+    pub fn covering(
+        &self,
+        case: &Case,
+        cell_map: &CellMap,
+        takes: impl Fn(&Block) -> bool,
+    ) -> Self {
+        let (lattice, support) = (&cell_map.lattice, 2.0 * smoothing_length(case));
         let of_block = |block: Block| {
             let cells = lattice.cells_of(block);
             let near = lattice.blocks_near(&cells, lattice.block_edge());
@@ -151,7 +158,7 @@ impl WallElements {
             (block, known.map_or_else(found, Arc::clone))
         };
         Self {
-            fixed: Vec::from_iter(cell_map.blocks())
+            fixed: Vec::from_iter(cell_map.blocks().filter(takes))
                 .into_par_iter()
                 .map(of_block)
                 .collect(),

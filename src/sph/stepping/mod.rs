@@ -69,7 +69,13 @@ impl<'a, R: Real> SphSolver<'a, R> {
         let (context, mut state) = (Rc::new(context), history.run);
         let partition = partition.unwrap_or_else(|| state.rebalance(&context, &mut host.particles));
         Ok(Self {
-            particles: Particles::new(context.clone(), &partition, host, state.progress.time)?,
+            particles: Particles::new(
+                context.clone(),
+                &partition,
+                host,
+                &context.setup.elements,
+                state.progress.time,
+            )?,
             boundaries: BoundaryControl::new(context.case, &context.setup, history.boundaries),
             monitor: SpeedMonitor::default(),
             warned: BTreeSet::new(),
@@ -205,7 +211,8 @@ impl<'a, R: Real> SphSolver<'a, R> {
             self.partition = state.rebalance(&self.context, &mut host.particles);
         }
         let time = state.progress.time;
-        self.particles = Particles::new(self.context.clone(), &self.partition, host, time)?;
+        let walls = std::mem::take(&mut self.particles.walls.found);
+        self.particles = Particles::new(self.context.clone(), &self.partition, host, &walls, time)?;
         Ok(())
     }
 }
@@ -265,6 +272,14 @@ impl<R: Real> Solver for SphSolver<'_, R> {
 
     fn cavitation(&self) -> Option<CavitationFigures> {
         (self.state.cavitation).figures(&self.context.setup.cell_map.lattice)
+    }
+
+    fn may_have_fluid(&self, low: &Vector, high: &Vector) -> bool {
+        self.context.setup.cell_map.meets(low, high)
+    }
+
+    fn fills_domain(&self) -> bool {
+        self.context.setup.cell_map.is_whole()
     }
 
     fn scalar_names(&self) -> Vec<String> {

@@ -3,6 +3,7 @@ mod air_band;
 mod back_ends;
 mod immiscible;
 mod initial_pressure;
+mod large_boxes;
 mod meshes;
 mod momentum;
 mod physics;
