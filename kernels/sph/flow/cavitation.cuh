@@ -6,8 +6,8 @@
 
 #pragma once
 
-#include "sph/particles/grid.cuh"
 #include "sph/particles/cell_kinds.cuh"
+#include "sph/particles/grid.cuh"
 #include "sph/particles/neighbours.cuh"
 #include "sph/particles/particle.cuh"
 #include "sph/walls/integrals.cuh"
@@ -16,7 +16,8 @@
 inline void report_cavity(const Sph& sph, const position& x, bool resolved) {
     unsigned block = 0;
     EACH_AXIS(i) block = 3 * block + cell_along(sph.grid.lattice, i, top_bits(x[i])) / CAVITY_BLOCK;
-    const unsigned cell = CellCoordinates(sph.grid.lattice, x).is_within ? lattice_index(sph.grid, x) + 1 : 0;
+    const unsigned cell =
+        CellCoordinates(sph.grid.lattice, x).is_within ? lattice_index(sph.grid, x) + 1 : 0;
     if (cell == 0)
         return;
     atomic_max(&sph.report->cavities[block % CAVITY_SLOTS], cell | unsigned(resolved)

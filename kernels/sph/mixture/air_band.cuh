@@ -112,7 +112,8 @@ inline void find_vacancies(const Sph& sph, int item) {
     int place[DIMENSIONS], rest = tiles.mask == 0 ? item : item % per_tile;
     EACH_AXIS(i) {
         const int count = tiles.mask == 0 ? own.count[i] : tile_size(i);
-        place[i] = rest % count + (tiles.mask == 0 ? own.first[i] : tiles.own[item / per_tile][i] * count);
+        place[i] =
+            rest % count + (tiles.mask == 0 ? own.first[i] : tiles.own[item / per_tile][i] * count);
         rest /= count;
         if (place[i] < own.first[i] || place[i] >= own.first[i] + own.count[i])
             return;

@@ -11,7 +11,8 @@ inline int lattice_index(const Grid& grid, const position& x) {
     const CellCoordinates at(grid.lattice, x);
     if (grid.tiles.mask == 0)
         return (at.z * grid.lattice.count[1] + at.y) * grid.lattice.count[0] + at.x;
-    const Tile& tile = find_tile(grid.tiles, at.x / BLOCK_EDGE, at.y / BLOCK_EDGE, at.z / BLOCK_EDGE);
+    const Tile& tile =
+        find_tile(grid.tiles, at.x / BLOCK_EDGE, at.y / BLOCK_EDGE, at.z / BLOCK_EDGE);
     const int within =
         (at.z % BLOCK_EDGE * BLOCK_EDGE + at.y % BLOCK_EDGE) * BLOCK_EDGE + at.x % BLOCK_EDGE;
     return tile.number == 0 ? -1 : (tile.number - 1) * BLOCK_CELLS + within;
@@ -37,8 +38,9 @@ inline bool is_near_missing_block(const Grid& grid, const position& x) {
         const int count = grid.lattice.count[axis];
         const bool is_periodic = count == grid.lattice.per_period[axis];
         cell = is_periodic ? (cell % count + count) % count : greater(0, lesser(cell, count - 1));
-        step = axis < DIMENSIONS ? lesser(BLOCK_EDGE - cell % BLOCK_EDGE, is_periodic ? count - cell : BLOCK_EDGE)
-                                 : 2 * tiles.reach + 1;
+        step = axis < DIMENSIONS
+                   ? lesser(BLOCK_EDGE - cell % BLOCK_EDGE, is_periodic ? count - cell : BLOCK_EDGE)
+                   : 2 * tiles.reach + 1;
         return cell / BLOCK_EDGE;
     };
     for (int z = at.z - tiles.reach, dz; z <= at.z + tiles.reach; z += dz) {

@@ -39,7 +39,8 @@ struct CellCoordinates {
         : x(cell_along(cells, 0, top_bits(at[0]))), y(cell_along(cells, 1, top_bits(at[1]))) {
         if constexpr (DIMENSIONS == 3)
             z = cell_along(cells, 2, top_bits(at[DIMENSIONS - 1]));
-        is_within = unsigned(x) < unsigned(cells.count[0]) && unsigned(y) < unsigned(cells.count[1]) &&
+        is_within = unsigned(x) < unsigned(cells.count[0]) &&
+                    unsigned(y) < unsigned(cells.count[1]) &&
                     (DIMENSIONS == 2 || unsigned(z) < unsigned(cells.count[2]));
     }
 };

@@ -95,7 +95,8 @@ inline void bin_after_step(const Sph& sph, int item) {
 // Gives a cell only to the particles in `sort.kept`.
 inline void bin_owned(const Sph& sph, int item) {
     const position x = at(sph.now.position, sph.sort.first + item);
-    add_to_cell(sph.sort, item, CellCoordinates(sph.sort.kept, x).is_within ? cell_of(sph.grid, x) : -1);
+    add_to_cell(sph.sort, item,
+                CellCoordinates(sph.sort.kept, x).is_within ? cell_of(sph.grid, x) : -1);
 }
 
 inline void list_cell_members(const Sph& sph, int item) {

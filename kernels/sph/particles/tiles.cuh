@@ -1,5 +1,5 @@
-// Where only some blocks of the lattice exist, each has a tile of the cells that particles are sorted
-// into. `src/sph/model/tiles.rs` numbers them.
+// Where only some blocks of the lattice exist, each has a tile of the cells that particles are
+// sorted into. `src/sph/model/tiles.rs` numbers them.
 
 #pragma once
 

@@ -68,7 +68,7 @@ proptest! {
             pending_volumes: Vec::new(),
         };
         let partition = Partition::balanced(Comm::alone(), &context.setup.coordinates.cells, &[]);
-        let mut particles = Particles::new(Rc::new(context), &partition, host, 0.0).unwrap();
+        let mut particles = Particles::new(Rc::new(context), &partition, host, &Default::default(), 0.0).unwrap();
         let step = &mut particles.constants.step;
         [step.list_radius, step.search_radius] = [radius as f32; 2];
         passes::find_slow_terms(&mut particles).unwrap();
