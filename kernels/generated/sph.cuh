@@ -37,6 +37,9 @@ constexpr int SUM_BITS = 44;
 constexpr int CAVITY_SLOTS = 8;
 constexpr int CAVITY_BLOCK = 16;
 constexpr int RESOLVED_BIT = 31;
+constexpr int HASH_X = 73856093;
+constexpr int HASH_Y = 19349663;
+constexpr int HASH_Z = 83492791;
 constexpr int CELL_FLUID = 0;
 constexpr int CELL_SOLID = 1;
 constexpr int CELL_OPEN = 2;
@@ -84,14 +87,31 @@ struct Cells {
     Array<int, 3> per_period;
 };
 static_assert(sizeof(Cells) == 36);
+struct Tile {
+    Array<int, 3> block;
+    int number;
+    int first_cell;
+    Array<int, 2> strides;
+    int is_inner;
+};
+static_assert(sizeof(Tile) == 32);
+struct Tiles {
+    Tile* table;
+    int mask;
+    Array<int, 3>* own;
+    int reach;
+};
+static_assert(sizeof(Tiles) == 32);
 struct Grid {
     Array<float, 3> metres_per_step;
     Array<float, 3> steps_per_metre;
     Cells cells;
+    int cell_count;
+    Tiles tiles;
     Cells lattice;
     unsigned char* cell_kinds;
 };
-static_assert(sizeof(Grid) == 104);
+static_assert(sizeof(Grid) == 144);
 struct Fluids {
     Array<float, 4> density;
     Array<float, 4> viscosity;
@@ -327,9 +347,11 @@ struct StepReport {
     unsigned lost;
     unsigned max_speed;
     unsigned max_liquid_speed;
+    unsigned nears_edge;
+    unsigned padding;
     Array<unsigned, 8> cavities;
 };
-static_assert(sizeof(StepReport) == 112);
+static_assert(sizeof(StepReport) == 120);
 struct Sph {
     Grid grid;
     Smoothing kernel;
@@ -367,7 +389,7 @@ struct Sph {
     StepLimits* limits;
     StepReport* report;
 };
-static_assert(sizeof(Sph) == 2048);
+static_assert(sizeof(Sph) == 2088);
 struct WallLawArguments {
     Array<float, 4>* flows;
     float* friction_velocities;
@@ -387,4 +409,4 @@ struct ProbeArguments {
     ProbeSample* samples;
     int nearest;
 };
-static_assert(sizeof(ProbeArguments) == 2072);
+static_assert(sizeof(ProbeArguments) == 2112);

@@ -79,7 +79,7 @@ inline void slow_terms(const Sph& sph, int item) {
 
     Vec acceleration{};
     Real viscous_rate{}, surface_proximity{};
-    Shifting shifting;
+    Shifting shifting(sph, first);
     PhaseExchange exchange(sph, first);
     TurbulenceTransport turbulence(sph, first);
     TracerTransport tracers(sph, first);

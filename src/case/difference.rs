@@ -59,7 +59,7 @@ impl Case {
         found
     }
 
-    fn parsed_sections(&self) -> [(&str, String); 12] {
+    fn parsed_sections(&self) -> [(&str, String); 13] {
         [
             ("solver", format!("{:?}", self.solver)),
             ("turbulence", format!("{:?}", self.turbulence)),
@@ -67,6 +67,7 @@ impl Case {
             ("phase_field", format!("{:?}", self.phase_field)),
             ("interface", format!("{:?}", self.interfaces)),
             ("domain", format!("{:?}", self.domain)),
+            ("refine", format!("{:?}", self.refinement.zones)),
             ("mixture", format!("{:?}", self.mixture)),
             ("fill", format!("{:?}", self.fills)),
             ("solid", format!("{:?}", self.solids)),

@@ -42,6 +42,16 @@ impl Lattice {
         lattice
     }
 
+    /// The same space, with each cell cut into `ratio` along every axis.
+    pub fn subdivided(mut self, ratio: i32) -> Self {
+        for axis in self.axes() {
+            self.counts[axis] *= ratio;
+            self.margins[axis] *= ratio;
+        }
+        self.cell_size /= f64::from(ratio);
+        self
+    }
+
     pub fn axes(&self) -> std::ops::Range<usize> {
         0..self.dimensions
     }

@@ -16,10 +16,42 @@ impl Partition {
     /// `elements` are the cells of this rank's elements, wherever those lie. The result depends on
     /// counts alone, so a run is reproducible.
     pub fn balanced(comm: Comm, grid: &CellGrid, elements: &[Cell]) -> Self {
-        Self::bisect(comm.size(), grid, elements, |counts| comm.sum(counts))
+        Self::weighted(comm, grid, elements, |_| 1)
     }
 
-    fn bisect(ranks: usize, grid: &CellGrid, elements: &[Cell], sum: impl Fn(&mut [f64])) -> Self {
+    /// The same, where `work` gives the cost of each element by its index.
+    pub fn weighted(
+        comm: Comm,
+        grid: &CellGrid,
+        elements: &[Cell],
+        work: impl Fn(usize) -> u32,
+    ) -> Self {
+        Self::bisect(comm.size(), grid, elements, work, |counts| comm.sum(counts))
+    }
+
+    /// The same regions, in cells that are cut into `ratio` along each of the first axes.
+    pub fn subdivided(&self, ratio: i32, dimensions: usize) -> Self {
+        let scaled = |cell: Cell| {
+            std::array::from_fn(|axis| cell[axis] * if axis < dimensions { ratio } else { 1 })
+        };
+        Self(
+            self.0
+                .iter()
+                .map(|region| Region {
+                    low: scaled(region.low),
+                    high: scaled(region.high),
+                })
+                .collect(),
+        )
+    }
+
+    fn bisect(
+        ranks: usize,
+        grid: &CellGrid,
+        elements: &[Cell],
+        work: impl Fn(usize) -> u32,
+        sum: impl Fn(&mut [f64]),
+    ) -> Self {
         // Each group is a range of ranks and the region that is still to be divided among them.
         let mut groups = vec![(
             0..ranks,
@@ -34,10 +66,10 @@ impl Partition {
         let stride = axis_start[2] + grid.count[2] as usize;
         while groups.len() < ranks {
             let mut histograms = vec![0.0; groups.len() * stride];
-            for (cell, &group) in elements.iter().zip(&group_of) {
+            for (index, (cell, &group)) in elements.iter().zip(&group_of).enumerate() {
                 for axis in 0..3 {
                     histograms[group as usize * stride + axis_start[axis] + cell[axis] as usize] +=
-                        1.0;
+                        f64::from(work(index));
                 }
             }
             sum(&mut histograms);
@@ -144,7 +176,7 @@ mod tests {
     fn regions_tile_the_grid_and_share_a_wedge_evenly() {
         let wedge: Vec<_> = cells().filter(|[x, y, _]| x + 2 * y < 110).collect();
         for ranks in [1, 2, 3, 5, 8] {
-            let Partition(regions) = Partition::bisect(ranks, &GRID, &wedge, |_| ());
+            let Partition(regions) = Partition::bisect(ranks, &GRID, &wedge, |_| 1, |_| ());
             assert_eq!(regions.len(), ranks);
             assert!(cells().all(|cell| {
                 regions
@@ -165,7 +197,7 @@ mod tests {
 
     #[test]
     fn borders_hold_exactly_the_cells_in_reach_across_periodic_sides() {
-        let partition = Partition::bisect(4, &GRID, &cells().collect::<Vec<_>>(), |_| ());
+        let partition = Partition::bisect(4, &GRID, &cells().collect::<Vec<_>>(), |_| 1, |_| ());
         assert_eq!(partition.peers(&GRID, 0), [1, 3]);
         let (first, last) = (partition.0[0], partition.0[3]);
         let border = GRID.border(&first, &last);
@@ -181,7 +213,7 @@ mod tests {
 
     #[test]
     fn ranks_beyond_the_elements_are_left_empty() {
-        let partition = Partition::bisect(4, &GRID, &[[5, 5, 5]], |_| ());
+        let partition = Partition::bisect(4, &GRID, &[[5, 5, 5]], |_| 1, |_| ());
         assert_eq!(
             partition.0.iter().map(Region::len).sum::<usize>(),
             200 * 60 * 7
@@ -220,7 +252,7 @@ mod tests {
             (grid, elements) in grids_with_elements(),
             ranks in 1_usize..9,
         ) {
-            let partition = Partition::bisect(ranks, &grid, &elements, |_| ());
+            let partition = Partition::bisect(ranks, &grid, &elements, |_| 1, |_| ());
             let peers = Vec::from_iter((0..ranks).map(|rank| partition.peers(&grid, rank)));
             let whole = Region { low: [0; 3], high: grid.count };
             for cell in whole.cells() {

@@ -31,9 +31,9 @@ pub fn narrow_opening_warning(
     case: &Case,
     entry: usize,
     area: f64,
-    extent: &Vector,
+    (extent, spacing): (&Vector, f64),
 ) -> Option<String> {
-    let (domain, spacing) = (&case.domain, case.solver.spacing);
+    let domain = &case.domain;
     let across = |axis: &usize| {
         case.boundaries[entry]
             .side

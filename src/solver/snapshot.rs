@@ -15,7 +15,7 @@ pub struct Snapshot {
     pub pressures: Vec<f64>,
     /// The volume fractions, with one list for each fluid of the case.
     pub fractions: Vec<Vec<f64>>,
-    /// Each element's mass over its nominal mass, taken as 1 if absent. Only the totals use it.
+    /// Each element's mass over its nominal mass, taken as 1 if absent. A particle of a zone has less.
     pub compressions: Option<Vec<f64>>,
     /// Further fields by their output names, among them those of `Solver::scalar_names`.
     pub scalars: Vec<(String, Vec<f64>)>,
@@ -30,6 +30,33 @@ impl Snapshot {
     pub fn scalar(&self, name: &str) -> Option<&[f64]> {
         let field = self.scalars.iter().find(|(own, _)| own == name);
         field.map(|(_, values)| &values[..])
+    }
+
+    /// Says what share of `element_volume` each particle has, in a case with zones.
+    pub fn set_volumes(&mut self, shares: Vec<f64>) {
+        let volumes = shares.iter().map(|share| share * self.element_volume);
+        self.scalars.push(("volume".into(), volumes.collect()));
+        self.compressions = Some(shares);
+    }
+
+    /// Adds the elements of a snapshot with the same fields.
+    pub fn joined(mut self, other: Self) -> Self {
+        self.positions.extend(other.positions);
+        self.velocities.extend(other.velocities);
+        self.pressures.extend(other.pressures);
+        for (own, more) in self.fractions.iter_mut().zip(other.fractions) {
+            own.extend(more);
+        }
+        for ((_, own), (_, more)) in self.scalars.iter_mut().zip(other.scalars) {
+            own.extend(more);
+        }
+        if let Some((own, more)) = self.compressions.as_mut().zip(other.compressions) {
+            own.extend(
+                more.iter()
+                    .map(|share| share * other.element_volume / self.element_volume),
+            );
+        }
+        self
     }
 
     /// A copy with the time, the counters and the fields' names, but no elements.

@@ -25,13 +25,17 @@ use crate::solver::{SavedState, Solver};
 
 pub fn start<'a, R: Real>(
     case: &'a Case,
-    mut setup: Setup,
+    setup: Setup,
     device: &Device,
     comm: Comm,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let particles = std::mem::take(&mut setup.particles);
-    let context = Context::<R>::new(case, setup, device, comm)?;
-    Ok(Box::new(SphSolver::start(context, particles)?))
+    let warnings = setup.warnings();
+    let mut contexts = Context::<R>::of_levels(case, setup, device, comm)?;
+    let particles = contexts
+        .iter_mut()
+        .map(|context| std::mem::take(&mut context.setup.particles))
+        .collect();
+    Ok(Box::new(SphSolver::start(contexts, particles, warnings)?))
 }
 
 pub fn resume<'a, R: Real>(
@@ -40,12 +44,16 @@ pub fn resume<'a, R: Real>(
     comm: Comm,
     saved: SavedState,
 ) -> Result<Box<dyn Solver + 'a>> {
-    let mut setup = Setup::resumed(case, checkpoint::saved_blocks(&saved))?;
+    let mut setup = Setup::resumed(case, checkpoint::saved_blocks(case, &saved))?;
     checkpoint::restore_speeds(&mut setup, &saved)?;
-    let context = Context::<R>::new(case, setup, device, comm)?;
-    let (state, partition, particles) = checkpoint::restore(&context, saved)?;
+    let warnings = setup.warnings();
+    let contexts = Context::<R>::of_levels(case, setup, device, comm)?;
+    let (mut history, partition, hosts) = checkpoint::restore(&contexts, saved)?;
+    if history.run.progress.steps == 0 {
+        history.warnings = warnings;
+    }
     Ok(Box::new(SphSolver::new(
-        context, state, partition, particles,
+        contexts, history, partition, hosts,
     )?))
 }
 

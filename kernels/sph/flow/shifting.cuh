@@ -22,6 +22,12 @@ inline Vec overlap(const Sph& sph, const Vec& d, Real r) {
     return max(1 - square(r) * (1 / square(sph.spacing)), 0.0_r) * d;
 }
 
+// The width of a particle over the spacing. A line through the nominal volume and that of the finer
+// level stands for the root.
+template <class T> inline T width_of(T volume) {
+    return 1 - (1 - volume) * (0.5_r / (1 - 1 / real(1 << DIMENSIONS)));
+}
+
 // Nothing else keeps immiscible fluids from mixing within the support, so other fluids' particles
 // repel (Douillet-Grellier et al., eq. 3.18). As a force, that would add to the tension, and along
 // a clean interface it would open a gap. So it shifts only a particle that lies on the wrong side.
@@ -68,9 +74,15 @@ struct Shifting {
     AwayFromBuffers interior;
     InterfaceRepulsion interface_repulsion;
 
+    Real width;
+
+    Shifting(const Sph& sph, int first) : width(width_of(load_volumes(sph, first))) {}
+
     void add(const Sph& sph, const Particle<Real>& a, const Pair& pair) {
-        if (!pair.in_buffer)
-            overlaps += overlap(sph, pair.d, pair.r);
+        if (!pair.in_buffer) {
+            const real volume = volume_of(sph, pair.index);
+            overlaps += overlap(sph, volume * pair.d, REFINED ? 2 * pair.r / (width + width_of(volume)) : pair.r);
+        }
         interface_repulsion.add(a, pair);
         interior.add(pair);
         concentration += pair.w;
@@ -81,7 +93,7 @@ struct Shifting {
               const WallContact& wall, Real surface_proximity) const {
         const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.shifting_velocity, first);
-        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away));
+        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away) / width);
         // Near a free surface nothing is shifted, as the gradient there points into the empty
         // space.
         const Vec velocity =
@@ -115,6 +127,8 @@ inline void shift_particles(const Sph& sph, int item) {
     const WallContact wall = wall_contact(sph, first, around);
     if (wall.near)
         shift += no_penetration_push(sph, around, wall, shift, 0);
+    if constexpr (REFINED)
+        shift = select(load_levels(sph, first) == 0, shift, Vec{});
 
     store(sph.now.position, first, moved(sph.grid, around.x, shift));
     const Real p = a.p + a.rho * dot(vector(sph.gravity), shift);

@@ -23,8 +23,9 @@ struct TracerTransport {
     Real change[SIZE]{}, total_weight[SIZE]{};
     // By how much the tracers diffuse faster than the phases.
     Real extra_diffusion{};
+    Real level;
 
-    TracerTransport(const Sph& sph, int first) {
+    TracerTransport(const Sph& sph, int first) : level(load_levels(sph, first)) {
         EACH_TRACER(i) own[i] = load(sph.now.tracers[i] + first);
     }
 
@@ -42,7 +43,7 @@ struct TracerTransport {
         EACH_TRACER(i) {
             const Real diffusion = sph.tracers.inverse_schmidt[i] * eddy_rate +
                                    (2 * sph.tracers.diffusivity[i]) * pair.f;
-            const Real weight = carrier_inflow + shared * diffusion;
+            const Real weight = counts_on_level(sph, level, pair) * (carrier_inflow + shared * diffusion);
             change[i] += weight * (sph.now.tracers[i][pair.index] - own[i]);
             total_weight[i] += weight;
             fastest = max(fastest, diffusion);

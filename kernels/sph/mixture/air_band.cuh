@@ -10,6 +10,7 @@
 #include "sph/particles/smoothing.cuh"
 #include "sph/particles/sort.cuh"
 #include "sph/walls/integrals.cuh"
+#include "sph/zones/zones.cuh"
 
 // With more of the carrier than this, a particle counts as water.
 constexpr real WET = 0.01_r;
@@ -27,13 +28,15 @@ inline Mask bears_pressure(const Sph& sph, const Neighbourhood& around, Real pre
 }
 
 struct DistanceToWater {
-    Real own{}, least;
+    Real own{}, least, narrowing{};
     // The kernel's falloff to the closest particle that is nearer the water.
     Real closest_falloff{};
 
     DistanceToWater(const Sph& sph, int first) : least(splat(2 * sph.band.outer)) {
-        if constexpr (AIR_BAND)
+        if constexpr (AIR_BAND) {
             own = load(sph.now.distance_to_water + first);
+            narrowing = band_narrowing(sph, load(sph.now.position, first));
+        }
     }
 
     // The distance grows by at least a spacing from one particle to the next, so that it soon rises
@@ -41,7 +44,7 @@ struct DistanceToWater {
     void add(const Sph& sph, const Pair& pair) {
         if constexpr (AIR_BAND) {
             const Real step = max((1 - pair.falloff) * sph.kernel.support, sph.spacing);
-            const Real through_b = sph.now.distance_to_water[pair.index] + step;
+            const Real through_b = sph.now.distance_to_water[pair.index] + narrowing * step;
             least = select(pair.falloff > 0, min(least, through_b), least);
             const Mask nearer = sph.now.distance_to_water[pair.index] < own;
             closest_falloff = select(nearer, max(closest_falloff, pair.falloff), closest_falloff);
@@ -138,7 +141,7 @@ inline void find_vacancies(const Sph& sph, int item) {
     Vacancy vacancy{};
     for (int number = 0; number < DIMENSIONS + 1; ++number) {
         const position x = point(number);
-        if (cell_kind_at(sph, x) != CELL_FLUID)
+        if (cell_kind_at(sph, x) != CELL_FLUID || !is_on_own_level(sph, x))
             continue;
         const auto [gap, distance_to_water] = nearest_particle(sph, x, 1.5_r * sph.spacing);
         const bool in_rim =

@@ -54,7 +54,7 @@ struct PhaseFlux {
 struct PhaseExchange {
     Slip<Real> slip;
     Vec gradient{};
-    Real diffusivity{};
+    Real diffusivity{}, level;
     // The rate of change of alpha, and the rates at which the two fluids could be drained.
     Real change{}, dispersed_rate{}, carrier_rate{};
     // The acceleration by the momentum that slip carries, and the rate at which that relaxes the
@@ -65,7 +65,7 @@ struct PhaseExchange {
     Real mass_gain{};
     Vec impulse{};
 
-    PhaseExchange(const Sph& sph, int first) {
+    PhaseExchange(const Sph& sph, int first) : level(load_levels(sph, first)) {
         if constexpr (MIXTURE) {
             slip = slip_of<Real>(sph, first);
             diffusivity = eddy_diffusivity<Real>(sph, first);
@@ -96,7 +96,7 @@ struct PhaseExchange {
         const Real gain = visible_from(sph, pair.index, pair.d) *
                           (inflow_rate * mobile_carrier(sph, own_face) - outflow_rate * own_face +
                            diffusion * difference);
-        change += gain;
+        change += counts_on_level(sph, level, pair) * gain;
         transfer_momentum_at_surface(sph, a, pair.b, gain);
         if constexpr (MOMENTUM_TRANSFER)
             transfer_slip_momentum(a, pair.b, other_slip, gain);

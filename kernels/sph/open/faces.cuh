@@ -225,9 +225,9 @@ inline void release_particles(const Sph& sph, int item) {
         const BoundaryResponse& boundary = sph.open.responses[face.boundary];
         speed += boundary.released_share * acoustic_velocity(boundary, impedance, 0.0_r);
     }
-    if (state.active > 0)
+    if (state.active > 0 && face.share > 0)
         state.pending_volume += speed * sph.step.duration / face.depth;
-    state.released = state.pending_volume >= 0.5_r;
+    state.released = state.pending_volume >= 0.5_r && face.share > 0;
     if (state.released == 0)
         return;
 

@@ -16,6 +16,8 @@ struct Candidate {
 struct Cluster {
     Position x[CLUSTER / LANES];
     Vec v[CLUSTER / LANES];
+    // A copy from the finer level gets all its values from there, and lists only itself.
+    Real surcharge[CLUSTER / LANES];
     int first, size;
     // A bit for each member that starts a compact group, as a cluster can span a gap or the end of
     // a row.
@@ -27,6 +29,7 @@ struct Cluster {
         UNROLLED for (int i = 0; i < CLUSTER / LANES; ++i) {
             x[i] = load(sph.now.position, first + i * LANES);
             v[i] = load(sph.now.velocity, first + i * LANES);
+            surcharge[i] = max(load_levels(sph, first + i * LANES), 0.0_r) * (0.999_r * square(sph.step.list_radius));
         }
         const Cells& cells = sph.grid.cells;
         for (int i = 1; i < size; ++i) {
@@ -46,7 +49,9 @@ struct Cluster {
         UNROLLED for (int i = 0; i < CLUSTER / LANES; ++i) {
             const Vec d = separation(sph.grid, x[i], b.x);
             const Real closing = min(dot(b.v - v[i], d), 0.0_r);
-            const Real least_squared = dot(d, d) + 2 * sph.step.duration * closing;
+            Real least_squared = dot(d, d) + 2 * sph.step.duration * closing;
+            if constexpr (REFINED)
+                least_squared += surcharge[i];
             members |= lanes_below(least_squared, square(sph.step.list_radius)) << (i * LANES);
         }
         return members;
@@ -152,6 +157,13 @@ struct Pair : KernelValues<Real> {
     bool in_buffer;
 };
 
+// One where a pair's exchange of fluids and tracers counts on this level, and else zero. That across
+// a border counts on the finer side, as `return_exchange` expects.
+inline Real counts_on_level(const Sph& sph, Real own_level, const Pair& pair) {
+    const real other = level_of(sph, pair.index);
+    return other == 0 ? splat(1) : select(own_level == 0, splat(other < 0), Real{});
+}
+
 // Particles come and go at an open boundary, so an uneven support there says nothing about the
 // fluid. This factor is one out of reach of the buffer particles, and zero near them.
 struct AwayFromBuffers {
@@ -188,14 +200,14 @@ inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F vi
     for_each_buffer(sph, around, visit);
     if constexpr (LANES == 1) {
         for (int i = first; i < end; ++i)
-            visit(pair(i, kernel_at(sph.kernel, separation_to(i))));
+            visit(pair(i, kernel_at(sph.kernel, separation_to(i), volume_of(sph, around.list[i]))));
     } else if (first < end) {
         // A CPU has no other threads to hide the latency of the square root, so it finds each
         // distance one iteration ahead.
         Vec d = separation_to(first);
         Real r = norm(d);
         for (int i = first; i < end; ++i) {
-            const KernelValues<Real> to = kernel_at(sph.kernel, d, r, 1);
+            const KernelValues<Real> to = kernel_at(sph.kernel, d, r, volume_of(sph, around.list[i]));
             d = separation_to(lesser(i + 1, end - 1));
             r = norm(d);
             visit(pair(i, to));

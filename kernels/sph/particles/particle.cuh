@@ -1,4 +1,4 @@
-// A particle's state and properties. Every particle has the same nominal volume V0. In a mixture
+// A particle's state and properties. All of one level have the same nominal volume V0. In a mixture
 // `alpha` is the dispersed fluid's volume fraction, and otherwise the index of the one fluid that
 // fills the particle. The pressure stands for its compression: ln(V0 / V) = p / (rho c^2).
 
@@ -24,6 +24,14 @@ inline int lanes_in_use(const Sph& sph, int item) { return sph.count - item * LA
 inline real* compositions(const Sph& sph) {
     return MIXTURE ? sph.now.dispersed_fraction : sph.now.fluid;
 }
+
+// Over the nominal volume. Only particles from a finer level have less.
+inline real volume_of(const Sph& sph, int a) { return REFINED ? sph.now.volume[a] : 1; }
+inline Real load_volumes(const Sph& sph, int a) { return REFINED ? load(sph.now.volume + a) : splat(1); }
+
+// Zero for a level's own particle, 1 for a copy from the finer level and -1 for one from the coarser.
+inline real level_of(const Sph& sph, int a) { return REFINED ? sph.now.level[a] : 0; }
+inline Real load_levels(const Sph& sph, int a) { return REFINED ? load(sph.now.level + a) : Real{}; }
 
 inline real volume_fraction(int phase, real alpha) {
     return MIXTURE ? (phase == 0 ? 1 - alpha : alpha) : real(alpha == real(phase));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sph/particles/grid.cuh"
+#include "sph/particles/particle.cuh"
 #include "sph/particles/wendland.cuh"
 
 inline real smoothing_length(const Sph& sph) { return sph.kernel.support / 2; }
@@ -65,9 +66,12 @@ inline void for_each_near(const Sph& sph, const int* cell_start, PositionOf posi
 template <class F>
 inline void for_each_particle_around(const Sph& sph, const position& x, F visit) {
     const auto position_of = [&](int b) { return at(sph.now.position, b); };
-    for_each_near(sph, sph.cell_start, position_of, x, visit);
+    const auto weighted = [&](int b, const KernelValues<real>& to) {
+        visit(b, REFINED ? kernel_at(sph.kernel, to.d, to.r, volume_of(sph, b)) : to);
+    };
+    for_each_near(sph, sph.cell_start, position_of, x, weighted);
     if (sph.halo_count > 0)
-        for_each_near(sph, sph.halo_cell_start, position_of, x, visit);
+        for_each_near(sph, sph.halo_cell_start, position_of, x, weighted);
 }
 
 inline vec wall_motion(const Sph& sph, int element) {

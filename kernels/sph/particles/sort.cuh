@@ -9,10 +9,11 @@
 
 // Adds a particle to the volumes of the phases. They are integers, whose sum does not depend on
 // thread order.
-template <int N> inline void count_volume(Array<unsigned long long, N>& volumes, real alpha) {
-    unsigned long long rest = VOLUME_UNIT;
+template <int N> inline void count_volume(Array<unsigned long long, N>& volumes, real alpha, real size) {
+    const real whole = size * real(VOLUME_UNIT);
+    auto rest = (unsigned long long)whole;
     UNROLLED for (int phase = 1; phase < PHASES; ++phase) {
-        const auto volume = (unsigned long long)(volume_fraction(phase, alpha) * real(VOLUME_UNIT));
+        const auto volume = (unsigned long long)(volume_fraction(phase, alpha) * whole);
         atomic_add(&volumes[phase], volume);
         rest -= volume;
     }
@@ -31,7 +32,11 @@ inline void create_particle(const Sph& sph, int a, const position& x,
     EACH_TRANSPORTED(i) sph.transported[i][a] = transported[i];
     if constexpr (AIR_BAND)
         sph.now.distance_to_water[a] = distance_to_water;
-    count_volume(sph.report->inflow, particle.alpha);
+    if constexpr (REFINED) {
+        sph.now.volume[a] = 1;
+        sph.now.level[a] = 0;
+    }
+    count_volume(sph.report->inflow, particle.alpha, 1);
 }
 
 // A particle that shifting has nudged past an open side stays while it is flowing in.
@@ -40,14 +45,14 @@ inline bool has_left(const Sph& sph, const position& x, const vec& v) {
     return cell_kind_at(sph, moved(sph.grid, x, half_a_spacing_on)) != CELL_FLUID;
 }
 
-// `sign` is 1 for a particle that leaves, and -1 for one that enters.
-inline void add_drawn_volume(const Sph& sph, const Face& face, real density, int sign) {
+// `size` is the volume of a particle that leaves, and -1 for one that enters.
+inline void add_drawn_volume(const Sph& sph, const Face& face, real density, real size) {
     const real volume = max(liquid_fraction(sph, density), 0.0_r) * real(VOLUME_UNIT);
-    atomic_add(sph.open.drawn + face.boundary, (unsigned long long)(sign * (long long)volume));
+    atomic_add(sph.open.drawn + face.boundary, (unsigned long long)(long long)(size * volume));
 }
 
 // Counts the liquid in a particle that leaves towards the outlet of the nearest buffer particle.
-inline void count_drawn_volume(const Sph& sph, const position& x, real density) {
+inline void count_drawn_volume(const Sph& sph, const position& x, real density, real size) {
     int nearest = -1;
     real closeness = 0;
     const auto position_of = [&](int b) { return vector(sph.open.particles[b].position); };
@@ -58,7 +63,7 @@ inline void count_drawn_volume(const Sph& sph, const position& x, real density) 
                   });
     if (nearest >= 0 &&
         (sph.open.faces[nearest].draws_when_wet || sph.open.faces[nearest].is_rated))
-        add_drawn_volume(sph, sph.open.faces[nearest], density, 1);
+        add_drawn_volume(sph, sph.open.faces[nearest], density, size);
 }
 
 inline void add_to_cell(const Sort& sort, int item, int cell) {
@@ -67,20 +72,20 @@ inline void add_to_cell(const Sort& sort, int item, int cell) {
         sort.place[item] = atomic_add(sort.cell_start + cell, 1);
 }
 
-// Gives each particle its cell after a step, or drops it. Beyond the fluid, the items are the open
+// Gives each particle its cell after a step, or drops it, as it does all copies. Beyond the fluid, the items are the open
 // faces' slots for new particles, and then the air that fills the band's vacancies.
 inline void bin_after_step(const Sph& sph, int item) {
     const int a = sph.first + item;
     int cell = -1;
     const int face = item - sph.count;
-    if (face < 0 || face >= sph.open.count || sph.open.states[face].released > 0) {
+    if (face < 0 ? level_of(sph, a) == 0 : face >= sph.open.count || sph.open.states[face].released > 0) {
         const position x = at(sph.now.position, a);
         const int cell_kind = cell_kind_at(sph, x);
         const bool beyond_band = AIR_BAND && sph.now.distance_to_water[a] > sph.band.outer;
         if (beyond_band || (cell_kind == CELL_OPEN && has_left(sph, x, at(sph.now.velocity, a)))) {
-            count_volume(sph.report->outflow, particle_at(sph, a).alpha);
+            count_volume(sph.report->outflow, particle_at(sph, a).alpha, volume_of(sph, a));
             if (OPEN_BOUNDARIES && !beyond_band)
-                count_drawn_volume(sph, x, particle_at(sph, a).rho);
+                count_drawn_volume(sph, x, particle_at(sph, a).rho, volume_of(sph, a));
         } else {
             cell = cell_kind == CELL_SOLID ? -1 : cell_of(sph.grid, x);
             if (cell < 0)

@@ -192,21 +192,32 @@ inline real wall_share_at(const Sph& sph, const position& x) {
     return share;
 }
 
-// Whether a particle could be put at a point. Gamma alone does not tell, as it is large within a
-// sharp edge of a solid too.
-inline bool is_clear_of_walls(const Sph& sph, const position& x) {
-    real nearest = sph.kernel.support, height = nearest;
+struct NearestFacet {
+    // The height is negative behind the facet.
+    real distance, height;
+    vec normal;
+};
+
+// Without one in reach, both lengths are the support.
+inline NearestFacet facet_nearest_to(const Sph& sph, const position& x) {
+    NearestFacet nearest{sph.kernel.support, sph.kernel.support, {}};
     if constexpr (FACETS) {
         for_each_wall_element_near(sph, x, [&](int b, const vec& d) {
             const vec normal = vector(sph.walls.facets[b].normal);
             // At an edge, the facet that the point stands before counts as the nearer.
             const real distance =
                 norm(away_from_facet(sph.walls.elements[b], normal, d)) + 0.01_r * dot(d, normal);
-            height = distance < nearest ? -dot(d, normal) : height;
-            nearest = min(nearest, distance);
+            if (distance < nearest.distance)
+                nearest = {distance, -dot(d, normal), normal};
         });
     }
-    return height > 0 && wall_share_at(sph, x) < 0.4_r;
+    return nearest;
+}
+
+// Whether a particle could be put at a point. Gamma alone does not tell, as it is large within a
+// sharp edge of a solid too.
+inline bool is_clear_of_walls(const Sph& sph, const position& x) {
+    return facet_nearest_to(sph, x).height > 0 && wall_share_at(sph, x) < 0.4_r;
 }
 
 // The push that keeps a move over `time` from ending within the clearance of a wall. Pressure stops

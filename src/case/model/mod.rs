@@ -10,6 +10,7 @@ mod rating;
 mod regions;
 mod settings;
 mod tracers;
+mod zones;
 
 pub use fluids::*;
 pub use formulas::{FRACTION_TOLERANCE, FormulaEvaluator, fill_at};
@@ -20,6 +21,7 @@ pub use rating::{Rating, Tailwaters};
 pub use regions::*;
 pub use settings::*;
 pub use tracers::*;
+pub use zones::{Refinement, Zone};
 
 use std::sync::Arc;
 
@@ -37,6 +39,7 @@ pub struct Case {
     /// Present exactly in lbm-phase-field.
     pub phase_field: Option<PhaseField>,
     pub domain: Domain,
+    pub refinement: Refinement,
     pub end_time: f64,
     /// The run stops early once the flow changes less than this.
     pub steady: Option<f64>,

@@ -19,13 +19,14 @@ mod solver;
 mod tailwater;
 mod time;
 mod tracers;
+mod zones;
 
 use std::sync::Arc;
 
 use toml_edit::Value;
 
 use super::reader::{Context, Node, Section, note_experimental_options};
-use super::{Case, Source};
+use super::{Case, Refinement, SolverSettings, Source};
 use crate::base::diagnostic::Result;
 use crate::base::printable;
 use crate::geometry::{ShapeIndex, Voxels};
@@ -80,7 +81,13 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
     }
 
     let mut tracers = tracers::read(&file, domain.dimensions)?;
-    let output = output::read(&file, end_time, &fluids, &tracers, &domain, &solver)?;
+    let zones = zones::read(&file, &domain, &solver)?;
+    let finest = SolverSettings {
+        spacing: solver.spacing
+            / (1 << zones.iter().map(|zone| zone.level).max().unwrap_or(0)) as f64,
+        ..solver
+    };
+    let output = output::read(&file, end_time, &fluids, &tracers, &domain, &finest)?;
     if !file.uses("tracers")? {
         tracers.clear();
     }
@@ -104,6 +111,7 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
             .collect(),
         solids,
         boundaries,
+        refinement: Default::default(),
         protocol: None,
         tracers,
         probes: Vec::new(),
@@ -121,6 +129,7 @@ pub fn read_case(tree: &Value, source: Source) -> Result<Case> {
         ShapeIndex::new(case.fills.iter().map(|fill| &fill.shape), &case.domain).into();
     flood::apply(&file, &mut case)?;
     tailwater::apply(&mut case);
+    case.refinement = Refinement::new(&case, &zones);
     case.probes = probes::read(&file, &case)?;
     note_experimental_options(&root)?;
     case.notices = context.notices.take();

@@ -184,8 +184,12 @@ impl Setup {
                     false => 0.0,
                 }
             });
-            (setup.discretisation.warnings)
-                .extend(narrow_opening_warning(case, entry, area, &extent));
+            (setup.discretisation.warnings).extend(narrow_opening_warning(
+                case,
+                entry,
+                area,
+                (&extent, case.solver.spacing),
+            ));
         }
         check_step(case, setup.units().time)?;
         setup.choose_pressure_datum(case, comm)?;

@@ -106,7 +106,7 @@ impl AerationProfile {
             speed: (mean.velocity - along * along.dot(&mean.velocity)).norm(),
             tke: mean.turbulent_energy,
         };
-        let spacing = case.solver.spacing;
+        let spacing = case.spacing_at(&first);
         // A kernel average and a lattice's interface are both about four spacings wide.
         let is_diffuse = probe.sampling == Sampling::Kernel || case.solver.method.is_lattice();
         let step = (last - first).norm() / (points.len().max(2) - 1) as f64;

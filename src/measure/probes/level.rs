@@ -24,7 +24,9 @@ pub struct LevelGauge {
 
 impl LevelGauge {
     pub fn new(case: &Case, staff: &GaugeLine) -> Self {
-        let count = (POINTS_PER_SPACING * staff.length / case.solver.spacing).round();
+        let top = staff.foot + staff.length * staff.up;
+        let spacing = case.spacing_in(&[staff.foot.inf(&top), staff.foot.sup(&top)]);
+        let count = (POINTS_PER_SPACING * staff.length / spacing).round();
         let count = count.clamp(1.0, MAX_POINTS);
         let step = staff.length / count;
         let point = |index| staff.foot + (f64::from(index) + 0.5) * step * staff.up;

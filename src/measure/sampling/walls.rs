@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::is_free;
 use super::moving_solids::MovingSolids;
 use super::wall_stress::{WallPoint, WallValues, apply_wall_law};
-use crate::base::{Result, Vector};
+use crate::base::{Region, Result, Vector};
 use crate::case::walls::{CellMap, Facet, WallOwner, facets, facets_of_moving};
 use crate::case::{Case, Sampling};
-use crate::geometry::{Blocks, Lattice};
+use crate::geometry::{Block, Blocks, Lattice};
 use crate::solver::Solver;
 
 /// The distances of the samples from the wall, in spacings. Particles begin half a spacing from it.
@@ -66,6 +66,34 @@ impl WallSampler {
         Lattice::new(&case.domain, case.solver.spacing, case.solver.spacing)
     }
 
+    /// The facets that a level has in some blocks of the first.
+    fn facets_on_level(case: &Case, level: &Case, blocks: &Blocks) -> Vec<Facet> {
+        let ratio = level.refinement_ratio();
+        let lattice = Self::lattice(case).subdivided(ratio);
+        let is_wanted = |cells: &Region| {
+            let [low, high] = lattice.bounds_of(&cells.grown(1));
+            case.depth_in_zones(level.refinement.level, &low, &high) > 0.0
+        };
+        let parts = |block: &Block| {
+            let [low, high] = [0, 1].map(|past| block.map(|along| (along + past) * ratio));
+            Region { low, high }
+                .intersection(lattice.all_blocks())
+                .cells()
+        };
+        let blocks = blocks
+            .iter()
+            .flat_map(parts)
+            .filter(|&block| is_wanted(&lattice.cells_of(block)));
+        let mut found = facets(level, &lattice, &blocks.collect());
+        found.retain(|facet| {
+            level.owns(&in_front_of(
+                facet,
+                MIN_CLEARANCE * case.spacing_at(&facet.centre),
+            ))
+        });
+        found
+    }
+
     /// Adds the fixed facets of more blocks, and returns their indices.
     pub fn add_blocks(&mut self, case: &Case, blocks: &Blocks) -> Range<usize> {
         let with_clearance = |facet| (Clearance::in_front_of(case, &facet), facet);
@@ -73,10 +101,13 @@ impl WallSampler {
             WallOwner::Solid(entry) => !case.solids[entry].is_casing(),
             WallOwner::Boundary(_) | WallOwner::PlainSide => true,
         };
-        let fixed = facets(case, &Self::lattice(case), blocks)
-            .into_par_iter()
-            .filter(is_wall)
-            .map(with_clearance);
+        let fixed = Vec::from_iter(
+            case.levels()
+                .flat_map(|level| Self::facets_on_level(case, level, blocks)),
+        )
+        .into_par_iter()
+        .filter(is_wall)
+        .map(with_clearance);
         let (clearances, facets): (Vec<_>, Vec<_>) =
             fixed.filter(|(clearance, _)| clearance.layers > 0).unzip();
         let first = self.clearances.len();
@@ -177,9 +208,9 @@ impl WallSampler {
 
 impl Clearance {
     fn in_front_of(case: &Case, facet: &Facet) -> Self {
-        let Case { domain, solver, .. } = case;
+        let (domain, spacing) = (&case.domain, case.spacing_at(&facet.centre));
         let is_clear = |spacings: &&f64| {
-            let point = domain.wrapped(in_front_of(facet, **spacings * solver.spacing));
+            let point = domain.wrapped(in_front_of(facet, **spacings * spacing));
             point >= domain.min && point <= domain.max && is_free(case, &point)
         };
         if !is_clear(&&MIN_CLEARANCE) {
@@ -193,7 +224,7 @@ impl Clearance {
             .take_while(|n| first == layers[0] && is_clear(n));
         Self {
             layers: 1 + further.count(),
-            distance: first * solver.spacing,
+            distance: first * spacing,
         }
     }
 }

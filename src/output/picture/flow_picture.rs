@@ -120,7 +120,14 @@ impl<'a> FlowPicture<'a> {
             self.view.find_cells(&chunk.positions, spacing, take);
         } else {
             // Disordered particles leave gaps up to about this far from any of them.
-            let radius = 1.25 * spacing;
+            let root = 1.0 / self.case.domain.dimensions as f64;
+            let radius = |particle: usize| {
+                1.25 * spacing
+                    * chunk
+                        .compressions
+                        .as_ref()
+                        .map_or(1.0, |shares| shares[particle].powf(root))
+            };
             let take = |pixel: usize, particle| shades[pixel] = shade(particle);
             self.view
                 .find_nearer(&chunk.positions, radius, least_squared, take);

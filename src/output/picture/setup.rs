@@ -1,4 +1,4 @@
-//! The picture of a case before it runs, with its open boundaries and probes marked.
+//! The picture of a case before it runs, with its zones, open boundaries and probes marked.
 
 use std::path::Path;
 
@@ -8,13 +8,14 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Canvas, DrawResult, Png, fit_text, font, save_png};
 use super::flow_picture::FlowPicture;
 use super::margins::text;
-use crate::base::{Result, Vector};
+use crate::base::{Result, Vector, readable};
 use crate::case::walls::solid_at;
 use crate::case::{Boundary, Case, Condition, Gauge, Imposed};
 use crate::solver::Snapshot;
 
 const OPENING: RGBColor = RGBColor(0, 190, 110);
 const PROBE: RGBColor = RGBColor(240, 110, 0);
+const ZONE: RGBColor = RGBColor(170, 40, 190);
 const STAFF_DOTS: u32 = 40;
 const LABEL_SIZE: u32 = 15;
 
@@ -29,6 +30,22 @@ pub fn render_setup(case: &Case, snapshot: &Snapshot) -> Png {
     picture.render(&raster, snapshot.time, |picture, canvas| {
         // Labels come last, so that no mark covers one.
         let mut labels = Vec::new();
+        for zone in &case.refinement.zones {
+            let corners = [
+                zone.min.sup(&case.domain.min),
+                zone.max.inf(&case.domain.max),
+            ];
+            let [a, b] = corners.map(|corner| picture.locate(&corner));
+            canvas.draw(&Rectangle::new([a, b], ZONE.stroke_width(2)))?;
+            // The labels of nested zones take turns at the two upper corners.
+            let x = if zone.level % 2 == 0 {
+                a.0.min(b.0) + 35
+            } else {
+                a.0.max(b.0) - 35
+            };
+            let spacing = readable(case.solver.spacing / (1 << zone.level) as f64);
+            labels.push((format!("{spacing} m"), (x, a.1.min(b.1) + 12), ZONE));
+        }
         for (index, boundary) in case.boundaries.iter().enumerate() {
             let Condition::Open { drive, .. } = &boundary.condition else {
                 continue;

@@ -100,12 +100,14 @@ impl View {
     pub fn find_nearer(
         &self,
         positions: &[Vector],
-        radius: f64,
+        radius_of: impl Fn(usize) -> f64,
         least_squared: &mut [f32],
         mut take: impl FnMut(usize, usize),
     ) {
-        let (width, reach_squared) = (self.size[0], (radius * radius) as f32);
+        let width = self.size[0];
         for (index, position) in positions.iter().enumerate() {
+            let radius = radius_of(index);
+            let reach_squared = (radius * radius) as f32;
             let depth = position[self.depth_axis] - self.corner[self.depth_axis];
             if depth.abs() > radius || !position.iter().all(|value| value.is_finite()) {
                 continue;
@@ -223,9 +225,12 @@ mod tests {
         ];
         let mut nearest = vec![None; view.size[0] * view.size[1]];
         let mut least_squared = vec![f32::INFINITY; nearest.len()];
-        view.find_nearer(&positions, 0.1, &mut least_squared, |pixel, index| {
-            nearest[pixel] = Some(index)
-        });
+        view.find_nearer(
+            &positions,
+            |_| 0.1,
+            &mut least_squared,
+            |pixel, index| nearest[pixel] = Some(index),
+        );
         for (centre, found) in view.pixel_centres().zip(nearest) {
             let distance = |index: &usize| (positions[*index] - centre).norm();
             let within_reach = (0..3).filter(|index| distance(index) < 0.1);

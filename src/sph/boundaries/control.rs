@@ -79,11 +79,11 @@ impl BoundaryControl {
 
     /// Sets what the outlets have drawn against their discharge, in a step that began at `time`,
     /// and moves the tailwaters. Returns their warnings.
-    pub fn count_drawn<R: Real>(
+    pub fn count_drawn<'a, R: Real>(
         &mut self,
         case: &Case,
         setup: &Setup,
-        faces: &Faces<R>,
+        levels: impl Iterator<Item = (&'a Setup, &'a Faces<R>)>,
         comm: Comm,
         time: f64,
         duration: f64,
@@ -93,8 +93,16 @@ impl BoundaryControl {
         if demands.iter().all(Option::is_none) && !case.has_rating() {
             return Ok(Vec::new());
         }
-        let counts = faces.drawn.read(0, faces.drawn.len())?;
-        let mut drawn = Vec::from_iter(counts.into_iter().map(|count| count as i64 as f64));
+        let mut drawn = vec![0.0; demands.len()];
+        for (level, faces) in levels {
+            let size = level.cell_map.lattice.cell_volume() / setup.cell_map.lattice.cell_volume();
+            for (sum, count) in drawn
+                .iter_mut()
+                .zip(faces.drawn.read(0, faces.drawn.len())?)
+            {
+                *sum += size * count as i64 as f64;
+            }
+        }
         comm.sum(&mut drawn);
         let unit = setup.cell_map.lattice.cell_volume() / f64::from(VOLUME_UNIT);
         for ((outlet, demand), drawn) in self.state.outlets.iter_mut().zip(demands).zip(&drawn) {

@@ -95,7 +95,10 @@ impl<R: Real> Faces<R> {
             draws_when_wet: outlets::discharge(case, setup, face.entry).is_some().into(),
             is_rated: case.ratings().any(|(entry, ..)| entry == face.entry).into(),
             boundary: face.entry as i32,
-            share: R::from_f64(face.area / setup.open_boundaries.area(face.entry)),
+            share: R::from_f64(
+                f64::from(face.is_on_level(case)) * face.area
+                    / setup.open_boundaries.area(face.entry),
+            ),
         };
         let state = |&face: &usize| FaceState {
             pending_volume: R::from_f64(pending_volumes[face]),

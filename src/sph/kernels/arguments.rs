@@ -11,6 +11,7 @@ use crate::sph::model::interfaces::Interfaces;
 use crate::sph::model::slip::SlipLaw;
 use crate::sph::model::smoothing::Smoothing;
 use crate::sph::model::tracers::Tracers;
+use crate::sph::model::zones::Zones;
 
 /// One particle's volume in a `StepReport`.
 pub const VOLUME_UNIT: i32 = 1 << 30;
@@ -22,6 +23,8 @@ pub const CAVITY_SLOTS: usize = 8;
 pub const CAVITY_BLOCK: i32 = 16;
 /// Set in a reported cell if the liquid around the particle is near the vapour pressure too.
 pub const RESOLVED_BIT: i32 = 31;
+/// The most arrays that are copied to another level at once.
+pub const MAX_COPIED: usize = 28;
 
 kernel_struct! {
     struct Sph<R> {
@@ -32,6 +35,7 @@ kernel_struct! {
         slip: SlipLaw<R>,
         band: AirBand<R>,
         tracers: Tracers<R>,
+        zones: Zones<R>,
         /// The inverse of the length in Yap's correction, or zero.
         inverse_yap_length: R,
         ambient_tke: R,
@@ -176,7 +180,7 @@ kernel_struct! {
         /// Its boundary's level follows the outflow.
         is_rated: i32,
         boundary: i32,
-        /// Its share of the boundary's area.
+        /// Its share of the boundary's area; zero where it only stands in for another level's faces.
         share: R,
     }
 
@@ -275,6 +279,37 @@ kernel_struct! {
         padding: u32,
         /// Indices into the cells' kinds, counted from one, where the liquid reached its vapour pressure.
         cavities: [u32; CAVITY_SLOTS],
+    }
+
+    /// A particle of one level, and one of its copies on the next.
+    struct Link<R> {
+        source: i32,
+        /// Negative if there was no cell for it.
+        copy: i32,
+        /// In the first link of a particle, how many it has; zero in the others.
+        parts: i32,
+        /// From the particle to the copy.
+        offset: [R; 3],
+    }
+
+    /// The level that holds the copies, and the source that they come from.
+    struct Coupling<R> {
+        sph: Sph<R>,
+        source: State<R>,
+        source_work: Work<R>,
+        source_first: i32,
+        /// Where its last sort put each of its particles.
+        source_places: Ptr<i32>,
+        to_finer: i32,
+        /// The index of each particle's first link.
+        starts: Ptr<i32>,
+        links: Ptr<Link<R>>,
+        /// Where new copies are made.
+        first_slot: i32,
+        /// The arrays that are copied as they are.
+        array_count: i32,
+        from: [Ptr<R::Fixed>; MAX_COPIED],
+        to: [Ptr<R::Fixed>; MAX_COPIED],
     }
 
     struct ProbeSample<R> {

@@ -51,6 +51,8 @@ pub struct Field {
     pub exists: fn(&KernelOptions) -> bool,
     /// The halo's copies are renewed after this pass. The state also arrives whole at each step.
     pub halo_after: Option<Pass>,
+    /// The copies on other levels are renewed with the halo's, unless each level finds its own.
+    pub is_local_to_level: bool,
     pub is_transported: bool,
     /// Whether it is a property of the carrier alone, so that its means are weighted by that.
     pub is_in_carrier: bool,
@@ -70,6 +72,7 @@ impl Field {
             shape: Shape::Scalar,
             exists: |_| true,
             halo_after: None,
+            is_local_to_level: false,
             is_transported: false,
             is_in_carrier: false,
             given: |_, _| None,
@@ -91,6 +94,11 @@ impl Field {
 
     pub const fn halo_after(mut self, pass: Pass) -> Self {
         self.halo_after = Some(pass);
+        self
+    }
+
+    pub const fn local_to_level(mut self) -> Self {
+        self.is_local_to_level = true;
         self
     }
 

@@ -32,6 +32,10 @@ field_table! {
             .given(tracers::given),
         /// As neighbours have passed it on, through the band of air.
         distance_to_water: Scalar = Field::saved("remoteness").when(|case| case.air_band),
+        /// Over the nominal volume of its level.
+        volume: Scalar = Field::saved("volume").when(|case| case.refined),
+        /// The level that it belongs to, counted from this one. Checkpoints count from the first.
+        level: Scalar = Field::saved("level").when(|case| case.refined),
     }
 }
 
@@ -101,4 +105,5 @@ const K_EPSILON: Field = Field::WORK.when(|case| case.turbulent);
 /// Only what particles exchange needs the planes of both.
 const THIN_WALL_PLANES: Field = Field::WORK
     .when(|case| case.thin_walls && (case.mixture || case.tracers > 0))
+    .local_to_level()
     .halo_after(Pass::Gradients);

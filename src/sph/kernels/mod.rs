@@ -7,11 +7,11 @@ mod options;
 pub mod transported;
 
 use arguments::{
-    CAVITY_BLOCK, CAVITY_SLOTS, ProbeArguments, RESOLVED_BIT, SUM_BITS, Sph, VOLUME_UNIT,
+    CAVITY_BLOCK, CAVITY_SLOTS, Coupling, ProbeArguments, RESOLVED_BIT, SUM_BITS, Sph, VOLUME_UNIT,
     WallLawArguments,
 };
 pub use field::{Field, Pass, Pointers, Shape};
-pub use fields::{EachState, EachWork};
+pub use fields::{EachState, EachWork, State, Work};
 pub use options::KernelOptions;
 
 use super::model::smoothing::Normalisation;
@@ -53,6 +53,20 @@ pub struct Kernels<R: Real> {
     pub fill_vacancies: Kernel<Sph<R>>,
     pub apply_wall_law: Kernel<WallLawArguments<R>>,
     pub sample_points: Kernel<ProbeArguments<R>>,
+    pub zones: ZoneKernels<R>,
+}
+
+pub struct ZoneKernels<R: Real> {
+    pub count_copies: Kernel<Coupling<R>>,
+    pub make_copies: Kernel<Coupling<R>>,
+    pub follow_sorts: Kernel<Coupling<R>>,
+    pub renew_fields: Kernel<Coupling<R>>,
+    pub renew_motion: Kernel<Coupling<R>>,
+    pub renew_pressure: Kernel<Coupling<R>>,
+    pub return_exchange: Kernel<Coupling<R>>,
+    pub cross_border: Kernel<Coupling<R>>,
+    pub choose_partners: Kernel<Sph<R>>,
+    pub merge_partners: Kernel<Sph<R>>,
 }
 
 pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Kernels<R>) {
@@ -98,6 +112,18 @@ pub fn program<R: Real>(options: KernelOptions, lanes: usize) -> (Program<R>, Ke
         fill_vacancies: program.kernel("fill_vacancies"),
         apply_wall_law: program.kernel("apply_wall_law"),
         sample_points: program.kernel("sample_points"),
+        zones: ZoneKernels {
+            count_copies: program.kernel("count_copies"),
+            make_copies: program.kernel("make_copies"),
+            follow_sorts: program.kernel("follow_sorts"),
+            renew_fields: program.kernel("renew_fields"),
+            renew_motion: program.kernel("renew_motion"),
+            renew_pressure: program.kernel("renew_pressure"),
+            return_exchange: program.kernel("return_exchange"),
+            cross_border: program.kernel("cross_border"),
+            choose_partners: program.kernel("choose_partners"),
+            merge_partners: program.kernel("merge_partners"),
+        },
     };
     (program, kernels)
 }

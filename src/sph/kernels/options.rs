@@ -58,6 +58,7 @@ kernel_options! {
     /// The walls are semi-analytical, and not ghost particles.
     facets, FACETS = case.solver.walls == WallTreatment::SemiAnalytical;
     moving_walls, MOVING_WALLS = !case.moving_solids.is_empty();
+    refined, REFINED = case.is_refined();
     /// Some of the domain starts empty.
     free_surface, FREE_SURFACE = false;
     open_boundaries, OPEN_BOUNDARIES = false;

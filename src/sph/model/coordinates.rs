@@ -44,8 +44,10 @@ pub struct Coordinates {
 }
 
 impl Coordinates {
-    /// `halo` is in metres.
-    pub fn new(lattice: &Lattice, halo: f64) -> Self {
+    /// `halo` is in metres. In a case with zones, `ratio` is the first level's spacing over this
+    /// lattice's. All levels then have the same coordinates, and each one's cells subdivide those of
+    /// the last, so that the ranks' regions agree.
+    pub fn new(lattice: &Lattice, halo: f64, ratio: Option<i32>) -> Self {
         let mut coordinates = Self {
             origin: lattice.origin(),
             period: Vector::repeat(1.0),
@@ -66,15 +68,17 @@ impl Coordinates {
         let row_width = if lattice.dimensions == 2 { 3 } else { 2 };
         for axis in lattice.axes() {
             let span = lattice.span(axis);
-            let rows = if axis == 0 {
-                span
-            } else {
-                (span + row_width - 1) / row_width
+            let row_width = if axis == 0 { 1 } else { row_width };
+            let step = ratio.unwrap_or(1);
+            let rows = (span / step + row_width - 1) / row_width * step;
+            // Whole rows keep a fine level's tiles on their blocks.
+            let padded = match ratio.is_some() && !lattice.periodic[axis] {
+                true => rows * row_width,
+                false => span,
             };
-            coordinates.tile_size[axis] =
-                lattice.block_edge() / if axis == 0 { 1 } else { row_width };
+            coordinates.tile_size[axis] = lattice.block_edge() / row_width;
             let lengths = if lattice.periodic[axis] { 1 } else { 2 };
-            let length = f64::from(span) * lattice.cell_size[axis];
+            let length = f64::from(padded) * lattice.cell_size[axis];
             coordinates.period[axis] = f64::from(lengths) * length;
             (
                 coordinates.cells.count[axis],
@@ -83,7 +87,7 @@ impl Coordinates {
             (
                 coordinates.lattice.count[axis],
                 coordinates.lattice.per_period[axis],
-            ) = (span, lengths * span);
+            ) = (span, lengths * padded);
             coordinates.cells.halo[axis] = (halo * f64::from(rows) / length).ceil() as i32;
         }
         coordinates

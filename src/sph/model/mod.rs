@@ -12,6 +12,7 @@ pub mod tiles;
 pub mod time_step;
 pub mod tracers;
 pub mod turbulence;
+pub mod zones;
 
 use crate::base::Vector;
 use crate::device::Real;

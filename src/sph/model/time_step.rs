@@ -44,7 +44,16 @@ impl TimeSteps {
         let longest = (h * (PARTICLE_TRAVEL / speed)).min(longest_step(case, sound_speed));
         let acoustic = cfl_step(case, sound_speed, speed).min(immiscible_step(case, sound_speed));
         let advection = acoustic * (longest / acoustic + 1e-6).floor().max(1.0);
-        let list_radius = 2.0 * h + SPEED_CHANGE * sound_speed * advection;
+        Self::lasting(case, sound_speed, speed, acoustic, advection)
+    }
+
+    /// The same with another level's advection step, which must be no longer.
+    pub fn shortened(&self, case: &Case, sound_speed: f64, speed: f64, advection: f64) -> Self {
+        Self::lasting(case, sound_speed, speed, self.acoustic, advection)
+    }
+
+    fn lasting(case: &Case, sound_speed: f64, speed: f64, acoustic: f64, advection: f64) -> Self {
+        let list_radius = 2.0 * smoothing_length(case) + SPEED_CHANGE * sound_speed * advection;
         Self {
             acoustic,
             advection,

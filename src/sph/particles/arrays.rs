@@ -7,7 +7,7 @@ use crate::base::Result;
 use crate::device::{Buffer, Device, Ptr, Real};
 use crate::sph::kernels::arguments::{ListEnds, NeighbourLists, Sort, Sph};
 use crate::sph::kernels::{
-    EachState, EachWork, Field, KernelOptions, Pass, Pointers, cluster_size,
+    EachState, EachWork, Field, KernelOptions, Pass, Pointers, State, Work, cluster_size,
 };
 use crate::sph::model::coordinates::Cells;
 
@@ -141,6 +141,21 @@ impl<R: Real> ParticleArrays<R> {
     pub fn changed_by(&self, pass: Pass) -> Vec<Ptr<R::Fixed>> {
         let fields = self.now.iter().chain(self.work.iter());
         addresses_where(fields, |field| field.halo_after == Some(pass))
+    }
+
+    /// Those of them that copies on another level take over as they are.
+    pub fn copied_after(&self, pass: Pass) -> Vec<Ptr<R::Fixed>> {
+        let fields = self.now.iter().chain(self.work.iter());
+        addresses_where(fields, |field| {
+            field.halo_after == Some(pass) && !field.is_local_to_level
+        })
+    }
+
+    pub fn pointers(&self) -> (State<R>, Work<R>) {
+        (
+            self.now.pointers(|arrays| &arrays.addresses),
+            self.work.pointers(|arrays| &arrays.addresses),
+        )
     }
 
     /// For a sort of the present state into the next.

@@ -1,4 +1,4 @@
-//! What stays the same from step to step: the case, its geometry and the compiled kernels.
+//! What stays the same from step to step on one level: the case, its geometry and the compiled kernels.
 
 use std::rc::Rc;
 
@@ -10,8 +10,10 @@ use crate::sph::kernels::arguments::Sph;
 use crate::sph::kernels::transported::Ambient;
 use crate::sph::kernels::{self, Kernels};
 use crate::sph::model::time_step::MACH;
+use crate::sph::model::zones::ZoneBox;
 use crate::sph::model::{
     air_band, atmosphere, components, fluids, interfaces, slip, smoothing, tracers, turbulence,
+    zones,
 };
 use crate::sph::setup::{Setup, memory};
 
@@ -27,16 +29,38 @@ pub struct Context<'a, R: Real> {
     pub module: Rc<Module>,
     pub kernels: Kernels<R>,
     pub cell_kinds: Buffer<u8>,
+    zones: Rc<Buffer<ZoneBox<R>>>,
     pub ambient: Ambient,
     /// The kernels' arguments, with null addresses.
     pub constants: Sph<R>,
 }
 
 impl<'a, R: Real> Context<'a, R> {
-    pub fn new(case: &'a Case, setup: Setup, device: &Device, comm: Comm) -> Result<Self> {
+    /// One for each level, coarsest first. They share their kernels.
+    pub fn of_levels(
+        case: &'a Case,
+        setup: Setup,
+        device: &Device,
+        comm: Comm,
+    ) -> Result<Vec<Self>> {
         memory::check_device(case, &setup, device, comm)?;
-        let (program, kernels) = kernels::program(setup.options, device.lanes::<R>());
-        let module = device.load(&program)?;
+        let module =
+            Rc::new(device.load(&kernels::program::<R>(setup.options, device.lanes::<R>()).0)?);
+        let levels = case.levels().zip(setup.into_levels());
+        levels
+            .map(|(case, setup)| Self::new(case, setup, device, module.clone(), comm))
+            .collect()
+    }
+
+    fn new(
+        case: &'a Case,
+        setup: Setup,
+        device: &Device,
+        module: Rc<Module>,
+        comm: Comm,
+    ) -> Result<Self> {
+        let (_, kernels) = kernels::program(setup.options, device.lanes::<R>());
+        let boxes = device.upload(&zones::boxes(case, &setup.coordinates))?;
         let normalise = |lattice: &_| module.launch(kernels.normalise_kernel, 1, lattice);
         let cell_kinds = setup.cell_kinds();
         let speed = setup.reference_speed;
@@ -49,6 +73,7 @@ impl<'a, R: Real> Context<'a, R> {
             slip: slip::constants(case, case.domain.gravity),
             band: air_band::constants(case, &setup.coordinates),
             tracers: tracers::constants(case, [0.0; 2]),
+            zones: zones::constants(case, &setup.cell_map.lattice, &boxes),
             inverse_yap_length: R::from_f64(case.turbulence.yap_length.map_or(0.0, f64::recip)),
             ambient_tke: R::from_f64(turbulence::ambient_tke(case, speed)),
             ambient_dissipation: R::from_f64(turbulence::ambient_dissipation(case, speed)),
@@ -71,7 +96,8 @@ impl<'a, R: Real> Context<'a, R> {
             setup,
             comm,
             device: device.clone(),
-            module: module.into(),
+            module,
+            zones: boxes.into(),
             kernels,
             cell_kinds: device.upload(&cell_kinds)?,
             ambient,
@@ -81,14 +107,12 @@ impl<'a, R: Real> Context<'a, R> {
 
     /// The same run, with other blocks of its lattice.
     pub fn with_setup(&self, setup: Setup) -> Result<Self> {
-        if setup.options.thin_walls != self.setup.options.thin_walls {
-            return Self::new(self.case, setup, &self.device, self.comm);
-        }
         Ok(Self {
             cell_kinds: self.device.upload(&setup.cell_kinds())?,
             setup,
             device: self.device.clone(),
             module: self.module.clone(),
+            zones: self.zones.clone(),
             ambient: Ambient::new(self.case, self.setup.reference_speed),
             kernels: kernels::program(self.setup.options, self.device.lanes::<R>()).1,
             ..*self

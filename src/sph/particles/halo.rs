@@ -132,7 +132,22 @@ impl<R: Real> Particles<'_, R> {
     /// Launches a kernel that reads what `last_pass` has changed of its neighbours. The interior is
     /// computed while the halo's new values are on their way.
     pub fn sweep_with_halo(&mut self, kernel: Kernel<Sph<R>>, last_pass: Pass) -> Result<()> {
-        let (items, mut arguments) = (self.lane_groups(), self.arguments());
+        let (items, mut arguments, context) =
+            (self.lane_groups(), self.arguments(), self.context.clone());
+        self.renew_halo(last_pass, || {
+            context.module.launch(kernel, items, &arguments)
+        })?;
+        arguments.step.needs_halo = 1;
+        let items = if arguments.halo_count > 0 { items } else { 0 };
+        context.module.launch(kernel, items, &arguments)
+    }
+
+    /// Sends the peers what `last_pass` has changed, and does some work `meanwhile`.
+    pub fn renew_halo(
+        &mut self,
+        last_pass: Pass,
+        meanwhile: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         let (module, halo) = (&self.context.module, &mut self.halo);
         let changed = self.arrays.changed_by(last_pass);
         let fields = PackedFields {
@@ -145,10 +160,6 @@ impl<R: Real> Particles<'_, R> {
             first: 0,
             indices: Some(&self.arrays.sorted_places),
         };
-        let interior = || module.launch(kernel, items, &arguments);
-        (halo.exchange).exchange(module, &fields, halo.border.entries(), incoming, interior)?;
-        arguments.step.needs_halo = 1;
-        let items = if arguments.halo_count > 0 { items } else { 0 };
-        module.launch(kernel, items, &arguments)
+        (halo.exchange).exchange(module, &fields, halo.border.entries(), incoming, meanwhile)
     }
 }

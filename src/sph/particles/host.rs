@@ -29,6 +29,15 @@ pub fn from_word<R: Real>(word: R::Fixed) -> f64 {
 
 pub struct HostParticles<R: Real>(pub EachState<Vec<Words<R>>>);
 
+impl<R: Real> Clone for HostParticles<R> {
+    fn clone(&self) -> Self {
+        let Ok(fields) = self
+            .0
+            .try_map::<_, std::convert::Infallible>(|arrays| Ok(arrays.clone()));
+        Self(fields)
+    }
+}
+
 impl<R: Real> HostParticles<R> {
     /// The fields that a `Particle` does not have start at zero.
     pub fn initial(context: &Context<R>, particles: &[Particle]) -> Self {
@@ -51,6 +60,7 @@ impl<R: Real> HostParticles<R> {
             let composition = [to_word::<R>(particle.composition)];
             set(&mut fields.dispersed_fraction, &composition);
             set(&mut fields.fluid, &composition);
+            set(&mut fields.volume, &[to_word::<R>(1.0)]);
             let transported = fields.iter_mut().filter(|(field, _)| field.is_transported);
             let values = context.ambient.complete(&particle.transported);
             for (array, value) in transported.flat_map(|(_, arrays)| arrays).zip(values) {
@@ -69,6 +79,37 @@ impl<R: Real> HostParticles<R> {
             let along = |axis| self.0.position.get(axis).map(|all: &Words<R>| all[index]);
             std::array::from_fn(|axis| along(axis).unwrap_or(R::fixed(0)))
         })
+    }
+
+    /// Keeps the particles whose field `level` has this value, and sets that to zero.
+    pub fn of_level(mut self, level: usize) -> Self {
+        let Some(levels) = self.0.level.first().cloned() else {
+            return self;
+        };
+        for array in self.0.iter_mut().flat_map(|(_, arrays)| arrays) {
+            let mut levels = levels.iter();
+            array.retain(|_| {
+                levels
+                    .next()
+                    .is_some_and(|&own| from_word::<R>(own) == level as f64)
+            });
+        }
+        self.0.level[0].fill(to_word::<R>(0.0));
+        self
+    }
+
+    /// Adds those of a level, and marks them with it.
+    pub fn append_level(&mut self, mut other: Self, level: usize) {
+        other
+            .0
+            .level
+            .iter_mut()
+            .for_each(|levels| levels.fill(to_word::<R>(level as f64)));
+        for ((_, own), (_, more)) in self.0.iter_mut().zip(other.0.iter_mut()) {
+            own.iter_mut()
+                .zip(more)
+                .for_each(|(own, more)| own.append(more));
+        }
     }
 
     /// Sends each particle to the rank that owns its cell.

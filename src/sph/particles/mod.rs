@@ -1,9 +1,11 @@
-//! One rank's particles on its device, and the launching of kernels on them.
+//! One rank's particles of one level on its device, and the launching of kernels on them.
 
 mod arrays;
 mod context;
+mod copies;
 mod halo;
 pub mod host;
+mod levels;
 pub mod readout;
 
 use std::rc::Rc;
@@ -12,6 +14,7 @@ pub use arrays::ParticleArrays;
 pub use context::Context;
 use halo::Halo;
 use host::HostParticles;
+pub use levels::Levels;
 
 use super::boundaries::{BoundarySums, Faces, WallArrays};
 use super::kernels::arguments::{
@@ -44,7 +47,9 @@ pub struct Particles<'a, R: Real> {
     /// The index of the first fluid particle. The buffer particles come before it, in whole
     /// clusters.
     first: usize,
+    /// With the copies from other levels, which lie among this one's own particles.
     pub count: usize,
+    copies: usize,
     /// The context's, with the present step and gravity.
     pub constants: Sph<R>,
     pub arrays: ParticleArrays<R>,
@@ -64,7 +69,8 @@ pub struct Particles<'a, R: Real> {
 }
 
 impl<'a, R: Real> Particles<'a, R> {
-    /// The particles must lie in this rank's region. Those of one cell keep their order.
+    /// The particles must lie in this rank's region. Those of one cell keep their order. They have
+    /// no halo yet.
     pub fn new(
         context: Rc<Context<'a, R>>,
         partition: &Partition,
@@ -95,6 +101,7 @@ impl<'a, R: Real> Particles<'a, R> {
         let mut particles = Self {
             first,
             count,
+            copies: 0,
             arrays,
             walls: WallArrays::new(case, setup, &subdomain, known_walls, device)?,
             constants: context.constants,
@@ -113,12 +120,15 @@ impl<'a, R: Real> Particles<'a, R> {
         };
         particles.set_time(time)?;
         particles.keep_owned()?;
-        particles.fetch_halo()?;
         Ok(particles)
     }
 
     pub fn read(&self) -> Result<HostParticles<R>> {
-        self.arrays.read(self.first, self.count)
+        Ok(self.arrays.read(self.first, self.count)?.of_level(0))
+    }
+
+    pub fn own_count(&self) -> usize {
+        self.count - self.copies
     }
 
     /// All ranks call this.
@@ -214,8 +224,17 @@ impl<'a, R: Real> Particles<'a, R> {
         arguments: &Sph<R>,
         cell_start: &Buffer<i32>,
     ) -> Result<()> {
+        self.context.module.launch(bin, items, arguments)?;
+        self.sort_binned(items, arguments, cell_start)
+    }
+
+    fn sort_binned(
+        &self,
+        items: usize,
+        arguments: &Sph<R>,
+        cell_start: &Buffer<i32>,
+    ) -> Result<()> {
         let (module, kernels) = (&self.context.module, &self.context.kernels);
-        module.launch(bin, items, arguments)?;
         (self.scanner).scan(module, cell_start, arguments.sort.first as usize)?;
         module.launch(kernels.list_cell_members, items, arguments)?;
         module.launch(kernels.reorder, items, arguments)
@@ -224,6 +243,10 @@ impl<'a, R: Real> Particles<'a, R> {
     fn sort_fluid(&mut self, bin: Kernel<Sph<R>>, items: usize) -> Result<StepReport> {
         self.cell_start.clear()?;
         self.sort(bin, items, &self.arguments(), &self.cell_start)?;
+        self.take_report()
+    }
+
+    fn take_report(&mut self) -> Result<StepReport> {
         let report = self.report.read(0, 1)?[0];
         self.report.clear()?;
         Ok(report)
@@ -238,7 +261,7 @@ impl<'a, R: Real> Particles<'a, R> {
 
     pub fn accept_sort(&mut self, report: &StepReport) {
         self.arrays.swap_state();
-        self.count = report.count as usize;
+        (self.count, self.copies) = (report.count as usize, 0);
     }
 
     /// Sorts the particles, and drops those that are in another rank's region.

@@ -31,19 +31,24 @@ pub fn scalar_names(case: &Case) -> Vec<String> {
     names
 }
 
-/// Each point is read by the rank that owns it, and all ranks get all samples.
-pub fn sample<R: Real>(
+/// Fills in the rows of the points that lie on this level and this rank.
+fn sample_level<R: Real>(
     particles: &Particles<R>,
     points: &[Vector],
     sampling: Sampling,
-) -> Result<Vec<Sample>> {
+    rows: &mut [SampleRow],
+) -> Result<()> {
     let context = &*particles.context;
     let (case, device, coordinates) = (context.case, &context.device, &context.setup.coordinates);
     let is_own = |(_, position): &(usize, _)| {
         (particles.subdomain.owned).contains(coordinates.cell::<R>(*position))
     };
-    let encoded = points.iter().map(|point| coordinates.encode::<R>(point));
-    let (own, encoded): (Vec<usize>, Vec<_>) = encoded.enumerate().filter(is_own).unzip();
+    let on_level = points
+        .iter()
+        .enumerate()
+        .filter(|(_, point)| case.owns(point));
+    let encoded = on_level.map(|(index, point)| (index, coordinates.encode::<R>(point)));
+    let (own, encoded): (Vec<usize>, Vec<_>) = encoded.filter(is_own).unzip();
     let encoded = device.upload(&encoded)?;
     let samples = device.zeroed::<ProbeSample<R>>(own.len())?;
     let arguments = ProbeArguments {
@@ -54,7 +59,6 @@ pub fn sample<R: Real>(
     };
     (context.module).launch(context.kernels.sample_points, own.len(), &arguments)?;
 
-    let mut rows = vec![SampleRow::default(); points.len()];
     for (&point, sample) in own.iter().zip(samples.read(0, own.len())?) {
         rows[point] = row_of(sample);
     }
@@ -67,7 +71,21 @@ pub fn sample<R: Real>(
             rows[index] = SampleRow::default();
         }
     }
-    context.comm.sum(rows.as_flattened_mut());
+    Ok(())
+}
+
+/// Each point is read by the rank that owns it, and all ranks get all samples.
+pub fn sample<R: Real>(
+    levels: &[Particles<R>],
+    points: &[Vector],
+    sampling: Sampling,
+) -> Result<Vec<Sample>> {
+    let Context { case, comm, .. } = &*levels[0].context;
+    let mut rows = vec![SampleRow::default(); points.len()];
+    for particles in levels {
+        sample_level(particles, points, sampling, &mut rows)?;
+    }
+    comm.sum(rows.as_flattened_mut());
     let names = transported::names(case);
     let sample = |[u, v, w, pressure, rest @ ..]: SampleRow| {
         let mut sample = Sample {
@@ -114,7 +132,18 @@ pub fn friction_velocities<R: Real>(context: &Context<R>, flows: &[WallFlow]) ->
 }
 
 /// This rank's particles alone: the caller adds the time and the volumes that have passed.
-pub fn snapshot<R: Real>(particles: &Particles<R>) -> Result<Snapshot> {
+pub fn snapshot<R: Real>(levels: &[Particles<R>]) -> Result<Snapshot> {
+    let levels = levels
+        .iter()
+        .map(level_snapshot)
+        .collect::<Result<Vec<_>>>()?;
+    Ok(levels
+        .into_iter()
+        .reduce(Snapshot::joined)
+        .unwrap_or_default())
+}
+
+fn level_snapshot<R: Real>(particles: &Particles<R>) -> Result<Snapshot> {
     let (case, setup) = (particles.context.case, &particles.context.setup);
     let host = particles.read()?;
     let values = |words: &Words<R>| Vec::from_iter(words.iter().map(|&word| from_word::<R>(word)));
@@ -129,7 +158,7 @@ pub fn snapshot<R: Real>(particles: &Particles<R>) -> Result<Snapshot> {
     let scalars = host.0.iter().filter(|(field, _)| field.is_transported);
     let scalars = scalars.flat_map(|(_, arrays)| arrays).map(values);
     let decode = |position| setup.coordinates.decode::<R>(position);
-    Ok(Snapshot {
+    let mut flow = Snapshot {
         element_volume: setup.cell_map.lattice.cell_volume(),
         positions: host.positions().map(decode).collect(),
         velocities,
@@ -137,5 +166,9 @@ pub fn snapshot<R: Real>(particles: &Particles<R>) -> Result<Snapshot> {
         fractions: composition::fractions(case, &compositions),
         scalars: transported::names(case).into_iter().zip(scalars).collect(),
         ..Snapshot::default()
-    })
+    };
+    if let Some(volumes) = host.0.volume.first() {
+        flow.set_volumes(values(volumes));
+    }
+    Ok(flow)
 }

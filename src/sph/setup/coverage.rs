@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::fill::fill_of;
 use crate::base::{Cell, Expression, Region, Vector};
-use crate::case::{Boundary, Case, Condition, Fill, Imposed, fill_at};
+use crate::case::{Boundary, Case, Condition, Fill, Imposed};
 use crate::geometry::{Block, Blocks, Lattice};
 use crate::parallel::Comm;
 use crate::sph::model::air_band;
@@ -24,7 +25,17 @@ const MAX_SURPLUS: f64 = 1.5;
 /// How many cells about a particle must exist: for its neighbours, and for the walls among them to
 /// have been found with theirs.
 pub fn reach(case: &Case) -> i32 {
-    (HALO_WIDTH * smoothing_length(case) / case.solver.spacing).ceil() as i32 + 4
+    // Along a periodic axis, a fine level's tiles drift from their blocks.
+    let drift =
+        2 * (case.refinement_ratio() - 1) * i32::from(case.domain.periodic[1..].contains(&true));
+    (HALO_WIDTH * smoothing_length(case) / case.solver.spacing).ceil() as i32 + 4 + drift
+}
+
+/// Whether fluid in these cells may matter to the case's level, by its copies or its band of air.
+fn is_near_level(case: &Case, lattice: &Lattice, cells: &Region) -> bool {
+    let [low, high] = lattice.bounds_of(cells);
+    let margin = f64::from(reach(case)) * case.solver.spacing + 2.0 * air_band::outer_width(case);
+    case.depth_in_zones(case.refinement.level, &low, &high) > -margin
 }
 
 /// The blocks that a run starts with.
@@ -57,17 +68,20 @@ impl Start {
         }
         let is_fluid = |fill: &Fill| !air_band::is_only_air(case, &fill.fractions);
         let may_be_filled = |cells: &Region| {
-            let [low, high] = lattice.bounds_of(cells);
+            // A fill's outline is drawn on the first level's lattice.
+            let [low, high] = lattice.bounds_of(&cells.grown(case.refinement_ratio() / 2));
             let mut near = case
                 .fill_index
                 .near(case.fills.len(), &low, &high)
                 .map(|entry| &case.fills[entry]);
-            near.any(|fill| is_fluid(fill) && fill.shape.may_touch(&low, &high))
+            is_near_level(case, lattice, cells)
+                && near.any(|fill| is_fluid(fill) && fill.shape.may_touch(&low, &high))
         };
         let candidates = lattice.find_blocks(limit, may_be_filled)?;
         let filled_part = |&block: &Block| {
             let is_filled = |&cell: &Cell| {
-                fill_at(case, &lattice.centre(cell)).is_some_and(|fill| is_fluid(&case.fills[fill]))
+                fill_of(case, lattice, cell, &lattice.centre(cell))
+                    .is_some_and(|fill| is_fluid(&case.fills[fill]))
             };
             let cells = lattice.cells_of(block);
             // A fill that lies between the centres may still hold the particles of cut cells.
@@ -83,8 +97,15 @@ impl Start {
             part.or((!case.solids.is_empty()).then(|| Region::of(low)))
         };
         let mut fluid = Vec::from_par_iter(candidates.par_iter().filter_map(filled_part));
-        fluid.extend(inherited.into_iter().chain(inlets(case, lattice, limit)?));
-        let band = (air_band::outer_width(case) / case.solver.spacing).ceil() as i32;
+        fluid.extend(
+            inherited
+                .into_iter()
+                .filter(|cells| is_near_level(case, lattice, cells))
+                .chain(inlets(case, lattice, limit)?),
+        );
+        // A zone's band is twice as wide at its border.
+        let band = (air_band::outer_width(case) / case.solver.spacing).ceil() as i32
+            * case.refinement_ratio().min(2);
         let near = |cells| {
             Blocks::from_iter(
                 fluid
@@ -166,7 +187,9 @@ fn inlets(case: &Case, lattice: &Lattice, limit: usize) -> Option<Vec<Region>> {
             on_side(*cells).is_some_and(|cells| {
                 let [low, high] = lattice.bounds_of(&cells.grown(1));
                 let lowest = up.component_mul(&low).inf(&up.component_mul(&high)).sum();
-                lowest < height && boundary.shape.may_touch(&low, &high)
+                is_near_level(case, lattice, &cells)
+                    && lowest < height
+                    && boundary.shape.may_touch(&low, &high)
             })
         };
         let blocks = lattice.find_blocks(limit, may_supply)?.into_iter();

@@ -1,8 +1,9 @@
 //! The particles that a case starts with.
 
 use crate::base::{Cell, InputError, Vector};
-use crate::case::walls::CellMap;
+use crate::case::walls::{CellMap, solid_at};
 use crate::case::{Case, FormulaEvaluator, fill_at};
+use crate::geometry::Lattice;
 use crate::sph::kernels::transported::{self, GivenValues};
 use crate::sph::model::composition;
 
@@ -17,6 +18,35 @@ pub struct Particle {
     pub transported: GivenValues,
 }
 
+/// The last fill that covers a cell, whose particle would be at `position`. A fill that reaches a
+/// coarser level covers that level's cells whole.
+pub fn fill_of(case: &Case, lattice: &Lattice, cell: Cell, position: &Vector) -> Option<usize> {
+    if case.refinement.level == 0 {
+        return fill_at(case, position);
+    }
+    let covers = |&entry: &usize| {
+        let ratio = 1
+            << case
+                .refinement
+                .level
+                .saturating_sub(case.level_of_fill(entry));
+        let corner = lattice.centre(cell.map(|along| along.div_euclid(ratio) * ratio));
+        let centre = corner + lattice.cell_size * f64::from(ratio - 1) / 2.0;
+        let shape = &case.fills[entry].shape;
+        match [shape.contains(position), shape.contains(&centre)] {
+            [own, coarse] if own == coarse || ratio == 1 || solid_at(case, &centre).is_some() => {
+                own
+            }
+            [_, coarse] => coarse,
+        }
+    };
+    let around = lattice.cell_size * f64::from(case.refinement_ratio());
+    (case
+        .fill_index
+        .near(case.fills.len(), &(position - around), &(position + around)))
+    .rfind(covers)
+}
+
 /// The particle that the case's fills put in a cell, if any.
 pub fn particle_in(
     case: &Case,
@@ -26,7 +56,7 @@ pub fn particle_in(
     let Some(position) = cell_map.particle_position(cell) else {
         return Ok(None);
     };
-    let Some(entry) = fill_at(case, &position) else {
+    let Some(entry) = fill_of(case, &cell_map.lattice, cell, &position) else {
         return Ok(None);
     };
     let fill = &case.fills[entry];

@@ -44,14 +44,23 @@ fn total_bytes(case: &Case, options: &KernelOptions, cells: f64, particles: f64)
 
 /// On the host and the device together.
 pub fn estimate(case: &Case, setup: &Setup) -> f64 {
-    let (cells, particles) = (setup.cell_map.len(), setup.fill_summary.count);
-    total_bytes(case, &setup.options, cells as f64, particles as f64)
+    let of_level = |level: &Setup| {
+        total_bytes(
+            case,
+            &level.options,
+            level.cell_map.len() as f64,
+            level.fill_summary.count as f64,
+        )
+    };
+    setup.levels().map(of_level).sum()
 }
 
 /// The air around a band has no particles.
 fn is_filled(case: &Case, point: &Vector) -> bool {
     let has_particles = |fill: usize| !air_band::is_only_air(case, &case.fills[fill].fractions);
-    fill_at(case, point).is_some_and(has_particles) && solid_at(case, point).is_none()
+    case.owns(point)
+        && fill_at(case, point).is_some_and(has_particles)
+        && solid_at(case, point).is_none()
 }
 
 fn filled_share(case: &Case) -> f64 {
@@ -97,7 +106,13 @@ pub fn start(
     }
     let support = 2.0 * smoothing_length(case);
     super::check_resolution(case, support)?;
-    let lattice = Lattice::new(&case.domain, case.solver.spacing, support);
+    let (ratio, spacing) = (case.refinement_ratio(), case.solver.spacing);
+    let lattice = Lattice::new(
+        &case.domain,
+        f64::from(ratio) * spacing,
+        f64::from(ratio) * support,
+    )
+    .subdivided(ratio);
     let start = Start::find(case, &lattice, inherited(&lattice), max_blocks(&lattice)).ok_or_else(
         || {
             let problem = format!(
@@ -181,7 +196,7 @@ pub fn check_device(case: &Case, setup: &Setup, device: &Device, comm: Comm) -> 
     let Device::Cuda(_) = device else {
         return Ok(());
     };
-    let particles = setup.fill_summary.count as f64;
+    let particles = setup.particle_count() as f64;
     let bytes = (estimate(case, setup) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
     let free = device.free_memory()? as f64;
     Ok(check_gpu_memory(

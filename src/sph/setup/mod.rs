@@ -2,6 +2,7 @@
 
 mod bodies;
 pub mod coverage;
+mod description;
 mod fill;
 mod hydrostatic;
 pub(super) mod laminar;
@@ -12,8 +13,7 @@ mod reference_speed;
 mod seeding;
 mod subdomain;
 pub mod wall_elements;
-
-use std::collections::HashSet;
+mod zone_pressures;
 
 use coverage::Start;
 pub use fill::Particle;
@@ -24,21 +24,19 @@ pub use subdomain::Subdomain;
 use wall_elements::{WallElement, WallElements};
 
 use super::kernels::KernelOptions;
-use super::kernels::transported::{self, Ambient};
+use super::model::air_band;
 use super::model::coordinates::Coordinates;
-use super::model::fluids::heaviest;
 use super::model::smoothing::smoothing_length;
 use super::model::time_step::{HALO_WIDTH, MACH, STALLED, cfl_step};
-use super::model::{air_band, composition};
-use crate::base::{AXES, InputError, Result, Vector};
-use crate::case::walls::{CellMap, WallOwner};
-use crate::case::{Case, Condition, Imposed, Tailwaters, WallTreatment, fill_at};
+use crate::base::{AXES, InputError, Region, Result, Vector};
+use crate::case::walls::CellMap;
+use crate::case::{Case, Condition, Imposed, Tailwaters, WallTreatment};
 use crate::geometry::{Blocks, Lattice};
 use crate::parallel::Comm;
+use crate::solver::Solver;
 use crate::solver::plausibility::check_step;
-use crate::solver::{Snapshot, Solver};
 
-/// Every rank has the cells and the open faces of all the blocks that exist, and a share of the
+/// That of one level. Every rank has the cells and the open faces of all the blocks that exist, and a share of the
 /// particles.
 pub struct Setup {
     pub(super) options: KernelOptions,
@@ -57,54 +55,102 @@ pub struct Setup {
     resolution_warnings: Vec<String>,
     /// The index and the key of each solid that the case file names.
     named_solids: Vec<(usize, (&'static str, usize))>,
+    /// In the first level's set-up, those of the others.
+    finer: Vec<Self>,
 }
 
 impl Setup {
     pub fn new(case: &Case, comm: Comm) -> Result<Self> {
-        let (lattice, start) = memory::start(case, Some(comm), |_| Vec::new())?;
-        Self::build(case, lattice, start, KeptParticles::Of(comm), None)
+        let starts = starts(case, Some(comm), |_| Vec::new())?;
+        Self::build(case, starts, KeptParticles::Of(comm), None)
     }
 
     /// Starts from the flow that another run has reached, in place of the case's fills.
     pub fn sampled(case: &Case, comm: Comm, source_run: &mut dyn Solver) -> Result<Self> {
-        let points = source_run.snapshot()?.positions;
-        let inherited = |lattice: &Lattice| coverage::occupied(lattice, comm, points.into_iter());
-        let (lattice, start) = memory::start(case, Some(comm), inherited)?;
-        Self::build(
-            case,
-            lattice,
-            start,
-            KeptParticles::Of(comm),
-            Some(source_run),
-        )
+        let flow = source_run.snapshot()?;
+        let width = flow
+            .element_volume
+            .powf(1.0 / case.domain.dimensions as f64);
+        let inherited = |lattice: &Lattice| {
+            let centres = coverage::occupied(lattice, comm, flow.positions.iter().copied());
+            let half_width = (width / lattice.cell_size.max() / 2.0).ceil() as i32;
+            centres
+                .into_iter()
+                .map(|cells| cells.grown(half_width))
+                .collect()
+        };
+        let starts = starts(case, Some(comm), inherited)?;
+        Self::build(case, starts, KeptParticles::Of(comm), Some(source_run))
     }
 
     /// For a case that will run elsewhere.
     pub fn without_particles(case: &Case) -> Result<Self> {
-        let (lattice, start) = memory::start(case, None, |_| Vec::new())?;
-        Self::build(case, lattice, start, KeptParticles::None, None)
+        Self::build(
+            case,
+            starts(case, None, |_| Vec::new())?,
+            KeptParticles::None,
+            None,
+        )
     }
 
     #[cfg(test)]
     pub(super) fn whole(case: &Case) -> Self {
-        let (lattice, _) = memory::start(case, None, |_| Vec::new()).unwrap();
-        let start = Start::whole(&lattice);
-        Self::build(case, lattice, start, KeptParticles::Of(Comm::alone()), None).unwrap()
+        let mut starts = starts(case, None, |_| Vec::new()).unwrap();
+        starts[0].1 = Start::whole(&starts[0].0);
+        Self::build(case, starts, KeptParticles::Of(Comm::alone()), None).unwrap()
     }
 
-    /// For a checkpoint that had these blocks, or else all.
-    pub fn resumed(case: &Case, blocks: Option<Blocks>) -> Result<Self> {
-        let (lattice, start) = memory::start(case, None, |_| Vec::new())?;
-        let start = if blocks.is_some() {
-            start
-        } else {
-            Start::whole(&lattice)
-        };
-        let setup = Self::build(case, lattice, start, KeptParticles::None, None)?;
-        Ok(match blocks {
-            Some(blocks) => setup.covering(case, blocks),
-            None => setup,
-        })
+    /// For a checkpoint in which each level had these blocks, or else all.
+    pub fn resumed(case: &Case, blocks: Vec<Option<Blocks>>) -> Result<Self> {
+        let mut starts = starts(case, None, |_| Vec::new())?;
+        for ((lattice, start), _) in starts
+            .iter_mut()
+            .zip(&blocks)
+            .filter(|(_, own)| own.is_none())
+        {
+            *start = Start::whole(lattice);
+        }
+        let levels = Self::build(case, starts, KeptParticles::None, None)?.into_levels();
+        let levels = case
+            .levels()
+            .zip(levels)
+            .zip(blocks)
+            .map(|((case, level), blocks)| match blocks {
+                Some(blocks) => level.covering(case, blocks),
+                None => level,
+            });
+        Ok(Self::of_levels(levels.collect()))
+    }
+
+    /// Coarsest first.
+    pub(super) fn levels(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.finer)
+    }
+
+    pub(super) fn into_levels(mut self) -> Vec<Self> {
+        let finer = std::mem::take(&mut self.finer);
+        std::iter::once(self).chain(finer).collect()
+    }
+
+    fn of_levels(mut levels: Vec<Self>) -> Self {
+        let first = levels.remove(0);
+        Self {
+            finer: levels,
+            ..first
+        }
+    }
+
+    /// All levels have the same.
+    pub(super) fn set_speeds(&mut self, reference: f64, sound: f64) {
+        (self.reference_speed, self.sound_speed) = (reference, sound);
+        self.finer
+            .iter_mut()
+            .for_each(|level| level.set_speeds(reference, sound));
+    }
+
+    /// Of all levels and ranks, at the start.
+    pub(super) fn particle_count(&self) -> usize {
+        self.levels().map(|level| level.fill_summary.count).sum()
     }
 
     /// The set-up for particles that have moved to these points. All ranks call this.
@@ -129,8 +175,13 @@ impl Setup {
     fn covering(&self, case: &Case, blocks: Blocks) -> Self {
         let cell_map = self.cell_map.covering(case, &blocks);
         let elements = self.elements.covering(case, &cell_map, |_| false);
+        let open_boundaries = OpenBoundaries::new(case, &cell_map, !self.options.free_surface);
         Self {
-            open_boundaries: OpenBoundaries::new(case, &cell_map, !self.options.free_surface),
+            open_boundaries: match case.is_refined() {
+                true => open_boundaries.with_extents_of(&self.open_boundaries),
+                false => open_boundaries,
+            },
+            finer: Vec::new(),
             coordinates: self.coordinates.clone(),
             particles: Vec::new(),
             fill_summary: self.fill_summary.clone(),
@@ -176,28 +227,92 @@ impl Setup {
 
     fn build(
         case: &Case,
-        lattice: Lattice,
-        start: Start,
+        starts: Vec<(Lattice, Start)>,
         kept: KeptParticles,
-        source_run: Option<&mut dyn Solver>,
+        mut source_run: Option<&mut dyn Solver>,
     ) -> Result<Self> {
-        let cell_map = CellMap::new(lattice).covering(case, &start.all);
-        let is_empty = |cell| {
-            (cell_map.particle_position(cell)).is_some_and(|point| fill_at(case, &point).is_none())
+        let cases = Vec::from_iter(case.levels());
+        let map = |(case, (lattice, start)): (&&Case, &(Lattice, Start))| {
+            CellMap::new(lattice.clone()).covering(case, &start.all)
         };
-        // A block that was left out has no fill in it, unless that is a band's air.
-        let free_surface = cell_map.cells().any(is_empty)
-            || (!cell_map.is_whole() && memory::has_empty_space(case));
+        let maps = Vec::from_iter(cases.iter().zip(&starts).map(map));
+        let free_surface = cases.iter().zip(&maps).any(|(case, map)| has_empty_cells(case, map))
+            // A block that was left out has no fill in it, unless that is a band's air.
+            || (!maps[0].is_whole() && memory::has_empty_space(case));
         air_band::check(case, free_surface)?;
-        let open_boundaries = OpenBoundaries::new(case, &cell_map, !free_surface);
-        let (particles, fill_summary, prescribed) = seeding::seed(
+        let mut open = Vec::from_iter(
+            cases
+                .iter()
+                .zip(&maps)
+                .map(|(case, map)| OpenBoundaries::new(case, map, !free_surface)),
+        );
+        let cells = |level: usize| (&maps[level], &starts[level].1.filled);
+        let (first, pressures) = seeding::seed(
             case,
-            (&cell_map, &start.filled),
-            &open_boundaries,
+            cells(0),
+            &open[0],
             free_surface,
             kept,
-            source_run,
+            &mut source_run,
         )?;
+        let mut seeded = vec![first];
+        for (level, case) in cases.iter().enumerate().skip(1) {
+            let first = (&seeded[0].summary, &pressures);
+            seeded.push(seeding::seed_zones(
+                case,
+                cells(level),
+                first,
+                free_surface,
+                kept,
+                &mut source_run,
+            )?);
+        }
+        if case.is_refined() {
+            OpenBoundaries::join_levels(case, &mut Vec::from_iter(&mut open));
+        }
+
+        let (mut levels, mut speed) = (Vec::new(), 0.0_f64);
+        let parts = maps
+            .into_iter()
+            .zip(starts)
+            .zip(open.into_iter().zip(seeded));
+        for (case, ((map, (_, start)), (open, seeded))) in cases.iter().zip(parts) {
+            let contents = (seeded.particles, seeded.summary);
+            let level = Self::level(case, (map, start.all), open, contents, free_surface, kept);
+            speed = speed.max(reference_speed::estimate(case, &level, seeded.prescribed));
+            levels.push(level);
+        }
+        // Any sound speed holds fluid that nothing moves.
+        let speed = case
+            .solver
+            .reference_speed
+            .unwrap_or(if speed > 0.0 { speed } else { 1.0 });
+        let mut setup = Self::of_levels(levels);
+        setup.set_speeds(speed, case.solver.sound_speed.unwrap_or(speed / MACH));
+        setup.check_entries(case)?;
+        setup.laminar_warning = laminar::warning(case, speed).filter(|_| laminar::is_driven(case));
+        setup.resolution_warnings = setup.open_boundaries.narrow_opening_warnings(case);
+        (setup.resolution_warnings).extend(reference_speed::check_mach(
+            case,
+            speed,
+            setup.sound_speed,
+        )?);
+        let finest = cases[cases.len() - 1];
+        let step = cfl_step(finest, setup.sound_speed, speed);
+        check_step(finest, step)?;
+        check_viscosities(finest, step)?;
+        Ok(setup)
+    }
+
+    /// One level, without its speeds.
+    fn level(
+        case: &Case,
+        (cell_map, blocks): (CellMap, Blocks),
+        open_boundaries: OpenBoundaries,
+        (particles, fill_summary): (Vec<Particle>, FillSummary),
+        free_surface: bool,
+        kept: KeptParticles,
+    ) -> Self {
         // Otherwise each rank finds its own walls later, as nothing here depends on them.
         let has_all_walls = cell_map.is_whole()
             || matches!(kept, KeptParticles::Of(comm) if comm.size() == 1)
@@ -205,11 +320,11 @@ impl Setup {
         let elements =
             WallElements::new(case, &cell_map).covering(case, &cell_map, |_| has_all_walls);
         // The kernels must not change when the fluid reaches a thin wall, as a node may have no compiler.
-        let thin_walls = match cell_map.is_whole() {
+        let thin_walls = match cell_map.is_whole() && !case.is_refined() {
             true => elements.iter().any(WallElement::is_thin),
             false => case.solver.walls == WallTreatment::SemiAnalytical && !case.solids.is_empty(),
         };
-        let mut setup = Self {
+        Self {
             options: KernelOptions {
                 free_surface,
                 open_boundaries: open_boundaries.drives(case).count() > 0,
@@ -226,7 +341,11 @@ impl Setup {
                         }
                     )
                 }),
-            coordinates: Coordinates::new(&cell_map.lattice, HALO_WIDTH * smoothing_length(case)),
+            coordinates: Coordinates::new(
+                &cell_map.lattice,
+                HALO_WIDTH * smoothing_length(case),
+                case.is_refined().then(|| case.refinement_ratio()),
+            ),
             elements,
             open_boundaries,
             particles,
@@ -243,27 +362,10 @@ impl Setup {
                 })
                 .filter_map(|(index, solid)| (!solid.is_casing()).then_some((index, solid.key)))
                 .collect(),
-            blocks: start.all,
+            blocks,
+            finer: Vec::new(),
             cell_map,
-        };
-        setup.check_entries(case)?;
-        let solver = &case.solver;
-        setup.reference_speed = solver
-            .reference_speed
-            .unwrap_or_else(|| reference_speed::estimate(case, &setup, prescribed));
-        setup.sound_speed = solver.sound_speed.unwrap_or(setup.reference_speed / MACH);
-        setup.laminar_warning =
-            laminar::warning(case, setup.reference_speed).filter(|_| laminar::is_driven(case));
-        setup.resolution_warnings = setup.open_boundaries.narrow_opening_warnings(case);
-        (setup.resolution_warnings).extend(reference_speed::check_mach(
-            case,
-            setup.reference_speed,
-            setup.sound_speed,
-        )?);
-        let step = cfl_step(case, setup.sound_speed, setup.reference_speed);
-        check_step(case, step)?;
-        check_viscosities(case, step)?;
-        Ok(setup)
+        }
     }
 
     /// Refuses an open boundary that covers no cell, a domain that would stay empty, and formulas
@@ -277,15 +379,16 @@ impl Setup {
             }
         }
         let is_supplied = |time| {
-            let values = self
-                .open_boundaries
-                .values(case, time, &Tailwaters::default())
-                .unwrap_or_default();
-            values
-                .iter()
+            let values = |(case, level): (_, &Self)| {
+                level
+                    .open_boundaries
+                    .values(case, time, &Tailwaters::default())
+                    .unwrap_or_default()
+            };
+            (case.levels().zip(self.levels()).flat_map(values))
                 .any(|values| values.pressure > 0.0 || values.velocity.norm() > 0.0)
         };
-        if self.fill_summary.count == 0
+        if self.particle_count() == 0
             && !is_supplied(0.0)
             && !self.open_boundaries.is_unsteady(case)
         {
@@ -299,103 +402,25 @@ impl Setup {
             .iter()
             .try_for_each(|element| element.velocity(case, 0.0).map(drop))
     }
+}
 
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.laminar_warning.clone());
-        warnings.extend_from_slice(&self.resolution_warnings);
-        let owners = HashSet::<_>::from_iter(self.elements.iter().map(|element| element.owner));
-        for &(index, (table, entry)) in &self.named_solids {
-            if !owners.contains(&WallOwner::Solid(index)) {
-                warnings.push(format!(
-                    "{table}.{entry} has no effect: it is outside the domain, inside another solid \
-                     or thinner than a spacing"
-                ));
-            }
-        }
-        for (entry, used) in self.fill_summary.fills_used.iter().enumerate() {
-            if !used {
-                warnings.push(format!(
-                    "fill.{entry} makes no particles: it is outside the domain, covered, or \
-                     thinner than a spacing"
-                ));
-            }
-        }
-        warnings
-    }
+/// The lattice of each level, and the blocks that it starts with.
+fn starts(
+    case: &Case,
+    ranks: Option<Comm>,
+    inherited: impl Fn(&Lattice) -> Vec<Region>,
+) -> Result<Vec<(Lattice, Start)>> {
+    case.levels()
+        .map(|level| memory::start(level, ranks, &inherited))
+        .collect()
+}
 
-    /// Derived numbers for a person to read, each with its label.
-    pub fn figures(&self, case: &Case) -> Vec<(&'static str, String)> {
-        let (speed, sound) = (self.reference_speed, self.sound_speed);
-        let length = laminar::narrowest_extent(case);
-        let fluid = heaviest(case);
-        let reynolds = speed * length * fluid.density / fluid.viscosity;
-        let step = cfl_step(case, sound, speed);
-        let source = if case.solver.reference_speed.is_some() {
-            "given"
-        } else {
-            "estimated"
-        };
-        let (particles, elements) = (self.fill_summary.count, self.elements.len());
-        vec![
-            (
-                "particles",
-                match elements {
-                    0 if !self.cell_map.is_whole() => format!("{particles} fluid"),
-                    _ => format!("{particles} fluid, {elements} wall"),
-                },
-            ),
-            ("reference speed", format!("{speed:.3} m/s ({source})")),
-            (
-                "sound speed",
-                format!("{sound:.3} m/s (Mach {:.2})", speed / sound),
-            ),
-            (
-                "Reynolds number",
-                format!("{reynolds:.2e} ({}, over {length:.3} m)", fluid.name),
-            ),
-            (
-                "time step",
-                format!("{step:.2e} s, about {:.0} steps", case.end_time / step),
-            ),
-            (
-                "memory",
-                format!(
-                    "about {:.0} MB",
-                    (memory::estimate(case, self) / 1e6).ceil()
-                ),
-            ),
-        ]
-    }
-
-    pub fn snapshot(&self, case: &Case) -> Snapshot {
-        let each = |value: fn(&Particle) -> f64| -> Vec<f64> {
-            self.particles.iter().map(value).collect()
-        };
-        let ambient = Ambient::new(case, self.reference_speed);
-        let scalar = |(name, index): (String, usize)| {
-            let value = |particle: &Particle| ambient.complete(&particle.transported)[index];
-            (name, self.particles.iter().map(value).collect())
-        };
-        Snapshot {
-            element_volume: self.cell_map.lattice.cell_volume(),
-            positions: self
-                .particles
-                .iter()
-                .map(|particle| particle.position)
-                .collect(),
-            velocities: self
-                .particles
-                .iter()
-                .map(|particle| particle.velocity)
-                .collect(),
-            pressures: each(|particle| particle.pressure),
-            fractions: composition::fractions(case, &each(|particle| particle.composition)),
-            scalars: (transported::names(case).into_iter().zip(0..))
-                .map(scalar)
-                .collect(),
-            ..Snapshot::default()
-        }
-    }
+fn has_empty_cells(case: &Case, cell_map: &CellMap) -> bool {
+    let is_empty = |cell| {
+        (cell_map.particle_position(cell))
+            .is_some_and(|point| fill::fill_of(case, &cell_map.lattice, cell, &point).is_none())
+    };
+    cell_map.cells().any(is_empty)
 }
 
 /// Refuses a fluid so viscous that the run would stall at its first step.

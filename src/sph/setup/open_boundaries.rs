@@ -47,6 +47,11 @@ impl OpenFace {
         }
     }
 
+    /// Otherwise it only completes the support of the particles at a border.
+    pub fn is_on_level(&self, case: &Case) -> bool {
+        case.owns(&(self.position + self.normal * self.depth / 2.0))
+    }
+
     pub fn is_ambient_at_rest(&self, case: &Case) -> bool {
         matches!(
             self.drive(case),
@@ -214,6 +219,39 @@ impl OpenBoundaries {
         }
     }
 
+    /// Gives each level the boundaries' whole extents, where it has only its own part of their faces.
+    pub fn join_levels(case: &Case, levels: &mut [&mut Self]) {
+        let (mut areas, mut bounds) = (levels[0].areas.clone(), levels[0].bounds.clone());
+        for (entry, boundary) in case.boundaries.iter().enumerate() {
+            let own = case.levels().zip(&*levels).flat_map(|(case, level)| {
+                level
+                    .faces
+                    .iter()
+                    .filter(move |face| face.entry == entry && face.is_on_level(case))
+            });
+            let own = Vec::from_iter(own);
+            if has_all_faces(case, boundary) || areas[entry] == 0.0 {
+                areas[entry] = own.iter().map(|face| face.area).sum();
+                bounds[entry] = bounds_of(own.iter().map(|face| &face.position));
+            }
+        }
+        for level in levels {
+            (level.areas, level.bounds) = (areas.clone(), bounds.clone());
+            // No level can tell alone whether the flows balance.
+            level.sealed = false;
+        }
+    }
+
+    /// Keeps what `join_levels` has found.
+    pub fn with_extents_of(self, earlier: &Self) -> Self {
+        Self {
+            areas: earlier.areas.clone(),
+            bounds: earlier.bounds.clone(),
+            sealed: false,
+            ..self
+        }
+    }
+
     pub fn area(&self, entry: usize) -> f64 {
         self.areas[entry]
     }
@@ -255,8 +293,9 @@ impl OpenBoundaries {
     pub fn narrow_opening_warnings(&self, case: &Case) -> Vec<String> {
         let warning = |entry: usize| {
             let [low, high] = self.bounds[entry];
-            let extent = (high - low).add_scalar(case.solver.spacing);
-            narrow_opening_warning(case, entry, self.areas[entry], &extent)
+            let spacing = case.spacing_at(&((low + high) / 2.0));
+            let extent = (high - low).add_scalar(spacing);
+            narrow_opening_warning(case, entry, self.areas[entry], (&extent, spacing))
         };
         (0..self.areas.len()).filter_map(warning).collect()
     }

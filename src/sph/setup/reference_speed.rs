@@ -105,10 +105,7 @@ pub fn estimate(case: &Case, setup: &Setup, mut given: Prescribed) -> f64 {
     // Half of Laplace's pressure in a drop whose radius is the support.
     let curvature = (domain.dimensions - 1) as f64 / (2.0 * smoothing_length(case));
     let capillary = greatest_tension(case) * curvature / 2.0;
-    speed = speed.max(bernoulli_speed(capillary, heavy.density));
-
-    // Any sound speed holds fluid that nothing moves.
-    if speed > 0.0 { speed } else { 1.0 }
+    speed.max(bernoulli_speed(capillary, heavy.density))
 }
 
 /// Refuses a given sound speed that the flow would pass at once, and warns of one that it may near.

@@ -3,10 +3,11 @@
 
 use rayon::prelude::*;
 
-use super::fill::{Particle, particle_in};
+use super::fill::{Particle, fill_of, particle_in};
 use super::hydrostatic::HydrostaticPressure;
 use super::open_boundaries::OpenBoundaries;
 use super::reference_speed::Prescribed;
+use super::zone_pressures::ZonePressures;
 use crate::base::{Cell, Result};
 use crate::case::walls::CellMap;
 use crate::case::{Case, Method, Sampling, Tailwaters, fill_at};
@@ -25,6 +26,12 @@ pub enum KeptParticles {
     Of(Comm),
 }
 
+impl KeptParticles {
+    fn keeps(self, number: usize) -> bool {
+        matches!(self, Self::Of(comm) if number % comm.size() == comm.rank())
+    }
+}
+
 /// What the fills come to, over all ranks' particles.
 #[derive(Clone)]
 pub struct FillSummary {
@@ -38,14 +45,22 @@ pub struct FillSummary {
     pub greatest_weight: f64,
 }
 
+/// One level's particles.
+pub struct Seeded {
+    pub particles: Vec<Particle>,
+    pub summary: FillSummary,
+    pub prescribed: Prescribed,
+}
+
+/// The first level. It finds the pressures under the zones too.
 pub fn seed(
     case: &Case,
     (cell_map, blocks): (&CellMap, &Blocks),
     open_boundaries: &OpenBoundaries,
     free_surface: bool,
     kept_particles: KeptParticles,
-    mut source_run: Option<&mut dyn Solver>,
-) -> Result<(Vec<Particle>, FillSummary, Prescribed)> {
+    source_run: &mut Option<&mut dyn Solver>,
+) -> Result<(Seeded, ZonePressures)> {
     let (gravity, values) = (
         case.domain.balanced_gravity(),
         open_boundaries.values(case, 0.0, &Tailwaters::default())?,
@@ -70,7 +85,8 @@ pub fn seed(
         background_pressure: 0.0,
         greatest_weight: 0.0,
     };
-    let (mut kept, mut given) = (Vec::new(), 0.0);
+    let (mut kept, mut given, mut count) = (Vec::new(), 0.0, 0);
+    let mut zone_pressures = ZonePressures::new(&cell_map.lattice);
     for cells in hydrostatic.layers(blocks) {
         let indices = cells.cells();
         let layer: Vec<_> = indices
@@ -97,7 +113,7 @@ pub fn seed(
             }
         }
         hydrostatic.integrate_layer(&cells, &mut layer);
-        if let Some(source_run) = &mut source_run {
+        if let Some(source_run) = source_run {
             interpolate_flow(
                 case,
                 cell_map,
@@ -108,8 +124,12 @@ pub fn seed(
             )?;
         }
         for particle in layer.into_iter().flatten() {
-            if matches!(kept_particles, KeptParticles::Of(comm) if fill_summary.count % comm.size() == comm.rank())
-            {
+            count += 1;
+            zone_pressures.add(case, &particle);
+            if !case.owns(&particle.position) {
+                continue;
+            }
+            if kept_particles.keeps(fill_summary.count) {
                 kept.push(particle);
             }
             fill_summary.count += 1;
@@ -118,7 +138,7 @@ pub fn seed(
 
     let is_closed = datum.is_none() && !free_surface && case.solver.method == Method::SphMixture;
     fill_summary.background_pressure = match is_closed {
-        true => given / fill_summary.count.max(1) as f64,
+        true => given / count.max(1) as f64,
         false => fill_summary.datum,
     };
     fill_summary.greatest_weight = hydrostatic.greatest_weight;
@@ -126,7 +146,78 @@ pub fn seed(
     for particle in &mut kept {
         particle.pressure += particle.body.map_or(0.0, |body| offsets[body]);
     }
-    Ok((kept, fill_summary, prescribed))
+    zone_pressures.offsets = offsets;
+    let seeded = Seeded {
+        particles: kept,
+        summary: fill_summary,
+        prescribed,
+    };
+    Ok((seeded, zone_pressures))
+}
+
+/// A finer level. `first` is the summary of the first.
+pub fn seed_zones(
+    case: &Case,
+    (cell_map, blocks): (&CellMap, &Blocks),
+    (first, pressures): (&FillSummary, &ZonePressures),
+    free_surface: bool,
+    kept_particles: KeptParticles,
+    source_run: &mut Option<&mut dyn Solver>,
+) -> Result<Seeded> {
+    const BLOCKS_AT_ONCE: usize = 64;
+    let lattice = &cell_map.lattice;
+    let mut seeded = Seeded {
+        particles: Vec::new(),
+        summary: FillSummary {
+            count: 0,
+            fills_used: vec![false; case.fills.len()],
+            ..*first
+        },
+        prescribed: Prescribed::new(case, free_surface),
+    };
+    for blocks in Vec::from_iter(blocks).chunks(BLOCKS_AT_ONCE) {
+        let cells = blocks
+            .par_iter()
+            .flat_map_iter(|&&block| lattice.cells_of(block).cells());
+        let cells: Vec<_> = cells
+            .filter(|&cell| case.owns(&lattice.centre(cell)))
+            .collect();
+        let at_rest = |particle| pressures.at_rest(case, particle, first.datum);
+        let made = cells
+            .par_iter()
+            .map(|&cell| Ok(particle_in(case, cell_map, cell)?.map(at_rest)));
+        let mut made = Vec::from_par_iter(made)
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
+        for (&cell, particle) in cells.iter().zip(&made) {
+            let Some(Particle {
+                position,
+                velocity,
+                composition,
+                ..
+            }) = particle
+            else {
+                continue;
+            };
+            seeded
+                .prescribed
+                .add_fluid(case, position, velocity, *composition);
+            if first.fills_used.contains(&false) {
+                fill_of(case, lattice, cell, position)
+                    .inspect(|&fill| seeded.summary.fills_used[fill] = true);
+            }
+        }
+        if let Some(source_run) = source_run {
+            interpolate_flow(case, cell_map, &cells, &mut made, *source_run, free_surface)?;
+        }
+        for particle in made.into_iter().flatten() {
+            if kept_particles.keeps(seeded.summary.count) {
+                seeded.particles.push(particle);
+            }
+            seeded.summary.count += 1;
+        }
+    }
+    Ok(seeded)
 }
 
 /// Replaces a layer by another run's flow. In a full domain, the fills stay where that has none.

@@ -35,18 +35,32 @@ fn block_of(lattice: &Lattice, index: usize) -> Cell {
 }
 
 impl Cavitation {
-    /// Takes in the cells that one step has reported, counted from one.
-    pub fn add(&mut self, setup: &Setup, cells: impl Iterator<Item = u32>, span: [f64; 2]) {
-        let lattice = &setup.cell_map.lattice;
+    /// Takes in the cells that each level has reported in one step, counted from one. `lattice` is
+    /// that of the first level.
+    pub fn add<'a>(
+        &mut self,
+        lattice: &Lattice,
+        reports: impl Iterator<Item = (&'a Setup, u32)>,
+        span: [f64; 2],
+    ) {
         let after = |[all, resolved]: Seconds, is_resolved: bool| {
             let duration = span[1] - span[0];
             [all + duration, resolved + f64::from(is_resolved) * duration]
         };
-        // A block has one slot in the report, so it comes once.
+        // A block counts once, though several levels may report it.
+        let mut blocks = BTreeMap::new();
+        for (setup, report) in reports.filter(|&(_, report)| report != 0) {
+            let own = &setup.cell_map.lattice;
+            let cell = own.cell(setup.lattice_index((report & !(1 << RESOLVED_BIT)) as usize - 1));
+            let cell = lattice
+                .index(lattice.cell_at(&own.centre(cell)))
+                .unwrap_or_default();
+            let found = (report >> RESOLVED_BIT == 1, cell);
+            let kept = blocks.entry(block_of(lattice, cell)).or_insert(found);
+            *kept = found.max(*kept);
+        }
         let mut anywhere = None;
-        for report in cells.filter(|&report| report != 0) {
-            let is_resolved = report >> RESOLVED_BIT == 1;
-            let cell = setup.lattice_index((report & !(1 << RESOLVED_BIT)) as usize - 1);
+        for (is_resolved, cell) in blocks.into_values() {
             let first = Place {
                 cell,
                 seconds: [0.0; 2],

@@ -3,7 +3,7 @@
 use super::cavitation::Cavitation;
 use super::run_state::{RunState, VolumeBalance};
 use crate::base::{Region, Result};
-use crate::case::Tailwaters;
+use crate::case::{Case, Tailwaters};
 use crate::device::Real;
 use crate::geometry::Blocks;
 use crate::parallel::Partition;
@@ -11,7 +11,7 @@ use crate::solver::{Progress, SavedColumn, SavedState, checkpoint_mismatch};
 use crate::sph::boundaries::{BoundaryState, Outlet, Relaxation};
 use crate::sph::kernels::{EachState, Field, Shape};
 use crate::sph::particles::host::{HostParticles, Words, from_word, to_word};
-use crate::sph::particles::{Context, HostState};
+use crate::sph::particles::{Context, HostState, Particles};
 use crate::sph::setup::Setup;
 
 const EARLIER_AERATION: &str = "the checkpoint is from a version whose air content was right only at \
@@ -63,13 +63,22 @@ fn from_column<R: Real>(field: &Field, column: SavedColumn) -> Option<Words<R>> 
     }
 }
 
+/// The name under which a level stores its own list of numbers.
+fn level_name(name: &str, case: &Case) -> String {
+    match case.refinement.level {
+        0 => name.into(),
+        level => format!("{name}_{level}"),
+    }
+}
+
+/// All ranks call this.
 pub fn save<R: Real>(
-    context: &Context<R>,
+    levels: &[Particles<R>],
     run: &RunState,
     boundaries: &BoundaryState,
     partition: &Partition,
-    mut host: HostState<R>,
-) -> SavedState<'static> {
+) -> Result<SavedState<'static>> {
+    let context = &*levels[0].context;
     let (setup, progress, volumes) = (&context.setup, run.progress, &run.volumes);
     let regions = (partition.0.iter()).flat_map(|region| [region.low, region.high]);
     let relaxations = boundaries.relaxations.iter().flat_map(|r| r.to_numbers());
@@ -82,7 +91,8 @@ pub fn save<R: Real>(
         ("updates", vec![progress.updates as f64]),
         ("max_speed", vec![progress.max_speed]),
         ("load_excess", imbalances),
-        ("last_dt", vec![run.last_dt]),
+        ("last_dt", run.last_dts.clone()),
+        ("max_speeds", run.max_speeds.clone()),
         ("last_duration", vec![run.last_duration]),
         ("relaxations", relaxations.collect()),
         ("outlets", outlets.collect()),
@@ -94,28 +104,34 @@ pub fn save<R: Real>(
         ("cavitation", run.cavitation.to_numbers()),
         ("reference_speed", vec![setup.reference_speed]),
         ("sound_speed", vec![setup.sound_speed]),
-        ("face_credits", host.pending_volumes),
         ("regions", regions.flatten().map(f64::from).collect()),
     ];
-    let blocks = || {
-        (
-            "blocks",
-            setup
-                .blocks
-                .iter()
-                .flatten()
-                .map(|&along| along.into())
-                .collect(),
-        )
-    };
-    let numbers = (numbers.into_iter().chain(coordinate_numbers(setup)))
-        .chain((!setup.cell_map.is_whole()).then(blocks));
+    let numbers = numbers.into_iter().chain(coordinate_numbers(setup));
     let mut saved = SavedState {
         numbers: (numbers.map(|(name, values)| (name.into(), values))).collect(),
-        elements: host.particles.len(),
         ..SavedState::default()
     };
-    for (field, arrays) in host.particles.0.iter_mut() {
+    let mut all = levels[0].read()?;
+    for (index, level) in levels.iter().enumerate() {
+        let Context {
+            case, setup, comm, ..
+        } = &*level.context;
+        saved.numbers.insert(
+            level_name("face_credits", case),
+            level.faces.pending_volumes(setup, *comm)?,
+        );
+        if !setup.cell_map.is_whole() {
+            let blocks = setup.blocks.iter().flatten().map(|&along| along.into());
+            saved
+                .numbers
+                .insert(level_name("blocks", case), blocks.collect());
+        }
+        if index > 0 {
+            all.append_level(level.read()?, index);
+        }
+    }
+    saved.elements = all.len();
+    for (field, arrays) in all.0.iter_mut() {
         for (component, words) in arrays.drain(..).enumerate() {
             saved.insert(
                 &field.column_name(context.case, component),
@@ -123,31 +139,43 @@ pub fn save<R: Real>(
             );
         }
     }
-    saved
+    Ok(saved)
 }
 
-/// The blocks of the lattice that the run had, or `None` if it had them all.
-pub fn saved_blocks(saved: &SavedState) -> Option<Blocks> {
-    let blocks = saved.numbers.get("blocks")?.as_chunks::<3>().0.iter();
-    Some(
-        blocks
-            .map(|block| block.map(|along| along as i32))
-            .collect(),
-    )
+/// The blocks of the lattice that each level had, or `None` if it had them all.
+pub fn saved_blocks(case: &Case, saved: &SavedState) -> Vec<Option<Blocks>> {
+    let of_level = |level| {
+        let blocks = saved
+            .numbers
+            .get(&level_name("blocks", level))?
+            .as_chunks::<3>()
+            .0
+            .iter();
+        Some(
+            blocks
+                .map(|block| block.map(|along| along as i32))
+                .collect(),
+        )
+    };
+    case.levels().map(of_level).collect()
 }
 
 /// A run keeps the speeds that it began with, however they would be estimated today.
 pub fn restore_speeds(setup: &mut Setup, saved: &SavedState) -> Result<()> {
-    [setup.reference_speed] = saved.numbers_of("reference_speed")?;
-    [setup.sound_speed] = saved.numbers_of("sound_speed")?;
+    let ([speed], [sound]) = (
+        saved.numbers_of("reference_speed")?,
+        saved.numbers_of("sound_speed")?,
+    );
+    setup.set_speeds(speed, sound);
     Ok(())
 }
 
 /// There is a partition only for the rank count that saved it.
 pub fn restore<R: Real>(
-    context: &Context<R>,
+    contexts: &[Context<R>],
     saved: SavedState,
-) -> Result<(History, Option<Partition>, HostState<R>)> {
+) -> Result<(History, Option<Partition>, Vec<HostState<R>>)> {
+    let context = &contexts[0];
     let setup = &context.setup;
     let number = |name| saved.numbers_of(name).map(|[value]| value);
     let list = |name: &str| saved.numbers.get(name).map_or(&[][..], Vec::as_slice);
@@ -163,6 +191,10 @@ pub fn restore<R: Real>(
             values.get(i).copied().unwrap_or(0.0)
         })),
     };
+    let by_level = |name| match list(name) {
+        values if values.len() == contexts.len() => Ok(values.to_vec()),
+        _ => Err(checkpoint_mismatch(name)),
+    };
     // The first checkpoints have no last duration, cavitation or state of the boundaries, which
     // then start afresh.
     let run = RunState {
@@ -174,7 +206,8 @@ pub fn restore<R: Real>(
             max_speed: number("max_speed")?,
             load_excess,
         },
-        last_dt: number("last_dt")?,
+        last_dts: by_level("last_dt")?,
+        max_speeds: by_level("max_speeds").or_else(|_| by_level("max_speed"))?,
         last_duration: number("last_duration").unwrap_or(0.0),
         cavitation: Cavitation::from_numbers(&setup.cell_map.lattice, list("cavitation")),
         volumes: VolumeBalance {
@@ -195,10 +228,6 @@ pub fn restore<R: Real>(
     };
     let has_new_closure = setup.options.aeration && list("aeration").is_empty();
     let warnings = Vec::from_iter(has_new_closure.then(|| EARLIER_AERATION.to_owned()));
-    let pending_volumes = list("face_credits").to_vec();
-    if pending_volumes.len() != setup.open_boundaries.faces.len() {
-        return Err(checkpoint_mismatch("face_credits"));
-    }
     let region = |bounds: &[f64; 6]| Region {
         low: std::array::from_fn(|axis| bounds[axis] as i32),
         high: std::array::from_fn(|axis| bounds[3 + axis] as i32),
@@ -216,10 +245,21 @@ pub fn restore<R: Real>(
         let components = 0..field.width(&setup.options);
         components.map(|component| read(field, component)).collect()
     });
-    let host = HostState {
-        particles: HostParticles(particles?),
-        pending_volumes,
-    };
+    let mut hosts = Vec::new();
+    for (level, all) in contexts.iter().zip(std::iter::repeat_n(
+        HostParticles(particles?),
+        contexts.len(),
+    )) {
+        let name = level_name("face_credits", level.case);
+        let pending_volumes = list(&name).to_vec();
+        if pending_volumes.len() != level.setup.open_boundaries.faces.len() {
+            return Err(checkpoint_mismatch(&name));
+        }
+        hosts.push(HostState {
+            particles: all.of_level(hosts.len()),
+            pending_volumes,
+        });
+    }
     Ok((
         History {
             run,
@@ -227,6 +267,6 @@ pub fn restore<R: Real>(
             warnings,
         },
         partition,
-        host,
+        hosts,
     ))
 }

@@ -45,12 +45,12 @@ pub struct SpeedMonitor {
 
 /// All ranks call this together.
 fn find_outlier<R: Real>(
-    particles: &Particles<R>,
+    levels: &[Particles<R>],
     progress: &Progress,
     measure: impl Fn(&Snapshot, usize) -> f64,
 ) -> Option<Outlier> {
-    let Context { case, comm, .. } = &*particles.context;
-    let flow = readout::snapshot(particles).unwrap_or_default();
+    let Context { case, comm, .. } = &*levels[0].context;
+    let flow = readout::snapshot(levels).unwrap_or_default();
     let with_value = |a: usize| (measure(&flow, a).abs(), a);
     let own = (0..flow.positions.len())
         .map(with_value)
@@ -78,8 +78,8 @@ fn find_outlier<R: Real>(
     })
 }
 
-fn fastest<R: Real>(particles: &Particles<R>, progress: &Progress) -> Option<Outlier> {
-    find_outlier(particles, progress, |flow, a| flow.velocities[a].norm())
+fn fastest<R: Real>(levels: &[Particles<R>], progress: &Progress) -> Option<Outlier> {
+    find_outlier(levels, progress, |flow, a| flow.velocities[a].norm())
 }
 
 /// The setting that allows flow of this speed.
@@ -102,17 +102,17 @@ impl SpeedMonitor {
     /// incompressible.
     pub fn observe<R: Real>(
         &mut self,
-        particles: &Particles<R>,
+        levels: &[Particles<R>],
         progress: &Progress,
         liquid_speed: f64,
         duration: f64,
     ) -> bool {
-        let Context { case, setup, .. } = &*particles.context;
+        let Context { case, setup, .. } = &*levels[0].context;
         let mach = progress.max_speed / setup.sound_speed;
         if mach > HIGH_MACH {
             let is_old = |first: Outlier| progress.steps > first.steps + STEPS_BETWEEN_SEARCHES;
             if !self.is_fast && self.first.is_none_or(is_old) {
-                self.first = fastest(particles, progress);
+                self.first = fastest(levels, progress);
             }
             self.fast_seconds += duration;
         }
@@ -128,8 +128,8 @@ impl SpeedMonitor {
     }
 
     /// The error for a particle that has passed the sound speed, or whose speed is not a number.
-    pub fn too_fast<R: Real>(&self, particles: &Particles<R>, progress: &Progress) -> Error {
-        let (context, last) = (&*particles.context, fastest(particles, progress));
+    pub fn too_fast<R: Real>(&self, levels: &[Particles<R>], progress: &Progress) -> Error {
+        let (context, last) = (&*levels[0].context, fastest(levels, progress));
         let (case, sound) = (context.case, context.setup.sound_speed);
         let mut cause = match progress.max_speed {
             speed if speed.is_finite() => format!(
@@ -153,8 +153,8 @@ impl SpeedMonitor {
     }
 
     /// The error for diffusion that allows next to no time step.
-    pub fn stalled<R: Real>(&self, particles: &Particles<R>, progress: &Progress) -> Error {
-        let context = &*particles.context;
+    pub fn stalled<R: Real>(&self, levels: &[Particles<R>], progress: &Progress) -> Error {
+        let context = &*levels[0].context;
         let case = context.case;
         let eddy_viscosity = |flow: &Snapshot, a: usize| match &flow.scalars[..] {
             [(_, tke), (_, dissipation), ..] if context.setup.options.turbulent => {
@@ -162,7 +162,7 @@ impl SpeedMonitor {
             }
             _ => flow.velocities[a].norm(),
         };
-        let last = find_outlier(particles, progress, eddy_viscosity);
+        let last = find_outlier(levels, progress, eddy_viscosity);
         let cause = if progress.steps == 0 || !context.setup.options.turbulent {
             let most_viscous = case
                 .fluids

@@ -5,6 +5,7 @@ pub mod checkpoint;
 mod divergence;
 mod load_balance;
 pub mod passes;
+mod redistribution;
 mod run_state;
 
 use crate::sph::setup::laminar;
@@ -13,7 +14,6 @@ use std::rc::Rc;
 
 use checkpoint::History;
 use divergence::{SpeedMonitor, driven_too_fast};
-use load_balance::{IMBALANCE_TOLERANCE, imbalance};
 use run_state::RunState;
 
 use super::boundaries::BoundaryControl;
@@ -23,7 +23,7 @@ use super::model::interfaces::reinitialisation_rate;
 use super::model::time_step::{DIFFUSION_NUMBER, STALLED, TimeSteps};
 use super::model::tracers;
 use super::particles::host::HostParticles;
-use super::particles::{Context, HostState, Particles, readout};
+use super::particles::{Context, HostState, Levels, Particles, readout};
 use super::setup::Particle;
 use crate::base::{Result, Vector};
 use crate::case::Sampling;
@@ -32,8 +32,10 @@ use crate::parallel::Partition;
 use crate::solver::{CavitationFigures, Progress, Sample, SavedState, Snapshot, Solver, WallFlow};
 
 pub struct SphSolver<'a, R: Real> {
+    /// That of the first level.
     context: Rc<Context<'a, R>>,
-    particles: Particles<'a, R>,
+    levels: Levels<'a, R>,
+    /// In the cells of the first level.
     partition: Partition,
     state: RunState,
     boundaries: BoundaryControl,
@@ -44,45 +46,67 @@ pub struct SphSolver<'a, R: Real> {
 }
 
 impl<'a, R: Real> SphSolver<'a, R> {
-    pub fn start(context: Context<'a, R>, particles: Vec<Particle>) -> Result<Self> {
-        let speeds = particles.iter().map(|particle| particle.velocity.norm());
-        let of_ranks = context.comm.all_gather(speeds.fold(0.0, f64::max));
-        let mut history = History::default();
-        history.run.progress.max_speed = of_ranks.into_iter().fold(0.0, f64::max);
-        let faces = context.setup.open_boundaries.faces.iter();
-        let pending_volumes = faces.map(|face| face.initial_pending_volume(context.case));
-        let host = HostState {
-            particles: HostParticles::initial(&context, &particles),
-            pending_volumes: pending_volumes.collect(),
-        };
-        drop(particles);
-        Self::new(context, history, None, host)
+    /// Each level has a context and its first particles.
+    pub fn start(
+        contexts: Vec<Context<'a, R>>,
+        particles: Vec<Vec<Particle>>,
+        warnings: Vec<String>,
+    ) -> Result<Self> {
+        let (mut history, mut hosts) = (
+            History {
+                warnings,
+                ..History::default()
+            },
+            Vec::new(),
+        );
+        for (context, particles) in contexts.iter().zip(particles) {
+            let speeds = particles.iter().map(|particle| particle.velocity.norm());
+            let speed = context
+                .comm
+                .all_gather(speeds.fold(0.0, f64::max))
+                .into_iter()
+                .fold(0.0, f64::max);
+            history.run.progress.max_speed = speed.max(history.run.progress.max_speed);
+            let faces = context.setup.open_boundaries.faces.iter();
+            let pending_volumes = faces.map(|face| face.initial_pending_volume(context.case));
+            hosts.push(HostState {
+                particles: HostParticles::initial(context, &particles),
+                pending_volumes: pending_volumes.collect(),
+            });
+        }
+        history.run.max_speeds = vec![history.run.progress.max_speed; hosts.len()];
+        history.run.last_dts = vec![0.0; hosts.len()];
+        Self::new(contexts, history, None, hosts)
     }
 
     /// Without a partition, the particles may lie anywhere.
     pub fn new(
-        context: Context<'a, R>,
+        contexts: Vec<Context<'a, R>>,
         history: History,
         partition: Option<Partition>,
-        mut host: HostState<R>,
+        mut hosts: Vec<HostState<R>>,
     ) -> Result<Self> {
-        let (context, mut state) = (Rc::new(context), history.run);
-        let partition = partition.unwrap_or_else(|| state.rebalance(&context, &mut host.particles));
+        let (contexts, mut state) = (
+            Vec::from_iter(contexts.into_iter().map(Rc::new)),
+            history.run,
+        );
+        let partition = partition.unwrap_or_else(|| state.rebalance(&contexts, &mut hosts));
+        let (context, walls) = (
+            contexts[0].clone(),
+            contexts.iter().map(|context| &context.setup.elements),
+        );
         Ok(Self {
-            particles: Particles::new(
-                context.clone(),
+            levels: redistribution::on_device(
+                &contexts,
                 &partition,
-                host,
-                &context.setup.elements,
+                hosts,
+                walls,
                 state.progress.time,
             )?,
             boundaries: BoundaryControl::new(context.case, &context.setup, history.boundaries),
             monitor: SpeedMonitor::default(),
             warned: BTreeSet::new(),
-            warnings: match state.progress.steps {
-                0 => context.setup.warnings(),
-                _ => history.warnings,
-            },
+            warnings: history.warnings,
             context,
             partition,
             state,
@@ -97,36 +121,60 @@ impl<'a, R: Real> SphSolver<'a, R> {
         }
     }
 
-    /// The greatest speed of the particles, the open boundaries and the moving solids.
-    fn top_speed(&self) -> Result<f64> {
+    /// The greatest speed of a level's particles, its open boundaries and the moving solids.
+    fn top_speed(&self, level: usize) -> Result<f64> {
         let (case, sound) = (self.context.case, self.context.setup.sound_speed);
-        let progress = self.state.progress;
         let speeds = [
-            ("an open boundary", self.particles.faces.fastest_imposed),
-            ("a solid's motion", self.particles.walls.fastest),
-            ("a fill's velocity", progress.max_speed),
+            ("an open boundary", self.levels[level].faces.fastest_imposed),
+            ("a solid's motion", self.levels[level].walls.fastest),
+            ("a fill's velocity", self.state.max_speeds[level]),
         ];
         match speeds.iter().find(|(_, speed)| *speed >= sound) {
-            Some(&(what, speed)) => Err(driven_too_fast(case, progress.time, what, speed, sound)),
+            Some(&(what, speed)) => Err(driven_too_fast(
+                case,
+                self.state.progress.time,
+                what,
+                speed,
+                sound,
+            )),
             None => Ok(speeds.iter().map(|&(_, speed)| speed).fold(0.0, f64::max)),
         }
     }
 
-    /// Finds the slow terms, and returns the longest advection step and the longest acoustic one.
-    fn prepare_step(&mut self) -> Result<(f64, f64)> {
+    fn send_boundaries(&mut self) -> Result<()> {
+        let send = |particles: &mut Particles<R>| {
+            self.boundaries
+                .send(&self.context.setup, &mut particles.faces)
+        };
+        self.levels.iter_mut().try_for_each(send)
+    }
+
+    /// Finds the slow terms, and returns the longest advection step and each level's longest acoustic
+    /// one.
+    fn prepare_step(&mut self) -> Result<(f64, Vec<f64>)> {
         let (context, time) = (self.context.clone(), self.state.progress.time);
         let (case, setup) = (context.case, &context.setup);
-        self.boundaries.send(setup, &mut self.particles.faces)?;
-        passes::update_open_boundaries(&mut self.particles, time)?;
-
-        let longest = TimeSteps::new(case, setup.sound_speed, self.top_speed()?);
-        let step = &mut self.particles.constants.step;
-        step.duration = R::from_f64(longest.advection);
-        step.list_radius = R::from_f64(longest.list_radius);
-        step.search_radius = R::from_f64(longest.search_radius);
-        step.reinitialisation_rate =
-            R::from_f64(reinitialisation_rate(case, setup.sound_speed, time));
-        let (fastest_rate, sums) = passes::find_slow_terms(&mut self.particles)?;
+        self.send_boundaries()?;
+        let mut longest = Vec::new();
+        for (level, case) in case.levels().enumerate() {
+            passes::update_open_boundaries(&mut self.levels[level], time)?;
+            let speed = self.top_speed(level)?;
+            longest.push((TimeSteps::new(case, setup.sound_speed, speed), speed));
+        }
+        let advection = longest
+            .iter()
+            .map(|(own, _)| own.advection)
+            .fold(f64::INFINITY, f64::min);
+        for (particles, (own, speed)) in self.levels.iter_mut().zip(&longest) {
+            let own = own.shortened(particles.context.case, setup.sound_speed, *speed, advection);
+            let step = &mut particles.constants.step;
+            step.duration = R::from_f64(advection);
+            step.list_radius = R::from_f64(own.list_radius);
+            step.search_radius = R::from_f64(own.search_radius);
+            step.reinitialisation_rate =
+                R::from_f64(reinitialisation_rate(case, setup.sound_speed, time));
+        }
+        let (fastest_rate, sums) = passes::find_slow_terms(&mut self.levels)?;
 
         for entry in (self.boundaries).update(case, setup, &sums, time, self.state.last_duration) {
             let name = &case.boundaries[entry].name;
@@ -135,26 +183,27 @@ impl<'a, R: Real> SphSolver<'a, R> {
                 ", as too little water reached it; totals.csv has what left",
             );
         }
-        self.boundaries.send(setup, &mut self.particles.faces)?;
+        self.send_boundaries()?;
 
         let diffusive = DIFFUSION_NUMBER / fastest_rate;
-        if diffusive >= STALLED * longest.acoustic {
-            return Ok((longest.advection.min(diffusive), longest.acoustic));
+        let acoustic = Vec::from_iter(longest.iter().map(|(own, _)| own.acoustic));
+        if diffusive >= STALLED * acoustic[acoustic.len() - 1] {
+            return Ok((advection.min(diffusive), acoustic));
         }
-        Err(self.monitor.stalled(&self.particles, &self.state.progress))
+        Err(self.monitor.stalled(&self.levels, &self.state.progress))
     }
 
     /// Fails if the flow has passed the sound speed, and warns if it comes near.
     fn check_speed(&mut self, reports: &[StepReport]) -> Result<()> {
         let (progress, duration) = (self.state.progress, self.state.last_duration);
         if progress.max_speed >= self.context.setup.sound_speed || progress.max_speed.is_nan() {
-            return Err(self.monitor.too_fast(&self.particles, &progress));
+            return Err(self.monitor.too_fast(&self.levels, &progress));
         }
         let liquid_speed = match self.context.setup.options.phases {
             1 => progress.max_speed,
             _ => greatest(reports, |report| report.max_liquid_speed),
         };
-        if (self.monitor).observe(&self.particles, &progress, liquid_speed, duration) {
+        if (self.monitor).observe(&self.levels, &progress, liquid_speed, duration) {
             let rest = format!(
                 " {:.3} m/s, over 0.3 of the sound speed, and is no longer nearly incompressible \
                  there; raise solver.reference_speed",
@@ -171,48 +220,6 @@ impl<'a, R: Real> SphSolver<'a, R> {
         {
             self.warnings.push(warning);
         }
-        Ok(())
-    }
-
-    /// Gives every particle to the rank that owns its cell, under a new partition if the loads have
-    /// grown uneven. If the fluid `nears_edge` of the blocks that exist, they follow it.
-    fn redistribute(&mut self, nears_edge: bool) -> Result<()> {
-        self.particles.migrate()?;
-        let (excess, _) = imbalance(self.context.comm, self.particles.count);
-        let state = &mut self.state;
-        // Coarse cells may allow no even split now, yet allow one later.
-        state.residual_imbalance *= 0.99;
-        let is_even = excess <= state.residual_imbalance + IMBALANCE_TOLERANCE;
-        if is_even {
-            state.progress.load_excess = state.progress.load_excess.max(excess);
-        }
-        if is_even && !nears_edge {
-            return self.particles.fetch_halo();
-        }
-        let mut host = self.particles.to_host()?;
-        self.particles.arrays.release(&self.context.device)?;
-        if nears_edge {
-            let Context {
-                case, setup, comm, ..
-            } = &*self.context;
-            let points = host
-                .particles
-                .positions()
-                .map(|at| setup.coordinates.decode::<R>(at));
-            let next = setup.following(case, *comm, points)?;
-            host.pending_volumes = (next.open_boundaries).carry_over(
-                case,
-                &setup.open_boundaries,
-                &host.pending_volumes,
-            );
-            self.context = Rc::new(self.context.with_setup(next)?);
-        }
-        if !is_even {
-            self.partition = state.rebalance(&self.context, &mut host.particles);
-        }
-        let time = state.progress.time;
-        let walls = std::mem::take(&mut self.particles.walls.found);
-        self.particles = Particles::new(self.context.clone(), &self.partition, host, &walls, time)?;
         Ok(())
     }
 }
@@ -232,38 +239,72 @@ impl<R: Real> Solver for SphSolver<'_, R> {
             _ if left <= allowed => (left, limit),
             duration => (duration, time + duration),
         };
-        let steps = (duration / acoustic - 1e-6).ceil().max(1.0) as u64;
-        self.particles.constants.tracers = tracers::constants(context.case, [time, end]);
-        let last_dt = self.state.last_dt;
-        let report = passes::advance(&mut self.particles, time, duration, steps, last_dt)?;
-        let reports = context.comm.all_gather(report);
+        let counts = Vec::from_iter(
+            acoustic
+                .iter()
+                .map(|dt| (duration / dt - 1e-6).ceil().max(1.0) as u64),
+        );
+        for particles in self.levels.iter_mut() {
+            particles.constants.tracers = tracers::constants(context.case, [time, end]);
+        }
+        let own = passes::advance(
+            &mut self.levels,
+            [time, duration],
+            &counts,
+            &self.state.last_dts,
+        )?;
+        let reports = Vec::from_iter(own.iter().map(|&report| context.comm.all_gather(report)));
 
-        let (case, setup, faces) = (context.case, &context.setup, &self.particles.faces);
+        let (case, setup) = (context.case, &context.setup);
+        let faces = self
+            .levels
+            .iter()
+            .map(|level| (&level.context.setup, &level.faces));
         for warning in
             (self.boundaries).count_drawn(case, setup, faces, context.comm, time, duration)?
         {
             self.warn_once(&warning, "");
         }
-        (self.state.last_duration, self.state.last_dt) = (duration, duration / steps as f64);
-        let progress = &mut self.state.progress;
+        let (state, all) = (&mut self.state, reports.concat());
+        state.last_duration = duration;
+        state.last_dts = counts
+            .iter()
+            .map(|&count| duration / count as f64)
+            .collect();
+        state.max_speeds = reports
+            .iter()
+            .map(|level| greatest(level, |report| report.max_speed))
+            .collect();
+        let progress = &mut state.progress;
         progress.time = end;
-        progress.steps += steps;
-        progress.updates += steps * progress.elements as u64;
-        progress.max_speed = greatest(&reports, |report| report.max_speed);
+        progress.steps += counts[counts.len() - 1];
+        for (count, level) in counts.iter().zip(&reports) {
+            progress.updates += count * level.iter().map(|report| report.count as u64).sum::<u64>();
+        }
+        progress.max_speed = greatest(&all, |report| report.max_speed);
         // This comes before the sort is accepted, as that drops particles that have flown off.
-        self.check_speed(&reports)?;
-        self.particles.accept_sort(&report);
+        self.check_speed(&all)?;
+        for (particles, report) in self.levels.iter_mut().zip(&own) {
+            particles.accept_sort(report);
+        }
 
         let had_lost = self.state.volumes.lost > 0;
-        self.state.add(setup, &reports);
+        let setups = self.levels.iter().map(|level| &level.context.setup);
+        self.state.add(&Vec::from_iter(
+            setups.zip(reports.iter().map(Vec::as_slice)),
+        ));
         if self.state.volumes.lost > 0 && !had_lost {
             self.warn_once(
                 "a particle entered a wall and was removed",
                 " (totals.csv counts them); a higher solver.reference_speed softens impacts less",
             );
         }
-        self.particles.set_time(end)?;
-        self.redistribute(reports.iter().any(|report| report.nears_edge != 0))
+        self.levels
+            .iter_mut()
+            .try_for_each(|particles| particles.set_time(end))?;
+        let nears_edge =
+            |level: &Vec<StepReport>| level.iter().any(|report| report.nears_edge != 0);
+        self.redistribute(&Vec::from_iter(reports.iter().map(nears_edge)))
     }
 
     fn progress(&self) -> Progress {
@@ -275,7 +316,9 @@ impl<R: Real> Solver for SphSolver<'_, R> {
     }
 
     fn may_have_fluid(&self, low: &Vector, high: &Vector) -> bool {
-        self.context.setup.cell_map.meets(low, high)
+        self.levels
+            .iter()
+            .any(|level| level.context.setup.cell_map.meets(low, high))
     }
 
     fn fills_domain(&self) -> bool {
@@ -287,7 +330,7 @@ impl<R: Real> Solver for SphSolver<'_, R> {
     }
 
     fn sample(&mut self, points: &[Vector], sampling: Sampling) -> Result<Vec<Sample>> {
-        readout::sample(&self.particles, points, sampling)
+        readout::sample(&self.levels, points, sampling)
     }
 
     fn friction_velocities(&mut self, flows: &[WallFlow]) -> Result<Vec<f64>> {
@@ -301,18 +344,17 @@ impl<R: Real> Solver for SphSolver<'_, R> {
             inflow: per_fluid(case, volumes.inflow),
             outflow: per_fluid(case, volumes.outflow),
             lost: volumes.lost,
-            ..readout::snapshot(&self.particles)?
+            ..readout::snapshot(&self.levels)?
         })
     }
 
     fn save(&mut self) -> Result<SavedState<'_>> {
-        Ok(checkpoint::save(
-            &self.context,
+        checkpoint::save(
+            &self.levels,
             &self.state,
             &self.boundaries.state,
             &self.partition,
-            self.particles.to_host()?,
-        ))
+        )
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -50,7 +50,7 @@ proptest! {
     ) {
         let settings = [&domain, "fill=[{ where = 'x < 0.2' }]", "solver.reference_speed=1"];
         let case = parse(TANK, &settings);
-        let context = Context::<f32>::new(&case, setup(&case), &cpu(), Comm::alone()).unwrap();
+        let context = Context::<f32>::of_levels(&case, setup(&case), &cpu(), Comm::alone()).unwrap().remove(0);
         // Crowded into one corner, and sparse far from it.
         let point = |shares: &[f64; 3]| {
             Vector::from(shares.map(|x| 1e-6 + 0.999 * x * x)).component_mul(&case.domain.max)
@@ -71,7 +71,9 @@ proptest! {
         let mut particles = Particles::new(Rc::new(context), &partition, host, &Default::default(), 0.0).unwrap();
         let step = &mut particles.constants.step;
         [step.list_radius, step.search_radius] = [radius as f32; 2];
-        passes::find_slow_terms(&mut particles).unwrap();
+        let mut levels = Levels::new(vec![particles]).unwrap();
+        passes::find_slow_terms(&mut levels).unwrap();
+        let particles = &levels[0];
 
         let indices = particles.read().unwrap().0.pressure.remove(0);
         let sorted = Vec::from_iter(indices.iter().map(|&i| points[from_word::<f32>(i) as usize]));

@@ -47,7 +47,13 @@ pub fn read(
     // A slanted plane cuts cells and walls anywhere, and any plane may cut a free surface, so these
     // are sampled more finely.
     let has_free_surface = !case.solver.method.is_lattice() && case.fluids.len() == 1;
-    let mut spacing = case.solver.spacing;
+    let mut bounds = shape.bounds();
+    if let Some(plane) = plane.filter(|plane| !plane.is_slanted) {
+        bounds
+            .iter_mut()
+            .for_each(|corner| corner[plane.axis()] = plane.at[plane.axis()]);
+    }
+    let mut spacing = case.spacing_in(&bounds);
     if plane.is_some_and(|plane| plane.is_slanted || has_free_surface) {
         spacing /= if domain.dimensions == 2 { 8.0 } else { 3.0 };
     }
