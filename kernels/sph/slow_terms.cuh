@@ -23,6 +23,7 @@
 #include "sph/particles/particle.cuh"
 #include "sph/walls/edges.cuh"
 #include "sph/walls/integrals.cuh"
+#include "sph/zones/surface_stress.cuh"
 
 // The first pass: the gradients and whatever else the second pass reads of its neighbours.
 inline void gradients(const Sph& sph, int item) {
@@ -84,6 +85,7 @@ inline void slow_terms(const Sph& sph, int item) {
     TurbulenceTransport turbulence(sph, first);
     TracerTransport tracers(sph, first);
     CapillaryForce capillary(sph, first);
+    SurfaceStress surface_stress;
     for_each_neighbour(sph, around, [&](const Pair& pair) {
         const Real molecular = molecular_rate(sph, a, mu, pair);
         const Real numerical = riemann_dissipation_rate(sph, a, gradient, pair,
@@ -101,6 +103,7 @@ inline void slow_terms(const Sph& sph, int item) {
         shifting.add(sph, a, pair);
         acceleration += rate * (pair.b.v - a.v);
         capillary.add(sph, pair);
+        surface_stress.add(sph, a, pair);
         if (IMMISCIBLE && MULTIPHASE && !pair.in_buffer)
             acceleration += transposed_stress(sph, a, mu, gradient, pair, molecular);
         PhaseFlux flux;
@@ -113,6 +116,8 @@ inline void slow_terms(const Sph& sph, int item) {
 
     if constexpr (MIXTURE)
         acceleration += exchange.total_acceleration(sph, a.rho);
+    if constexpr (REFINED)
+        acceleration += surface_stress.acceleration(sph, first, a, surface_proximity);
     if constexpr (FREE_SURFACE)
         store(sph.work.surface_proximity + first, surface_proximity);
     const WallContact wall = wall_contact(sph, first, around);

@@ -12,6 +12,9 @@
 // Where it acts in full, its viscosity is this times c h / 2.
 constexpr real RIEMANN_VISCOSITY = 0.015_r;
 
+// It is this much stronger across a border of zones, where splitting and merging make noise.
+constexpr real ACROSS_BORDER = 6;
+
 // The rate at which the pair relaxes a's velocity towards b's. A rough interface makes noise of its
 // own, at the speed of its shortest capillary waves.
 inline Real riemann_dissipation_rate(const Sph& sph, const Particle<Real>& a,
@@ -27,5 +30,6 @@ inline Real riemann_dissipation_rate(const Sph& sph, const Particle<Real>& a,
         dot(twice_explained, difference) / (2 * dot(difference, difference) + TINY);
     const Real strength =
         (RIEMANN_VISCOSITY * sph.sound_speed + capillary_wave_speed) * smoothing_length(sph);
-    return strength * pair.f * density_weight(a, pair.b) * clamp(1 - explained, 0, 1);
+    const real factor = level_of(sph, pair.index) == 0 ? 1 : ACROSS_BORDER;
+    return factor * strength * pair.f * density_weight(a, pair.b) * clamp(1 - explained, 0, 1);
 }

@@ -81,7 +81,8 @@ struct Shifting {
     void add(const Sph& sph, const Particle<Real>& a, const Pair& pair) {
         if (!pair.in_buffer) {
             const real volume = volume_of(sph, pair.index);
-            overlaps += overlap(sph, volume * pair.d, REFINED ? 2 * pair.r / (width + width_of(volume)) : pair.r);
+            overlaps += overlap(sph, volume * pair.d,
+                                REFINED ? 2 * pair.r / (width + width_of(volume)) : pair.r);
         }
         interface_repulsion.add(a, pair);
         interior.add(pair);
@@ -93,7 +94,8 @@ struct Shifting {
               const WallContact& wall, Real surface_proximity) const {
         const real h = smoothing_length(sph);
         const Vec slope = load(sph.work.shifting_velocity, first);
-        const Vec repulsion = overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away) / width);
+        const Vec repulsion =
+            overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away) / width);
         // Near a free surface nothing is shifted, as the gradient there points into the empty
         // space.
         const Vec velocity =

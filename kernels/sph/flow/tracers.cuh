@@ -43,7 +43,8 @@ struct TracerTransport {
         EACH_TRACER(i) {
             const Real diffusion = sph.tracers.inverse_schmidt[i] * eddy_rate +
                                    (2 * sph.tracers.diffusivity[i]) * pair.f;
-            const Real weight = counts_on_level(sph, level, pair) * (carrier_inflow + shared * diffusion);
+            const Real weight =
+                counts_on_level(sph, level, pair) * (carrier_inflow + shared * diffusion);
             change[i] += weight * (sph.now.tracers[i][pair.index] - own[i]);
             total_weight[i] += weight;
             fastest = max(fastest, diffusion);

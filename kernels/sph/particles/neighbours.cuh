@@ -29,7 +29,8 @@ struct Cluster {
         UNROLLED for (int i = 0; i < CLUSTER / LANES; ++i) {
             x[i] = load(sph.now.position, first + i * LANES);
             v[i] = load(sph.now.velocity, first + i * LANES);
-            surcharge[i] = max(load_levels(sph, first + i * LANES), 0.0_r) * (0.999_r * square(sph.step.list_radius));
+            surcharge[i] = max(load_levels(sph, first + i * LANES), 0.0_r) *
+                           (0.999_r * square(sph.step.list_radius));
         }
         const Cells& cells = sph.grid.cells;
         for (int i = 1; i < size; ++i) {
@@ -157,8 +158,8 @@ struct Pair : KernelValues<Real> {
     bool in_buffer;
 };
 
-// One where a pair's exchange of fluids and tracers counts on this level, and else zero. That across
-// a border counts on the finer side, as `return_exchange` expects.
+// One where a pair's exchange of fluids and tracers counts on this level, and else zero. That
+// across a border counts on the finer side, as `return_exchange` expects.
 inline Real counts_on_level(const Sph& sph, Real own_level, const Pair& pair) {
     const real other = level_of(sph, pair.index);
     return other == 0 ? splat(1) : select(own_level == 0, splat(other < 0), Real{});
@@ -199,15 +200,17 @@ inline void for_each_neighbour(const Sph& sph, const Neighbourhood& around, F vi
     const int first = around.ends.buffer, end = around.ends.fluid;
     for_each_buffer(sph, around, visit);
     if constexpr (LANES == 1) {
-        for (int i = first; i < end; ++i)
-            visit(pair(i, kernel_at(sph.kernel, separation_to(i), volume_of(sph, around.list[i]))));
+        for (int i = first; i < end; ++i) {
+            const Vec d = separation_to(i);
+            visit(pair(i, kernel_to(sph, around.list[i], d, norm(d))));
+        }
     } else if (first < end) {
         // A CPU has no other threads to hide the latency of the square root, so it finds each
         // distance one iteration ahead.
         Vec d = separation_to(first);
         Real r = norm(d);
         for (int i = first; i < end; ++i) {
-            const KernelValues<Real> to = kernel_at(sph.kernel, d, r, volume_of(sph, around.list[i]));
+            const KernelValues<Real> to = kernel_to(sph, around.list[i], d, r);
             d = separation_to(lesser(i + 1, end - 1));
             r = norm(d);
             visit(pair(i, to));

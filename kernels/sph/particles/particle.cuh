@@ -27,11 +27,16 @@ inline real* compositions(const Sph& sph) {
 
 // Over the nominal volume. Only particles from a finer level have less.
 inline real volume_of(const Sph& sph, int a) { return REFINED ? sph.now.volume[a] : 1; }
-inline Real load_volumes(const Sph& sph, int a) { return REFINED ? load(sph.now.volume + a) : splat(1); }
+inline Real load_volumes(const Sph& sph, int a) {
+    return REFINED ? load(sph.now.volume + a) : splat(1);
+}
 
-// Zero for a level's own particle, 1 for a copy from the finer level and -1 for one from the coarser.
+// Zero for a level's own particle, 1 for a copy from the finer level and -1 for one from the
+// coarser.
 inline real level_of(const Sph& sph, int a) { return REFINED ? sph.now.level[a] : 0; }
-inline Real load_levels(const Sph& sph, int a) { return REFINED ? load(sph.now.level + a) : Real{}; }
+inline Real load_levels(const Sph& sph, int a) {
+    return REFINED ? load(sph.now.level + a) : Real{};
+}
 
 inline real volume_fraction(int phase, real alpha) {
     return MIXTURE ? (phase == 0 ? 1 - alpha : alpha) : real(alpha == real(phase));

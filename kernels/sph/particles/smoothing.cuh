@@ -29,6 +29,25 @@ inline KernelValues<T> kernel_at(const Smoothing& kernel, const VectorOf<T>& d, 
     return kernel_at(kernel, d, norm(d), weight);
 }
 
+// The same for fluid particle b. Small particles fill the support more evenly than the lattice that
+// the kernel was normalised on. So they count as a wall does: with the kernel's exact integral, and
+// narrowed by the variance that they add. A step in the sums would drive a current along a border.
+template <class T>
+inline KernelValues<T> kernel_to(const Sph& sph, int b, const VectorOf<T>& d, T r) {
+    const real volume = volume_of(sph, b);
+    if (!REFINED || volume == 1)
+        return kernel_at(sph.kernel, d, r, 1);
+    const Smoothing& kernel = sph.kernel;
+    const real added = (1 - volume) * (0.75_r / (1 - 1 / real(1 << DIMENSIONS)));
+    const real inverse =
+        kernel.inverse_support + added * (kernel.inverse_wall_support - kernel.inverse_support);
+    real scale = volume * unit_kernel(0.0_r);
+    EACH_AXIS(i) scale *= sph.zones.cell_size[i] * inverse;
+    const T t = max(1 - r * inverse, 0.0_r);
+    return {d, r, max(1 - r * kernel.inverse_support, 0.0_r), wendland(t, scale),
+            wendland_gradient(t, 20 * square(inverse) * scale)};
+}
+
 // Once in a run, scales the kernel so that its sums of a constant and of a slope are exact on the
 // starting lattice. Both scales come in as one.
 inline void normalise_kernel(const Normalisation& lattice, int) {
@@ -67,7 +86,7 @@ template <class F>
 inline void for_each_particle_around(const Sph& sph, const position& x, F visit) {
     const auto position_of = [&](int b) { return at(sph.now.position, b); };
     const auto weighted = [&](int b, const KernelValues<real>& to) {
-        visit(b, REFINED ? kernel_at(sph.kernel, to.d, to.r, volume_of(sph, b)) : to);
+        visit(b, REFINED ? kernel_to(sph, b, to.d, to.r) : to);
     };
     for_each_near(sph, sph.cell_start, position_of, x, weighted);
     if (sph.halo_count > 0)

@@ -9,7 +9,8 @@
 
 // Adds a particle to the volumes of the phases. They are integers, whose sum does not depend on
 // thread order.
-template <int N> inline void count_volume(Array<unsigned long long, N>& volumes, real alpha, real size) {
+template <int N>
+inline void count_volume(Array<unsigned long long, N>& volumes, real alpha, real size) {
     const real whole = size * real(VOLUME_UNIT);
     auto rest = (unsigned long long)whole;
     UNROLLED for (int phase = 1; phase < PHASES; ++phase) {
@@ -72,13 +73,15 @@ inline void add_to_cell(const Sort& sort, int item, int cell) {
         sort.place[item] = atomic_add(sort.cell_start + cell, 1);
 }
 
-// Gives each particle its cell after a step, or drops it, as it does all copies. Beyond the fluid, the items are the open
-// faces' slots for new particles, and then the air that fills the band's vacancies.
+// Gives each particle its cell after a step, or drops it, as it does all copies. Beyond the fluid,
+// the items are the open faces' slots for new particles, and then the air that fills the band's
+// vacancies.
 inline void bin_after_step(const Sph& sph, int item) {
     const int a = sph.first + item;
     int cell = -1;
     const int face = item - sph.count;
-    if (face < 0 ? level_of(sph, a) == 0 : face >= sph.open.count || sph.open.states[face].released > 0) {
+    if (face < 0 ? level_of(sph, a) == 0
+                 : face >= sph.open.count || sph.open.states[face].released > 0) {
         const position x = at(sph.now.position, a);
         const int cell_kind = cell_kind_at(sph, x);
         const bool beyond_band = AIR_BAND && sph.now.distance_to_water[a] > sph.band.outer;

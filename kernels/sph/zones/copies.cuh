@@ -35,7 +35,7 @@ inline void count_copies(const Coupling& coupling, int item) {
         const int source = coupling.source_first + item;
         const real support = coupling.sph.kernel.support;
         const bool is_seen =
-                        (coupling.to_finer ? depth_of(coupling, source) > 1.5_r * exit_depth(coupling) - support
+            (coupling.to_finer ? depth_of(coupling, source) > 1.5_r * exit_depth(coupling) - support
                                : depth_of(coupling, source) < support);
         coupling.starts[item] = is_seen ? parts_of(coupling, source) : 0;
     }
@@ -52,7 +52,8 @@ inline void copy_motion(const Coupling& coupling, const Link& link, bool has_gra
     const vec offset = vector(link.offset);
     vec v = at(coupling.source.velocity, link.source);
     if (has_gradient && coupling.to_finer)
-        EACH_AXIS(i) v[i] += dot(at(coupling.source_work.velocity_gradient[i], link.source), offset);
+        EACH_AXIS(i)
+        v[i] += dot(at(coupling.source_work.velocity_gradient[i], link.source), offset);
     set(sph.now.velocity, link.copy, v);
     set(sph.now.position, link.copy,
         moved(sph.grid, at(coupling.source.position, link.source), offset));
@@ -71,8 +72,9 @@ inline void copy_state(const Coupling& coupling, const Link& link, bool has_grad
     copy_arrays(coupling, link);
     copy_motion(coupling, link, has_gradient);
     copy_pressure(coupling, link);
-    now.volume[link.copy] *= coupling.to_finer ? real(MOST_PARTS) / real(parts_of(coupling, link.source))
-                                               : 1 / real(MOST_PARTS);
+    now.volume[link.copy] *= coupling.to_finer
+                                 ? real(MOST_PARTS) / real(parts_of(coupling, link.source))
+                                 : 1 / real(MOST_PARTS);
     if constexpr (AIR_BAND)
         now.distance_to_water[link.copy] *= coupling.to_finer ? 0.5_r : 2;
 }
@@ -136,8 +138,8 @@ inline void renew_pressure(const Coupling& coupling, int item) {
         copy_pressure(coupling, coupling.links[item]);
 }
 
-// The finer level alone finds what passes between its particles and a coarse one's parts. This hands
-// that on to the coarse particle, so that each fluid and each tracer is conserved.
+// The finer level alone finds what passes between its particles and a coarse one's parts. This
+// hands that on to the coarse particle, so that each fluid and each tracer is conserved.
 inline void return_exchange(const Coupling& coupling, int item) {
     if constexpr (REFINED) {
         const Work &own = coupling.sph.work, &coarse = coupling.source_work;

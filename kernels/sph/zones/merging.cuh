@@ -1,5 +1,5 @@
-// Particles that have come from a finer level keep their small volumes at first. Two of equal volume
-// merge when each is the other's best partner, until they have the level's own.
+// Particles that have come from a finer level keep their small volumes at first. Two of equal
+// volume merge when each is the other's best partner, until they have the level's own.
 
 #pragma once
 
@@ -23,11 +23,13 @@ inline void choose_partners(const Sph& sph, int item) {
         const real beyond = -depth_in_zones(sph, sph.zones.level + 1, x);
         if (beyond < sph.spacing / 2)
             return;
-        real least = square(clamp(beyond - 0.6_r * sph.spacing, 0.65_r * sph.spacing, 1.8_r * sph.spacing));
+        real least =
+            square(clamp(beyond - 0.6_r * sph.spacing, 0.65_r * sph.spacing, 1.8_r * sph.spacing));
         const real alpha = particle_at(sph, a).alpha;
         for_each_particle_near(sph, x, [&](int b, const KernelValues<real>& to) {
             // Like merges with like first, which keeps a surface sharp.
-            const real cost = square(to.r) + 2 * square(sph.spacing * (particle_at(sph, b).alpha - alpha));
+            const real cost =
+                square(to.r) + 2 * square(sph.spacing * (particle_at(sph, b).alpha - alpha));
             if (cost < least && b != a && b < sph.first + sph.count && level_of(sph, b) == 0 &&
                 volume_of(sph, b) == volume_of(sph, a)) {
                 least = cost;
@@ -53,7 +55,8 @@ inline void merge_partners(const Sph& sph, int item) {
         transported.add(sph, a, first.alpha, 1);
         transported.add(sph, b, second.alpha, 1);
         const TransportedValues means = transported.values(2);
-        // As in the Riemann solution, the heavy fluid sets the velocity and the light one the pressure.
+        // As in the Riemann solution, the heavy fluid sets the velocity and the light one the
+        // pressure.
         const real share = second.rho / (first.rho + second.rho);
         set(sph.now.position, a, x);
         set(sph.now.velocity, a, first.v + share * (second.v - first.v));

@@ -33,8 +33,9 @@ inline bool is_on_own_level(const Sph& sph, const position& x) {
 // a step in its rim would leave air beside a void. This is the level's width over the local one.
 inline Real band_narrowing(const Sph& sph, const Position& x) {
     Real factor = splat(1);
-    real ramp = 2 * sph.band.outer;
-    for (int level = sph.zones.level; REFINED && level > 0; --level, ramp *= 2)
-        factor *= 0.5_r + 0.5_r * clamp(depth_in_zones(sph, level, x) * (1 / ramp), 0, 1);
+    real width = sph.band.outer;
+    for (int level = sph.zones.level; REFINED && level > 0; --level, width *= 2)
+        factor *=
+            0.5_r + 0.5_r * clamp((depth_in_zones(sph, level, x) - width) * (0.25_r / width), 0, 1);
     return factor;
 }
