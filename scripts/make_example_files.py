@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the STL and CSV files of cases/ and validation/.
+"""Writes the meshes, terrain and tables of cases/ and validation/.
 
 Lengths are in metres, x runs downstream and z upward. Bodies reach a little past the domain, so
 that none of their faces lies in one of its sides.
@@ -93,6 +93,51 @@ def radial_gates() -> Mesh:
     return [triangle for bay in bays for triangle in extrude_y(outline, *bay)]
 
 
+def valley() -> bytes:
+    """An ESRI grid of a winding valley, whose bed is 3 m higher behind the dam than below it."""
+
+    def height(x: float, y: float) -> float:
+        bed = -0.2 + 3 * min(max(-x / 3, 0), 1)
+        middle = 0.8 * math.sin(x / 5)
+        bank = max(abs(y - middle) - 5, 0)
+        slope = 0.75 + 0.6 * min(max((8 - x) / 10, 0), 1)
+        return bed + slope * bank * (1 + 0.1 * math.sin(0.8 * x + 0.5 * y))
+
+    xs, ys = range(-13, 25), range(12, -13, -1)
+    lines = [f"ncols {len(xs)}", f"nrows {len(ys)}"]
+    lines += ["xllcenter -13", "yllcenter -12", "cellsize 1"]
+    lines += [" ".join(f"{height(x, y):.2f}" for x in xs) for y in ys]
+    return "\n".join([*lines, ""]).encode()
+
+
+def dam_and_side_walls() -> Mesh:
+    """A gravity dam on either side of the spillway, and the walls along the chute and the basin."""
+    section: list[Point2] = [(-1, -1), (-1, 8.5), (1.5, 8.5), (8, -1)]
+    wall: list[Point2] = [(-1, -1), (-1, 8.5), (2, 8.5), (7, 4.5), (16, 4.5), (16, -1)]
+    left = extrude_y(section, 4, 12) + extrude_y(wall, 3.5, 4.25)
+    return left + extrude_y(section, -12, -4) + extrude_y(wall, -4.25, -3.5)
+
+
+def dam_chute() -> Mesh:
+    """An ogee crest, nine steps of 0.5 by 0.5 m, and the basin's floor with an end sill."""
+    outline = ogee_crest(head=2.5, height=5, length=1.5)
+    for step in range(9):
+        x, z = 2 + 0.5 * step, 4.5 - 0.5 * step
+        outline += [(x, z), (x, z - 0.5)] if step else [(x, 4.25), (x, 4)]
+    outline += [(14, 0), (15.5, 0.75), (16, 0.75), (16, -1), (outline[0][0], -1)]
+    return extrude_y(outline, -3.75, 3.75)
+
+
+def dam_piers() -> Mesh:
+    """Two piers, 0.5 m thick with round noses, which leave three bays of 2 m."""
+    mesh: Mesh = []
+    for y in (-1.25, 1.25):
+        outline = arc((-0.5, y), 0.25, (90, 270), 8)
+        outline += [(1.25, y - 0.25), (2, y), (1.25, y + 0.25)]
+        mesh += extrude_z(outline, 4, 8.75)
+    return mesh
+
+
 def drop_shaft() -> Mesh:
     def loop(radius: float, z: float) -> list[Point]:
         return [(x, y, z) for x, y in arc((0, 0), radius, (0, 360), 32)[:-1]]
@@ -140,6 +185,9 @@ def main() -> None:
         "cases/stepped-spillway-3d-chute.stl": stepped_chute(),
         "cases/stepped-spillway-3d-walls.stl": side_walls(),
         "cases/stepped-spillway-3d-baffles.stl": baffles_and_sill(),
+        "cases/dam-3d-dam.stl": dam_and_side_walls(),
+        "cases/dam-3d-chute.stl": dam_chute(),
+        "cases/dam-3d-piers.stl": dam_piers(),
         "cases/gated-ogee-weir.stl": ogee_weir(head=4, height=6, half_width=8),
         "cases/gated-ogee-piers.stl": piers(),
         "cases/gated-ogee-gates.stl": radial_gates(),
@@ -151,6 +199,7 @@ def main() -> None:
     for name, mesh in meshes.items():
         (ROOT / name).write_bytes(binary_stl(mesh))
     (ROOT / "cases/sloshing-gravity.csv").write_bytes(sway())
+    (ROOT / "cases/dam-3d-valley.asc").write_bytes(valley())
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ use super::files::folder::OutputFolder;
 use super::files::names::{
     CASE, FIELDS, FRAMES, PROBES, SUMMARY, TOTALS, probe_file, probe_suffix,
 };
-use super::picture::{ColourRange, Frames, Raster};
+use super::picture::{ColourRange, Frame, Frames};
 use super::tables::csv_file::{CsvFile, Extent};
 use super::tables::probe::{ProbeFiles, ProbePosition};
 use crate::base::Result;
@@ -76,7 +76,7 @@ pub struct Recorder<'a> {
 pub struct SnapshotOutput<'r, 'a> {
     recorder: &'r mut Recorder<'a>,
     field_file: FieldFile,
-    raster: Raster,
+    frame: Frame,
     totals: Totals<'a>,
 }
 
@@ -126,7 +126,7 @@ impl<'a> Recorder<'a> {
     ) -> Result<SnapshotOutput<'_, 'a>> {
         Ok(SnapshotOutput {
             field_file: self.fields.begin(header, elements)?,
-            raster: self.frames.begin(),
+            frame: self.frames.begin(header.time),
             totals: Totals::new(self.case, &self.scalars),
             recorder: self,
         })
@@ -174,7 +174,7 @@ impl<'a> Recorder<'a> {
 impl SnapshotOutput<'_, '_> {
     pub fn add(&mut self, chunk: &Snapshot) -> Result<()> {
         self.totals.add(chunk);
-        self.recorder.frames.add(&mut self.raster, chunk);
+        self.recorder.frames.add(&mut self.frame, chunk);
         self.field_file.add(chunk)
     }
 
@@ -184,6 +184,6 @@ impl SnapshotOutput<'_, '_> {
 
     pub fn finish(self, time: f64) -> Result<()> {
         self.recorder.fields.finish(self.field_file, time)?;
-        self.recorder.frames.finish(&self.raster, time)
+        self.recorder.frames.finish(&self.frame, time)
     }
 }

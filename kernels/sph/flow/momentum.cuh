@@ -59,7 +59,7 @@ inline void momentum(const Sph& sph, int item) {
         total_weight += pair.f;
         const Real push = FREE_SURFACE ? add_dot(excess, surface_gravity, pair.d) : excess;
         force -= (pair.f * push) * pair.d;
-        interior.add(pair);
+        interior.add(sph, pair);
         support_gradient += pair.f * pair.d;
     });
 

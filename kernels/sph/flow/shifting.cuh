@@ -85,7 +85,7 @@ struct Shifting {
                                 REFINED ? 2 * pair.r / (width + width_of(volume)) : pair.r);
         }
         interface_repulsion.add(a, pair);
-        interior.add(pair);
+        interior.add(sph, pair);
         concentration += pair.w;
         mass += pair.w * pair.b.rho;
     }

@@ -165,13 +165,13 @@ inline Real counts_on_level(const Sph& sph, Real own_level, const Pair& pair) {
     return other == 0 ? splat(1) : select(own_level == 0, splat(other < 0), Real{});
 }
 
-// Particles come and go at an open boundary, so an uneven support there says nothing about the
-// fluid. This factor is one out of reach of the buffer particles, and zero near them.
+// Particles come and go at an open boundary and at the border of a zone, so an uneven support there
+// says nothing about the fluid. This factor is zero near buffer particles and copies, and else one.
 struct AwayFromBuffers {
     Real buffer_share{};
 
-    void add(const Pair& pair) {
-        if (pair.in_buffer)
+    void add(const Sph& sph, const Pair& pair) {
+        if (pair.in_buffer || level_of(sph, pair.index) != 0)
             buffer_share += absolute(pair.w);
     }
 

@@ -53,7 +53,7 @@ inline void copy_motion(const Coupling& coupling, const Link& link, bool has_gra
     vec v = at(coupling.source.velocity, link.source);
     if (has_gradient && coupling.to_finer)
         EACH_AXIS(i)
-        v[i] += dot(at(coupling.source_work.velocity_gradient[i], link.source), offset);
+    v[i] += dot(at(coupling.source_work.velocity_gradient[i], link.source), offset);
     set(sph.now.velocity, link.copy, v);
     set(sph.now.position, link.copy,
         moved(sph.grid, at(coupling.source.position, link.source), offset));

@@ -131,6 +131,7 @@ impl OutputFolder {
         remove_files(&self.path.join(FIELDS.folder), |name| name == SERIES_INDEX)?;
         FIELDS.remove(&self.path, ..)?;
         FRAMES.remove(&self.path, ..)?;
+        self.remove_subfolder(VIEW, &[VIEW_FILE])?;
         for subfolder in SUBFOLDERS {
             // This fails, as it should, if the user keeps files there.
             let _ = fs::remove_dir(self.path.join(subfolder));

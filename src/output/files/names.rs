@@ -21,6 +21,8 @@ pub const PROTOCOL_FILES: [&str; 6] = [
     "morphological.csv",
     "SWOF.inc",
 ];
+pub const VIEW: &str = "view";
+pub const VIEW_FILE: &str = "flow-3d.png";
 pub const STATISTICS: &str = "statistics";
 pub const STATISTICS_FILES: [&str; 10] = [
     "means.vtkhdf",

@@ -6,6 +6,7 @@ mod flow_picture;
 mod frames;
 mod map_picture;
 mod margins;
+mod oblique;
 mod plot;
 mod setup;
 #[cfg(test)]
@@ -14,7 +15,6 @@ mod ticks;
 mod view;
 
 pub use colouring::{ColourRange, Scale};
-pub use flow_picture::Raster;
-pub use frames::Frames;
+pub use frames::{Frame, Frames};
 pub use map_picture::MapPicture;
 pub use setup::{draw_setup, render_setup};

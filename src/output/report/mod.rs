@@ -15,7 +15,7 @@ use std::path::Path;
 use maud::{Markup, html};
 
 use crate::base::{InputError, Result, readable};
-use crate::output::files::names::{FRAMES, PROBES};
+use crate::output::files::names::{FRAMES, PROBES, VIEW, VIEW_FILE};
 use crate::output::page::{self, SIGNATURE};
 use crate::output::{create_folder, replace_text};
 use run_folder::RunFolder;
@@ -44,7 +44,7 @@ fn refuse_to_replace_other_file(path: &Path) -> Result<()> {
 fn render(run: &RunFolder) -> Result<String> {
     let no_headings: &[&str] = &[];
     let mut sections = vec![
-        ("Flow", frames::render(run)?),
+        ("Flow", html! { (view(run)) (frames::render(run)?) }),
         ("Set-up", setup::render(run)),
         ("Figures", figures::render(&run.summary)),
         ("Probes", probes::render(run)?),
@@ -99,10 +99,16 @@ fn warnings(run: &RunFolder) -> Markup {
     }
 }
 
+fn view(run: &RunFolder) -> Markup {
+    let names = run.names(VIEW);
+    let files = Vec::from_iter(names.iter().filter(|name| *name == VIEW_FILE));
+    html! { @for figure in run.pictures(VIEW, &files) { (figure) } }
+}
+
 /// The pictures in the subfolders that have no section of their own.
 fn pictures(run: &RunFolder) -> Markup {
     let mut folders = run.names("");
-    folders.retain(|name| ![FRAMES.folder, PROBES].contains(&name.as_str()));
+    folders.retain(|name| ![FRAMES.folder, PROBES, VIEW].contains(&name.as_str()));
     html! { @for folder in &folders {
         @let names = run.names(folder);
         @let files = names.iter().filter(|name| name.ends_with(".png"));

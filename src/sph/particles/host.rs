@@ -60,6 +60,10 @@ impl<R: Real> HostParticles<R> {
             let composition = [to_word::<R>(particle.composition)];
             set(&mut fields.dispersed_fraction, &composition);
             set(&mut fields.fluid, &composition);
+            set(
+                &mut fields.distance_to_water,
+                &[to_word::<R>(particle.distance_to_water)],
+            );
             set(&mut fields.volume, &[to_word::<R>(1.0)]);
             let transported = fields.iter_mut().filter(|(field, _)| field.is_transported);
             let values = context.ambient.complete(&particle.transported);

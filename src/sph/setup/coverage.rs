@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::fill::fill_of;
+use super::band_start::StartingBand;
+use super::fill::{Particle, fill_of};
 use crate::base::{Cell, Expression, Region, Vector};
 use crate::case::{Boundary, Case, Condition, Fill, Imposed};
 use crate::geometry::{Block, Blocks, Lattice};
@@ -43,6 +44,8 @@ pub struct Start {
     pub all: Blocks,
     /// Those that get particles. Beyond them, a band has no air.
     pub filled: Blocks,
+    /// Without one, a band's air starts everywhere.
+    pub band: Option<StartingBand>,
 }
 
 impl Start {
@@ -50,6 +53,7 @@ impl Start {
         let all = Blocks::from_iter(lattice.all_blocks().cells());
         Self {
             filled: all.clone(),
+            band: None,
             all,
         }
     }
@@ -63,7 +67,7 @@ impl Start {
         limit: usize,
     ) -> Option<Self> {
         let whole = lattice.all_blocks().len();
-        if lattice.len() <= SMALL_LATTICE {
+        if lattice.len() <= SMALL_LATTICE && !case.is_refined() {
             return Some(Self::whole(lattice));
         }
         let is_fluid = |fill: &Fill| !air_band::is_only_air(case, &fill.fractions);
@@ -103,9 +107,7 @@ impl Start {
                 .filter(|cells| is_near_level(case, lattice, cells))
                 .chain(inlets(case, lattice, limit)?),
         );
-        // A zone's band is twice as wide at its border.
-        let band = (air_band::outer_width(case) / case.solver.spacing).ceil() as i32
-            * case.refinement_ratio().min(2);
+        let band = StartingBand::new(case, lattice, &fluid);
         let near = |cells| {
             Blocks::from_iter(
                 fluid
@@ -113,10 +115,10 @@ impl Start {
                     .flat_map(|region| lattice.blocks_near(region, cells)),
             )
         };
-        let (all, filled) = match band {
-            0 => (near(reach(case) + SLACK), near(1)),
-            _ => {
-                let filled = near(band);
+        let (all, filled) = match &band {
+            None => (near(reach(case) + SLACK), near(1)),
+            Some(band) => {
+                let filled = band.blocks();
                 let around = filled.iter().flat_map(|&block| {
                     lattice.blocks_near(&lattice.cells_of(block), reach(case) + 2)
                 });
@@ -125,9 +127,26 @@ impl Start {
         };
         match all.len() {
             count if count > limit => None,
-            count if 2 * count >= whole && whole <= limit => Some(Self::whole(lattice)),
-            _ => Some(Self { all, filled }),
+            count if 2 * count >= whole && whole <= limit => Some(Self {
+                // The levels' bands must end together.
+                band: band.filter(|_| case.is_refined()),
+                ..Self::whole(lattice)
+            }),
+            _ => Some(Self { all, filled, band }),
         }
+    }
+
+    /// Gives a particle its distance to the water, or drops it if that is beyond the band.
+    pub fn within_band(
+        &self,
+        lattice: &Lattice,
+        cell: Cell,
+        mut particle: Particle,
+    ) -> Option<Particle> {
+        if let Some(band) = &self.band {
+            particle.distance_to_water = band.distance(lattice, cell)?;
+        }
+        Some(particle)
     }
 }
 

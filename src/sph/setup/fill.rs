@@ -16,6 +16,7 @@ pub struct Particle {
     /// The body of fluid whose weight sets the pressure, unless that is given.
     pub body: Option<usize>,
     pub transported: GivenValues,
+    pub distance_to_water: f64,
 }
 
 /// The last fill that covers a cell, whose particle would be at `position`. A fill that reaches a
@@ -78,5 +79,6 @@ pub fn particle_in(
         pressure: pressure.transpose()?.unwrap_or(0.0),
         body: fill.pressure.is_none().then_some(0),
         transported: transported::given(&formulas, None)?,
+        distance_to_water: 0.0,
     }))
 }

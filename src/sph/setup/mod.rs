@@ -1,5 +1,6 @@
 //! A case turned into geometry and particles, on the host. `nappe check` needs no more than this.
 
+mod band_start;
 mod bodies;
 pub mod coverage;
 mod description;
@@ -246,7 +247,7 @@ impl Setup {
                 .zip(&maps)
                 .map(|(case, map)| OpenBoundaries::new(case, map, !free_surface)),
         );
-        let cells = |level: usize| (&maps[level], &starts[level].1.filled);
+        let cells = |level: usize| (&maps[level], &starts[level].1);
         let (first, pressures) = seeding::seed(
             case,
             cells(0),

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 
+use super::coverage::Start;
 use super::fill::{Particle, fill_of, particle_in};
 use super::hydrostatic::HydrostaticPressure;
 use super::open_boundaries::OpenBoundaries;
@@ -11,7 +12,6 @@ use super::zone_pressures::ZonePressures;
 use crate::base::{Cell, Result};
 use crate::case::walls::CellMap;
 use crate::case::{Case, Method, Sampling, Tailwaters, fill_at};
-use crate::geometry::Blocks;
 use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::sph::kernels::transported;
@@ -55,7 +55,7 @@ pub struct Seeded {
 /// The first level. It finds the pressures under the zones too.
 pub fn seed(
     case: &Case,
-    (cell_map, blocks): (&CellMap, &Blocks),
+    (cell_map, start): (&CellMap, &Start),
     open_boundaries: &OpenBoundaries,
     free_surface: bool,
     kept_particles: KeptParticles,
@@ -87,7 +87,7 @@ pub fn seed(
     };
     let (mut kept, mut given, mut count) = (Vec::new(), 0.0, 0);
     let mut zone_pressures = ZonePressures::new(&cell_map.lattice);
-    for cells in hydrostatic.layers(blocks) {
+    for cells in hydrostatic.layers(&start.filled) {
         let indices = cells.cells();
         let layer: Vec<_> = indices
             .par_iter()
@@ -123,7 +123,7 @@ pub fn seed(
                 free_surface,
             )?;
         }
-        for particle in layer.into_iter().flatten() {
+        for particle in within_band(cell_map, start, indices, layer) {
             count += 1;
             zone_pressures.add(case, &particle);
             if !case.owns(&particle.position) {
@@ -158,7 +158,7 @@ pub fn seed(
 /// A finer level. `first` is the summary of the first.
 pub fn seed_zones(
     case: &Case,
-    (cell_map, blocks): (&CellMap, &Blocks),
+    (cell_map, start): (&CellMap, &Start),
     (first, pressures): (&FillSummary, &ZonePressures),
     free_surface: bool,
     kept_particles: KeptParticles,
@@ -175,7 +175,7 @@ pub fn seed_zones(
         },
         prescribed: Prescribed::new(case, free_surface),
     };
-    for blocks in Vec::from_iter(blocks).chunks(BLOCKS_AT_ONCE) {
+    for blocks in Vec::from_iter(&start.filled).chunks(BLOCKS_AT_ONCE) {
         let cells = blocks
             .par_iter()
             .flat_map_iter(|&&block| lattice.cells_of(block).cells());
@@ -210,7 +210,7 @@ pub fn seed_zones(
         if let Some(source_run) = source_run {
             interpolate_flow(case, cell_map, &cells, &mut made, *source_run, free_surface)?;
         }
-        for particle in made.into_iter().flatten() {
+        for particle in within_band(cell_map, start, cells, made) {
             if kept_particles.keeps(seeded.summary.count) {
                 seeded.particles.push(particle);
             }
@@ -218,6 +218,22 @@ pub fn seed_zones(
         }
     }
     Ok(seeded)
+}
+
+fn within_band(
+    cell_map: &CellMap,
+    start: &Start,
+    cells: Vec<Cell>,
+    particles: Vec<Option<Particle>>,
+) -> Vec<Particle> {
+    let kept = |(cell, particle): (Cell, Option<Particle>)| {
+        start.within_band(&cell_map.lattice, cell, particle?)
+    };
+    cells
+        .into_par_iter()
+        .zip(particles)
+        .filter_map(kept)
+        .collect()
 }
 
 /// Replaces a layer by another run's flow. In a full domain, the fills stay where that has none.
@@ -267,6 +283,7 @@ fn interpolate_flow(
                 composition,
                 pressure: flow.pressure,
                 body: None,
+                distance_to_water: 0.0,
                 transported: names.iter().enumerate().map(value).collect(),
             });
         } else if free_surface {

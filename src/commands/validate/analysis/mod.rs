@@ -7,7 +7,7 @@ mod numerics;
 mod run_output;
 mod wall_pressures;
 
-pub use fields::{layer_means, phase_mean, pressure_gradient, top_speed, volume};
+pub use fields::{compression, layer_means, phase_mean, pressure_gradient, top_speed, volume};
 pub use findings::{COMPUTED, Findings, Measures};
 pub use numerics::{
     Curve, column_pairs, integral, interpolate, largest, least_squares, mean, root,

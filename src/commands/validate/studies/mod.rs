@@ -6,6 +6,7 @@ mod interfaces;
 mod mixtures;
 #[cfg(test)]
 pub mod synthetic;
+mod zones;
 
 use serde::Deserialize;
 
@@ -176,6 +177,17 @@ pub enum Study {
     StandingWave,
     BreakingWave,
     PressureSolve,
+    StillAcrossZones {
+        depth: f64,
+    },
+    WaveAcrossZones {
+        depth: f64,
+    },
+    ChannelAcrossZones,
+    SpillwayAcrossZones {
+        crest: f64,
+        first_probe: f64,
+    },
 }
 
 impl Study {
@@ -261,6 +273,12 @@ impl Study {
             Self::StandingWave => waves::standing(run),
             Self::BreakingWave => waves::breaking(run),
             Self::PressureSolve => pressure_solve::analyse(run),
+            Self::StillAcrossZones { depth } => zones::still(run, *depth),
+            Self::WaveAcrossZones { depth } => zones::wave(run, *depth),
+            Self::ChannelAcrossZones => zones::channel(run),
+            Self::SpillwayAcrossZones { crest, first_probe } => {
+                zones::spillway(run, *crest, *first_probe)
+            }
         };
         findings.add("spacing", run.case.solver.spacing);
         findings.add("through_walls", run.through_walls());
