@@ -30,6 +30,8 @@ inline void gradients(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
     const Particle<Real> a = load_particles(sph, first);
     const Neighbourhood around(sph, first);
+    if (around.is_idle())
+        return;
 
     GradientFit gradient;
     FractionFit fraction_gradient;
@@ -144,6 +146,8 @@ inline void slow_terms(const Sph& sph, int item) {
 // for the step's duration and the wet facets.
 inline void advance_scalars(const Sph& sph, int item) {
     const int first = first_lane(sph, item);
+    if (REFINED && sph.lists.ends[(first - sph.first) / CLUSTER].fluid == 0)
+        return;
     if constexpr (FACETS)
         separate_at_edges(sph, first);
     if constexpr (MIXTURE)

@@ -106,34 +106,6 @@ inline NearestParticle nearest_particle(const Sph& sph, const position& x, real 
     return found;
 }
 
-// True only if no particle is in reach of a cell. Most cells are so, and this is far quicker than a
-// search. It leaves the cells at the edge of the grid to the search.
-inline bool is_far_from_particles(const Sph& sph, const position& x) {
-    const Grid& grid = sph.grid;
-    const CellCoordinates at(grid.cells, x);
-    const int along = int(2 + 0.2_r * sph.kernel.support / sph.spacing),
-              across = (along + ROW_WIDTH - 1) / ROW_WIDTH;
-    const int layers = DIMENSIONS == 3 ? across : 0;
-    const auto is_inside = [&](int axis, int cell, int reach) {
-        return cell >= reach && cell + reach < grid.cells.count[axis];
-    };
-    if (!is_inside(0, at.x, along) || !is_inside(1, at.y, across) || !is_inside(2, at.z, layers))
-        return false;
-    for (int z = at.z - layers; z <= at.z + layers; ++z)
-        for (int y = at.y - across; y <= at.y + across; ++y)
-            for (int first = at.x - along, length; first <= at.x + along; first += length) {
-                length = lesser(at.x + along + 1 - first, consecutive_cells(grid, first));
-                const int cell = cell_index(grid, first, y, z);
-                const auto has_some = [&](const int* starts) {
-                    return starts[cell] < starts[cell + length];
-                };
-                if (cell >= 0 && (has_some(sph.cell_start) ||
-                                  (sph.halo_count > 0 && has_some(sph.halo_cell_start))))
-                    return false;
-            }
-    return true;
-}
-
 // The item is one of this rank's cells, which holds a few points a spacing apart. As it gains at
 // most one particle, the order in which cells report does not show in the sorted result.
 inline void find_vacancies(const Sph& sph, int item) {
@@ -162,7 +134,8 @@ inline void find_vacancies(const Sph& sph, int item) {
     const int cell = cell_of(sph.grid, point(0)), member = sph.cell_start[cell];
     if (member < sph.cell_start[cell + 1]
             ? sph.now.distance_to_water[member] < sph.band.inner - 3 * sph.spacing
-            : is_far_from_particles(sph, point(0)))
+            : is_far_from_particles(sph, point(0),
+                                    1.5_r * sph.spacing + 0.2_r * sph.kernel.support))
         return;
 
     // No gap in an even lattice is as wide as this.

@@ -27,12 +27,13 @@ struct Interior {
 };
 
 // `inflow_density` is the density of the fluid that the face lets in.
-inline Interior interior_of(const Sph& sph, const position& x, real inflow_density) {
+inline Interior interior_of(const Sph& sph, const position& x, real inflow_density,
+                            bool is_deserted) {
     Interior sum;
     TransportedMean transported;
     Particle<real>& mean = sum.state;
     real volume = TINY, mass = TINY, specific_volume = TINY, closeness = 0, nearest = 0;
-    for_each_particle_near(sph, x, [&](int index, const KernelValues<real>& to) {
+    const auto add = [&](int index, const KernelValues<real>& to) {
         const Particle<real> b = particle_at(sph, index);
         sum.concentration += to.w;
         // A narrow weight keeps interfaces and boundary layers sharp. As in the Riemann solution,
@@ -50,7 +51,9 @@ inline Interior interior_of(const Sph& sph, const position& x, real inflow_densi
         nearest = to.w > closeness ? b.alpha : nearest;
         closeness = max(closeness, to.w);
         transported.add(sph, index, b.alpha, w);
-    });
+    };
+    if (!is_deserted)
+        for_each_particle_near(sph, x, add);
     const real alpha = IMMISCIBLE ? nearest : mean.alpha / volume;
     mean = make_particle(sph, (1 / mass) * mean.v, mean.p / specific_volume, alpha);
     sum.transported = transported.values(volume);
@@ -97,10 +100,13 @@ inline void update_faces(const Sph& sph, int item) {
     const position x = vector(face.position);
     const vec normal = vector(face.normal);
     const real inflow_density = property_of(sph.fluids.density, imposed.composition);
-    const Interior interior = interior_of(sph, x, inflow_density);
+    const bool is_deserted = is_far_from_particles(sph, x, sph.kernel.support);
+    const Interior interior = interior_of(sph, x, inflow_density, is_deserted);
     const Particle<real>& inside = interior.state;
     const bool wet = interior.concentration > 0.05_r;
-    const real free_share = 1 - buffer_share_at(sph, x) - wall_share_at(sph, x);
+    if (MOVING_WALLS || state.free_share == 0)
+        state.free_share = 1 - buffer_share_at(sph, x) - wall_share_at(sph, x);
+    const real free_share = state.free_share;
     // The gap between the face and its particles alone can take a third off the concentration.
     const real wetness =
         FREE_SURFACE ? clamp(3 * interior.concentration / max(free_share, 0.05_r) - 1, 0, 1) : wet;
@@ -167,8 +173,10 @@ inline void update_faces(const Sph& sph, int item) {
     // and so keeps a band around it.
     if constexpr (AIR_BAND) {
         const bool supplies_water = imposed.composition < 1 - WET;
-        state.distance_to_water =
-            supplies_water ? 0 : nearest_particle(sph, x, 2 * sph.spacing).distance_to_water;
+        state.distance_to_water = supplies_water ? 0
+                                  : is_deserted
+                                      ? 2 * sph.band.outer
+                                      : nearest_particle(sph, x, 2 * sph.spacing).distance_to_water;
         state.pending_volume *= state.distance_to_water < sph.band.inner;
     }
 

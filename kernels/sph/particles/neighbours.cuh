@@ -43,6 +43,13 @@ struct Cluster {
         }
     }
 
+    bool has_only_finer_copies(const Sph& sph) const {
+        bool all = REFINED;
+        for (int i = 0; all && i < size; ++i)
+            all = level_of(sph, first + i) > 0;
+        return all;
+    }
+
     // A bit for each member that has b within the list radius, now or within the step if both move
     // on as they do.
     unsigned members_in_reach(const Sph& sph, const Candidate& b) const {
@@ -89,6 +96,10 @@ inline int append_within_reach(const Sph& sph, const Cluster& cluster, const Gri
 
 inline void build_lists(const Sph& sph, int item) {
     const Cluster cluster(sph, item);
+    if (cluster.has_only_finer_copies(sph)) {
+        sph.lists.ends[item] = ListEnds{};
+        return;
+    }
     int* list = sph.lists.entries + (long long)item * sph.lists.capacity;
     const auto buffer = [&](int b) { return Candidate{at(sph.now.position, b), {}}; };
     const auto particle = [&](int b) {
@@ -146,9 +157,12 @@ struct Neighbourhood {
         });
     }
 
+    // A cluster of copies from the finer level has no list, and nothing to compute.
+    bool is_idle() const { return REFINED && ends.fluid == 0; }
+
     // Clusters that need no halo are computed first, while the halo is on its way.
     bool is_in_this_launch(const Sph& sph) const {
-        return (ends.fluid > ends.own) == bool(sph.step.needs_halo);
+        return !is_idle() && (ends.fluid > ends.own) == bool(sph.step.needs_halo);
     }
 };
 

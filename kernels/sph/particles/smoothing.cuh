@@ -93,6 +93,36 @@ inline void for_each_particle_around(const Sph& sph, const position& x, F visit)
         for_each_near(sph, sph.halo_cell_start, position_of, x, weighted);
 }
 
+// True only if no particle lies within a distance of a point's cell. It is far quicker than a
+// search, and leaves the cells at a periodic side to that.
+inline bool is_far_from_particles(const Sph& sph, const position& x, real distance) {
+    const Grid& grid = sph.grid;
+    const CellCoordinates at(grid.cells, x);
+    const int along = int(distance / sph.spacing + 1.2_r),
+              across = (along + ROW_WIDTH - 1) / ROW_WIDTH;
+    int low[3] = {at.x, at.y, at.z}, high[3] = {at.x, at.y, at.z};
+    EACH_AXIS(i) {
+        const int reach = i == 0 ? along : across, last = grid.cells.count[i] - 1;
+        if (last + 1 == grid.cells.per_period[i] && (low[i] < reach || high[i] + reach > last))
+            return false;
+        low[i] = greater(low[i] - reach, 0);
+        high[i] = lesser(high[i] + reach, last);
+    }
+    for (int z = low[2]; z <= high[2]; ++z)
+        for (int y = low[1]; y <= high[1]; ++y)
+            for (int first = low[0], length; first <= high[0]; first += length) {
+                length = lesser(high[0] + 1 - first, consecutive_cells(grid, first));
+                const int cell = cell_index(grid, first, y, z);
+                const auto has_some = [&](const int* starts) {
+                    return starts[cell] < starts[cell + length];
+                };
+                if (cell >= 0 && (has_some(sph.cell_start) ||
+                                  (sph.halo_count > 0 && has_some(sph.halo_cell_start))))
+                    return false;
+            }
+    return true;
+}
+
 inline vec wall_motion(const Sph& sph, int element) {
     return MOVING_WALLS ? vector(sph.walls.motions[element]) : vec{};
 }

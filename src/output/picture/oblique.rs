@@ -17,7 +17,7 @@ use crate::solver::Snapshot;
 const MAX_HEIGHT: f64 = 800.0;
 const HEADING: i32 = 56;
 /// The solids are drawn on a lattice of their own, with at most this many cells along the domain.
-const MAX_CELLS_ALONG: f64 = 400.0;
+const MAX_CELLS_ALONG: f64 = 280.0;
 /// A particle with less liquid than this is not drawn.
 const LEAST_LIQUID: f64 = 0.2;
 
@@ -101,9 +101,9 @@ impl<'a> ObliqueView<'a> {
             &lattice,
             &CellMap::blocks_at_walls(case, &lattice, |_, _| true),
         ) {
-            // The sides that would hide the flow face away.
+            // Of the sides, only a floor is drawn.
             let is_shown = matches!(facet.owner, WallOwner::Solid(_))
-                || (self.rotation * facet.normal).z > 0.0;
+                || facet.normal.dot(&domain.gravity) < 0.0;
             if is_shown && domain.contains(&(facet.centre + 0.01 * spacing * facet.normal)) {
                 self.draw_facet(&mut scene, &facet);
             }

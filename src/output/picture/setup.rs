@@ -37,14 +37,12 @@ pub fn render_setup(case: &Case, snapshot: &Snapshot) -> Png {
             ];
             let [a, b] = corners.map(|corner| picture.locate(&corner));
             canvas.draw(&Rectangle::new([a, b], ZONE.stroke_width(2)))?;
-            // The labels of nested zones take turns at the two upper corners.
-            let x = if zone.level % 2 == 0 {
-                a.0.min(b.0) + 35
-            } else {
-                a.0.max(b.0) - 35
-            };
             let spacing = readable(case.solver.spacing / (1 << zone.level) as f64);
-            labels.push((format!("{spacing} m"), (x, a.1.min(b.1) + 12), ZONE));
+            labels.push((
+                format!("{spacing} m"),
+                (a.0.min(b.0) + 35, a.1.max(b.1) - 12),
+                ZONE,
+            ));
         }
         for (index, boundary) in case.boundaries.iter().enumerate() {
             let Condition::Open { drive, .. } = &boundary.condition else {

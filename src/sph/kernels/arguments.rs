@@ -228,6 +228,8 @@ kernel_struct! {
         distance_to_water: R,
         /// What has flowed in and is no particle yet, in particle volumes.
         pending_volume: R,
+        /// The share of the kernel that walls and buffers leave; zero until it has been found.
+        free_share: R,
         /// Zero if there is no fluid outside the face.
         active: R,
         /// One if it has released a particle in this step.

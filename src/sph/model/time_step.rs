@@ -40,8 +40,7 @@ pub struct TimeSteps {
 
 impl TimeSteps {
     pub fn new(case: &Case, sound_speed: f64, speed: f64) -> Self {
-        let h = smoothing_length(case);
-        let longest = (h * (PARTICLE_TRAVEL / speed)).min(longest_step(case, sound_speed));
+        let longest = travel_time(case, speed).min(longest_step(case, sound_speed));
         let acoustic = cfl_step(case, sound_speed, speed).min(immiscible_step(case, sound_speed));
         let advection = acoustic * (longest / acoustic + 1e-6).floor().max(1.0);
         Self::lasting(case, sound_speed, speed, acoustic, advection)
@@ -66,6 +65,11 @@ impl TimeSteps {
 /// The acoustic step that the Courant number allows.
 pub fn cfl_step(case: &Case, sound_speed: f64, speed: f64) -> f64 {
     case.solver.courant * smoothing_length(case) / (sound_speed * sound_speed_ratio(case) + speed)
+}
+
+/// The advection step that a speed allows.
+pub fn travel_time(case: &Case, speed: f64) -> f64 {
+    smoothing_length(case) * (PARTICLE_TRAVEL / speed)
 }
 
 /// The advection step of fluid at rest.

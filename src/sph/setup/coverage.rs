@@ -39,6 +39,16 @@ fn is_near_level(case: &Case, lattice: &Lattice, cells: &Region) -> bool {
     case.depth_in_zones(case.refinement.level, &low, &high) > -margin
 }
 
+/// Without the blocks that no particle of the level can come near.
+fn around_zones(case: &Case, lattice: &Lattice, mut blocks: Blocks) -> Blocks {
+    let margin = f64::from(reach(case) + 3) * lattice.cell_size.max();
+    blocks.retain(|&block| {
+        let [low, high] = lattice.bounds_of(&lattice.cells_of(block));
+        case.depth_in_zones(case.refinement.level, &low, &high) > -margin
+    });
+    blocks
+}
+
 /// The blocks that a run starts with.
 pub struct Start {
     pub all: Blocks,
@@ -125,6 +135,7 @@ impl Start {
                 (around.collect(), filled)
             }
         };
+        let [all, filled] = [all, filled].map(|blocks| around_zones(case, lattice, blocks));
         match all.len() {
             count if count > limit => None,
             count if 2 * count >= whole && whole <= limit => Some(Self {
@@ -250,6 +261,7 @@ pub fn following(
     let needed = Blocks::from_iter(
         regions.flat_map(|cells| lattice.blocks_near(&cells, reach(case) + SLACK)),
     );
+    let needed = around_zones(case, lattice, needed);
     let kept = Blocks::from_iter(present.chain(needed.iter().copied()));
     if kept.len() as f64 <= MAX_SURPLUS * needed.len() as f64 {
         kept

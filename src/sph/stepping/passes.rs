@@ -6,6 +6,7 @@ use crate::device::Real;
 use crate::sph::boundaries::BoundarySums;
 use crate::sph::kernels::arguments::StepReport;
 use crate::sph::kernels::{Pass, transported};
+use crate::sph::model::time_step::travel_time;
 use crate::sph::particles::{Levels, Particles};
 
 /// Finds each open face's state, and copies it to the face's buffer particles.
@@ -113,7 +114,7 @@ pub fn advance<R: Real>(
     }
     levels.cross_borders()?;
     let finish = |particles: &mut Particles<R>| {
-        let added = refill_air_band(particles)?;
+        let added = refill_air_band(particles, [start, start + duration])?;
         if options.open_boundaries {
             particles.faces.drawn.clear()?;
         }
@@ -136,9 +137,14 @@ fn order_of_passes(counts: &[u64]) -> Vec<(usize, u64)> {
 
 /// Puts still air into the band's gaps, in slots behind those of the open faces, and returns how
 /// many particles that takes. It may overwrite the halo.
-fn refill_air_band<R: Real>(particles: &mut Particles<R>) -> Result<usize> {
+fn refill_air_band<R: Real>(particles: &mut Particles<R>, span: [f64; 2]) -> Result<usize> {
     let context = particles.context.clone();
-    if !context.setup.options.air_band {
+    // A coarser level's gaps open no faster than if it had advection steps of its own.
+    let refinement = &context.case.refinement;
+    let period = travel_time(context.case, context.setup.reference_speed);
+    let is_due = refinement.level == refinement.finest()
+        || (span[1] / period).floor() > (span[0] / period).floor();
+    if !context.setup.options.air_band || !is_due {
         return Ok(0);
     }
     particles.vacancy_count.clear()?;
