@@ -8,10 +8,15 @@ use std::path::Path;
 use common::{TANK, Workspace, expect};
 
 /// Each example, with a coarse spacing and an end some ten steps away.
-const EXAMPLES: [(&str, &str, &str); 27] = [
+const EXAMPLES: [(&str, &str, &str); 28] = [
     ("boycott", "4mm", "15ms"),
     ("breaking-wave", "0.02", "20ms"),
     ("contact-tank", "0.1", "0.5"),
+    (
+        "dam-3d",
+        "1 --set refine.0.spacing=0.5 --set refine.1.spacing=0.5",
+        "20ms",
+    ),
     ("dam-break", "5.715mm", "5ms"),
     ("dam-break-3d", "0.1", "30ms"),
     ("emptying-bottle", "12mm", "1ms"),

@@ -43,8 +43,10 @@ fn a_run_whose_lattice_follows_the_fluid_resumes_bit_for_bit() {
         0.15,
     );
 
+    // Later, the water is a film that is too thin to sample.
+    space.expect(&format!("{RUN} --out early --set time.end=0.25"), 0, &[]);
     let finer = format!(
-        "{RUN} --out finer --start-from whole --set solver.spacing=0.04 --set time.end=0.01"
+        "{RUN} --out finer --start-from early --set solver.spacing=0.04 --set time.end=0.01"
     );
     space.expect(&finer, 0, &[]);
     assert_within(space.last("finer/totals.csv", "volume_water"), 0.5, 0.1);

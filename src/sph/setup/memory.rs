@@ -22,7 +22,15 @@ const MAX_CELLS: f64 = 1e9;
 const BYTES_PER_CELL: f64 = 8.0;
 const SORT_BYTES_PER_PARTICLE: usize = 3 * size_of::<i32>();
 /// The set-up, and later a snapshot for output.
-const HOST_BYTES_PER_PARTICLE: f64 = 150.0;
+const HOST_BYTES_PER_PARTICLE: f64 = 100.0;
+/// On the host and the device.
+const BYTES_PER_WALL_ELEMENT: f64 = 300.0;
+/// The sums of a cell or a facet of the statistics, and their means while those are written.
+const BYTES_PER_STATISTIC: f64 = 195.0;
+/// The program itself, its kernels and a picture.
+const BASE_BYTES: f64 = 36e6;
+/// What the copies between levels add, with their longer lists.
+const COPIES_FACTOR: f64 = 1.5;
 
 /// What the table of fields and the sort take.
 pub fn field_bytes_per_particle(case: &Case, options: &KernelOptions) -> usize {
@@ -36,23 +44,38 @@ pub fn field_bytes_per_particle(case: &Case, options: &KernelOptions) -> usize {
 }
 
 fn total_bytes(case: &Case, options: &KernelOptions, cells: f64, particles: f64) -> f64 {
-    // A cluster that spans the end of a row lists about two boxes around four particles each.
+    // Sixteen particles share a list of about two boxes around four each, or eight one of half that.
     let entries = 2.0 * (4.0 * case.solver.smoothing + 2.5).powi(options.dimensions as i32);
-    let on_device = field_bytes_per_particle(case, options) as f64 + entries * 4.0 / 8.0;
+    let on_device = field_bytes_per_particle(case, options) as f64 + entries * 4.0 / 16.0;
     cells * BYTES_PER_CELL + particles * (on_device + HOST_BYTES_PER_PARTICLE)
 }
 
-/// On the host and the device together.
-pub fn estimate(case: &Case, setup: &Setup) -> f64 {
+/// What the ranks share among them, on the host and the device together.
+fn solver_bytes(case: &Case, setup: &Setup) -> f64 {
+    let copies = if case.is_refined() {
+        COPIES_FACTOR
+    } else {
+        1.0
+    };
     let of_level = |level: &Setup| {
-        total_bytes(
-            case,
-            &level.options,
-            level.cell_map.len() as f64,
-            level.fill_summary.count as f64,
-        )
+        let (cells, particles) = (level.cell_map.len() as f64, level.fill_summary.count as f64);
+        total_bytes(case, &level.options, cells, copies * particles)
+            + level.elements.len() as f64 * BYTES_PER_WALL_ELEMENT
     };
     setup.levels().map(of_level).sum()
+}
+
+/// The peak of a run on one rank, while it has no more fluid than at the start.
+pub fn estimate(case: &Case, setup: &Setup) -> f64 {
+    let statistics = case.output.statistics.map_or(0.0, |settings| {
+        let free = share_of_domain(case, |point| solid_at(case, point).is_none());
+        let facets = setup
+            .levels()
+            .map(|level| level.elements.len())
+            .sum::<usize>();
+        free * Lattice::new(&case.domain, settings.spacing, 0.0).len() as f64 + facets as f64
+    });
+    BASE_BYTES + solver_bytes(case, setup) + statistics * BYTES_PER_STATISTIC
 }
 
 /// The air around a band has no particles.
@@ -197,7 +220,8 @@ pub fn check_device(case: &Case, setup: &Setup, device: &Device, comm: Comm) -> 
         return Ok(());
     };
     let particles = setup.particle_count() as f64;
-    let bytes = (estimate(case, setup) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
+    let bytes =
+        (solver_bytes(case, setup) - particles * HOST_BYTES_PER_PARTICLE) / comm.size() as f64;
     let free = device.free_memory()? as f64;
     Ok(check_gpu_memory(
         case,

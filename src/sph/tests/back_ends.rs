@@ -236,6 +236,13 @@ fn cuda_runs_every_kernel_and_agrees_with_the_cpu() {
     USAGE.take();
     assert_agree(&parse(CHANNEL, &[]), &cpu(), &gpu, 5e-4);
     assert_agree(&parse(DRAIN, &["time.end=0.2"]), &cpu(), &gpu, 1e-9);
+    let zone = "refine=[{ box = { min = [0.3, 0], max = [0.6, 0.45] }, spacing = 0.025 }]";
+    assert_agree(
+        &parse(CHANNEL, &[zone, "solver.precision=f64"]),
+        &cpu(),
+        &gpu,
+        1e-9,
+    );
     assert_agree(&parse(DROP, &[]), &cpu(), &gpu, 1e-9);
     assert_agree(&parse(GATE, &[]), &cpu(), &gpu, 1e-9);
     let launched = USAGE.take().kernels;
@@ -299,6 +306,7 @@ fn option_sets() -> impl Iterator<Item = KernelOptions> {
             facets: on,
             thin_walls: on && dimensions == 3,
             moving_walls: dimensions == 3,
+            refined: on,
         })
 }
 
