@@ -108,10 +108,13 @@ inline void slow_terms(const Sph& sph, int item) {
         surface_stress.add(sph, a, pair);
         if (IMMISCIBLE && MULTIPHASE && !pair.in_buffer)
             acceleration += transposed_stress(sph, a, mu, gradient, pair, molecular);
+        const Pair mutual = for_exchange(sph, pair);
+        if constexpr (REFINED && TURBULENT)
+            eddy_rate = (nu_t + sph.work.eddy_viscosity[pair.index]) * mutual.f;
         PhaseFlux flux;
         if constexpr (MIXTURE)
-            flux = exchange.add(sph, a, pair);
-        tracers.add(sph, a, pair, eddy_rate, flux);
+            flux = exchange.add(sph, a, mutual);
+        tracers.add(sph, a, mutual, eddy_rate, flux);
         if constexpr (FREE_SURFACE)
             surface_proximity = max(surface_proximity, proximity_to_surface(sph, pair));
     });

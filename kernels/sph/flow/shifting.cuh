@@ -96,10 +96,16 @@ struct Shifting {
         const Vec slope = load(sph.work.shifting_velocity, first);
         const Vec repulsion =
             overlaps + overlap(sph, -2.0_r * wall.away, 2 * norm(wall.away) / width);
+        // An open face answers a shift by changing its pending volume. With a narrow kernel the two
+        // together overshoot in the longest steps, and would draw still air in without end.
+        const bool may_overshoot =
+            OPEN_BOUNDARIES && !FREE_SURFACE && !IMMISCIBLE && h < 1.6_r * sph.spacing;
+        const real speed =
+            may_overshoot ? min(sph.sound_speed, 3 * h / sph.step.duration) : sph.sound_speed;
         // Near a free surface nothing is shifted, as the gradient there points into the empty
         // space.
         const Vec velocity =
-            (-SHIFT_DIFFUSIVITY * sph.sound_speed) * (1 - surface_proximity) *
+            (-SHIFT_DIFFUSIVITY * speed) * (1 - surface_proximity) *
             (h * (slope + interface_repulsion.value(concentration)) + (REPULSION / h) * repulsion);
         store(sph.work.shifting_velocity, first, velocity);
         // Shifting changes each particle's volume, so the continuity equation has source terms.

@@ -172,6 +172,15 @@ struct Pair : KernelValues<Real> {
     bool in_buffer;
 };
 
+// The pair with a kernel that does not depend on the particles' sizes, so that what one gives, the
+// other takes.
+inline Pair for_exchange(const Sph& sph, Pair pair) {
+    if (REFINED && !pair.in_buffer)
+        pair.f =
+            wendland_gradient(pair.falloff, volume_of(sph, pair.index) * sph.kernel.gradient_scale);
+    return pair;
+}
+
 // One where a pair's exchange of fluids and tracers counts on this level, and else zero. That
 // across a border counts on the finer side, as `return_exchange` expects.
 inline Real counts_on_level(const Sph& sph, Real own_level, const Pair& pair) {

@@ -29,8 +29,6 @@ const BYTES_PER_WALL_ELEMENT: f64 = 300.0;
 const BYTES_PER_STATISTIC: f64 = 195.0;
 /// The program itself, its kernels and a picture.
 const BASE_BYTES: f64 = 36e6;
-/// What the copies between levels add, with their longer lists.
-const COPIES_FACTOR: f64 = 1.5;
 
 /// What the table of fields and the sort take.
 pub fn field_bytes_per_particle(case: &Case, options: &KernelOptions) -> usize {
@@ -52,14 +50,12 @@ fn total_bytes(case: &Case, options: &KernelOptions, cells: f64, particles: f64)
 
 /// What the ranks share among them, on the host and the device together.
 fn solver_bytes(case: &Case, setup: &Setup) -> f64 {
-    let copies = if case.is_refined() {
-        COPIES_FACTOR
-    } else {
-        1.0
-    };
     let of_level = |level: &Setup| {
-        let (cells, particles) = (level.cell_map.len() as f64, level.fill_summary.count as f64);
-        total_bytes(case, &level.options, cells, copies * particles)
+        let (cells, particles) = (
+            level.cell_map.len() as f64,
+            (level.fill_summary.count + level.fill_summary.copies) as f64,
+        );
+        total_bytes(case, &level.options, cells, particles)
             + level.elements.len() as f64 * BYTES_PER_WALL_ELEMENT
     };
     setup.levels().map(of_level).sum()

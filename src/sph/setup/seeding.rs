@@ -36,6 +36,8 @@ impl KeptParticles {
 #[derive(Clone)]
 pub struct FillSummary {
     pub count: usize,
+    /// About how many copies of them the other levels hold.
+    pub copies: usize,
     pub fills_used: Vec<bool>,
     /// The starting pressure of a full domain's highest pressure boundary, or zero.
     pub datum: f64,
@@ -43,6 +45,19 @@ pub struct FillSummary {
     pub background_pressure: f64,
     /// The greatest pressure that the weight of the fluid explains.
     pub greatest_weight: f64,
+}
+
+impl FillSummary {
+    /// Counts a particle, and returns its number.
+    fn count_in(&mut self, case: &Case, Particle { position, .. }: &Particle) -> usize {
+        let (level, support) = (case.refinement.level, case.solver.kernel_support());
+        let depth = |level| case.depth_in_zones(level, position, position);
+        let is_split = depth(level + 1) > -(support + 1.5 * case.solver.spacing) / 2.0;
+        self.copies += usize::from(depth(level) < 2.0 * support)
+            + (usize::from(is_split) << case.domain.dimensions);
+        self.count += 1;
+        self.count - 1
+    }
 }
 
 /// One level's particles.
@@ -80,6 +95,7 @@ pub fn seed(
     let mut prescribed = Prescribed::new(case, free_surface);
     let mut fill_summary = FillSummary {
         count: 0,
+        copies: 0,
         fills_used: vec![false; case.fills.len()],
         datum: datum.unwrap_or(0.0),
         background_pressure: 0.0,
@@ -129,10 +145,9 @@ pub fn seed(
             if !case.owns(&particle.position) {
                 continue;
             }
-            if kept_particles.keeps(fill_summary.count) {
+            if kept_particles.keeps(fill_summary.count_in(case, &particle)) {
                 kept.push(particle);
             }
-            fill_summary.count += 1;
         }
     }
 
@@ -170,6 +185,7 @@ pub fn seed_zones(
         particles: Vec::new(),
         summary: FillSummary {
             count: 0,
+            copies: 0,
             fills_used: vec![false; case.fills.len()],
             ..*first
         },
@@ -211,10 +227,9 @@ pub fn seed_zones(
             interpolate_flow(case, cell_map, &cells, &mut made, *source_run, free_surface)?;
         }
         for particle in within_band(cell_map, start, cells, made) {
-            if kept_particles.keeps(seeded.summary.count) {
+            if kept_particles.keeps(seeded.summary.count_in(case, &particle)) {
                 seeded.particles.push(particle);
             }
-            seeded.summary.count += 1;
         }
     }
     Ok(seeded)

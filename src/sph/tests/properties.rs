@@ -11,6 +11,7 @@ use super::*;
 use crate::device::COUNTERS;
 use crate::parallel::Partition;
 use crate::sph::kernels::{KernelOptions, cluster_size};
+use crate::sph::particles::Levels;
 use crate::sph::particles::host::{HostParticles, from_word};
 use crate::sph::particles::{Context, HostState, ParticleArrays, Particles};
 use crate::sph::setup::{Particle, memory};
