@@ -123,5 +123,14 @@ fn ranks_share_the_zones_by_their_work() {
             ["out/tank", "alone"].map(|out| space.last(&format!("{out}/totals.csv"), heading));
         assert_within(found, expected, 0.02);
     }
-    assert!(space.summary()["load_excess"].as_f64().unwrap() < 0.25);
+
+    // The rank that has the zone gets fewer particles.
+    let corner =
+        "--set solver.spacing=0.01 --set refine.0={box={min=[0,0],max=[0.1,0.15]},spacing=0.0025}";
+    let run = format!("{RUN} --threads 1 --overwrite {corner} --set time.end=1e-4");
+    common::expect(space.mpirun(2, &run).output().unwrap(), 0, &[]);
+    assert!(space.summary()["load_excess"].as_f64().unwrap() < 0.06);
+    let file = hdf5::File::open(space.0.path().join("out/tank/checkpoints/00000.h5")).unwrap();
+    let counts = file.dataset("elements").unwrap().read_raw::<f64>().unwrap();
+    assert!(counts[0] < 0.9 * counts[1], "{counts:?}");
 }
