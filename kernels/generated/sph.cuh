@@ -25,10 +25,11 @@ constexpr bool BUOYANT_TURBULENCE = true;
 constexpr bool AERATION = true;
 constexpr bool FACETS = true;
 constexpr bool MOVING_WALLS = true;
+constexpr bool REFINED = true;
 constexpr bool FREE_SURFACE = true;
 constexpr bool OPEN_BOUNDARIES = true;
 constexpr bool THIN_WALLS = true;
-constexpr int STATE_ARRAYS = 13;
+constexpr int STATE_ARRAYS = 15;
 constexpr int TRANSPORTED = 5;
 constexpr int IN_CARRIER = 28;
 constexpr int CLUSTER = 8;
@@ -165,6 +166,20 @@ struct Tracers {
     float diffusion_number;
 };
 static_assert(sizeof(Tracers) == 52);
+struct ZoneBox {
+    Array<unsigned, 3> centre;
+    Array<float, 3> low;
+    Array<float, 3> high;
+    int level;
+};
+static_assert(sizeof(ZoneBox) == 40);
+struct Zones {
+    ZoneBox* boxes;
+    int count;
+    int level;
+    Array<float, 3> cell_size;
+};
+static_assert(sizeof(Zones) == 32);
 struct Step {
     float duration;
     float elapsed;
@@ -186,8 +201,10 @@ struct State {
     float* dissipation;
     Array<float*, 4> tracers;
     float* distance_to_water;
+    float* volume;
+    float* level;
 };
-static_assert(sizeof(State) == 128);
+static_assert(sizeof(State) == 144);
 struct Work {
     Array<Array<float*, 3>, 3> velocity_gradient;
     Array<float*, 3> acceleration;
@@ -225,10 +242,10 @@ struct Sort {
     int* members;
     int first;
     Cells kept;
-    Array<unsigned*, 16> from;
-    Array<unsigned*, 16> to;
+    Array<unsigned*, 18> from;
+    Array<unsigned*, 18> to;
 };
-static_assert(sizeof(Sort) == 328);
+static_assert(sizeof(Sort) == 360);
 struct ListEnds {
     int buffer;
     int own;
@@ -295,10 +312,11 @@ struct FaceState {
     Array<float, 6> transported;
     float distance_to_water;
     float pending_volume;
+    float free_share;
     float active;
     float released;
 };
-static_assert(sizeof(FaceState) == 60);
+static_assert(sizeof(FaceState) == 64);
 struct FaceSums {
     unsigned long long weight;
     unsigned long long velocity;
@@ -360,6 +378,7 @@ struct Sph {
     SlipLaw slip;
     AirBand band;
     Tracers tracers;
+    Zones zones;
     float inverse_yap_length;
     float ambient_tke;
     float ambient_dissipation;
@@ -389,7 +408,7 @@ struct Sph {
     StepLimits* limits;
     StepReport* report;
 };
-static_assert(sizeof(Sph) == 2088);
+static_assert(sizeof(Sph) == 2184);
 struct WallLawArguments {
     Array<float, 4>* flows;
     float* friction_velocities;
@@ -409,4 +428,26 @@ struct ProbeArguments {
     ProbeSample* samples;
     int nearest;
 };
-static_assert(sizeof(ProbeArguments) == 2112);
+static_assert(sizeof(ProbeArguments) == 2208);
+struct Link {
+    int source;
+    int copy;
+    int parts;
+    Array<float, 3> offset;
+};
+static_assert(sizeof(Link) == 24);
+struct Coupling {
+    Sph sph;
+    State source;
+    Work source_work;
+    int source_first;
+    int* source_places;
+    int to_finer;
+    int* starts;
+    Link* links;
+    int first_slot;
+    int array_count;
+    Array<unsigned*, 28> from;
+    Array<unsigned*, 28> to;
+};
+static_assert(sizeof(Coupling) == 3352);

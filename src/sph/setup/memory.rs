@@ -124,7 +124,7 @@ pub fn start(
         .into());
     }
     let support = 2.0 * smoothing_length(case);
-    super::check_resolution(case, support)?;
+    super::checks::check_resolution(case, support)?;
     let (ratio, spacing) = (case.refinement_ratio(), case.solver.spacing);
     let lattice = Lattice::new(
         &case.domain,

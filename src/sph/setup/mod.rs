@@ -2,6 +2,7 @@
 
 mod band_start;
 mod bodies;
+mod checks;
 pub mod coverage;
 mod description;
 mod fill;
@@ -28,17 +29,17 @@ use super::kernels::KernelOptions;
 use super::model::air_band;
 use super::model::coordinates::Coordinates;
 use super::model::smoothing::smoothing_length;
-use super::model::time_step::{HALO_WIDTH, MACH, STALLED, cfl_step};
-use crate::base::{AXES, InputError, Region, Result, Vector};
+use super::model::time_step::{HALO_WIDTH, MACH, cfl_step};
+use crate::base::{Region, Result, Vector};
 use crate::case::walls::CellMap;
-use crate::case::{Case, Condition, Imposed, Tailwaters, WallTreatment};
+use crate::case::{Case, Imposed, WallTreatment};
 use crate::geometry::{Blocks, Lattice};
 use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::solver::plausibility::check_step;
 
-/// That of one level. Every rank has the cells and the open faces of all the blocks that exist, and a share of the
-/// particles.
+/// That of one level. Every rank has the cells and the open faces of all the blocks that exist, and a
+/// share of the particles.
 pub struct Setup {
     pub(super) options: KernelOptions,
     pub(super) blocks: Blocks,
@@ -117,8 +118,8 @@ impl Setup {
             .zip(levels)
             .zip(blocks)
             .map(|((case, level), blocks)| match blocks {
-                Some(blocks) => level.covering(case, blocks),
-                None => level,
+                Some(blocks) if blocks != level.blocks => level.covering(case, blocks),
+                _ => level,
             });
         Ok(Self::of_levels(levels.collect()))
     }
@@ -301,7 +302,7 @@ impl Setup {
         let finest = cases[cases.len() - 1];
         let step = cfl_step(finest, setup.sound_speed, speed);
         check_step(finest, step)?;
-        check_viscosities(finest, step)?;
+        checks::check_viscosities(finest, step)?;
         Ok(setup)
     }
 
@@ -368,41 +369,6 @@ impl Setup {
             cell_map,
         }
     }
-
-    /// Refuses an open boundary that covers no cell, a domain that would stay empty, and formulas
-    /// that fail at the start.
-    fn check_entries(&self, case: &Case) -> std::result::Result<(), InputError> {
-        for (entry, boundary) in case.boundaries.iter().enumerate() {
-            if matches!(boundary.condition, Condition::Open { .. })
-                && !self.open_boundaries.covers(entry)
-            {
-                return Err(case.closed_boundary_error(entry));
-            }
-        }
-        let is_supplied = |time| {
-            let values = |(case, level): (_, &Self)| {
-                level
-                    .open_boundaries
-                    .values(case, time, &Tailwaters::default())
-                    .unwrap_or_default()
-            };
-            (case.levels().zip(self.levels()).flat_map(values))
-                .any(|values| values.pressure > 0.0 || values.velocity.norm() > 0.0)
-        };
-        if self.particle_count() == 0
-            && !is_supplied(0.0)
-            && !self.open_boundaries.is_unsteady(case)
-        {
-            return Err(case.source.error_at(
-                "fill.0",
-                "nothing is filled, and no boundary brings fluid in",
-                "a [[fill]] must cover at least one cell of the domain that no solid covers",
-            ));
-        }
-        self.elements
-            .iter()
-            .try_for_each(|element| element.velocity(case, 0.0).map(drop))
-    }
 }
 
 /// The lattice of each level, and the blocks that it starts with.
@@ -422,48 +388,4 @@ fn has_empty_cells(case: &Case, cell_map: &CellMap) -> bool {
             .is_some_and(|point| fill::fill_of(case, &cell_map.lattice, cell, &point).is_none())
     };
     cell_map.cells().any(is_empty)
-}
-
-/// Refuses a fluid so viscous that the run would stall at its first step.
-fn check_viscosities(case: &Case, acoustic_step: f64) -> std::result::Result<(), InputError> {
-    for fluid in &case.fluids {
-        let step = case.solver.spacing.powi(2) / fluid.kinematic_viscosity();
-        if step < STALLED * acoustic_step {
-            return Err(case.source.error_at(
-                &format!("fluids.{}.viscosity", fluid.name),
-                format!(
-                    "the viscosity of {} allows steps of only {step:.1e} s at this spacing",
-                    fluid.name
-                ),
-                "check its unit, which is Pa s, and its density",
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// A particle must not meet a neighbour and its periodic image, nor span the whole domain.
-fn check_resolution(case: &Case, support: f64) -> std::result::Result<(), InputError> {
-    for (axis, name) in AXES.into_iter().enumerate().take(case.domain.dimensions) {
-        let length = case.domain.max[axis] - case.domain.min[axis];
-        let least = if case.domain.periodic[axis] {
-            2.0 * support
-        } else {
-            support
-        };
-        if length < least * (1.0 - 1e-9) {
-            let spacings = least / case.solver.spacing;
-            return Err(case.source.error_at(
-                "solver.spacing",
-                format!(
-                    "the domain is {length} m long in {name}, less than {spacings:.1} spacings"
-                ),
-                format!(
-                    "use a spacing of {:.3e} m or less, or a longer domain",
-                    length / spacings.ceil()
-                ),
-            ));
-        }
-    }
-    Ok(())
 }

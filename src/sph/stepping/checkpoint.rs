@@ -120,12 +120,10 @@ pub fn save<R: Real>(
             level_name("face_credits", case),
             level.faces.pending_volumes(setup, *comm)?,
         );
-        if !setup.cell_map.is_whole() {
-            let blocks = setup.blocks.iter().flatten().map(|&along| along.into());
-            saved
-                .numbers
-                .insert(level_name("blocks", case), blocks.collect());
-        }
+        let blocks = setup.blocks.iter().flatten().map(|&along| along.into());
+        saved
+            .numbers
+            .insert(level_name("blocks", case), blocks.collect());
         if index > 0 {
             all.append_level(level.read()?, index);
         }
@@ -142,7 +140,7 @@ pub fn save<R: Real>(
     Ok(saved)
 }
 
-/// The blocks of the lattice that each level had, or `None` if it had them all.
+/// The blocks of the lattice that each level had, or `None` from a version that always had all.
 pub fn saved_blocks(case: &Case, saved: &SavedState) -> Vec<Option<Blocks>> {
     let of_level = |level| {
         let blocks = saved
