@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "sph/particles/cell_kinds.cuh"
 #include "sph/particles/particle.cuh"
 #include "sph/particles/smoothing.cuh"
 #include "sph/walls/integrals.cuh"
