@@ -73,11 +73,11 @@ mod tests {
         .unwrap();
         let spacing = |x, y| case.spacing_at(&Vector::new(x, y, 0.0));
         assert_eq!(
-            [0.33, 0.35, 0.399, 0.401].map(|x| spacing(x, 0.0)),
+            [0.29, 0.31, 0.399, 0.401].map(|x| spacing(x, 0.0)),
             [0.02, 0.01, 0.01, 0.005]
         );
         assert_eq!(
-            [0.19, 0.25, 0.27].map(|y| spacing(0.5, y)),
+            [0.19, 0.29, 0.31].map(|y| spacing(0.5, y)),
             [0.005, 0.01, 0.02]
         );
         assert!(
